@@ -1,0 +1,72 @@
+# The extension builds as any other: make && make install && make installcheck.
+# The targets at the end install missing packages and use throw-away clusters; see docs/development.md.
+
+EXTENSION = rk_fingerprint
+EXTENSION_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).control)
+MODULE_big = rk_fingerprint
+DATA_built = sql/rk_fingerprint--0.1.0.sql
+
+CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/abi/*.cpp))
+C_SOURCES := $(sort $(wildcard src/pg/*.c src/pg/*/*.c))
+OBJS = $(C_SOURCES:.c=.o) $(CXX_SOURCES:.cpp=.o)
+
+REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
+REGRESS_OPTS = --inputdir=test --encoding=UTF8 --no-locale --load-extension=$(EXTENSION)
+
+PG_CPPFLAGS = -Isrc -Isrc/abi
+PG_CFLAGS = -MMD -MP $(WERROR)
+SHLIB_LINK = -lhwy -lstdc++ -lm -Wl,--version-script=src/pg/exports.map
+EXTRA_CLEAN = $(OBJS:.o=.d) build dist
+
+# The bitcode step would compile the C++ sources without their flags.
+override with_llvm = no
+
+PG_CONFIG ?= pg_config
+PGXS := $(wildcard $(shell $(PG_CONFIG) --pgxs 2>/dev/null))
+SERVER_HEADERS := $(wildcard $(shell $(PG_CONFIG) --includedir-server 2>/dev/null)/postgres.h)
+
+ifneq ($(and $(PGXS),$(SERVER_HEADERS)),)
+include $(PGXS)
+-include $(OBJS:.o=.d)
+
+# The server's include path is left out, so a server header in the core is a compile error.
+%.o: %.cpp
+	$(CXX) $(CXXFLAGS) -std=c++20 -O3 -fPIC -fvisibility=hidden -DNDEBUG -Isrc -Isrc/abi -MMD -MP $(WERROR) -c -o $@ $<
+
+$(shlib): src/pg/exports.map
+else
+all install installcheck:
+	@echo "$(PG_CONFIG) finds no server headers. Install postgresql-server-dev-NN, or set PG_CONFIG." >&2; exit 1
+clean:
+	rm -rf $(EXTRA_CLEAN) $(OBJS) $(MODULE_big).so
+endif
+
+sql/rk_fingerprint--0.1.0.sql: $(sort $(wildcard sql/parts/*.sql))
+	cat $^ > $@
+
+# Debian's Python is the one that sees Debian's Python packages.
+PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
+RUN_PYTHON = PYTHONPATH=scripts $(PYTHON)
+export PG_CONFIG PYTHON
+
+.PHONY: demo test soak lint bench
+
+demo:
+	@scripts/ensure_packages.sh demo
+	@$(RUN_PYTHON) -m demo
+
+test:
+	@scripts/ensure_packages.sh test
+	@$(RUN_PYTHON) scripts/run_tests.py $(SUITES)
+
+soak:
+	@scripts/ensure_packages.sh test
+	@$(RUN_PYTHON) -m pytest -m soak
+
+lint:
+	@scripts/ensure_packages.sh lint
+	@scripts/lint.sh
+
+bench:
+	@scripts/ensure_packages.sh bench
+	@$(RUN_PYTHON) -m bench $(AREAS)

@@ -1,0 +1,1 @@
+"""Each module has run(cluster), which yields a Comparison for every case."""

@@ -1,0 +1,1 @@
+"""Builds and throw-away servers, shared by the tests, the demo and the benchmarks."""

@@ -1,0 +1,77 @@
+"""Runs the named suites, or all but the sanitized one, and ends with the line "N passed, N failed"."""
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+from xml.etree import ElementTree
+
+from devtools.build import ROOT, cmake_build
+from devtools.cluster import throwaway_cluster
+
+
+class Tally(NamedTuple):
+    passed: int
+    failed: int
+
+
+def tally_of(passed: int, failed: int, exit_code: int) -> Tally:
+    """A runner that crashed, or ran nothing, counts as a failure."""
+    return Tally(passed, max(failed, int(exit_code != 0 or passed == 0)))
+
+
+def run_with_junit_report(command: list[str], report_option: str) -> Tally:
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder, "report.xml")
+        exit_code = subprocess.call([*command, f"{report_option}{report}"], cwd=ROOT)
+        cases = list(ElementTree.parse(report).iter("testcase")) if report.exists() else []
+    outcomes = [{child.tag for child in case} for case in cases]
+    return tally_of(sum(not tags & {"failure", "error", "skipped"} for tags in outcomes),
+                    sum(bool(tags & {"failure", "error"}) for tags in outcomes), exit_code)
+
+
+def googletest(build: str, *definitions: str) -> Tally:
+    folder = cmake_build(build, "RK_TESTS=ON", *definitions, target="unit_tests")
+    return run_with_junit_report([str(folder / "test/unit/unit_tests"), "--gtest_brief=1"], "--gtest_output=xml:")
+
+
+def regress() -> Tally:
+    with throwaway_cluster() as cluster:
+        done = subprocess.run(["make", "-s", "installcheck"], cwd=ROOT, env=cluster.environment(),
+                              stdout=subprocess.PIPE, text=True)
+    print(done.stdout, end="")
+    if done.returncode and (ROOT / "regression.diffs").exists():
+        print((ROOT / "regression.diffs").read_text(errors="replace"))
+    # The first form is that of 14 and 15, the second that of 16 and later.
+    return tally_of(len(re.findall(r"\.\.\. ok|^ok ", done.stdout, re.MULTILINE)),
+                    len(re.findall(r"\.\.\. FAILED|^not ok ", done.stdout, re.MULTILINE)), done.returncode)
+
+
+SUITES: dict[str, Callable[[], Tally]] = {
+    "unit": lambda: googletest("unit"),
+    "sanitized": lambda: googletest("sanitized", "RK_SANITIZE=ON"),
+    "regress": regress,
+    "integration": lambda: run_with_junit_report([sys.executable, "-m", "pytest", "-q"], "--junitxml="),
+}
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - set(SUITES):
+        sys.exit(f"unknown suite {', '.join(sorted(unknown))}; the suites are {', '.join(SUITES)}")
+    tallies = []
+    for name in names or ["unit", "regress", "integration"]:
+        print(f"== {name}", flush=True)
+        try:
+            tallies.append(SUITES[name]())
+        except (subprocess.CalledProcessError, RuntimeError) as error:
+            print(error, file=sys.stderr)
+            tallies.append(Tally(0, 1))
+    failed = sum(tally.failed for tally in tallies)
+    print(f"{sum(tally.passed for tally in tallies)} passed, {failed} failed")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

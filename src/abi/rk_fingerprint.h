@@ -1,0 +1,8 @@
+/* The C interface of rk_fingerprint. rk_fingerprint/common.h states the conventions of every function. */
+#ifndef RK_FINGERPRINT_H
+#define RK_FINGERPRINT_H
+
+#include "rk_fingerprint/common.h"
+#include "rk_fingerprint/hash.h"
+
+#endif

@@ -1,0 +1,8 @@
+file(GLOB fuzz_sources CONFIGURE_DEPENDS *_fuzz.cpp)
+foreach(source ${fuzz_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/test)
+  target_link_libraries(${name} PRIVATE rk_core)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+endforeach()

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/base/vector_config.h"
+
+#include <hwy/targets.h>
+
+#include <cstdint>
+
+namespace rk::testing {
+
+// Calls check(name) with dispatch forced to each compiled target that this processor runs, the portable one
+// too.
+template <class Check>
+void for_each_vector_target(Check&& check) {
+  for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    hwy::GetChosenTarget().Update(target);
+    check(hwy::TargetName(target));
+  }
+  hwy::SetSupportedTargetsForTest(0);
+  hwy::GetChosenTarget().Update(hwy::SupportedTargets());
+}
+
+}  // namespace rk::testing
