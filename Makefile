@@ -5,6 +5,7 @@ EXTENSION = rk_fingerprint
 EXTENSION_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).control)
 MODULE_big = rk_fingerprint
 DATA_built = sql/rk_fingerprint--0.1.0.sql
+DATA = $(wildcard sql/$(EXTENSION)--*--*.sql)
 
 CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/abi/*.cpp))
 C_SOURCES := $(sort $(wildcard src/pg/*.c src/pg/*/*.c))
@@ -49,7 +50,7 @@ PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 RUN_PYTHON = PYTHONPATH=scripts $(PYTHON)
 export PG_CONFIG PYTHON
 
-.PHONY: demo test soak lint bench
+.PHONY: demo test soak fuzz valgrind lint bench bench-docs
 
 demo:
 	@scripts/ensure_packages.sh demo
@@ -63,6 +64,14 @@ soak:
 	@scripts/ensure_packages.sh test
 	@$(RUN_PYTHON) -m pytest -m soak
 
+fuzz:
+	@scripts/ensure_packages.sh fuzz
+	@$(RUN_PYTHON) scripts/run_fuzzers.py
+
+valgrind:
+	@scripts/ensure_packages.sh valgrind
+	@$(RUN_PYTHON) scripts/run_tests.py valgrind
+
 lint:
 	@scripts/ensure_packages.sh lint
 	@scripts/lint.sh
@@ -70,3 +79,7 @@ lint:
 bench:
 	@scripts/ensure_packages.sh bench
 	@$(RUN_PYTHON) -m bench $(AREAS)
+
+bench-docs:
+	@scripts/ensure_packages.sh bench
+	@$(RUN_PYTHON) -m bench.publish

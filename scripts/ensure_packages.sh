@@ -14,6 +14,14 @@ packages_for() {
       packages_for cmake
       echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter"
       ;;
+    fuzz)
+      packages_for cmake
+      echo "clang libclang-rt-dev python3"
+      ;;
+    valgrind)
+      packages_for demo
+      echo "valgrind"
+      ;;
     bench)
       packages_for demo
       packages_for cmake
