@@ -1,0 +1,90 @@
+#include <gtest/gtest.h>
+
+#include "core/similarity/window_links.h"
+#include "support/guarded_text.h"
+#include "support/similarity_checks.h"
+#include "unit/similarity/texts.h"
+
+namespace rk::testing {
+namespace {
+
+// Under base 0 all windows collide, and under base 1 all anagrams. Both also make the table start too small.
+TEST(WindowLinks, ForcedCollisionsAreRejected) {
+  std::mt19937 random(1);
+  Interrupt never;
+  for (int trial = 0; trial < 60; ++trial) {
+    const auto [a, b] = related_texts(random, alphabets()[1], 700);
+    const std::string text = a + b;
+    const size_t length = 1 + random() % 8;
+    const similarity::Range whole{0, static_cast<uint32_t>(text.size())};
+    std::vector<uint32_t> links(text.size());
+    similarity::link_windows(reinterpret_cast<const uint8_t*>(text.data()), {&whole, 1}, length, links.data(),
+                             never, trial % 2);
+    for (size_t start = 0; start + length <= text.size(); ++start) {
+      const size_t last = start == 0 ? text.npos : text.rfind(text.substr(start, length), start - 1);
+      ASSERT_EQ(links[start], last == text.npos ? similarity::kNoLink : last) << text;
+    }
+  }
+}
+
+TEST(Repeats, EqualBruteForceOnEveryShortString) {
+  for (const std::string& text : binary_strings(11)) {
+    ASSERT_TRUE(longest_repeat_is_right(text, kBytes)) << text;
+    ASSERT_TRUE(repeats_are_right(text, 1 + text.size() % 4, kBytes)) << text;
+  }
+}
+
+TEST(Repeats, EqualBruteForceInEveryEncoding) {
+  std::mt19937 random(2);
+  GuardedText guarded(4000);
+  for (const Alphabet& alphabet : alphabets()) {
+    for (int trial = 0; trial < 120; ++trial) {
+      const std::string text = related_texts(random, alphabet, 400).first;
+      const std::string_view placed = trial % 2 ? guarded.at_end(text) : guarded.at_start(text);
+      ASSERT_TRUE(repeats_are_right(placed, 1 + random() % 12, alphabet.encoding)) << text;
+      ASSERT_TRUE(longest_repeat_is_right(placed, alphabet.encoding)) << text;
+    }
+  }
+}
+
+TEST(Repeats, AreRightInLongDna) {
+  std::mt19937 random(3);
+  std::string dna = random_bytes(random, 80000);
+  for (char& base : dna) base = "ACGT"[base & 3];
+  EXPECT_TRUE(repeats_are_right(dna, 9, kUtf8));
+}
+
+TEST(Repeats, OneLongFragmentOfMonotonousTextIsOneRow) {
+  Interrupt never;
+  const auto found = similarity::repeats(std::string(1000000, 'a'), 400000, kUtf8, never);
+  ASSERT_EQ(found.size(), 1);
+  EXPECT_EQ(found[0].occurrences, 600001);
+}
+
+TEST(Repeats, QuadraticOutputIsRefused) {
+  std::mt19937 random(4);
+  const std::string half = random_bytes(random, 50000);
+  Interrupt never;
+  EXPECT_EQ(similarity::repeats(half + half, 1000, kBytes, never).size(), 49001);
+  EXPECT_THROW(similarity::repeats(half + half, 25000, kBytes, never), LimitExceeded);
+}
+
+TEST(LongestRepeat, FindsAPlantedCopyOfAnyLength) {
+  std::mt19937 random(5);
+  Interrupt never;
+  for (const size_t length : {12, 100, 70000}) {
+    const std::string copy = random_bytes(random, length);
+    const std::string text =
+        random_bytes(random, 30000) + "<" + copy + ">" + random_bytes(random, 999) + "(" + copy;
+    EXPECT_EQ(similarity::longest_repeat(text, kBytes, never), copy);
+  }
+}
+
+TEST(LongestRepeat, IsRightOnSelfSimilarText) {
+  for (size_t size = 1; size < 500; size += 23) {
+    EXPECT_TRUE(longest_repeat_is_right(fibonacci_word(size), kBytes)) << size;
+  }
+}
+
+}  // namespace
+}  // namespace rk::testing
