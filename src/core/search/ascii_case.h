@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+#include "core/base/interrupt.h"
+
+namespace rk::search {
+
+// Writes the text in lower case to `lowered`, which has room for it. Gives up, returning false, if the text
+// is not all ASCII.
+bool lower_ascii(std::string_view text, char* lowered, Interrupt& interrupt);
+
+}  // namespace rk::search

@@ -1,0 +1,169 @@
+#include "core/search/queries.h"
+
+#include <algorithm>
+#include <string>
+
+#include "core/search/sorting.h"
+
+namespace rk::search {
+namespace {
+
+// For rising offsets. Only some encodings need the walk.
+bool starts_character(const NeedleSet& set, std::string_view text, size_t offset, CharacterCursor& cursor,
+                      Interrupt& interrupt) {
+  return set.encoding().is_self_synchronizing() || cursor.seek(text, offset, set.encoding(), interrupt);
+}
+
+// A set of needles. It is a list while short, so that a row with few hits pays nothing for a large needle
+// set.
+class SeenNeedles {
+ public:
+  explicit SeenNeedles(size_t needles) : needles_(needles) {}
+
+  // False if it was there already.
+  bool insert(uint32_t needle, Interrupt& interrupt) {
+    if (list_.size() < kShortList) {
+      if (std::find(list_.begin(), list_.end(), needle) != list_.end()) return false;
+    } else {
+      if (bits_.empty()) {
+        bits_.assign(needles_ / 64 + 1, 0, interrupt);
+        for (const uint32_t listed : list_) mark(listed);
+      }
+      if (!mark(needle)) return false;
+    }
+    list_.push_back(needle);
+    return true;
+  }
+
+  Indexes& list() { return list_; }
+
+ private:
+  static constexpr size_t kShortList = 32;
+
+  bool mark(uint32_t needle) {
+    const uint64_t before = bits_[needle / 64];
+    return (bits_[needle / 64] |= uint64_t{1} << needle % 64) != before;
+  }
+
+  size_t needles_;
+  Indexes list_;
+  Buffer<uint64_t, 16> bits_;
+};
+
+// The distinct needles that occur, in no order. May stop once it has `enough`.
+Indexes occurring(const NeedleSet& set, std::string_view text, size_t enough, Interrupt& interrupt) {
+  SeenNeedles seen(set.needles().size());
+  CharacterCursor cursor;
+  for (Block block; seen.list().size() < enough && set.next_block(text, block, interrupt);) {
+    for (const Hit hit : block.hits) {
+      interrupt.advance();
+      if (!starts_character(set, text, hit.start, cursor, interrupt)) continue;
+      // Wherever a needle was seen, its prefixes were seen with it.
+      for (uint32_t needle = hit.needle; needle != kNoNeedle && seen.insert(needle, interrupt);) {
+        needle = block.shorter(needle);
+        interrupt.advance();
+      }
+    }
+  }
+  return std::move(seen.list());
+}
+
+[[gnu::noinline]] bool occurs_at_a_character(const NeedleSet& set, std::string_view text,
+                                             Interrupt& interrupt) {
+  return !occurring(set, text, 1, interrupt).empty();
+}
+
+void append_within_limit(ReplacedText& result, std::string_view piece, Interrupt& interrupt) {
+  if (piece.size() > kMaxReplacedBytes - result.size()) {
+    throw LimitExceeded("result of at least " + std::to_string(result.size() + piece.size()) +
+                        " bytes exceeds the limit of " + std::to_string(kMaxReplacedBytes) + " bytes");
+  }
+  result.append(piece, interrupt);
+}
+
+}  // namespace
+
+Truth contains_any(const NeedleSet& set, std::string_view text, Interrupt& interrupt) {
+  if (set.needles().has_empty()) return Truth::kTrue;
+  if (set.occurs_in(text, interrupt) &&
+      (set.encoding().is_self_synchronizing() || occurs_at_a_character(set, text, interrupt))) {
+    return Truth::kTrue;
+  }
+  return set.needles().has_null() ? Truth::kUnknown : Truth::kFalse;
+}
+
+Truth contains_all(const NeedleSet& set, std::string_view text, Interrupt& interrupt) {
+  const NeedleList& needles = set.needles();
+  if (needles.longest() > text.size() ||
+      occurring(set, text, needles.distinct(), interrupt).size() < needles.distinct()) {
+    return Truth::kFalse;
+  }
+  return needles.has_null() ? Truth::kUnknown : Truth::kTrue;
+}
+
+Indexes matching(const NeedleSet& set, std::string_view text, Interrupt& interrupt) {
+  const NeedleList& needles = set.needles();
+  Indexes indexes = occurring(set, text, needles.distinct(), interrupt);
+  // The list grows as it is walked, by the other spellings of each needle.
+  for (size_t at = 0; needles.has_spellings() && at < indexes.size(); ++at) {
+    if (const uint32_t other = needles.next_equal(indexes[at]); other != kNoNeedle) indexes.push_back(other);
+    interrupt.advance();
+  }
+  sort_by(indexes.begin(), indexes.end(), interrupt);
+  return indexes;
+}
+
+void find_batch(const NeedleSet& set, std::string_view text, CharacterCursor& cursor, Matches& matches,
+                Interrupt& interrupt) {
+  Block block;
+  block.end = cursor.byte;
+  while (set.next_block(text, block, interrupt)) {
+    for (const Hit* hit = block.hits.begin(); hit != block.hits.end();) {
+      const size_t start = hit->start;
+      const bool counts = cursor.seek(text, start, set.encoding(), interrupt);
+      // The next batch scans this block again, which a batch of this size has paid for.
+      if (matches.size() >= set.block_bytes()) return;
+      const size_t first = matches.size();
+      for (; hit != block.hits.end() && hit->start == start; ++hit) {
+        for (uint32_t needle = hit->needle; counts && needle != kNoNeedle; needle = block.shorter(needle)) {
+          for (uint32_t index = needle; index != kNoNeedle; index = set.needles().next_equal(index)) {
+            matches.push_back({uint32_t(cursor.characters), index});
+            interrupt.advance();
+          }
+        }
+      }
+      sort_by(matches.begin() + first, matches.end(), interrupt, [](Match match) { return match.needle; });
+    }
+  }
+  cursor.byte = text.size();
+}
+
+bool replace_all(const NeedleSet& set, std::string_view text, const Replacements& replacements,
+                 ReplacedText& result, Interrupt& interrupt) {
+  const NeedleList& needles = set.needles();
+  if (replacements.count != 1 && replacements.count != needles.size()) {
+    throw InvalidArgument("got " + std::to_string(replacements.count) + " replacements for " +
+                          std::to_string(needles.size()) + " needles; give one for all, or one for each");
+  }
+  size_t copied = 0;
+  CharacterCursor cursor;
+  for (Block block; set.next_block(text, block, interrupt); block.end = std::max(block.end, copied)) {
+    for (const Hit* hit = block.hits.begin(); hit != block.hits.end();) {
+      Hit longest = *hit;
+      for (; hit != block.hits.end() && hit->start == longest.start; ++hit) {
+        if (needles[hit->needle].size() > needles[longest.needle].size()) longest = *hit;
+        interrupt.advance();
+      }
+      if (longest.start < copied || !starts_character(set, text, longest.start, cursor, interrupt)) continue;
+      const std::string_view replacement = replacements.at(replacements.count == 1 ? 0 : longest.needle);
+      if (replacement.data() == nullptr) return false;
+      append_within_limit(result, text.substr(copied, longest.start - copied), interrupt);
+      append_within_limit(result, replacement, interrupt);
+      copied = longest.start + needles[longest.needle].size();
+    }
+  }
+  append_within_limit(result, text.substr(copied), interrupt);
+  return true;
+}
+
+}  // namespace rk::search

@@ -1,0 +1,57 @@
+// What can be asked of a needle set. A needle only counts where it starts at a character of the text.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <string_view>
+
+#include "core/search/character_cursor.h"
+#include "core/search/needle_set.h"
+
+namespace rk::search {
+
+// The values are those of rk_truth in the C header.
+enum class Truth : uint8_t { kFalse, kTrue, kUnknown };
+
+// As SQL's LIKE ANY and LIKE ALL: an empty needle occurs, and of a null one it is unknown.
+Truth contains_any(const NeedleSet& set, std::string_view text, Interrupt& interrupt);
+Truth contains_all(const NeedleSet& set, std::string_view text, Interrupt& interrupt);
+
+// The rest skip null and empty needles.
+
+using Indexes = Buffer<uint32_t, 16>;
+
+// The ascending indexes of the needles that occur; of those spelled alike, only the first.
+Indexes matching(const NeedleSet& set, std::string_view text, Interrupt& interrupt);
+
+struct Match {
+  uint32_t characters_before;
+  uint32_t needle;
+};
+
+using Matches = Buffer<Match, 64>;
+
+// Appends the next batch of occurrences, ordered by start and then index, and moves the cursor past them:
+// to the end of the text after the last batch. A batch ends at the first start after it has as many matches
+// as a block has bytes.
+void find_batch(const NeedleSet& set, std::string_view text, CharacterCursor& cursor, Matches& matches,
+                Interrupt& interrupt);
+
+// The most that a PostgreSQL value holds, less room for its header.
+inline constexpr size_t kMaxReplacedBytes = (size_t{1} << 30) - 9;
+
+// One for all needles, or one for each. They are fetched singly, so that a row pays only for those it uses.
+struct Replacements {
+  size_t count;
+  std::function<std::string_view(size_t index)> at;
+};
+
+using ReplacedText = Buffer<char, 512>;
+
+// Replaces the leftmost and then longest occurrences, in one pass. Of equal needles the first counts.
+// False if it needed a replacement whose data() is null.
+bool replace_all(const NeedleSet& set, std::string_view text, const Replacements& replacements,
+                 ReplacedText& result, Interrupt& interrupt);
+
+}  // namespace rk::search

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+
+#include "core/base/interrupt.h"
+
+namespace rk::search {
+
+// std::sort by key(value), polling as it goes.
+template <class T, class Key = std::identity>
+void sort_by(T* begin, T* end, Interrupt& interrupt, Key key = {}) {
+  if (end - begin < 2) return;
+  const auto less = [&](const T& left, const T& right) {
+    interrupt.advance();
+    return key(left) < key(right);
+  };
+  if (!std::is_sorted(begin, end, less)) std::sort(begin, end, less);
+}
+
+}  // namespace rk::search

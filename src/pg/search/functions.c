@@ -1,0 +1,128 @@
+/* The search functions that return one value. Where the needles are an array, one entry point serves both
+ * types. */
+#include "pg/search/call_site.h"
+
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+/* Rows up to this size are lowered on the stack. */
+#define SCRATCH_BYTES 4096
+
+typedef struct Search {
+  const PreparedArray* array;
+  rk_bytes haystack;
+} Search;
+
+/* Reads (haystack, needles [, ignore_case]). */
+static inline Search search_arguments(FunctionCallInfo fcinfo, char* scratch) {
+  bool ignore_case = PG_NARGS() > 2 && PG_GETARG_BOOL(2);
+  const PreparedArray* array = array_argument(fcinfo, 1, ignore_case ? LOWERED_NEEDLES : EXACT_NEEDLES);
+  rk_bytes haystack = RK_GETARG_BYTES(0);
+
+  if (ignore_case) haystack = lower_case(&call_site(fcinfo)->case_rules, haystack, scratch, SCRATCH_BYTES);
+  return (Search){array, haystack};
+}
+
+static inline Datum truth_datum(FunctionCallInfo fcinfo, rk_truth truth) {
+  fcinfo->isnull = truth == RK_UNKNOWN;
+  return BoolGetDatum(truth == RK_TRUE);
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_contains_any);
+Datum pg_rk_contains_any(PG_FUNCTION_ARGS) {
+  char scratch[SCRATCH_BYTES];
+  Search search = search_arguments(fcinfo, scratch);
+  rk_truth answer;
+
+  rk_check(rk_contains_any(search.array->needles, search.haystack, &rk_server, &answer));
+  return truth_datum(fcinfo, answer);
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_contains_all);
+Datum pg_rk_contains_all(PG_FUNCTION_ARGS) {
+  char scratch[SCRATCH_BYTES];
+  Search search = search_arguments(fcinfo, scratch);
+  rk_truth answer;
+
+  rk_check(rk_contains_all(search.array->needles, search.haystack, &rk_server, &answer));
+  return truth_datum(fcinfo, answer);
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_matching);
+Datum pg_rk_matching(PG_FUNCTION_ARGS) {
+  char scratch[SCRATCH_BYTES];
+  Search search = search_arguments(fcinfo, scratch);
+  const rk_bytes* needles = search.array->elements;
+  uint32_t* indexes;
+  size_t count;
+  size_t data_bytes = 0;
+  char* block;
+  char* next;
+
+  rk_check(rk_matching(search.array->needles, search.haystack, &rk_server, &indexes, &count));
+  for (size_t i = 0; i < count; i++) data_bytes += INTALIGN(VARHDRSZ + needles[indexes[i]].size);
+  block = palloc(ARR_OVERHEAD_NONULLS(1) + data_bytes);
+  next = block + ARR_OVERHEAD_NONULLS(1);
+  for (size_t i = 0; i < count; i++) {
+    rk_bytes needle = needles[indexes[i]];
+    rk_bytes padded = {DatumGetPointer(element_datum(needle)), INTALIGN(VARHDRSZ + needle.size)};
+
+    copy_in_steps(next, padded);
+    next += padded.size;
+  }
+  PG_RETURN_ARRAYTYPE_P(
+      finish_array(block, search.array->packed.is_binary ? BYTEAOID : TEXTOID, (int)count, data_bytes));
+}
+
+static Datum positions(FunctionCallInfo fcinfo, bool is_binary) {
+  const rk_needles* needle = single_needle_argument(fcinfo, 1, is_binary)->needles;
+  rk_bytes haystack = RK_GETARG_BYTES(0);
+  size_t capacity = 8;
+  size_t total = 0;
+  char* block = palloc(ARR_OVERHEAD_NONULLS(1) + capacity * sizeof(int32));
+
+  for (rk_find_cursor cursor = {0}; cursor.byte < haystack.size;) {
+    rk_match* matches;
+    size_t count;
+    int32* starts;
+
+    rk_check(rk_find_all(needle, haystack, &cursor, &rk_server, &matches, &count));
+    if (count == 0) break;
+    if (total + count > MaxArraySize) {
+      ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+              errmsg("at least %zu positions exceed the limit of %zu for an array", total + count,
+                     (size_t)MaxArraySize),
+              errhint("rk_find_all returns them as rows."));
+    }
+    if (total + count > capacity) {
+      capacity = Min(2 * (total + count), MaxArraySize);
+      block = repalloc(block, ARR_OVERHEAD_NONULLS(1) + capacity * sizeof(int32));
+    }
+    starts = (int32*)(block + ARR_OVERHEAD_NONULLS(1));
+    for (size_t i = 0; i < count; i++) {
+      starts[total++] = (int32)matches[i].characters_before + 1;
+      CHECK_FOR_INTERRUPTS();
+    }
+    rk_free_result(matches);
+  }
+  PG_RETURN_ARRAYTYPE_P(finish_array(block, INT4OID, (int)total, total * sizeof(int32)));
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_positions);
+Datum pg_rk_positions(PG_FUNCTION_ARGS) { return positions(fcinfo, false); }
+
+PG_FUNCTION_INFO_V1(pg_rk_positions_bytea);
+Datum pg_rk_positions_bytea(PG_FUNCTION_ARGS) { return positions(fcinfo, true); }
+
+PG_FUNCTION_INFO_V1(pg_rk_replace_all);
+Datum pg_rk_replace_all(PG_FUNCTION_ARGS) {
+  const rk_needles* needles = array_argument(fcinfo, 1, EXACT_NEEDLES)->needles;
+  const PreparedArray* replacements = array_argument(fcinfo, 2, REPLACEMENTS);
+  rk_bytes result;
+
+  rk_check(rk_replace_all(needles, RK_GETARG_BYTES(0), replacements->elements, replacements->packed.count,
+                          &rk_server, &result));
+  if (result.data == NULL) PG_RETURN_NULL();
+  PG_RETURN_POINTER(rk_adopt_varlena(result));
+}
