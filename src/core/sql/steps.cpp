@@ -1,0 +1,334 @@
+#include "core/sql/steps.h"
+
+namespace rk::sql {
+namespace {
+
+using A = After;
+using K = Kind;
+
+constexpr bool becomes_value(After after, Kind kind) {
+  if (is_literal(kind)) return true;
+  if (kind == K::kQuestionMark) return takes_placeholder(after);
+  if (after == A::kOpenField) return can_be_name(kind);
+  if (is_after_dot(after) || is_any(after, A::kAs, A::kIs)) return false;
+  if (kind == K::kNull) return is_operand_position(after) && !is_any(after, A::kInfixNot, A::kSet);
+  return kind == K::kBoolean || (kind == K::kAll && after == A::kLimit);
+}
+
+// Strings in a row are one string, continued.
+constexpr bool is_dropped(After after, Kind kind) {
+  return (kind == K::kAsc && after != A::kAs && !is_after_dot(after)) ||
+         (kind == K::kString && after == A::kString);
+}
+
+constexpr After after_name(After after) {
+  if (after == A::kDot) return A::kName;
+  if (is_any(after, A::kDoubleColon, A::kCastAs, A::kTypeDot)) return A::kTypeName;
+  if (is_any(after, A::kInto, A::kTargetDot)) return A::kTarget;
+  return has_operand_ended(after) ? A::kSecondName : A::kName;
+}
+
+// Most of these words are keywords only where a column name could not stand.
+constexpr After after_unreserved(After after, Kind kind) {
+  const After as_name = after_name(after);
+  if (!is_operand_position(after) && !has_operand_ended(after)) return as_name;
+  const bool no_operand_is_due = has_operand_ended(after) || is_any(after, A::kIntroducer, A::kInfixNot);
+  switch (kind) {
+    case K::kAt:
+      return no_operand_is_due ? A::kAt : as_name;
+    case K::kBetween:
+      return no_operand_is_due ? A::kKeyword : as_name;
+    case K::kBy:
+      return is_any(after, A::kOrder, A::kGroup) ? A::kBy : no_operand_is_due ? A::kKeyword : as_name;
+    case K::kFirst:
+      return after == A::kFetch ? A::kKeyword : as_name;
+    case K::kFrameUnit:
+      return has_operand_ended(after) || after == A::kOpenWindow ? A::kIntroducer : as_name;
+    case K::kIntroducer:
+      return has_operand_ended(after) || is_any(after, A::kSet, A::kNothing) ? A::kIntroducer : as_name;
+    case K::kSet:
+      return no_operand_is_due ? A::kSet : as_name;
+    case K::kTime:
+      return after == A::kAt ? A::kAtTime : A::kTime;
+    case K::kZone:
+      return after == A::kAtTime ? A::kKeyword : after == A::kTime ? A::kDate : as_name;
+    case K::kSets:
+      return no_operand_is_due ? A::kRollup : as_name;
+    case K::kRoutine:
+      return no_operand_is_due ? A::kKeyword : as_name;
+    case K::kCurrent:
+      return A::kCurrent;
+    case K::kDate:
+      return A::kDate;
+    case K::kExtract:
+      return A::kExtract;
+    case K::kModifiedType:
+      return A::kTypeName;
+    case K::kNormalize:
+      return A::kNormalize;
+    case K::kOperatorWord:
+      return A::kOperatorWord;
+    case K::kOver:
+      return A::kOver;
+    case K::kRollup:
+      return A::kRollup;
+    case K::kRow:
+      return A::kRow;
+    case K::kSpacedWord:
+      return A::kSpacedWord;
+    case K::kTemporalType:
+      return A::kTemporalType;
+    case K::kValues:
+      return A::kValues;
+    default:
+      return as_name;
+  }
+}
+
+constexpr After after_reserved(After after, Kind kind) {
+  switch (kind) {
+    case K::kAsc:
+    case K::kBoolean:
+    case K::kDesc:
+    case K::kEndCase:
+    case K::kNiladic:
+    case K::kNull:
+      return A::kNiladic;
+    case K::kNiladicTime:
+      return A::kTypeName;
+    case K::kAll:
+      return after == A::kBy ? A::kBy : A::kKeyword;
+    case K::kDistinct:
+      return after == A::kBy ? A::kBy : A::kDistinct;
+    case K::kNot:
+      if (after == A::kIs) return A::kIs;
+      return is_operand_position(after) && after != A::kSet ? A::kPrefixNot : A::kInfixNot;
+    case K::kOn:
+      return after == A::kDistinct ? A::kDistinctOn : A::kKeyword;
+    case K::kAny:
+    case K::kJoinSide:
+      return A::kCallKeyword;
+    case K::kInto:
+    case K::kTable:
+      return A::kInto;
+    case K::kArray:
+      return A::kArray;
+    case K::kAs:
+      return A::kAs;
+    case K::kCast:
+      return A::kCast;
+    case K::kFetch:
+      return A::kFetch;
+    case K::kGroup:
+      return A::kGroup;
+    case K::kIn:
+      return A::kIn;
+    case K::kInner:
+      return A::kInner;
+    case K::kIs:
+      return A::kIs;
+    case K::kLimit:
+      return A::kLimit;
+    case K::kOrder:
+      return A::kOrder;
+    default:
+      return A::kKeyword;
+  }
+}
+
+constexpr bool can_be_subscripted(After after) {
+  return has_operand_ended(after) && !is_any(after, A::kKeptNumber, A::kNiladic);
+}
+
+constexpr After after_symbol(After after, Kind kind) {
+  switch (kind) {
+    case K::kOpen:
+      return after == A::kExtract ? A::kOpenField : after == A::kOver ? A::kOpenWindow : A::kOpen;
+    case K::kOpenBracket:
+      return can_be_subscripted(after) ? A::kOpenSubscript : A::kOpen;
+    case K::kClose:
+    case K::kCloseBracket:
+      return A::kClose;
+    case K::kComma:
+      return A::kComma;
+    case K::kDot:
+      return after == A::kTypeName ? A::kTypeDot : after == A::kTarget ? A::kTargetDot : A::kDot;
+    case K::kDoubleColon:
+      return A::kDoubleColon;
+    case K::kSign:
+      return is_operand_position(after) ? A::kSign : A::kKeyword;
+    case K::kStar:
+      return has_operand_ended(after) ? A::kKeyword : A::kNiladic;
+    default:
+      return A::kKeyword;
+  }
+}
+
+constexpr After next_after(After after, Kind kind) {
+  if (is_dropped(after, kind)) return after;
+  if (becomes_value(after, kind)) return kind == K::kString ? A::kString : A::kValue;
+  if (kind == K::kQuotedColumnWord || can_be_name(kind)) return after_unreserved(after, kind);
+  return is_reserved(kind) ? after_reserved(after, kind) : after_symbol(after, kind);
+}
+
+constexpr bool takes_parenthesis_closely(After after) {
+  if (!has_operand_ended(after)) return is_any(after, A::kCallKeyword, A::kArray, A::kCast);
+  return !is_any(after, A::kValue, A::kString, A::kKeptNumber, A::kClose, A::kNiladic, A::kTarget, A::kOver,
+                 A::kRollup, A::kSpacedWord, A::kValues);
+}
+
+// Besides looking right, two tokens must never join into another one.
+constexpr bool needs_space(After after, Kind kind) {
+  if (is_any(after, A::kNothing, A::kOpen, A::kOpenField, A::kOpenSubscript, A::kOpenWindow)) return false;
+  if (is_closer(kind) || is_any(kind, K::kComma, K::kSemicolon)) return false;
+  if (after == A::kSign) return is_operator(kind) && !becomes_value(after, kind);
+  if (after == A::kSliceColon) {
+    return is_any(kind, K::kColon, K::kDoubleColon) ||
+           (is_operator(kind) && !is_any(kind, K::kSign, K::kQuestionMark));
+  }
+  if (is_after_dot(after)) return is_any(kind, K::kDot, K::kOther);
+  if (after == A::kDoubleColon) return false;
+  if (kind == K::kDot) return !has_operand_ended(after) || after == A::kKeptNumber;
+  if (kind == K::kDoubleColon) return !has_operand_ended(after);
+  if (kind == K::kOpen) return !takes_parenthesis_closely(after);
+  if (kind == K::kOpenBracket) return !can_be_subscripted(after) && after != A::kArray;
+  return true;
+}
+
+constexpr Frame opened_frame(After after, Kind kind) {
+  if (kind == K::kOpenBracket) return can_be_subscripted(after) ? frame::kSubscript : 0;
+  switch (after) {
+    case A::kCast:
+      return frame::kCast;
+    case A::kDistinctOn:
+      return frame::kOrdinals | frame::kOperandFollows;
+    case A::kOperatorWord:
+      return frame::kOperandFollows;
+    case A::kNormalize:
+      return frame::kCall | frame::kNormalize;
+    case A::kSecondName:
+      return frame::kCall | frame::kModifiersInDdl;
+    case A::kTypeName:
+    case A::kTemporalType:
+    case A::kTime:
+      return frame::kCall | frame::kModifiers;
+    default:
+      return has_operand_ended(after) || is_any(after, A::kAs, A::kGroup) ? frame::kCall : 0;
+  }
+}
+
+constexpr void change_frame(Step& step, After after, Kind kind) {
+  constexpr Frame kByClause = frame::kOrdinals | frame::kGrouping;
+  Frame cleared = 0;
+  if (is_opener(kind)) {
+    step.depth = 1;
+    cleared = UINT32_MAX;
+    step.set = opened_frame(after, kind);
+  } else if (is_closer(kind)) {
+    step.depth = -1;
+  } else if (is_any(kind, K::kSelect, K::kSetOperation, K::kWhere)) {
+    cleared = kByClause | frame::kCall | frame::kModifiers | frame::kModifiersInDdl | frame::kMayHoldSettings;
+    step.set = frame::kQuery;
+    if (kind == K::kWhere) cleared &= ~frame::kCall;
+  } else if (is_any(kind, K::kClause, K::kLimit, K::kFetch)) {
+    cleared = kByClause;
+  } else if (kind == K::kBy && step.next == A::kBy) {
+    cleared = kByClause;
+    step.set = after == A::kGroup ? kByClause : frame::kOrdinals;
+  } else if (kind == K::kUpdate && !is_after_dot(after)) {
+    cleared = frame::kMayHoldSettings;
+  }
+  step.keep = ~cleared;
+  step.set |= frame::kAlways;
+}
+
+constexpr Frame attention_to_opener(After after, Kind kind) {
+  const Frame within_list = is_item_start(after) ? frame::kList : 0;
+  if (kind == K::kOpenBracket) return after == A::kArray ? frame::kAlways : within_list;
+  if (is_any(after, A::kIn, A::kValues, A::kRowComma)) return frame::kAlways;
+  if (after == A::kRow) return frame::kList;
+  return is_item_start(after) || is_any(after, A::kBy, A::kRollup) ? within_list | frame::kOrdinals : 0;
+}
+
+// Every case that Normalizer::handle treats in a way of its own must be flagged here.
+constexpr Frame attention_to(After after, Kind kind) {
+  if (is_dropped(after, kind)) return 0;
+  if (is_after_dot(after) && (is_reserved(kind) || kind == K::kQuotedColumnWord)) {
+    return is_reserved(kind) ? frame::kAlways : 0;
+  }
+  if (is_any(after, A::kNothing, A::kSemicolon) &&
+      !is_any(kind, K::kSelect, K::kWith, K::kVerb, K::kUpdate)) {
+    return frame::kAlways;
+  }
+  if (becomes_value(after, kind)) {
+    if (after == A::kSign || (kind == K::kNull && after == A::kPrefixNot)) return frame::kAlways;
+    const bool may_stay = kind == K::kNumber && (is_item_start(after) || after == A::kBy);
+    return frame::kManyValues |
+           (may_stay ? frame::kOrdinals | frame::kModifiers | frame::kModifiersInDdl : 0);
+  }
+  switch (kind) {
+    case K::kUnsure:
+    case K::kQuotedColumnWord:
+    case K::kSemicolon:
+    case K::kColon:
+    case K::kBangEquals:
+    case K::kPlaceholderLike:
+    case K::kExecute:
+    case K::kNormalForm:
+    case K::kUescape:
+      return frame::kAlways;
+    case K::kOpen:
+    case K::kOpenBracket:
+      return attention_to_opener(after, kind);
+    case K::kClose:
+    case K::kCloseBracket:
+      return frame::kRoot | frame::kList | frame::kOperandFollows;
+    case K::kComma:
+    case K::kSelect:
+    case K::kSetOperation:
+    case K::kTable:
+    case K::kWith:
+    case K::kOrder:
+      return frame::kList;
+    case K::kSign:
+      return is_operand_position(after) ? frame::kAlways : 0;
+    case K::kInner:
+    case K::kJoin:
+      return after == A::kInner ? frame::kAlways : 0;
+    case K::kOf:
+      return after == A::kCurrent ? frame::kAlways : 0;
+    case K::kAs:
+      return frame::kCast;
+    case K::kSet:
+      return frame::kMayHoldSettings;
+    default:
+      return 0;
+  }
+}
+
+constexpr StepTable build_table() {
+  StepTable table{};
+  for (size_t row = 0; row < static_cast<size_t>(A::kCount); ++row) {
+    for (size_t column = 0; column < static_cast<size_t>(K::kCount); ++column) {
+      const auto after = static_cast<After>(row);
+      const auto kind = static_cast<Kind>(column);
+      const bool is_written = !is_dropped(after, kind);
+      Step& step = table.steps[row][column];
+      step.attention = attention_to(after, kind);
+      step.space = is_written && needs_space(after, kind);
+      step.is_value = is_written && becomes_value(after, kind);
+      step.value_mask = step.is_value ? UINT32_MAX : 0;
+      step.text_mask = is_written && !step.is_value ? UINT32_MAX : 0;
+      step.next = next_after(after, kind);
+      step.next_row = static_cast<size_t>(step.next) * sizeof table.steps[0];
+      change_frame(step, after, kind);
+    }
+  }
+  return table;
+}
+
+}  // namespace
+
+constinit const StepTable kStepTable = build_table();
+
+}  // namespace rk::sql

@@ -1,0 +1,164 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace rk::sql {
+
+// Words that every rule treats alike share a kind; keywords.h says which.
+enum class Kind : uint8_t {
+  kEnd,
+  // Only in a TokenBatch: text for the lexer to settle, and a quoted word such as "position".
+  kUnsure,
+  kQuotedColumnWord,
+
+  kNumber,
+  kString,
+  kParameter,
+  kQuestionMark,
+
+  kOpen,
+  kClose,
+  kOpenBracket,
+  kCloseBracket,
+  kComma,
+  kSemicolon,
+  kDot,
+  kDoubleColon,
+  kColon,
+  kSign,
+  kStar,
+  kEquals,
+  kBangEquals,
+  kOperator,
+  kPlaceholderLike,  // An operator that starts with ? or %.
+  kOther,
+
+  kQuotedName,
+  kName,
+
+  // Keywords in some places, names in others.
+  kAt,
+  kBetween,
+  kBy,
+  kCurrent,
+  kDate,
+  kExecute,
+  kExtract,
+  kFirst,
+  kFrameUnit,
+  kIntroducer,
+  kModifiedType,
+  kNormalForm,
+  kNormalize,
+  kOf,
+  kOperatorWord,
+  kOver,
+  kRollup,
+  kRoutine,
+  kRow,
+  kSet,
+  kSets,
+  kSpacedWord,
+  kTemporalType,
+  kTime,
+  kUescape,
+  kUpdate,
+  kValues,
+  kVerb,
+  kZone,
+
+  // Reserved words.
+  kReserved,
+  kAll,
+  kAnd,
+  kAny,
+  kArray,
+  kAs,
+  kAsc,
+  kBoolean,
+  kCase,
+  kCast,
+  kClause,
+  kDefault,
+  kDesc,
+  kDistinct,
+  kElse,
+  kEndCase,
+  kFetch,
+  kFrom,
+  kGroup,
+  kIn,
+  kInner,
+  kInto,
+  kIs,
+  kJoin,
+  kJoinSide,
+  kLimit,
+  kNiladic,
+  kNiladicTime,
+  kNot,
+  kNull,
+  kOn,
+  kOr,
+  kOrder,
+  kSelect,
+  kSetOperation,
+  kTable,
+  kThen,
+  kTo,
+  kUsing,
+  kWhen,
+  kWhere,
+  kWith,
+  kCount
+};
+
+template <class Enum, class... Others>
+constexpr bool is_any(Enum value, Others... others) {
+  return ((value == others) || ...);
+}
+
+constexpr bool is_word(Kind kind) { return kind >= Kind::kName; }
+constexpr bool is_reserved(Kind kind) { return kind >= Kind::kReserved; }
+constexpr bool can_be_name(Kind kind) { return kind >= Kind::kQuotedName && kind < Kind::kReserved; }
+constexpr bool is_literal(Kind kind) { return kind >= Kind::kNumber && kind <= Kind::kParameter; }
+constexpr bool is_opener(Kind kind) { return is_any(kind, Kind::kOpen, Kind::kOpenBracket); }
+constexpr bool is_closer(Kind kind) { return is_any(kind, Kind::kClose, Kind::kCloseBracket); }
+constexpr bool ends_statement(Kind kind) { return is_any(kind, Kind::kEnd, Kind::kSemicolon); }
+constexpr bool is_operator(Kind kind) {
+  return kind == Kind::kQuestionMark || (kind >= Kind::kSign && kind <= Kind::kPlaceholderLike);
+}
+
+constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + ('a' - 'A')) : c; }
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_hex_digit(char c) { return is_digit(c) || (to_lower(c) >= 'a' && to_lower(c) <= 'f'); }
+constexpr bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+constexpr bool starts_word(char c) {
+  return (to_lower(c) >= 'a' && to_lower(c) <= 'z') || c == '_' || static_cast<uint8_t>(c) >= 0x80;
+}
+constexpr bool continues_word(char c) { return starts_word(c) || is_digit(c) || c == '$'; }
+
+struct Token {
+  Kind kind;
+  std::string_view text;
+
+  const char* begin() const { return text.data(); }
+  const char* end() const { return text.data() + text.size(); }
+
+  // In any letter case; `word` is in lower case.
+  constexpr bool spells(std::string_view word) const {
+    if (text.size() != word.size()) return false;
+    for (size_t i = 0; i < word.size(); ++i) {
+      if (to_lower(text[i]) != word[i]) return false;
+    }
+    return true;
+  }
+
+  template <class... Words>
+  bool spells_any(Words... words) const {
+    return (spells(words) || ...);
+  }
+};
+
+}  // namespace rk::sql
