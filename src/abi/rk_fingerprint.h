@@ -4,5 +4,6 @@
 
 #include "rk_fingerprint/common.h"
 #include "rk_fingerprint/hash.h"
+#include "rk_fingerprint/sql.h"
 
 #endif

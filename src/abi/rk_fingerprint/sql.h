@@ -1,0 +1,52 @@
+/* Normalized text, fingerprints and facts of SQL statements. No text is a syntax error. */
+#ifndef RK_FINGERPRINT_SQL_H
+#define RK_FINGERPRINT_SQL_H
+
+#include "common.h"
+
+/* A longer query gives RK_LIMIT_EXCEEDED. No PostgreSQL value is longer. */
+#define RK_MAX_QUERY_BYTES ((size_t)1 << 30)
+
+/* Combine these with |, or pass 0 for the default rules. */
+enum {
+  RK_FOLD_DIGITS = 1 << 0,
+  RK_FOLD_SCHEMAS = 1 << 1,
+  RK_FOLD_ALIASES = 1 << 2,
+  RK_FOLD_CASTS = 1 << 3,
+  RK_FOLD_ORDER = 1 << 4,
+  RK_FOLD_REPEATS = 1 << 5,
+  RK_FOLD_MEMBERSHIP = 1 << 6
+};
+
+/* Fingerprints can be compared only if they were made under the same version. */
+RK_API int32_t rk_rules_version(void) RK_NOEXCEPT;
+
+/* The RK_FOLD_ value for a name such as "digits". */
+RK_API rk_status rk_fold_named(rk_bytes name, uint32_t* fold) RK_NOEXCEPT;
+
+/* The text comes from the host's allocator and has no terminator. */
+RK_API rk_status rk_normalize(rk_bytes query, uint32_t folds, const rk_host* host,
+                              rk_bytes* normalized) RK_NOEXCEPT;
+
+/* rk_hash of the normalized text. */
+RK_API rk_status rk_fingerprint(rk_bytes query, uint32_t folds, const rk_host* host,
+                                uint64_t* fingerprint) RK_NOEXCEPT;
+
+/* Such as "SELECT" or "CREATE INDEX", from the host's allocator. Empty if the text starts with no command. */
+RK_API rk_status rk_command(rk_bytes query, const rk_host* host, rk_bytes* command) RK_NOEXCEPT;
+
+/* Sorted and distinct. The array and the names that it points to are one block from the host's allocator. */
+RK_API rk_status rk_tables(rk_bytes query, const rk_host* host, rk_bytes** tables, size_t* count) RK_NOEXCEPT;
+
+/* Decoding can give any bytes, so a tag also comes as it was written. */
+typedef struct rk_tag {
+  rk_bytes key;
+  rk_bytes value;
+  rk_bytes written_key;
+  rk_bytes written_value;
+} rk_tag;
+
+/* Sorted by key. The array and the texts that it points to are one block from the host's allocator. */
+RK_API rk_status rk_tags(rk_bytes query, const rk_host* host, rk_tag** tags, size_t* count) RK_NOEXCEPT;
+
+#endif

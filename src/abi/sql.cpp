@@ -1,0 +1,107 @@
+#include "rk_fingerprint/sql.h"
+
+#include <string>
+
+#include "abi/boundary.h"
+#include "core/base/buffer.h"
+#include "core/sql/facts.h"
+#include "core/sql/folds.h"
+
+using rk::Buffer;
+using rk::Interrupt;
+using namespace rk::abi;
+using namespace rk::sql;
+
+namespace {
+
+static_assert(RK_FOLD_MEMBERSHIP == 1 << static_cast<unsigned>(Fold::kMembership));
+
+std::string_view checked_query(rk_bytes query) {
+  if (query.size > RK_MAX_QUERY_BYTES) {
+    throw rk::LimitExceeded("query of " + std::to_string(query.size) + " bytes exceeds the limit of " +
+                            std::to_string(RK_MAX_QUERY_BYTES));
+  }
+  return view(query);
+}
+
+Folds checked_folds(uint32_t folds) {
+  if (folds > Folds::kAll) throw rk::InvalidArgument("unknown folds in " + std::to_string(folds));
+  return Folds(folds);
+}
+
+// One block: an array of rk_bytes, and after it the texts that they point to.
+rk_bytes* copy_texts_to_host(std::span<const std::string_view> texts, const rk_host* host,
+                             Interrupt& interrupt) {
+  Buffer<char> block;
+  block.assign(texts.size() * sizeof(rk_bytes), 0, interrupt);
+  for (const std::string_view text : texts) block.append(text, interrupt);
+  auto* copies = static_cast<rk_bytes*>(copy_bytes_to_host(block.data(), block.size(), host, interrupt));
+  const char* data = reinterpret_cast<const char*>(copies + texts.size());
+  for (size_t i = 0; i < texts.size(); data += texts[i++].size()) copies[i] = {data, texts[i].size()};
+  return copies;
+}
+
+}  // namespace
+
+int32_t rk_rules_version() noexcept { return kRulesVersion; }
+
+rk_status rk_fold_named(rk_bytes name, uint32_t* fold) noexcept {
+  return guarded(nullptr, [&](Interrupt&) {
+    const auto* found = std::find(kFoldNames.begin(), kFoldNames.end(), view(name));
+    if (found != kFoldNames.end()) {
+      *fold = 1 << (found - kFoldNames.begin());
+      return;
+    }
+    // Only ASCII is quoted, since cutting anything else short could split a character.
+    constexpr size_t kLongestQuoted = 40;
+    std::string message = "unknown fold \"";
+    for (const char c : view(name).substr(0, kLongestQuoted)) message += c >= ' ' && c <= '~' ? c : '?';
+    message += name.size > kLongestQuoted ? "...\"; the folds are" : "\"; the folds are";
+    for (const std::string_view valid : kFoldNames) message.append(" ").append(valid).append(",");
+    message.pop_back();
+    throw rk::InvalidArgument(message);
+  });
+}
+
+rk_status rk_normalize(rk_bytes query, uint32_t folds, const rk_host* host, rk_bytes* normalized) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    *normalized = copy_to_host(Normalized(checked_query(query), checked_folds(folds), interrupt).text(), host,
+                               interrupt);
+  });
+}
+
+rk_status rk_fingerprint(rk_bytes query, uint32_t folds, const rk_host* host,
+                         uint64_t* fingerprint) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    *fingerprint = Normalized(checked_query(query), checked_folds(folds), interrupt).fingerprint();
+  });
+}
+
+rk_status rk_command(rk_bytes query, const rk_host* host, rk_bytes* command) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    *command = copy_to_host(std::string_view(command_of(checked_query(query), interrupt)), host, interrupt);
+  });
+}
+
+rk_status rk_tables(rk_bytes query, const rk_host* host, rk_bytes** tables, size_t* count) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    const Normalized normalized(checked_query(query), Folds(), interrupt);
+    const Buffer<std::string_view> names = tables_of(normalized.text(), interrupt);
+    *tables = copy_texts_to_host(names.span(), host, interrupt);
+    *count = names.size();
+  });
+}
+
+rk_status rk_tags(rk_bytes query, const rk_host* host, rk_tag** tags, size_t* count) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    const auto found = tags_of(checked_query(query), interrupt);
+    Buffer<std::string_view> texts;
+    for (const auto& [key, tag] : found) {
+      const std::string_view members[] = {key, tag.value, tag.written_key, tag.written_value};
+      static_assert(sizeof(rk_tag) == std::size(members) * sizeof(rk_bytes));
+      texts.append(members, interrupt);
+    }
+    *tags = reinterpret_cast<rk_tag*>(copy_texts_to_host(texts.span(), host, interrupt));
+    *count = found.size();
+  });
+}

@@ -1,0 +1,107 @@
+// Normalized statements as arrays of tokens, for the folds and facts that must look further than a few
+// tokens.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "core/base/buffer.h"
+#include "core/base/interrupt.h"
+#include "core/sql/lexer.h"
+#include "core/sql/token.h"
+#include "core/sql/token_batch.h"
+
+namespace rk::sql {
+
+using Index = uint32_t;
+inline constexpr Index kNoIndex = UINT32_MAX;
+
+// A group runs from a bracket to its partner, or from CASE to END.
+struct Node {
+  std::string_view text;
+  Index last;  // Of the group that starts here, or this index. A group that is never closed has kIsUnclosed.
+  Kind kind;   // Words after a dot, and reserved words that serve as labels, are kName.
+  uint8_t flags;
+
+  static constexpr uint8_t kIsUnclosed = 1;
+  static constexpr uint8_t kIsRemoved = 2;
+
+  template <class... Words>
+  bool is(Words... words) const {
+    return ((text == std::string_view(words)) || ...);
+  }
+};
+
+class Statement {
+ public:
+  // Tokens of kind kEnd lie on both sides, so a rule may look this far without a check.
+  static constexpr Index kMargin = 8;
+  static constexpr Index kFirst = kMargin;
+
+  explicit Statement(Interrupt& interrupt) : interrupt_(interrupt) {}
+
+  Node& operator[](Index index) { return nodes_[index]; }
+  const Node& operator[](Index index) const { return nodes_[index]; }
+  Kind kind(Index index) const { return nodes_[index].kind; }
+  Index end() const { return end_; }
+  Interrupt& interrupt() const { return interrupt_; }
+
+  // The index after the token or group at `index`.
+  Index after(Index index) const { return nodes_[index].last + 1; }
+
+  // The index after `a.b.c`.
+  Index after_dotted_name(Index first) const;
+
+  // False only if no token has any of these kinds.
+  template <class... Kinds>
+  bool may_have(Kinds... kinds) const {
+    return (present_[static_cast<size_t>(kinds)] || ...);
+  }
+
+  void remove(Index from, Index to);
+
+  // Takes the removed tokens out, which changes indexes.
+  void compact();
+
+  // Keeps the tokens before `new_end`, after a caller has rewritten them.
+  void finish(Index new_end);
+
+  // Replaces the tokens by those at `order`.
+  void rearrange(std::span<const Index> order);
+
+ private:
+  friend class StatementReader;
+
+  Interrupt& interrupt_;
+  Buffer<Node, 512> nodes_;
+  Index end_ = kFirst;
+  bool has_removed_ = false;
+  bool present_[static_cast<size_t>(Kind::kCount)];
+};
+
+class StatementReader {
+ public:
+  StatementReader(std::string_view normalized, Interrupt& interrupt)
+      : scanner_(normalized, interrupt), lexer_(scanner_) {
+    batch_.count = 0;
+  }
+
+  // False after the last. The tokens point into the text.
+  bool read(Statement& statement);
+
+  bool is_done() const {
+    return index_ == batch_.count && scanner_.rest().empty() && lexer_limit_ == nullptr;
+  }
+
+ private:
+  Token next();
+
+  Lexer scanner_;
+  Lexer lexer_;
+  const char* lexer_limit_ = nullptr;  // Tokens that start before this come from lexer_.
+  size_t index_ = 0;
+  TokenBatch batch_;
+};
+
+}  // namespace rk::sql
