@@ -37,6 +37,22 @@ add_library(rk_core OBJECT ${core_sources})
 target_include_directories(rk_core PUBLIC src src/abi)
 target_link_libraries(rk_core PUBLIC PkgConfig::HWY)
 
+include(GNUInstallDirs)
+set(exports ${PROJECT_SOURCE_DIR}/src/abi/exports.map)
+add_library(rk_fingerprint SHARED)
+target_link_libraries(rk_fingerprint PRIVATE rk_core)
+target_link_options(rk_fingerprint PRIVATE LINKER:--version-script=${exports})
+set_target_properties(rk_fingerprint PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
+
+# The pkg-config file holds only relative paths, so it is right for any --prefix given at install time.
+file(RELATIVE_PATH pc_folder_to_headers ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(packaging/rk_fingerprint.pc.in rk_fingerprint.pc @ONLY)
+install(TARGETS rk_fingerprint)
+install(FILES src/abi/rk_fingerprint.h TYPE INCLUDE)
+install(DIRECTORY src/abi/rk_fingerprint TYPE INCLUDE)
+install(FILES ${PROJECT_BINARY_DIR}/rk_fingerprint.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+
 if(RK_TESTS)
   enable_testing()
   add_subdirectory(test/unit)

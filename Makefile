@@ -4,7 +4,7 @@
 EXTENSION = rk_fingerprint
 EXTENSION_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).control)
 MODULE_big = rk_fingerprint
-DATA_built = sql/rk_fingerprint--0.1.0.sql
+DATA_built = sql/$(EXTENSION)--$(EXTENSION_VERSION).sql
 DATA = $(wildcard sql/$(EXTENSION)--*--*.sql)
 
 CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/abi/*.cpp))
@@ -42,7 +42,7 @@ clean:
 	rm -rf $(EXTRA_CLEAN) $(OBJS) $(MODULE_big).so
 endif
 
-sql/rk_fingerprint--0.1.0.sql: $(sort $(wildcard sql/parts/*.sql))
+$(DATA_built): $(sort $(wildcard sql/parts/*.sql))
 	cat $^ > $@
 
 # Debian's Python is the one that sees Debian's Python packages.
@@ -50,7 +50,11 @@ PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 RUN_PYTHON = PYTHONPATH=scripts $(PYTHON)
 export PG_CONFIG PYTHON
 
-.PHONY: demo test soak fuzz valgrind lint bench bench-docs
+.PHONY: demo test soak fuzz valgrind arm64 lint bench bench-docs package
+
+# A file's name is not make syntax, even if it holds a dollar sign.
+override LOG := $(value LOG)
+export LOG
 
 demo:
 	@scripts/ensure_packages.sh demo
@@ -72,6 +76,10 @@ valgrind:
 	@scripts/ensure_packages.sh valgrind
 	@$(RUN_PYTHON) scripts/run_tests.py valgrind
 
+arm64:
+	@scripts/ensure_packages.sh arm64
+	@$(RUN_PYTHON) scripts/check_arm64.py
+
 lint:
 	@scripts/ensure_packages.sh lint
 	@scripts/lint.sh
@@ -83,3 +91,7 @@ bench:
 bench-docs:
 	@scripts/ensure_packages.sh bench
 	@$(RUN_PYTHON) -m bench.publish
+
+package:
+	@scripts/ensure_packages.sh package
+	@$(RUN_PYTHON) -m devtools.packages

@@ -9,10 +9,15 @@ packages_for() {
   case $1 in
     demo) echo "g++ make libhwy-dev postgresql-$major postgresql-server-dev-$major python3 python3-psycopg2" ;;
     cmake) echo "g++ make cmake pkg-config libhwy-dev" ;;
-    test)
+    package)
       packages_for demo
+      echo "dpkg-dev git"
+      ;;
+    arm64) echo "g++-aarch64-linux-gnu libhwy-dev qemu-user python3" ;;
+    test)
+      packages_for package
       packages_for cmake
-      echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter"
+      echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter unzip"
       ;;
     fuzz)
       packages_for cmake
@@ -30,7 +35,7 @@ packages_for() {
     lint)
       packages_for test
       packages_for bench
-      echo "git clang-format clang-tidy shellcheck flake8 mypy python3-typeshed"
+      echo "clang-format clang-tidy shellcheck flake8 mypy python3-typeshed"
       ;;
     *) echo "ensure_packages.sh: unknown goal $1" >&2 && exit 2 ;;
   esac
