@@ -1,0 +1,55 @@
+#include <algorithm>
+#include <cassert>
+#include <cstdint>
+#include <string>
+
+#include "support/log_rows.h"
+
+namespace {
+
+using rk::testing::log_rows;
+using rk::testing::LogRow;
+
+// std::regex recurses on its input.
+constexpr size_t kMaxNaiveBytes = 1000;
+
+std::string with_line_ends(const std::string& text, const std::string& line_end) {
+  std::string result;
+  for (const char c : text) result += c == '\n' ? line_end : std::string(1, c);
+  return result;
+}
+
+void check_invariants(std::string_view text) {
+  size_t last_line = 0;
+  size_t query_bytes = 0;
+  for (const LogRow& row : log_rows(text)) {
+    assert(row.line > last_line && row.duration_ms.value_or(0) >= 0);
+    last_line = row.line;
+    query_bytes += row.query.size();
+  }
+  assert(query_bytes <= text.size());
+  assert(last_line <= 1 + static_cast<size_t>(std::count(text.begin(), text.end(), '\n')));
+}
+
+void check_against_naive(const std::string& log) {
+  const std::vector<LogRow> rows = log_rows(log);
+  std::vector<LogRow> naive = rk::testing::naive_log_rows(log);
+  assert(rows.size() == naive.size());
+  for (size_t i = 0; i < rows.size(); ++i) {
+    if (!naive[i].duration_ms) naive[i].duration_ms = rows[i].duration_ms;
+  }
+  assert(rows == naive);
+  assert(rows == log_rows(with_line_ends(log, "\r\n")));
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const std::string_view text(reinterpret_cast<const char*>(data), size);
+  check_invariants(text);
+
+  std::string log = "\n" + std::string(text.substr(0, kMaxNaiveBytes)) + "\n";
+  std::erase(log, '\r');
+  check_against_naive(log);
+  return 0;
+}

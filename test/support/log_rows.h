@@ -1,0 +1,75 @@
+// The rows of a log, by the reader and by a naive version.
+#pragma once
+
+#include <optional>
+#include <ostream>
+#include <regex>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "core/log/reader.h"
+
+namespace rk::testing {
+
+struct LogRow {
+  size_t line;
+  log::Phase phase;
+  std::optional<double> duration_ms;
+  std::string query;
+
+  bool operator==(const LogRow&) const = default;
+
+  friend std::ostream& operator<<(std::ostream& out, const LogRow& row) {
+    return out << "line " << row.line << ", phase " << static_cast<int>(row.phase) << ", "
+               << row.duration_ms.value_or(-1) << " ms: " << row.query;
+  }
+};
+
+inline std::vector<LogRow> log_rows(std::string_view text) {
+  Interrupt never;
+  log::Reader reader(text);
+  std::vector<LogRow> rows;
+  while (const auto row = reader.next(never)) {
+    rows.push_back({row->line, row->phase, row->duration_ms, std::string(row->query)});
+  }
+  return rows;
+}
+
+// For logs of short lines that end in a line feed and hold no carriage return. Leaves out late durations.
+inline std::vector<LogRow> naive_log_rows(const std::string& text) {
+  static const std::regex label(
+      "(LOG|DEBUG|INFO|NOTICE|WARNING|ERROR|FATAL|PANIC|DETAIL|HINT|QUERY|CONTEXT|LOCATION|STATEMENT|"
+      "BACKTRACE):  ");
+  static const std::regex message(
+      R"((?:00000: )?(?:duration: (\d+(?:\.\d+)?) ms  )?(statement|(?:parse|bind|execute) .+?):(?: |$))");
+  std::vector<LogRow> rows;
+  bool in_statement = false;
+  size_t number = 0;
+  for (size_t start = 0, end = 0; (end = text.find('\n', start)) != std::string::npos; start = end + 1) {
+    const std::string line = text.substr(start, end - start);
+    ++number;
+    if (line.starts_with('\t')) {
+      if (in_statement) rows.back().query += "\n" + line.substr(1);
+      continue;
+    }
+    in_statement = false;
+    std::smatch head;
+    std::smatch parts;
+    if (!std::regex_search(line, head, label) || head[1] != "LOG" ||
+        !std::regex_search(head[0].second, line.end(), parts, message,
+                           std::regex_constants::match_continuous)) {
+      continue;
+    }
+    const auto phase = static_cast<log::Phase>(std::string_view("spbe").find(*parts[2].first));
+    const std::string duration = parts[1];
+    if (duration.empty() && (phase == log::Phase::kParse || phase == log::Phase::kBind)) continue;
+    if (duration.size() - (duration.find('.') != std::string::npos) > 15) continue;
+    rows.push_back({number, phase, duration.empty() ? std::nullopt : std::optional(std::stod(duration)),
+                    parts.suffix()});
+    in_statement = true;
+  }
+  return rows;
+}
+
+}  // namespace rk::testing
