@@ -1,0 +1,1 @@
+"""make demo: the top query shapes of live traffic, or of the log that LOG names."""
