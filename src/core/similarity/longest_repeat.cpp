@@ -36,10 +36,10 @@ class Search {
   }
 
   Found run() {
-    if (at_least_ == 0) try_length(1);
+    try_length(std::max<size_t>(at_least_, 1));
     while (best_.length < at_most_) {
       if (best_.length < at_least_) try_length(at_least_);
-      if (at_least_ < at_most_) try_length(at_least_ + (at_most_ - at_least_ + 1) / 2);
+      if (at_least_ < at_most_) try_length(std::min(2 * at_least_, (at_least_ + at_most_ + 1) / 2));
     }
     return best_;
   }

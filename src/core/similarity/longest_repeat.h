@@ -8,8 +8,7 @@
 namespace rk::similarity {
 
 // The part of `document` with the most characters that occurs again, overlaps included; the leftmost of
-// equals, and empty if no character repeats. One to three passes for most text, and O(log n) of them at
-// worst.
+// equals, and empty if no character repeats. A few passes over most text, and O(log n) at worst.
 std::string_view longest_repeat(std::string_view document, Encoding encoding, Interrupt& interrupt);
 
 }  // namespace rk::similarity

@@ -1,6 +1,7 @@
 #include "core/similarity/symbols.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "core/similarity/limits.h"
 
@@ -59,6 +60,11 @@ bool has_only_one_byte_characters(std::string_view text, Encoding encoding, Inte
 // Returns how many symbols it wrote. `symbols` has room for one a byte.
 template <class Symbol>
 size_t decode(std::string_view text, Reading reading, Symbol* symbols, Interrupt& interrupt) {
+  if (sizeof(Symbol) == 1 && reading.loose == nullptr) {
+    interrupt.in_slices(text.size(),
+                        [&](size_t from, size_t to) { std::memcpy(symbols + from, &text[from], to - from); });
+    return text.size();
+  }
   size_t count = 0;
   for (size_t offset = 0; offset < text.size();) {
     const size_t slice = std::min(text.size() - offset, Interrupt::kUnitsPerPoll);

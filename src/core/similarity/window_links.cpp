@@ -1,11 +1,16 @@
-// Two passes over the windows' hashes. The first fills a small filter that tells which may occur twice. Only
-// those enter the second pass's table, so neither unique nor monotonous text needs a large one.
+// One table of all windows would miss the cache and the TLB at every step once the text is long. So the
+// windows are dealt by hash into partitions, each partition is linked in a table that stays in the cache, and
+// a last walk along the text collects the links and verifies them. Memory is read and written in streams
+// throughout.
 #include "core/similarity/window_links.h"
 
 #include <algorithm>
 #include <random>
+#include <unordered_map>
 #include <utility>
+#include <vector>
 
+#include "core/base/buffer.h"
 #include "core/hash/rolling.h"
 #include "core/similarity/common_run.h"
 #include "core/similarity/large_array.h"
@@ -15,83 +20,62 @@ namespace {
 
 using hash::RollingHash;
 
-// Windows are hashed, and their memory is asked for, this many ahead of being used.
-constexpr size_t kBatch = 128;
+// The processor follows only a few streams by itself. This many entries ahead is the next cache line.
+constexpr size_t kLookAhead = 16;
 
-// From the hash's high bits. Filter bits and tags come from its low ones.
-size_t place_of(uint64_t hash, size_t places) { return hash::uint128{hash << 3} * places >> 64; }
-
-// Two Bloom filters, interleaved so that a hash touches one word. It has no false negatives.
-class RepeatFilter {
+// Which entry last had each tag, within one partition at a time. Open addressing.
+class LastEntryTable {
  public:
-  RepeatFilter(size_t windows, Interrupt& interrupt)
-      : cells_(LargeArray<Cell>::resident(windows / kWindowsPerCell + 1, interrupt)) {}
+  LastEntryTable(size_t expected_tags, Interrupt& interrupt)
+      : slots_(LargeArray<Slot>::resident(4 * expected_tags + 4, interrupt)) {}
 
-  void prefetch(uint64_t hash) const { __builtin_prefetch(&cell_of(hash)); }
-
-  // Returns whether this made the hash a repeated one.
-  bool add(uint64_t hash) {
-    Cell& cell = cell_of(hash);
-    const Cell before = cell;
-    const uint32_t bits = bits_of(hash);
-    const uint32_t twice = before.twice | (bits & -uint32_t{(before.once & bits) == bits});
-    cell = {before.once | bits, twice};
-    return twice != before.twice;
-  }
-
-  bool may_repeat(uint64_t hash) const { return (cell_of(hash).twice & bits_of(hash)) == bits_of(hash); }
-
- private:
-  static constexpr size_t kWindowsPerCell = 4;
-
-  struct Cell {
-    uint32_t once;
-    uint32_t twice;
-  };
-
-  static uint32_t bits_of(uint64_t hash) {
-    return 1U << (hash & 31) | 1U << (hash >> 5 & 31) | 1U << (hash >> 10 & 31);
-  }
-  Cell& cell_of(uint64_t hash) const { return cells_[place_of(hash, cells_.size())]; }
-
-  LargeArray<Cell> cells_;
-};
-
-// Where each distinct window was last seen. Open addressing, and it does not grow.
-class LastSeenTable {
- public:
-  LastSeenTable(size_t expected, Interrupt& interrupt)
-      : slots_(LargeArray<Slot>::resident(expected + expected / 2 + 2 * kBatch, interrupt)) {}
-
-  bool has_room_for_batch() const { return used_ + kBatch <= slots_.size() - slots_.size() / 8; }
-
-  void prefetch(uint64_t hash) const { __builtin_prefetch(&slots_[place_of(hash, slots_.size())]); }
-
-  // Records `start`, and returns the start that it replaces: one for which is_equal holds, or kNoLink.
-  template <class IsEqual>
-  uint32_t exchange(uint64_t hash, uint32_t start, IsEqual&& is_equal) {
-    const auto tag = static_cast<uint32_t>(hash);
-    for (size_t place = place_of(hash, slots_.size());; place = place + 1 < slots_.size() ? place + 1 : 0) {
-      Slot& slot = slots_[place];
-      if (slot.start_plus_one == 0) {
-        slot = {tag, start + 1};
-        ++used_;
-        return kNoLink;
+  // Replaces the tag in each of entries[begin, end) by the index of the last one before it with that tag, or
+  // by kNoLink. Partitions must come in order: that is what makes the slots of earlier ones free.
+  void link(uint32_t* entries, uint32_t begin, uint32_t end, Interrupt& interrupt) {
+    size_t used = 0;
+    for (uint32_t index = begin; index < end;) {
+      if (used > slots_.size() / 2) grow(begin, interrupt);
+      const uint32_t steps = std::min({size_t{end - index}, slots_.size() / 4, Interrupt::kUnitsPerPoll});
+      const std::span<Slot> slots(slots_.data(), slots_.size());
+      for (const uint32_t stop = index + steps; index < stop; ++index) {
+        __builtin_prefetch(&slots[home_of(entries[index + kLookAhead], slots)]);
+        const uint32_t tag = entries[index];
+        Slot& slot = slot_for(tag, begin, slots);
+        const bool is_new = slot.index_plus_one <= begin;
+        entries[index] = is_new ? kNoLink : slot.index_plus_one - 1;
+        slot = {tag, index + 1};
+        used += is_new;
       }
-      if (slot.tag == tag && is_equal(slot.start_plus_one - 1)) {
-        return std::exchange(slot.start_plus_one, start + 1) - 1;
-      }
+      interrupt.advance(steps);
     }
   }
 
  private:
   struct Slot {
     uint32_t tag;
-    uint32_t start_plus_one;
+    uint32_t index_plus_one;
   };
 
+  static size_t home_of(uint32_t tag, std::span<Slot> slots) { return uint64_t{tag} * slots.size() >> 32; }
+
+  static Slot& slot_for(uint32_t tag, uint32_t begin, std::span<Slot> slots) {
+    size_t place = home_of(tag, slots);
+    while (slots[place].index_plus_one > begin && slots[place].tag != tag) {
+      if (++place == slots.size()) place = 0;
+    }
+    return slots[place];
+  }
+
+  void grow(uint32_t begin, Interrupt& interrupt) {
+    auto doubled = LargeArray<Slot>::resident(2 * slots_.size(), interrupt);
+    for (const Slot slot : slots_.span()) {
+      if (slot.index_plus_one > begin) slot_for(slot.tag, begin, {doubled.data(), doubled.size()}) = slot;
+      interrupt.advance();
+    }
+    slots_ = std::move(doubled);
+  }
+
   LargeArray<Slot> slots_;
-  size_t used_ = 0;
 };
 
 template <class Symbol>
@@ -99,86 +83,122 @@ class Linker {
  public:
   Linker(const Symbol* symbols, std::span<const Range> ranges, size_t length, uint64_t base,
          Interrupt& interrupt)
-      : symbols_(symbols),
-        ranges_(ranges),
-        length_(length),
-        rolling_(length, base),
-        interrupt_(interrupt),
-        filter_(count_windows(), interrupt) {}
+      : symbols_(symbols), ranges_(ranges), length_(length), rolling_(length, base), interrupt_(interrupt) {}
 
-  // Returns about how many distinct windows will pass the filter.
-  size_t fill_filter() {
-    size_t repeated = 0;
-    for_each_batch([&](uint32_t, std::span<const uint64_t> hashes) {
-      for (const uint64_t hash : hashes) repeated += filter_.add(hash);
-      return true;
-    });
-    return repeated + repeated / 8;
-  }
+  void run(uint32_t* links) {
+    size_t windows = 0;
+    for_each_range([&](uint32_t, size_t count) { windows += count; });
+    // As few streams as keep a partition near the size of the second-level cache.
+    const size_t partitions = std::max(std::min<size_t>(windows / 2048 + 1, 256), windows >> 16);
+    entries_ = LargeArray<uint32_t>::resident(windows + kLookAhead, interrupt_);
+    next_entry_.assign(partitions, 0, interrupt_);
 
-  // Returns false if `expected` proves too low.
-  bool link(size_t expected, uint32_t* links) {
-    LastSeenTable table(expected, interrupt_);
-    return for_each_batch([&](uint32_t first, std::span<const uint64_t> hashes) {
-      if (!table.has_room_for_batch()) return false;
-      std::fill_n(links + first, hashes.size(), kNoLink);
-      uint32_t passed[kBatch];
-      size_t count = 0;
-      for (size_t i = 0; i < hashes.size(); ++i) {
-        passed[count] = i;
-        count += filter_.may_repeat(hashes[i]);
-      }
-      for (size_t i = 0; i < count; ++i) table.prefetch(hashes[passed[i]]);
-      for (size_t i = 0; i < count; ++i) {
-        const uint32_t start = first + passed[i];
-        links[start] =
-            table.exchange(hashes[passed[i]], start, [&](uint32_t other) { return verify(start, other); });
-      }
-      return true;
-    });
+    measure_partitions(links);
+    deal_tags(links);
+    LastEntryTable table(windows / partitions, interrupt_);
+    uint32_t begin = 0;
+    for (uint32_t& next : next_entry_) {
+      table.link(entries_.data(), begin, next, interrupt_);
+      std::swap(begin, next);
+    }
+    collect_links(links);
   }
 
  private:
-  size_t windows_in(Range range) const {
-    return range.end - range.begin >= length_ ? range.end - range.begin - length_ + 1 : 0;
-  }
+  // On a window's entry: its hash is also that of an earlier, different window.
+  static constexpr uint32_t kHasRivals = uint32_t{1} << 31;
 
-  size_t count_windows() {
-    size_t windows = 0;
-    for (const Range range : ranges_) {
-      windows += windows_in(range);
-      interrupt_.advance();
-    }
-    return windows;
-  }
-
-  // Calls work(start of the first window, hashes) until it returns false, and returns whether it never did.
+  // Calls work(start of the first window, number of windows).
   template <class Work>
-  bool for_each_batch(Work&& work) {
-    uint64_t hashes[kBatch];
+  void for_each_range(Work&& work) {
     for (const Range range : ranges_) {
+      if (range.end - range.begin >= length_) work(range.begin, range.end - range.begin - length_ + 1);
       interrupt_.advance();
-      const size_t windows = windows_in(range);
-      if (windows == 0) continue;
-      RollingHash::Cursor<Symbol> cursor(rolling_, symbols_ + range.begin, interrupt_);
-      for (size_t done = 0; done < windows; done += kBatch) {
-        const size_t count = std::min(kBatch, windows - done);
-        for (size_t i = 0; i < count; ++i) filter_.prefetch(hashes[i] = cursor.next());
-        if (!work(range.begin + done, std::span(hashes, count))) return false;
-        interrupt_.advance(count);
-      }
     }
-    return true;
+  }
+
+  // Calls work(start, hash).
+  template <class Work>
+  void for_each_hash(Work work) {
+    for_each_range([&](uint32_t first, size_t count) {
+      RollingHash::Cursor<Symbol> cursor(rolling_, symbols_ + first, interrupt_);
+      interrupt_.in_slices(count, [&](size_t from, size_t to) {
+        for (size_t start = first + from; start < first + to; ++start) work(start, cursor.next());
+      });
+    });
+  }
+
+  // The partition comes from a hash's high bits, and the tag from its low ones. Hashing twice is cheaper than
+  // keeping the tags until their places are known.
+  void measure_partitions(uint32_t* partition_of) {
+    for_each_hash([=, sizes = next_entry_.data(), count = next_entry_.size()](size_t start, uint64_t hash) {
+      const auto partition = static_cast<uint32_t>((hash >> 32) * count >> 29);
+      partition_of[start] = partition;
+      ++sizes[partition];
+    });
+    uint32_t total = 0;
+    for (uint32_t& size : next_entry_) total += std::exchange(size, total);
+  }
+
+  void deal_tags(const uint32_t* partition_of) {
+    for_each_hash([=, next = next_entry_.data(), entries = entries_.data()](size_t start, uint64_t hash) {
+      uint32_t* entry = entries + next[partition_of[start]]++;
+      __builtin_prefetch(entry + kLookAhead);
+      *entry = static_cast<uint32_t>(hash);
+    });
+  }
+
+  // `links` comes in holding each window's partition. An entry that has been read is given its window's
+  // start, for the entry that points to it.
+  void collect_links(uint32_t* links) {
+    uint32_t *const next = next_entry_.data(), *const entries = entries_.data();
+    for_each_range([&](uint32_t first, size_t count) {
+      interrupt_.in_slices(count, [&](size_t from, size_t to) {
+        for (uint32_t start = first + from; start < first + to; ++start) {
+          uint32_t* entry = entries + next[links[start]]++;
+          __builtin_prefetch(entry + kLookAhead);
+          uint32_t link = std::exchange(*entry, start);
+          if (link != kNoLink) {
+            __builtin_prefetch(entries + link + kLookAhead);
+            link = entries[link];
+            if ((link & kHasRivals) != 0 || !verify(start, link)) [[unlikely]] {
+              link = link_among_rivals(start, link & ~kHasRivals);
+              *entry |= kHasRivals;
+            }
+          }
+          links[start] = link;
+        }
+      });
+    });
+  }
+
+  // `last` is the window before `start` with the same hash. Its rivals pass on to `start`.
+  [[gnu::noinline]] uint32_t link_among_rivals(uint32_t start, uint32_t last) {
+    std::vector<uint32_t> rivals = std::move(rivals_[last]);
+    rivals_.erase(last);
+    rivals.push_back(last);
+    uint32_t link = kNoLink;
+    const auto equal = std::ranges::find_if(rivals, [&](uint32_t rival) { return verify(start, rival); });
+    if (equal != rivals.end()) {
+      link = *equal;
+      rivals.erase(equal);
+    }
+    interrupt_.advance(rivals.size());
+    rivals_[start] = std::move(rivals);
+    return link;
   }
 
   // Inside a long repeat, each pair of windows follows the pair before, and only one symbol is new.
   bool verify(uint32_t start, uint32_t other) {
-    const size_t known = start == verified_start_ + 1 && other == verified_other_ + 1 ? length_ - 1 : 0;
-    const size_t rest = length_ - known;
-    if (common_run(symbols_ + start + known, symbols_ + other + known, rest, interrupt_) < rest) return false;
-    verified_start_ = start;
-    verified_other_ = other;
-    return true;
+    const bool follows = start == verified_start_ + 1 && other == verified_other_ + 1;
+    const bool is_equal =
+        follows ? symbols_[start + length_ - 1] == symbols_[other + length_ - 1]
+                : common_run(symbols_ + start, symbols_ + other, length_, interrupt_) == length_;
+    if (is_equal) {
+      verified_start_ = start;
+      verified_other_ = other;
+    }
+    return is_equal;
   }
 
   const Symbol* const symbols_;
@@ -186,9 +206,12 @@ class Linker {
   const size_t length_;
   const RollingHash rolling_;
   Interrupt& interrupt_;
-  RepeatFilter filter_;
-  uint32_t verified_start_ = 0;  // The last pair that was equal. A window equals itself.
-  uint32_t verified_other_ = 0;
+  LargeArray<uint32_t> entries_;      // One for each window: by partition, and within it in the text's order.
+  Buffer<uint32_t, 256> next_entry_;  // Of each partition.
+  size_t verified_start_ = 0;         // The last pair that was equal. A window equals itself.
+  size_t verified_other_ = 0;
+  // For the latest window of a hash, the latest of each different window with that hash. Nearly always empty.
+  std::unordered_map<uint32_t, std::vector<uint32_t>> rivals_;
 };
 
 }  // namespace
@@ -204,9 +227,7 @@ uint64_t secret_base() {
 template <class Symbol>
 void link_windows(const Symbol* symbols, std::span<const Range> ranges, size_t length, uint32_t* links,
                   Interrupt& interrupt, uint64_t base) {
-  Linker<Symbol> linker(symbols, ranges, length, base, interrupt);
-  size_t expected = linker.fill_filter();
-  while (!linker.link(expected, links)) expected = 2 * expected + kBatch;
+  Linker<Symbol>(symbols, ranges, length, base, interrupt).run(links);
 }
 
 template void link_windows(const uint8_t*, std::span<const Range>, size_t, uint32_t*, Interrupt&, uint64_t);

@@ -24,8 +24,8 @@ uint64_t secret_base();
 // For every window of `length` symbols that lies within one of `ranges`, sets links[its start] to the start
 // of the last such window before it that has the same symbols, or to kNoLink. Other links are left alone.
 //
-// The ranges ascend and do not overlap. Links are verified, so `base` changes only the speed. Takes 2 bytes a
-// window, and 12 more for each distinct window that repeats.
+// The ranges ascend and do not overlap. Links are verified, so `base` changes only the speed. Takes 4 bytes a
+// window.
 template <class Symbol>
 void link_windows(const Symbol* symbols, std::span<const Range> ranges, size_t length, uint32_t* links,
                   Interrupt& interrupt, uint64_t base = secret_base());

@@ -8,7 +8,7 @@
 namespace rk::testing {
 namespace {
 
-// Under base 0 all windows collide, and under base 1 all anagrams. Both also make the table start too small.
+// Under base 0 all windows collide, and under base 1 all anagrams.
 TEST(WindowLinks, ForcedCollisionsAreRejected) {
   std::mt19937 random(1);
   Interrupt never;
@@ -25,6 +25,22 @@ TEST(WindowLinks, ForcedCollisionsAreRejected) {
       ASSERT_EQ(links[start], last == text.npos ? similarity::kNoLink : last) << text;
     }
   }
+}
+
+// Under base 256 short windows have small hashes, which all fall into the first partition.
+TEST(WindowLinks, AnOverfullPartitionIsLinkedRight) {
+  std::mt19937 random(6);
+  std::vector<uint8_t> text(9000);
+  for (uint8_t& byte : text) byte = random();
+  const similarity::Range whole{0, static_cast<uint32_t>(text.size())};
+  std::vector<uint32_t> links(text.size()), expected(text.size());
+  Interrupt never;
+  similarity::link_windows(text.data(), {&whole, 1}, 2, links.data(), never, 256);
+  std::vector<uint32_t> last(1 << 16, similarity::kNoLink);
+  for (uint32_t start = 0; start + 1 < text.size(); ++start) {
+    expected[start] = std::exchange(last[text[start] << 8 | text[start + 1]], start);
+  }
+  EXPECT_EQ(links, expected);
 }
 
 TEST(Repeats, EqualBruteForceOnEveryShortString) {
@@ -74,8 +90,8 @@ TEST(LongestRepeat, FindsAPlantedCopyOfAnyLength) {
   Interrupt never;
   for (const size_t length : {12, 100, 70000}) {
     const std::string copy = random_bytes(random, length);
-    const std::string text =
-        random_bytes(random, 30000) + "<" + copy + ">" + random_bytes(random, 999) + "(" + copy;
+    std::string text = random_bytes(random, 30000);
+    text.append("<").append(copy).append(">").append(random_bytes(random, 999)).append("(").append(copy);
     EXPECT_EQ(similarity::longest_repeat(text, kBytes, never), copy);
   }
 }
