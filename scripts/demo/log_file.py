@@ -62,16 +62,20 @@ class LogFile:
         return self.from_csvlog(lines) if csv_records else lines
 
     def decoded_lines(self) -> Iterator[str]:
+        invalid = 0
         try:
             data: Any = gzip.open(self.file) if self.file.peek(2).startswith(GZIP_MAGIC) else self.file
             start = data.peek(4)
             encoding = next((name for mark, name in MARKED_ENCODINGS.items() if start.startswith(mark)), "utf-8-sig")
             with io.TextIOWrapper(data, encoding, errors="replace", newline="\n") as text:
                 for line in text:
+                    invalid += "\N{REPLACEMENT CHARACTER}" in line
                     # Rotation by truncating leaves a run of zero bytes.
                     yield line.replace("\0", "")
         except (EOFError, OSError, zlib.error) as error:
             self.warnings.append(f"the file could only be read in part: {error}")
+        if invalid:
+            self.warnings.append(f"lines with bytes that are invalid in the encoding, which were replaced: {invalid:,}")
 
     def from_csvlog(self, lines: Iterable[str]) -> Iterator[str]:
         csv.field_size_limit(sys.maxsize)

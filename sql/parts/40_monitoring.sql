@@ -11,7 +11,7 @@ CREATE FUNCTION rk_statements(fold text[] DEFAULT '{}')
     shared_blks_hit bigint, shared_blks_read bigint, shared_blks_dirtied bigint, shared_blks_written bigint,
     local_blks_hit bigint, local_blks_read bigint, local_blks_dirtied bigint, local_blks_written bigint,
     temp_blks_read bigint, temp_blks_written bigint, wal_bytes numeric, queryids bigint[])
-  LANGUAGE plpgsql VOLATILE STRICT PARALLEL SAFE COST 100000 ROWS 1000
+  LANGUAGE plpgsql VOLATILE STRICT PARALLEL SAFE COST 400000 ROWS 1000
   SET search_path = pg_catalog, pg_temp
 AS $function$
 DECLARE

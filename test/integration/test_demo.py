@@ -54,7 +54,6 @@ SAVED_AS = {
     "CRLF": lambda log: log.replace(b"\n", b"\r\n"),
     "byte order mark": lambda log: log.decode().encode("utf-8-sig"),
     "UTF-16": lambda log: log.decode().encode("utf-16"),
-    "LATIN1": lambda log: log.decode().encode("latin1"),
     "zero bytes": lambda log: bytes(100) + log,
 }
 
@@ -64,6 +63,8 @@ def test_every_format_however_it_was_saved(logs, load, suffix):
     for name, save in SAVED_AS.items():
         assert load(save(logs[suffix])) == (CALLS, []), name
     assert load(logs[suffix], piece_characters=len(logs["log"]) // 4) == (CALLS, [])
+    calls, [warning] = load(logs[suffix].decode().encode("latin1"))
+    assert calls == CALLS and "invalid in the encoding" in warning
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

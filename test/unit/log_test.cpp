@@ -97,6 +97,7 @@ TEST(LogReader, GivesALateDurationToItsOwnSession) {
       {"line counter",
        "[8] [1] LOG:  statement: A\n[8] [2] LOG:  duration: 5.000 ms\n",
        {{1, kStatement, 5, "A"}}},
+      {"padded", "LOG:  statement: A\nLOG:  duration: 1.000 ms   \n", {{1, kStatement, 1, "A"}}},
       {"only once",
        "LOG:  statement: A\nLOG:  duration: 1.000 ms\nLOG:  duration: 2.000 ms\n",
        {{1, kStatement, 1, "A"}}},

@@ -7,6 +7,7 @@ namespace {
 
 // Few enough that the digits are exact in a double, so one division rounds correctly.
 constexpr size_t kMaxDurationDigits = 15;
+constexpr size_t kMaxPaddingBytes = 1024;
 
 bool skip(std::string_view& text, std::string_view word) {
   if (!text.starts_with(word)) return false;
@@ -29,6 +30,11 @@ std::optional<double> take_decimal(std::string_view& text) {
   };
   if (!take_digits(1) || (skip(text, ".") && !take_digits(10))) return std::nullopt;
   return static_cast<double>(digits) / static_cast<double>(scale);
+}
+
+// A log that was copied from a terminal has spaces up to its width.
+bool is_padding(std::string_view text) {
+  return text.size() <= kMaxPaddingBytes && text.find_first_not_of(" \t") == std::string_view::npos;
 }
 
 // An editor may have trimmed the space, where the query starts on the next line.
@@ -62,7 +68,7 @@ Message parse_message(std::string_view line) {
   if (skip(rest, "duration: ")) {
     message.duration_ms = take_decimal(rest);
     if (!message.duration_ms || !skip(rest, " ms")) return {};
-    if (rest.empty()) message.kind = Message::kDuration;
+    if (is_padding(rest)) message.kind = Message::kDuration;
     if (!skip(rest, "  ")) return message;
   }
   if (rest.starts_with("plan:")) {
