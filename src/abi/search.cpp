@@ -78,14 +78,15 @@ rk_status rk_matching(const rk_needles* set, rk_bytes text, const rk_host* host,
 
 rk_status rk_find_all(const rk_needles* set, rk_bytes text, rk_find_cursor* cursor, const rk_host* host,
                       rk_match** matches, size_t* count) noexcept {
-  return guarded(host, [&](Interrupt& interrupt) {
-    search::CharacterCursor moved{cursor->byte, cursor->characters};
-    search::Matches found;
-    search::find_batch(*set, view(text), moved, found, interrupt);
-    *matches = reinterpret_cast<rk_match*>(copy_unless_empty(found.span(), host, interrupt));
-    *count = found.size();
-    *cursor = {moved.byte, moved.characters};
-  });
+  return guarded(
+      host, [&](Interrupt & interrupt) __attribute__((always_inline)) {
+        search::CharacterCursor moved{cursor->byte, cursor->characters};
+        search::Matches found;
+        search::find_batch(*set, view(text), moved, found, interrupt);
+        *matches = reinterpret_cast<rk_match*>(copy_unless_empty(found.span(), host, interrupt));
+        *count = found.size();
+        *cursor = {moved.byte, moved.characters};
+      });
 }
 
 rk_status rk_replace_all(const rk_needles* set, rk_bytes text, const rk_bytes* replacements, size_t count,

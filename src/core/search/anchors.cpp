@@ -1,40 +1,29 @@
 #include "core/search/anchors.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 
 #include "core/search/byte_compare.h"
+#include "core/search/byte_statistics.h"
 
 namespace rk::search {
 namespace {
 
 constexpr size_t kGramBytes = 4;
-constexpr size_t kSampledGrams = size_t{1} << 16;
+constexpr size_t kSampledGrams = size_t{1} << 18;
 
 // Each doubling of a gram's count weighs as much as this many doublings of a byte's frequency.
 constexpr int kGramWeight = 4;
 
-// Roughly the binary logarithm of a byte's frequency, from 0 for the rare ones.
-constexpr auto kCommonness = [] {
-  std::array<uint8_t, 256> commonness{};
-  const auto rate = [&](std::string_view bytes, uint8_t value) {
-    for (const char byte : bytes) commonness[uint8_t(byte)] = value;
-  };
-  std::fill(commonness.begin() + '!', commonness.end(), 1);
-  std::fill(commonness.begin() + 0xC2, commonness.begin() + 0xF1, 4);  // The first bytes of UTF-8.
-  rate("jqzxAEIOSTRNCP()[]'\n", 2);
-  rate("bfgkvwy,_=\"", 3);
-  rate("cdhlmpu3456789-./:", 4);
-  rate("aeinorst012", 5);
-  rate(std::string_view(" \0", 2), 6);
-  return commonness;
-}();
+// A shorter end of a word is a common ending.
+constexpr size_t kMinEndAnchor = 8;
+constexpr int kSurprise = 2 * kGramWeight;
+constexpr int kClearlyCommoner = 4 * kGramWeight;
 
 }  // namespace
 
 AnchorChooser::AnchorChooser(const NeedleList& needles, Interrupt& interrupt) {
-  const size_t slots = std::bit_ceil(2 * std::clamp<size_t>(needles.total_bytes(), 1, kSampledGrams));
+  const size_t slots = std::bit_ceil(4 * std::clamp<size_t>(needles.total_bytes(), 1, kSampledGrams));
   shift_ = 64 - std::countr_zero(slots);
   gram_counts_.assign(slots, 0, interrupt);
   const size_t step = needles.total_bytes() / kSampledGrams + 1;
@@ -69,7 +58,13 @@ uint32_t AnchorChooser::choose(std::string_view needle, size_t length, Interrupt
       best_score = std::min(best_score, score);
     }
   });
-  return best;
+  // Needles that nearly match the text most often part from it at their end. So the last window is taken
+  // unless it is clearly more common, and always if the last byte is a surprise after those before it.
+  const size_t last = needle.size() - length;
+  if (last == 0 || length < kMinEndAnchor) return best;
+  const size_t last_gram = needle.size() - kGramBytes;
+  const bool is_surprise = gram_score(last_gram - 1) - gram_score(last_gram) >= kSurprise;
+  return is_surprise || score - best_score < kClearlyCommoner ? last : best;
 }
 
 }  // namespace rk::search

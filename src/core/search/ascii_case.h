@@ -6,8 +6,10 @@
 
 namespace rk::search {
 
-// Writes the text in lower case to `lowered`, which has room for it. Gives up, returning false, if the text
-// is not all ASCII.
+bool is_ascii(std::string_view text, Interrupt& interrupt);
+
+// Writes the text in lower case to `lowered`, which has room for it or is null. Gives up, returning false, if
+// the text is not all ASCII.
 bool lower_ascii(std::string_view text, char* lowered, Interrupt& interrupt);
 
 }  // namespace rk::search

@@ -1,20 +1,16 @@
 #include "core/search/needle_set.h"
 
 #include <algorithm>
+#include <array>
 #include <string>
-
-#include "core/search/plan.h"
-#include "core/search/sorting.h"
 
 namespace rk::search {
 namespace {
 
-// Small enough that all groups find the block in the cache, and that a first hit ends the search soon.
-constexpr size_t kMinBlockBytes = 8192;
+constexpr size_t kLargeBlockBytes = size_t{1} << 20;
 
-// What the automaton costs, in the verifier's units.
-constexpr size_t kWorkPerTextByte = 32;
-constexpr size_t kWorkPerNeedleByte = 64;
+constexpr uint8_t kMaxGateCommonness = 2;
+constexpr double kMinGatedCost = 0.5;  // Cycles a byte.
 
 [[noreturn]] void refuse_text(size_t size) {
   throw LimitExceeded("haystack of " + std::to_string(size) + " bytes exceeds the limit of " +
@@ -28,32 +24,45 @@ NeedleSet::NeedleSet(std::span<const std::string_view> needles, std::span<const 
                      Encoding encoding, Interrupt& interrupt)
     : needles_(needles, spellings, interrupt),
       encoding_(encoding),
-      block_bytes_(std::max(kMinBlockBytes, needles_.longest())),
+      block_bytes_(
+          std::max({kMinBlockBytes, needles_.longest(), std::min(8 * needles_.longest(), kLargeBlockBytes)})),
       credit_(needles_.total_bytes() * kWorkPerNeedleByte) {
   const AnchorChooser chooser(needles_, interrupt);
-  const Plan plans = plan_groups(needles_, interrupt);
+  const ByteStatistics statistics(needles_);
+  const Plan plans = plan_groups(needles_, statistics, interrupt);
   groups_.reserve(plans.size());
-  Buffer<Anchor, 32> anchors;
+  for (const GroupPlan& plan : plans) groups_.emplace_back(needles_, plan, chooser, statistics, interrupt);
+  if (plans.size() > 1) add_gate(plans, interrupt);
+}
+
+void NeedleSet::add_gate(const Plan& plans, Interrupt& interrupt) {
+  const auto commonness = [](uint8_t byte) { return kCommonness[byte]; };
+  std::array<const char*, 256> rare_bytes{};
+  double saved_cost = 0;
   for (const GroupPlan& plan : plans) {
-    const size_t length = plan.anchor_length;
-    uint32_t max_offset = 0;
-    anchors.clear();
-    for (uint32_t index = 0; index < needles_.size(); ++index) {
-      interrupt.advance();
-      if (const std::string_view needle = needles_[index];
-          needle.size() >= plan.shortest && needle.size() < plan.beyond) {
-        anchors.push_back({index, chooser.choose(needle, length, interrupt)});
-        max_offset = std::max(max_offset, anchors.back().offset);
+    if (plan.beyond > kMaxAnchorBytes) break;
+    auto with_group = rare_bytes;
+    bool all_have_one = true;
+    for (uint32_t index = 0; all_have_one && index < needles_.size(); ++index) {
+      if (const std::string_view needle = needles_[index]; plan.holds(needle.size())) {
+        const char& rarest = *std::ranges::min_element(needle, {}, commonness);
+        with_group[uint8_t(rarest)] = &rarest;
+        all_have_one = commonness(rarest) <= kMaxGateCommonness;
       }
+      interrupt.advance();
     }
-    AnchorTable table(needles_, anchors.span(), length, interrupt);
-    if (plan.stride == 0) {
-      groups_.push_back({std::move(table), NibbleFilter(needles_, anchors.span(), length), max_offset});
-    } else {
-      groups_.push_back({std::move(table),
-                         WindowFilter(needles_, anchors.span(), length, plan.stride, interrupt), max_offset});
-    }
+    if (!all_have_one) break;
+    rare_bytes = with_group;
+    saved_cost += plan.filter_cost;
+    ++gated_groups_;
   }
+  if (saved_cost < kMinGatedCost) return;
+  Buffer<std::string_view, 256> bytes;
+  for (const char* byte : rare_bytes) {
+    if (byte != nullptr) bytes.push_back({byte, 1});
+  }
+  gate_ =
+      std::make_unique<NeedleSet>(bytes.span(), std::span<const std::string_view>(), encoding_, interrupt);
 }
 
 [[gnu::always_inline]] inline NeedleSet::Outcome NeedleSet::filter_block(std::string_view text, size_t from,
@@ -62,20 +71,11 @@ NeedleSet::NeedleSet(std::span<const std::string_view> needles, std::span<const 
   const size_t allowance = (to - from) * kWorkPerTextByte;
   const size_t credit = std::max<ptrdiff_t>(0, credit_.load(std::memory_order_relaxed));
   Verifier verifier(needles_, text, from, to, hits, allowance + credit, interrupt);
-  const auto stops_in = [&](const Group& group) {
-    if (text.size() < group.table.anchor_length()) return false;
-    const size_t end = std::min(to + group.max_anchor_offset, text.size() - group.table.anchor_length() + 1);
-    for (size_t first = from; first < end; first += Interrupt::kUnitsPerPoll) {
-      const size_t last = std::min(end, first + Interrupt::kUnitsPerPoll);
-      const auto scan = [&](const auto& filter) { return filter.scan(group.table, verifier, first, last); };
-      if (std::visit(scan, group.filter)) return true;
-      interrupt.advance(last - first);
-    }
-    return false;
-  };
   Outcome outcome = Outcome::kScanned;
-  for (const Group& group : groups_) {
-    if (stops_in(group)) {
+  const bool skips =
+      gate_ != nullptr && !gate_->occurs_in(text.substr(from, to - from + kMaxAnchorBytes), interrupt);
+  for (const Group& group : std::span(groups_).subspan(skips ? gated_groups_ : 0)) {
+    if (group.scan(verifier, from, to, interrupt)) {
       outcome = verifier.is_over_budget() ? Outcome::kTooCostly : Outcome::kFound;
       break;
     }
@@ -86,7 +86,7 @@ NeedleSet::NeedleSet(std::span<const std::string_view> needles, std::span<const 
   return outcome;
 }
 
-bool NeedleSet::occurs_in(std::string_view text, Interrupt& interrupt) const {
+bool NeedleSet::occurs_in_blocks(std::string_view text, Interrupt& interrupt) const {
   if (text.size() > kMaxBytes) refuse_text(text.size());
   for (size_t from = 0; from < text.size(); from += block_bytes_) {
     const size_t to = std::min(text.size(), from + block_bytes_);
@@ -104,20 +104,15 @@ bool NeedleSet::occurs_in(std::string_view text, Interrupt& interrupt) const {
   return !hits.empty();
 }
 
-bool NeedleSet::next_block(std::string_view text, Block& block, Interrupt& interrupt) const {
+void NeedleSet::fill_block(std::string_view text, Block& block, Interrupt& interrupt) const {
   if (text.size() > kMaxBytes) refuse_text(text.size());
   const size_t from = block.end;
-  if (from >= text.size()) return false;
   block.end = std::min(text.size(), from + block_bytes_);
   block.hits.clear();
-  block.automaton = nullptr;
   if (filter_block(text, from, block.end, &block.hits, interrupt) == Outcome::kTooCostly) {
     block.automaton = &automaton(interrupt);
     block.automaton->find_longest(text, from, block.end, block.hits, interrupt);
-  } else {
-    sort_by(block.hits.begin(), block.hits.end(), interrupt, [](Hit hit) { return hit.start; });
   }
-  return true;
 }
 
 const Automaton& NeedleSet::automaton(Interrupt& interrupt) const {
@@ -131,10 +126,8 @@ const Automaton& NeedleSet::automaton(Interrupt& interrupt) const {
 
 size_t NeedleSet::memory() const {
   size_t bytes = sizeof *this + needles_.memory() + groups_.capacity() * sizeof(Group);
-  for (const Group& group : groups_) {
-    bytes +=
-        group.table.memory() + std::visit([](const auto& filter) { return filter.memory(); }, group.filter);
-  }
+  for (const Group& group : groups_) bytes += group.memory();
+  if (gate_ != nullptr) bytes += gate_->memory();
   return bytes + (has_automaton() ? owned_automaton_->memory() : 0);
 }
 

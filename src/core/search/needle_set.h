@@ -6,13 +6,12 @@
 #include <mutex>
 #include <span>
 #include <string_view>
-#include <variant>
 #include <vector>
 
 #include "core/base/encoding.h"
 #include "core/search/automaton.h"
-#include "core/search/nibble_filter.h"
-#include "core/search/window_filter.h"
+#include "core/search/group.h"
+#include "core/search/sorting.h"
 
 namespace rk::search {
 
@@ -42,10 +41,24 @@ class NeedleSet {
   Encoding encoding() const { return encoding_; }
 
   // Whether the bytes of a needle that is not empty occur anywhere.
-  bool occurs_in(std::string_view text, Interrupt& interrupt) const;
+  bool occurs_in(std::string_view text, Interrupt& interrupt) const {
+    const Outcome outcome = filter_row(text, nullptr, interrupt);
+    return outcome == Outcome::kTooCostly ? occurs_in_blocks(text, interrupt) : outcome == Outcome::kFound;
+  }
 
   // Fills `block` with the next stretch, from block.end on. False once the text is exhausted.
-  bool next_block(std::string_view text, Block& block, Interrupt& interrupt) const;
+  bool next_block(std::string_view text, Block& block, Interrupt& interrupt) const {
+    if (block.end >= text.size()) return false;
+    block.hits.clear();
+    block.automaton = nullptr;
+    if (block.end == 0 && filter_row(text, &block.hits, interrupt) == Outcome::kScanned) {
+      block.end = text.size();
+    } else {
+      fill_block(text, block, interrupt);
+    }
+    sort_by(block.hits.begin(), block.hits.end(), interrupt, [](Hit hit) { return hit.start; });
+    return true;
+  }
 
   // How many starts a block covers.
   size_t block_bytes() const { return block_bytes_; }
@@ -54,15 +67,28 @@ class NeedleSet {
   size_t memory() const;
 
  private:
-  struct Group {
-    AnchorTable table;
-    std::variant<NibbleFilter, WindowFilter> filter;
-    size_t max_anchor_offset;
-  };
+  // Small enough that all groups find the block in the cache, and that a first hit ends the search soon.
+  static constexpr size_t kMinBlockBytes = 8192;
+
+  // What the automaton costs to run and to build, in the verifier's units.
+  static constexpr size_t kWorkPerTextByte = 32;
+  static constexpr size_t kWorkPerNeedleByte = 64;
 
   enum class Outcome : uint8_t { kScanned, kFound, kTooCostly };
 
+  // A short cut for one group and one block, where the loops of the general case can take as long as the
+  // scan. Anything else is too costly for it.
+  Outcome filter_row(std::string_view text, Hits* hits, Interrupt& interrupt) const {
+    if (groups_.size() != 1 || text.size() > kMinBlockBytes) return Outcome::kTooCostly;
+    Verifier verifier(needles_, text, 0, text.size(), hits, text.size() * kWorkPerTextByte, interrupt);
+    if (!groups_[0].scan_whole(verifier)) return Outcome::kScanned;
+    return verifier.is_over_budget() ? Outcome::kTooCostly : Outcome::kFound;
+  }
+
+  void fill_block(std::string_view text, Block& block, Interrupt& interrupt) const;
+  void add_gate(const Plan& plans, Interrupt& interrupt);
   Outcome filter_block(std::string_view text, size_t from, size_t to, Hits* hits, Interrupt& interrupt) const;
+  bool occurs_in_blocks(std::string_view text, Interrupt& interrupt) const;
   bool automaton_finds_any(std::string_view text, size_t from, size_t to, Interrupt& interrupt) const;
   const Automaton& automaton(Interrupt& interrupt) const;
 
@@ -70,6 +96,11 @@ class NeedleSet {
   Encoding encoding_;
   size_t block_bytes_;
   std::vector<Group> groups_;
+
+  // Short needles need slow filters, and many groups. If those of the first groups each have a rare byte, a
+  // set of these bytes lets most texts skip them.
+  std::unique_ptr<NeedleSet> gate_;
+  size_t gated_groups_ = 0;
 
   // The excess verification work that is still cheaper than building the automaton.
   mutable std::atomic<ptrdiff_t> credit_;

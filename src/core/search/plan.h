@@ -3,26 +3,34 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
+#include "core/search/byte_statistics.h"
 #include "core/search/needle_list.h"
 
 namespace rk::search {
+
+enum class FilterKind : uint8_t { kBytes, kNibbles, kWindows };
 
 struct GroupPlan {
   // The group holds the needles of at least `shortest` bytes that are shorter than `beyond`.
   size_t shortest;
   size_t beyond;
+  FilterKind filter;
   size_t anchor_length;
-  // Of a WindowFilter; 0 for a NibbleFilter.
-  size_t stride;
+  size_t stride;  // For kWindows.
+  double filter_cost;
+
+  bool holds(size_t needle_length) const { return needle_length >= shortest && needle_length < beyond; }
 };
 
 using Plan = Buffer<GroupPlan, 4>;
 
 // In order of length.
-Plan plan_groups(const NeedleList& needles, Interrupt& interrupt);
+Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, Interrupt& interrupt);
 
-// Cycles for each byte of text, when this share of the windows passes a WindowFilter.
+// Cycles for each byte of text, when this share of a filter's look-ups passes.
+double nibble_cost(size_t length, double pass_rate);
 double window_cost(size_t window, size_t stride, double pass_rate);
 
 }  // namespace rk::search

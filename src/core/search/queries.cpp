@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "core/search/ascii_case.h"
 #include "core/search/sorting.h"
 
 namespace rk::search {
@@ -68,9 +69,12 @@ Indexes occurring(const NeedleSet& set, std::string_view text, size_t enough, In
   return std::move(seen.list());
 }
 
-[[gnu::noinline]] bool occurs_at_a_character(const NeedleSet& set, std::string_view text,
-                                             Interrupt& interrupt) {
-  return !occurring(set, text, 1, interrupt).empty();
+// Where the text is ASCII, characters need not be counted.
+Encoding simplest_encoding(const NeedleSet& set, std::string_view text, size_t from, size_t to,
+                           Interrupt& interrupt) {
+  const bool is_simple =
+      set.encoding().is_single_byte() || (from <= to && is_ascii(text.substr(from, to - from), interrupt));
+  return is_simple ? Encoding(Encoding::kSingleByte) : set.encoding();
 }
 
 void append_within_limit(ReplacedText& result, std::string_view piece, Interrupt& interrupt) {
@@ -83,13 +87,8 @@ void append_within_limit(ReplacedText& result, std::string_view piece, Interrupt
 
 }  // namespace
 
-Truth contains_any(const NeedleSet& set, std::string_view text, Interrupt& interrupt) {
-  if (set.needles().has_empty()) return Truth::kTrue;
-  if (set.occurs_in(text, interrupt) &&
-      (set.encoding().is_self_synchronizing() || occurs_at_a_character(set, text, interrupt))) {
-    return Truth::kTrue;
-  }
-  return set.needles().has_null() ? Truth::kUnknown : Truth::kFalse;
+bool occurs_at_a_character(const NeedleSet& set, std::string_view text, Interrupt& interrupt) {
+  return !occurring(set, text, 1, interrupt).empty();
 }
 
 Truth contains_all(const NeedleSet& set, std::string_view text, Interrupt& interrupt) {
@@ -118,9 +117,11 @@ void find_batch(const NeedleSet& set, std::string_view text, CharacterCursor& cu
   Block block;
   block.end = cursor.byte;
   while (set.next_block(text, block, interrupt)) {
+    if (block.hits.empty()) continue;
+    const Encoding encoding = simplest_encoding(set, text, cursor.byte, block.hits.back().start, interrupt);
     for (const Hit* hit = block.hits.begin(); hit != block.hits.end();) {
       const size_t start = hit->start;
-      const bool counts = cursor.seek(text, start, set.encoding(), interrupt);
+      const bool counts = cursor.seek(text, start, encoding, interrupt);
       // The next batch scans this block again, which a batch of this size has paid for.
       if (matches.size() >= set.block_bytes()) return;
       const size_t first = matches.size();

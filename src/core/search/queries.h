@@ -14,8 +14,19 @@ namespace rk::search {
 // The values are those of rk_truth in the C header.
 enum class Truth : uint8_t { kFalse, kTrue, kUnknown };
 
+// Whether a needle that is not empty occurs.
+bool occurs_at_a_character(const NeedleSet& set, std::string_view text, Interrupt& interrupt);
+
 // As SQL's LIKE ANY and LIKE ALL: an empty needle occurs, and of a null one it is unknown.
-Truth contains_any(const NeedleSet& set, std::string_view text, Interrupt& interrupt);
+inline Truth contains_any(const NeedleSet& set, std::string_view text, Interrupt& interrupt) {
+  if (set.needles().has_empty()) return Truth::kTrue;
+  if (set.occurs_in(text, interrupt) &&
+      (set.encoding().is_self_synchronizing() || occurs_at_a_character(set, text, interrupt))) {
+    return Truth::kTrue;
+  }
+  return set.needles().has_null() ? Truth::kUnknown : Truth::kFalse;
+}
+
 Truth contains_all(const NeedleSet& set, std::string_view text, Interrupt& interrupt);
 
 // The rest skip null and empty needles.

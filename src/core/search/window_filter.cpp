@@ -130,9 +130,10 @@ double WindowFilter::try_stride(const NeedleList& needles, std::span<const Ancho
     for (size_t at = first; at < first + count; ++at) passed += may_hold(probe_, hash(&needle[at]));
     windows += count;
   }
-  // Only part of a text is like the needles, and a single pass is chance.
-  constexpr double kLikeness = 0.3;
-  return window_cost(probe_.window, stride, passed > 1 ? kLikeness * passed / windows : 0);
+  // A single pass is chance. Few passes come of the needles' alphabet, which only part of a text shares. Many
+  // mean that the needles overlap, as pieces of the text would.
+  const double rate = passed > 1 ? double(passed) / windows : 0;
+  return window_cost(probe_.window, stride, rate * std::min(1.0, 0.3 + 10 * rate));
 }
 
 void WindowFilter::reset(size_t needles, size_t length, size_t stride, Interrupt& interrupt) {

@@ -32,8 +32,7 @@ class WindowFilter {
   WindowFilter(const NeedleList& needles, std::span<const Anchor> anchors, size_t length, size_t stride,
                Interrupt& interrupt);
 
-  // Offers the verifier every position in [from, to) that may hold an anchor. True if it said stop.
-  // A whole anchor must fit at each position.
+  // See Group::scan.
   bool scan(const AnchorTable& table, Verifier& verifier, size_t from, size_t to) const {
     return kernel_(probe_, table, verifier, from, to);
   }

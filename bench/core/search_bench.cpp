@@ -1,0 +1,195 @@
+// Search beside Vectorscan. bench/areas/search.py writes the cases: each is a folder with the files `rows`
+// and `needles`, one a line. Usage: search_bench [Google Benchmark's options] FOLDER...
+#include <benchmark/benchmark.h>
+#include <hs/hs.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <iterator>
+#include <map>
+#include <memory>
+#include <numeric>
+#include <string>
+#include <vector>
+
+#include "rk_fingerprint/search.h"
+
+namespace {
+
+namespace fs = std::filesystem;
+
+void require(bool holds, const char* what) {
+  if (holds) return;
+  std::fprintf(stderr, "search_bench: %s\n", what);
+  std::exit(1);
+}
+
+struct Lines {
+  explicit Lines(const fs::path& path) : text(fs::file_size(path), 0) {
+    std::ifstream(path, std::ios::binary).read(text.data(), text.size());
+    for (size_t start = 0, end; start < text.size(); start = end + 1) {
+      end = std::min(text.find('\n', start), text.size());
+      lines.push_back({&text[start], end - start});
+    }
+  }
+
+  std::string text;
+  std::vector<rk_bytes> lines;
+};
+
+class Ours {
+ public:
+  explicit Ours(const std::vector<rk_bytes>& needles) {
+    require(rk_needles_compile(needles.data(), nullptr, needles.size(), RK_ENCODING_UTF8, nullptr, &set_) ==
+                RK_OK,
+            "our compiler failed");
+  }
+  Ours(const Ours&) = delete;
+  ~Ours() { rk_needles_free(set_); }
+
+  bool any(rk_bytes row) const {
+    rk_truth answer;
+    require(rk_contains_any(set_, row, nullptr, &answer) == RK_OK, "rk_contains_any failed");
+    return answer == RK_TRUE;
+  }
+
+  // Both sides sum the needle numbers, from 1, of all matches.
+  size_t all(rk_bytes row) const {
+    size_t sum = 0;
+    for (rk_find_cursor cursor{}; cursor.byte < row.size;) {
+      rk_match* matches;
+      size_t count;
+      require(rk_find_all(set_, row, &cursor, nullptr, &matches, &count) == RK_OK, "rk_find_all failed");
+      for (size_t at = 0; at < count; ++at) sum += matches[at].needle + 1;
+      if (count > 0) std::free(matches);
+    }
+    return sum;
+  }
+
+  size_t memory() const { return rk_needles_memory(set_); }
+
+ private:
+  rk_needles* set_ = nullptr;
+};
+
+class Vectorscan {
+ public:
+  explicit Vectorscan(const std::vector<rk_bytes>& needles) {
+    std::vector<const char*> starts;
+    std::vector<size_t> sizes;
+    for (const rk_bytes needle : needles) {
+      starts.push_back(needle.data);
+      sizes.push_back(needle.size);
+    }
+    std::vector<unsigned> ids(needles.size());
+    std::iota(ids.begin(), ids.end(), 1);
+    hs_compile_error_t* error;
+    require(hs_compile_lit_multi(starts.data(), nullptr, ids.data(), sizes.data(), needles.size(),
+                                 HS_MODE_BLOCK, nullptr, &database_, &error) == HS_SUCCESS &&
+                hs_alloc_scratch(database_, &scratch_) == HS_SUCCESS,
+            "Vectorscan's compiler failed");
+  }
+  Vectorscan(const Vectorscan&) = delete;
+  ~Vectorscan() {
+    hs_free_scratch(scratch_);
+    hs_free_database(database_);
+  }
+
+  bool any(rk_bytes row) const {
+    const auto stop = [](unsigned, unsigned long long, unsigned long long, unsigned, void*) { return 1; };
+    return hs_scan(database_, row.data, row.size, 0, scratch_, stop, nullptr) == HS_SCAN_TERMINATED;
+  }
+
+  size_t all(rk_bytes row) const {
+    const auto add = [](unsigned id, unsigned long long, unsigned long long, unsigned, void* sum) {
+      *static_cast<size_t*>(sum) += id;
+      return 0;
+    };
+    size_t sum = 0;
+    hs_scan(database_, row.data, row.size, 0, scratch_, add, &sum);
+    return sum;
+  }
+
+ private:
+  hs_database_t* database_ = nullptr;
+  hs_scratch_t* scratch_ = nullptr;
+};
+
+struct Case {
+  explicit Case(const fs::path& folder) : rows(folder / "rows"), needles(folder / "needles") {}
+
+  // Compiled on first use. Vectorscan's side also checks that the two agree on every row.
+  template <class Engine>
+  const Engine& engine() {
+    if (ours == nullptr) ours = std::make_unique<Ours>(needles.lines);
+    if constexpr (std::is_same_v<Engine, Ours>) {
+      return *ours;
+    } else {
+      if (peer != nullptr) return *peer;
+      peer = std::make_unique<Vectorscan>(needles.lines);
+      for (const rk_bytes row : rows.lines) {
+        require(ours->any(row) == peer->any(row) && ours->all(row) == peer->all(row), "the answers differ");
+      }
+      return *peer;
+    }
+  }
+
+  Lines rows;
+  Lines needles;
+  std::unique_ptr<Ours> ours;
+  std::unique_ptr<Vectorscan> peer;
+};
+
+template <class Engine, bool kAllMatches>
+void search(benchmark::State& state, Case* tested) {
+  const Engine& engine = tested->engine<Engine>();
+  size_t rows_hit = 0;
+  for ([[maybe_unused]] auto iteration : state) {
+    rows_hit = 0;
+    for (const rk_bytes row : tested->rows.lines)
+      rows_hit += kAllMatches ? engine.all(row) > 0 : engine.any(row);
+  }
+  state.counters["rows"] = tested->rows.lines.size();
+  state.counters["rows_hit"] = rows_hit;
+}
+
+template <class Engine>
+void compile(benchmark::State& state, Case* tested) {
+  for ([[maybe_unused]] auto iteration : state) benchmark::DoNotOptimize(Engine(tested->needles.lines));
+  const double count = tested->needles.lines.size();
+  const double own_bytes = tested->needles.text.size() - count;
+  state.counters["our_extra_bytes"] = (tested->engine<Ours>().memory() - own_bytes) / count;
+}
+
+// Compiling counts too, so that the time includes building the fallback.
+void compile_and_search(benchmark::State& state, Case* tested) {
+  for ([[maybe_unused]] auto iteration : state) {
+    const Ours engine(tested->needles.lines);
+    for (const rk_bytes row : tested->rows.lines) require(!engine.any(row), "a near miss matched");
+  }
+}
+
+template <class Engine>
+void register_engine(const std::string& suffix, Case* tested) {
+  benchmark::RegisterBenchmark(("any/" + suffix).c_str(), search<Engine, false>, tested);
+  benchmark::RegisterBenchmark(("all/" + suffix).c_str(), search<Engine, true>, tested);
+  benchmark::RegisterBenchmark(("compile/" + suffix).c_str(), compile<Engine>, tested);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  std::map<std::string, Case> cases;
+  for (const fs::path folder : std::vector<char*>(argv + 1, argv + argc)) {
+    const std::string name = folder.filename();
+    Case* tested = &cases.try_emplace(name, folder).first->second;
+    register_engine<Ours>(name + "/ours", tested);
+    register_engine<Vectorscan>(name + "/peer", tested);
+    benchmark::RegisterBenchmark(("cold/" + name + "/ours").c_str(), compile_and_search, tested);
+  }
+  benchmark::RunSpecifiedBenchmarks();
+}

@@ -1,0 +1,205 @@
+// Every search function against its naive version, on every vector target.
+#include <gtest/gtest.h>
+
+#include <random>
+#include <string>
+#include <vector>
+
+#include "core/search/ascii_case.h"
+#include "support/guarded_text.h"
+#include "support/naive_search.h"
+#include "support/vector_targets.h"
+
+namespace rk::search {
+namespace {
+
+using testing::first_disagreement;
+using testing::for_each_vector_target;
+using testing::Needles;
+using Alphabet = std::vector<std::string>;
+
+constexpr Encoding kBytes(Encoding::kSingleByte);
+
+Alphabet letters(std::string_view bytes) {
+  Alphabet alphabet;
+  for (const char byte : bytes) alphabet.emplace_back(1, byte);
+  return alphabet;
+}
+
+class Generator {
+ public:
+  Generator(unsigned seed, Alphabet alphabet) : random_(seed), alphabet_(std::move(alphabet)) {}
+
+  size_t between(size_t least, size_t most) { return least + random_() % (most - least + 1); }
+
+  std::string string(size_t characters) {
+    std::string result;
+    while (characters-- > 0) result += alphabet_[random_() % alphabet_.size()];
+    return result;
+  }
+
+  std::vector<std::string> strings(size_t count, size_t shortest, size_t longest) {
+    std::vector<std::string> result(count);
+    for (std::string& made : result) made = string(between(shortest, longest));
+    return result;
+  }
+
+  std::string text_with(const std::vector<std::string>& needles, size_t planted, size_t longest_gap) {
+    std::string text = string(between(0, 1) * between(0, longest_gap));
+    while (planted-- > 0) {
+      text += needles[random_() % needles.size()] + string(between(0, 1) * between(0, longest_gap));
+    }
+    return text;
+  }
+
+ private:
+  std::mt19937 random_;
+  Alphabet alphabet_;
+};
+
+void check_random_sets(const Alphabet& alphabet, Encoding encoding) {
+  testing::GuardedText guarded(1 << 12);
+  unsigned seed = 0;
+  for_each_vector_target([&](const char* target) {
+    for (const size_t count : {1, 2, 9, 40, 400}) {
+      for (const size_t shortest : {1, 2, 3, 4, 5, 6, 7, 8, 11, 16, 23}) {
+        Generator generator(++seed, alphabet);
+        const auto strings = generator.strings(count, shortest, shortest + generator.between(0, 2) * 12);
+        const Needles needles(strings.begin(), strings.end());
+        Interrupt never;
+        const NeedleSet set(needles, {}, encoding, never);
+        for (size_t trial = 0; trial < (count > 100 ? 2 : 6); ++trial) {
+          const std::string text =
+              generator.text_with(strings, generator.between(0, 2), trial % 2 ? 20 : 200);
+          ASSERT_EQ(
+              first_disagreement(set, needles, trial % 3 ? guarded.at_end(text) : guarded.at_start(text)), "")
+              << target << ", seed " << seed << ", trial " << trial;
+        }
+      }
+    }
+  });
+}
+
+TEST(SearchProperty, TwoLetters) { check_random_sets(letters("ab"), kBytes); }
+TEST(SearchProperty, Dna) { check_random_sets(letters("ACGT"), kBytes); }
+TEST(SearchProperty, Words) { check_random_sets(letters("abcdefghijklmnopqrstuvwxyz0123456789 "), kBytes); }
+
+TEST(SearchProperty, AnyBytes) {
+  Alphabet alphabet;
+  for (int byte = 0; byte < 256; ++byte) alphabet.emplace_back(1, char(byte));
+  check_random_sets(alphabet, kBytes);
+}
+
+TEST(SearchProperty, Utf8) { check_random_sets({"a", "b", "é", "東", "🙂"}, Encoding(Encoding::kUtf8)); }
+
+TEST(SearchProperty, EucWhereBytesMatchAcrossCharacters) {
+  check_random_sets({"a", "\xA1\xA1", "\xA1\xA2", "\xA2\xA1", "\x8F\xA1\xA2"}, Encoding(Encoding::kEuc));
+}
+
+TEST(SearchProperty, EveryOffsetInEveryLengthOfText) {
+  testing::GuardedText guarded(512);
+  for_each_vector_target([&](const char* target) {
+    for (const auto& [count, length] : {std::pair(1, 9), {5, 2}, {5, 7}, {600, 5}, {600, 9}, {600, 20}}) {
+      const auto strings = Generator(1, letters("abcdefghijklmnopqrstuvwxyz")).strings(count, length, length);
+      Interrupt never;
+      const NeedleSet set(Needles(strings.begin(), strings.end()), {}, kBytes, never);
+      for (size_t size = length; size < 420; size += size < 80 ? 1 : 17) {
+        for (size_t at = 0; at + length <= size; ++at) {
+          const std::string text = std::string(size, '.').replace(at, length, strings[at % count]);
+          const auto found = testing::core_occurrences(set, guarded.at_end(text), never);
+          ASSERT_FALSE(found.empty()) << target << ", " << count << " needles, at " << at << " of " << size;
+          ASSERT_EQ(found.front().first, at);
+          ASSERT_EQ(found.size(), size_t(std::ranges::count(strings, strings[at % count])));
+        }
+      }
+    }
+  });
+}
+
+TEST(SearchProperty, ExhaustiveOverTwoLetters) {
+  std::vector<std::string> strings{""};
+  for (size_t at = 0; strings[at].size() < 7; ++at) {
+    for (const char letter : {'a', 'b'}) strings.push_back(strings[at] + letter);
+  }
+  constexpr size_t kUpToThreeLetters = 15;
+  for (size_t first = 0; first < kUpToThreeLetters; ++first) {
+    for (size_t second = 0; second < kUpToThreeLetters; ++second) {
+      const Needles needles{strings[first], strings[second]};
+      Interrupt never;
+      const NeedleSet set(needles, {}, kBytes, never);
+      for (const std::string& text : strings) {
+        ASSERT_EQ(first_disagreement(set, needles, text), "")
+            << needles[0] << ' ' << needles[1] << ' ' << text;
+      }
+    }
+  }
+}
+
+TEST(SearchProperty, TextsOfSeveralBlocks) {
+  const std::pair<Alphabet, Encoding> kinds[] = {
+      {letters("ab"), kBytes},
+      {letters("abcdefghijklmnop"), kBytes},
+      {{"a", "é", "東"}, Encoding(Encoding::kUtf8)},
+      {{"\xA1\xA1", "\xA1\xA2", "\xA2\xA1"}, Encoding(Encoding::kEuc)}};
+  for (unsigned seed = 0; seed < 16; ++seed) {
+    const auto& [alphabet, encoding] = kinds[seed % 4];
+    Generator generator(seed, alphabet);
+    const auto strings = generator.strings(12, seed < 8 ? 1 : 6, seed / 4 % 2 ? 9 : 300);
+    const Needles needles(strings.begin(), strings.end());
+    Interrupt never;
+    const NeedleSet set(needles, {}, encoding, never);
+    std::string text;
+    while (text.size() < 3 * set.block_bytes()) text += generator.text_with(strings, 10, 30);
+    ASSERT_EQ(first_disagreement(set, needles, text), "") << "seed " << seed;
+  }
+}
+
+TEST(SearchProperty, ShortNeedlesBehindTheirGate) {
+  Generator generator(1, letters("abcdefgh"));
+  auto strings = generator.strings(600, 1, 24);
+  for (std::string& needle : strings) {
+    if (needle.size() < 7) needle[generator.between(0, needle.size() - 1)] = "~^|`"[needle.size() % 4];
+  }
+  const Needles needles(strings.begin(), strings.end());
+  Interrupt never;
+  const NeedleSet set(needles, {}, kBytes, never);
+  for (size_t trial = 0; trial < 200; ++trial) {
+    ASSERT_EQ(first_disagreement(set, needles, generator.text_with(strings, trial % 3, 40)), "") << trial;
+    // Across the end of a block, where the rare byte may lie in the next one.
+    const std::string text = std::string(set.block_bytes() - 1, '.') + strings[trial];
+    const auto found = testing::core_occurrences(set, text, never);
+    ASSERT_EQ(std::ranges::count(found, std::pair<uint32_t, uint32_t>(set.block_bytes() - 1, trial)), 1);
+  }
+}
+
+TEST(SearchProperty, AutomatonAlone) {
+  for (unsigned seed = 0; seed < 300; ++seed) {
+    Generator generator(seed, letters(seed % 2 ? "ab" : "abc\xff"));
+    const auto strings = generator.strings(generator.between(1, 30), 0, 9);
+    ASSERT_TRUE(
+        testing::automaton_agrees({strings.begin(), strings.end()}, generator.text_with(strings, 5, 10)))
+        << "seed " << seed;
+  }
+}
+
+TEST(SearchProperty, LoweringAscii) {
+  testing::GuardedText guarded(300);
+  for_each_vector_target([&](const char* target) {
+    Interrupt never;
+    std::string text, expected;
+    for (size_t size = 0; size < 300; ++size) {
+      std::string lowered(size, 0);
+      ASSERT_TRUE(lower_ascii(guarded.at_end(text), lowered.data(), never)) << target;
+      ASSERT_EQ(lowered, expected) << target;
+      for (size_t at = 0; at < size; at += 7) {
+        ASSERT_FALSE(is_ascii(std::string(text).replace(size - 1 - at, 1, "\xC1"), never)) << target;
+      }
+      const char next = char(size * 5 % 128);
+      text += next;
+      expected += next >= 'A' && next <= 'Z' ? char(next + 32) : next;
+    }
+  });
+}
+
+}  // namespace
+}  // namespace rk::search
