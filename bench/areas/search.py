@@ -125,7 +125,7 @@ def count_where(table: str, condition: str) -> str:
 
 
 def beside_like(cursor: Cursor, name: str, table: str, rows: list[str]) -> Iterator[Comparison]:
-    case = data.planted(rows[:5000], data.distinct(data.blocked_term, 1000))
+    case = data.planted(rows[:10_000], data.distinct(data.blocked_term, 1000))
     load(cursor, table, case.rows)
     ours, theirs = agreeing_milliseconds(
         cursor, count_where(table, f"rk_contains_any(line, {literal(cursor, case.needles)})"),
@@ -161,14 +161,17 @@ def ignoring_case(cursor: Cursor) -> Iterator[Comparison]:
                              "1.5 times the exact search", "ms", loose, 1.5 * exact, 1)
 
 
-def through_index(cursor: Cursor, rare: list[str]) -> Iterator[Comparison]:
+def through_index(cursor: Cursor, tokens: list[str], addresses: list[str]) -> Iterator[Comparison]:
+    """The addresses are rare too, but each of their trigrams is common, so no trigram index finds them quickly."""
     cursor.execute("SET maintenance_work_mem = '1GB'; CREATE INDEX ON logs USING gin (line gin_trgm_ops)")
-    for name, flag in ("5 rare needles", "false"), ("5 rare needles, ignoring case", "true"):
-        query = count_where("logs", f"rk_contains_any(line, {literal(cursor, rare)}, {flag})")
+    for name, needles, flag, target in (("5 rare needles", tokens, "false", 20),
+                                        ("5 rare needles, ignoring case", tokens, "true", 20),
+                                        ("5 IP addresses", addresses, "false", None)):
+        query = count_where("logs", f"rk_contains_any(line, {literal(cursor, needles)}, {flag})")
         indexed, scanned = agreeing_milliseconds(cursor, f"RESET enable_bitmapscan; {query}",
                                                  f"SET enable_bitmapscan = off; {query}")
         yield Comparison("Search in SQL", f"a million rows, {name}, by a trigram index", "our scan", "ms", indexed,
-                         scanned, 20)
+                         scanned, target)
 
 
 def load_logs(cursor: Cursor, rare: list[str]) -> None:
@@ -186,14 +189,15 @@ def load_logs(cursor: Cursor, rare: list[str]) -> None:
 def in_sql(cluster: Cluster, rows: list[str], own_rows: list[str]) -> Iterator[Comparison]:
     cursor = serial_cursor(cluster, "search")
     cursor.execute("CREATE EXTENSION pg_trgm")
-    yield from beside_like(cursor, "5,000 rows", "sample", rows)
+    yield from beside_like(cursor, "10,000 rows", "sample", rows)
     if own_rows:
-        yield from beside_like(cursor, "your first 5,000 rows", "own_sample", own_rows)
-    rare = data.distinct(data.blocked_term, 5, seed=7)
-    load_logs(cursor, rare)
+        yield from beside_like(cursor, "your first 10,000 rows", "own_sample", own_rows)
+    terms = data.distinct(data.blocked_term, 100, seed=7)
+    tokens, addresses = ([term for term in terms if ("." in term) == dotted][:5] for dotted in (False, True))
+    load_logs(cursor, tokens + addresses)
     yield from by_array_size(cursor)
     yield from ignoring_case(cursor)
-    yield from through_index(cursor, rare)
+    yield from through_index(cursor, tokens, addresses)
 
 
 def run(cluster: Cluster) -> Iterator[Comparison]:

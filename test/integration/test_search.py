@@ -134,12 +134,13 @@ def test_long_texts_are_lowered_as_a_whole_would_be(new_database, collation, uni
              LATERAL (SELECT plain COLLATE "{collation}") collated (haystack)""", {"unit": unit})
 
 
-@pytest.mark.parametrize("call", ["rk_contains_any(h, '{a}')", "rk_contains_all(h, '{a}', true)", "rk_matching(h, '{a}')",
-                                  "rk_find_all(h, '{a}')", "rk_positions(h, 'a')", "rk_replace_all(h, '{a}', '{b}')"])
+@pytest.mark.parametrize("call", ["rk_contains_any(h, '{a}')", "rk_contains_all(h, '{a}', true)",
+                                  "rk_matching(h, '{a}')", "rk_find_all(h, '{a}')", "rk_positions(h, 'a')",
+                                  "rk_replace_all(h, '{a}', '{b}')"])
 def test_nondeterministic_collations_are_refused(db, call):
     db.rows("""CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
                CREATE TABLE t AS SELECT 'a' COLLATE loose AS h""")
-    with pytest.raises(psycopg2.errors.FeatureNotSupported, match="nondeterministic collations are not supported for LIKE"):
+    with pytest.raises(psycopg2.errors.FeatureNotSupported, match="collations are not supported for LIKE"):
         db.rows(f"SELECT {call} FROM t")
 
 

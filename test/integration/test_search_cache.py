@@ -69,7 +69,8 @@ def test_a_correlated_sub_select_is_followed(logs):
        FROM generate_series(1, 4) n GROUP BY n ORDER BY 1""",
     """WITH RECURSIVE walk (n) AS (
          SELECT 1 UNION ALL
-         SELECT (SELECT id FROM logs WHERE rk_contains_any(line, ARRAY(SELECT '<' || n + 1 || '>'))) FROM walk WHERE n < 4)
+         SELECT (SELECT id FROM logs WHERE rk_contains_any(line, ARRAY(SELECT '<' || n + 1 || '>')))
+         FROM walk WHERE n < 4)
        TABLE walk"""])
 def test_arrays_of_one_size_at_one_address(logs, query):
     assert logs.rows(query) == [(1,), (2,), (3,), (4,)]
@@ -85,7 +86,8 @@ def test_arrays_of_one_size_at_one_address(logs, query):
 def test_variables_that_change_in_place(logs, statement):
     logs.rows(f"""
         CREATE FUNCTION inlined(h text, a text[]) RETURNS boolean LANGUAGE sql AS 'SELECT rk_contains_any(h, a)';
-        CREATE FUNCTION first_id(a text[]) RETURNS int LANGUAGE sql AS 'SELECT id FROM logs WHERE rk_contains_any(line, a)';
+        CREATE FUNCTION first_id(a text[]) RETURNS int LANGUAGE sql
+          AS 'SELECT id FROM logs WHERE rk_contains_any(line, a)';
         CREATE FUNCTION ids() RETURNS SETOF int LANGUAGE plpgsql AS $$
         DECLARE needles text[] := '{{none,none}}'; found_id int;
         BEGIN
@@ -103,7 +105,8 @@ def test_stored_arrays_are_followed_through_updates(logs, storage):
     logs.rows(f"""
         CREATE TABLE lists (needles text[]);
         ALTER TABLE lists ALTER needles SET STORAGE {storage};
-        INSERT INTO lists SELECT array_fill('absent'::text, ARRAY[500]) || ARRAY['<' || n || '>'] FROM generate_series(1, 2) n""")
+        INSERT INTO lists SELECT array_fill('absent'::text, ARRAY[500]) || ARRAY['<' || n || '>']
+                          FROM generate_series(1, 2) n""")
     query = "SELECT array_agg(id ORDER BY id) FROM lists, logs WHERE rk_contains_any(line, needles)"
     assert logs.value(query) == [1, 2]
     logs.rows("UPDATE lists SET needles[501] = translate(needles[501], '12', '34')")

@@ -35,7 +35,8 @@ def test_the_index_serves_rare_needles_and_the_scan_the_rest(logs):
             (f"{RARE} || '{{\"\"}}'", False, 20000), ("'{ERROR,info}'", False, 20000),
             ("ARRAY(SELECT md5(n::text) FROM generate_series(1, 5000) n)", False, 5000),
             ("'{" + ",".join(f"{n * 7919:x}zzzzzzzzzzzz" for n in range(900)) + "}'", False, 0)]:
-        logs.rows(f"DEALLOCATE ALL; PREPARE q(text[], bool) AS SELECT count(*) FROM logs WHERE rk_contains_any(line, {arguments})")
+        logs.rows(f"""DEALLOCATE ALL;
+                      PREPARE q(text[], bool) AS SELECT count(*) FROM logs WHERE rk_contains_any(line, {arguments})""")
         assert ("trigrams" in plan(logs, f"EXECUTE q({RARE}, true)")) == uses_index, arguments[:60]
         assert logs.value(f"EXECUTE q({RARE}, true)") == count, arguments[:60]
 
@@ -49,8 +50,8 @@ def test_estimates_come_from_the_statistics(logs):
 
 
 def test_what_cannot_use_the_index_still_answers(logs):
-    logs.rows("""CREATE TABLE few AS SELECT * FROM logs WHERE id < 100; CREATE INDEX ON few USING gist (line gist_trgm_ops);
-                 CREATE INDEX ON few (line); SET enable_seqscan = off""")
+    logs.rows("""CREATE TABLE few AS SELECT * FROM logs WHERE id < 100;
+                 CREATE INDEX ON few USING gist (line gist_trgm_ops); CREATE INDEX ON few (line); SET enable_seqscan = off""")
     assert logs.value(f"SELECT count(*) FROM few WHERE rk_contains_any(line, {RARE})") == 2
     assert logs.value("SELECT count(*) FROM logs WHERE rk_contains_any(line, ARRAY[md5(id::text)])") == 20000
     assert logs.value("SELECT count(*) FROM logs WHERE rk_contains_all(line, '{}')") == 20000
@@ -66,15 +67,16 @@ def test_index_plans_equal_scans(new_database, locale, collation):
     session.rows(f"""CREATE EXTENSION pg_trgm; CREATE TABLE t (line text COLLATE "{collation}");
                      INSERT INTO t SELECT unnest(%s); CREATE INDEX trigrams ON t USING gin (line gin_trgm_ops);
                      SET enable_seqscan = off; SET jit = off; SET plan_cache_mode = force_generic_plan;
-                     PREPARE bound(text[], bool) AS SELECT count(*) FROM t WHERE rk_contains_any(line, $1, $2)""", (lines,))
+                     PREPARE bound(text[], bool) AS SELECT count(*) FROM t WHERE rk_contains_any(line, $1, $2)""",
+                 (lines,))
     assert "trigrams" in plan(session, "EXECUTE bound('{}', true)")
     constant = "SELECT count(*) FROM t WHERE rk_contains_any(line, %s::text[], %s)"
     indexed = 0
     for _ in range(150):
-        pieces = [generator.choice(lines)[5:5 + generator.choice([2, 4, 5, 6, 8])] for _ in range(generator.randrange(3))]
-        needles = [generator.choice([str, str.lower, str.upper])(piece) for piece in pieces] + generator.choice([[], [None]])
+        needles = [generator.choice([str, str.lower, str.upper])(line[:generator.choice([2, 4, 5, 6, 8])])
+                   for line in generator.sample(lines, generator.randrange(3))] + generator.choice([[], [None]])
         arguments = (needles, generator.random() < 0.6)
-        scanned = session.value("SELECT count(*) FILTER (WHERE rk_contains_any(line, %s::text[], %s)) FROM t", arguments)
+        scanned = session.value("SELECT sum(rk_contains_any(line, %s::text[], %s)::int) FROM t", arguments) or 0
         assert session.value(constant, arguments) == scanned, arguments
         assert session.value("EXECUTE bound(%s, %s)", arguments) == scanned, arguments
         indexed += scanned > 0 and "trigrams" in plan(session, constant, arguments)
@@ -101,7 +103,8 @@ def test_filters_are_sent_to_a_foreign_server(db, new_database):
             (str(db.cluster.folder), db.cluster.environment()["PGPORT"], shard.database))
     for arguments in ["'{<1>,<2>}'", "$1", "$2", "$1, true", "ARRAY(SELECT needle FROM blocked)",
                       "ARRAY(SELECT needle::varchar FROM blocked)"]:
-        db.rows(f"DEALLOCATE ALL; PREPARE q(text[], varchar[]) AS SELECT line FROM logs WHERE rk_contains_any(line, {arguments})")
+        db.rows(f"""DEALLOCATE ALL;
+                    PREPARE q(text[], varchar[]) AS SELECT line FROM logs WHERE rk_contains_any(line, {arguments})""")
         execute = "EXECUTE q('{<1>,<2>}', '{<1>,<2>}')"
         assert "FROM public.logs WHERE (public.rk_contains_any(line, " in plan(db, execute), arguments
         assert db.rows(execute) == [("line <1>",), ("line <2>",)], arguments
@@ -131,7 +134,8 @@ def test_grouping_by_a_rewritten_call(db):
     db.rows("CREATE TABLE t AS SELECT unnest('{a,b,ab}'::text[]) AS line; SET plan_cache_mode = force_generic_plan")
     for needles in ["$1", "ARRAY(SELECT 'a')"]:
         call = f"rk_contains_any(line, {needles})"
-        db.rows(f"DEALLOCATE ALL; PREPARE q(text[]) AS SELECT {call}, count(*) FROM t GROUP BY ROLLUP ({call}) ORDER BY 1")
+        db.rows(f"""DEALLOCATE ALL;
+                    PREPARE q(text[]) AS SELECT {call}, count(*) FROM t GROUP BY ROLLUP ({call}) ORDER BY 1""")
         assert db.rows("EXECUTE q('{a}')") == [(False, 1), (True, 2), (None, 3)]
 
 
