@@ -13,13 +13,16 @@ struct ByteClasses {
   uint64_t digit;
   uint64_t dollar;
   uint64_t dot;
-  uint64_t colon;
   uint64_t single_quote;
   uint64_t double_quote;
-  uint64_t operator_character;
-  uint64_t comment_first;   // - and /
-  uint64_t comment_second;  // - and *
-  uint64_t glues;           // & and ?, as in U&'' and ?1
+  // Running parities of the quotes.
+  uint64_t string_parity;
+  uint64_t name_parity;
+  // These are about a byte and the next. Both are of a word, of an operator, colons, or single quotes:
+  uint64_t run_goes_on;
+  // Outside quotes the lexer is needed. That is: -- /* -* /- .. "" "1 and a word before $ or a quote, $
+  // before anything but a digit, : before an operator, and & or ? before a digit or a quote.
+  uint64_t odd_pair;
 };
 
 // Blocks overlap: the first byte of one shows what precedes a token and the last two what follows it. So a
@@ -39,33 +42,23 @@ struct BlockTokens {
 // block starts between tokens and overlaps no other, else 0. The quotes of a name count as spaces.
 [[gnu::always_inline]] inline BlockTokens find_block_tokens(const ByteClasses& is, uint64_t in_string,
                                                             uint64_t in_name, uint64_t fresh) {
-  const uint64_t quote = is.single_quote | is.double_quote;
-  const uint64_t inside = in_string | in_name;
-
-  const uint64_t word_start = is.word & ~(is.word << 1);
-  const uint64_t before_digit = is.digit >> 1;
-  // Adding a run's first bit to it carries to the byte after the run.
-  const uint64_t integer_end = (is.digit + (word_start & is.digit & ~(fresh ^ 1))) & ~is.digit;
-  const uint64_t point = integer_end & is.dot & before_digit;
-  // Digits at the very start may be the rest of anything.
-  const uint64_t other_digits = (((point | is.dollar) << 1) | (fresh ^ 1)) & is.digit;
+  // Adding a run's first bit to it carries to the byte after the run. Digits at the very start of a block may
+  // be the rest of anything.
+  const uint64_t integer_end = (is.digit + (is.digit & ~(is.word << 1 | (fresh ^ 1)))) & ~is.digit;
+  const uint64_t dot_before_digit = is.dot & (is.digit >> 1);
+  const uint64_t point = integer_end & dot_before_digit;
+  const uint64_t other_digits = ((point | is.dollar) << 1 | (fresh ^ 1)) & is.digit;
   const uint64_t number_end = (integer_end ^ point) | ((is.digit + other_digits) & ~is.digit);
 
-  const uint64_t bare_trouble =
-      (is.comment_first & (is.comment_second >> 1)) | (is.dollar & ~(word_start & before_digit)) |
-      (number_end & (is.word | is.dot)) | (is.dot & ~point & ((is.digit | is.dot) >> 1)) |
-      (is.colon & (is.operator_character >> 1)) | (is.glues & ((is.digit | quote) >> 1));
+  const uint64_t bare_trouble = is.odd_pair | (number_end & (is.word | is.dot)) | (dot_before_digit ^ point);
   const uint64_t quoted_trouble =
-      (is.double_quote & (in_string | (is.double_quote >> 1) | (in_name & before_digit))) |
-      (in_name & ~is.double_quote & (~is.word | is.dollar)) | (quote & inside & (is.word << 1));
+      (is.double_quote & (in_string | is.odd_pair)) | (in_name & ~(is.double_quote | (is.word ^ is.dollar)));
 
-  const auto continued = [](uint64_t run) { return run & (run << 1); };
-  const uint64_t joined = continued(is.word | point) | continued(is.operator_character) |
-                          continued(is.colon) | continued(is.single_quote) | (in_string << 1);
+  const uint64_t joined = (is.run_goes_on | point | point >> 1 | in_string) << 1;
   const uint64_t solid = ~(is.space | is.double_quote) | in_string;
-  const uint64_t own = kOwnBytes | fresh;
-  return {solid & ~joined & own, (solid << 1) & ~joined & own,
-          ((bare_trouble & ~inside) | quoted_trouble) & (kOwnBytes | 1)};
+  const uint64_t borders = ~joined & (kOwnBytes | fresh);
+  return {solid & borders, (solid << 1) & borders,
+          ((bare_trouble & ~(in_string | in_name)) | quoted_trouble) & (kOwnBytes | 1)};
 }
 
 }  // namespace rk::sql

@@ -43,7 +43,7 @@ Index infix_size(const Statement& s, Index index) {
 Index suffix_size(const Statement& s, Index index) {
   const Node& node = s[index];
   if (node.kind == kParameter) return can_be_name(s.kind(index - 1)) || s.kind(index - 1) == kClose;
-  if (!is_word(node.kind) || is_any(node.kind, kFrom, kAs, kAnd, kOr, kWhere)) return 0;
+  if (!is_word(node.kind)) return 0;
   if (s.kind(index + 1) == kTime && s.kind(index + 2) == kZone && node.is("with", "without")) return 3;
   if (s.kind(index + 1) == kGroup && node.is("within")) return 2;
   if (node.kind == kAt && s[index + 1].is("local")) return 2;
@@ -74,6 +74,14 @@ Reach reach_of_condition(const Statement& s, Index begin) {
       return {index, false};
     }
     for (index = s.after(index);; s.interrupt().advance()) {
+      // Most operands end at one of these, or go on after a dot.
+      for (; s.kind(index) == kDot && s.kind(index + 1) == kName; index += 2) s.interrupt().advance();
+      if (is_among<kEnd, kComma, kClose, kOr, kFrom, kAs, kWhere, kThen, kElse, kEndCase, kOrder, kLimit>(
+              s.kind(index)) ||
+          (s.kind(index) == kAnd && open_betweens == 0)) {
+        return {index, open_betweens == 0};
+      }
+      if (is_among<kEquals, kOperator, kSign, kStar>(s.kind(index))) break;
       if (is_opener(s.kind(index))) {
         if (!is_closed_group(s[index])) return {index, false};
         index = s.after(index);

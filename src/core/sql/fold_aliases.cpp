@@ -26,25 +26,27 @@ class AliasFolder {
         tables_(statement.interrupt()),
         columns_(statement.interrupt()) {}
 
-  bool run() {
+  Change run() {
     for (Index scope = 0; scope < outline_.scopes.size(); ++scope) {
       const Index begin = outline_.scopes[scope].begin;
       if (s_.kind(begin) == kSelect) add_column_aliases(begin, scope);
     }
     if (s_.may_have(kClause)) add_returned_aliases();
-    const auto has_alias = [&](const Source& source) {
+    bool has_table_alias = false;
+    for (const Source& source : outline_.sources) {
       s_.interrupt().advance();
-      return source.alias != kNoIndex;
-    };
-    if (aliases_.empty() && std::none_of(outline_.sources.begin(), outline_.sources.end(), has_alias))
-      return false;
+      if (source.alias == kNoIndex) continue;
+      s_[source.alias].flags |= Node::kIsAlias;
+      has_table_alias = true;
+    }
+    if (aliases_.empty() && !has_table_alias) return Change::kNone;
 
     names_.clear();
-    names_.reserve((aliases_.size() + outline_.sources.size()) * kLongestNewName);
+    names_.reserve((aliases_.size() + outline_.sources.size()) * kLongestNewName + kTextPadding);
     new_table_names_.assign(outline_.sources.size(), {}, s_.interrupt());
     resolve_references();
     rewrite();
-    return changed_;
+    return !changed_ ? Change::kNone : may_lead_on_ ? Change::kMayLeadOn : Change::kFinal;
   }
 
  private:
@@ -90,6 +92,7 @@ class AliasFolder {
       if (item.end > item.expression_end) {
         columns_.push(s_[item.end - 1].text, aliases_.size(), scope);
         aliases_.push_back({item, place});
+        s_[item.end - 1].flags |= Node::kIsAlias;
       }
       if (s_.kind(item.end) != kComma) return;
       index = item.end + 1;
@@ -97,8 +100,11 @@ class AliasFolder {
   }
 
   void add_returned_aliases() {
-    for (Index index = Statement::kFirst; index < s_.end(); ++index, s_.interrupt().advance()) {
-      if (s_.kind(index) == kClause && s_[index].is("returning")) add_column_aliases(index, kNoIndex);
+    Indexes clauses;
+    s_.find_kinds<kClause>(clauses);
+    for (const Index index : clauses) {
+      if (s_[index].is("returning")) add_column_aliases(index, kNoIndex);
+      s_.interrupt().advance();
     }
   }
 
@@ -163,7 +169,7 @@ class AliasFolder {
     return index == next_locked_table_ || s_.kind(index - 1) == kOf;
   }
 
-  void resolve_name(Index index, bool is_by_item) {
+  void resolve_name(Index index) {
     const bool is_qualifier = s_.kind(index + 1) == kDot;
     if (is_qualifier || names_table(index)) {
       if (!is_qualifier && s_.kind(index + 1) == kComma) next_locked_table_ = index + 2;
@@ -175,48 +181,65 @@ class AliasFolder {
       if (source != kNoIndex || is_qualifier) return;
     }
     if (aliases_.empty() || s_.kind(index + 1) == kOpen) return;
-    if (is_by_item && !is_operator(s_.kind(index + 1)) && refer_to_own_column(index)) return;
+    if (is_by_item(index) && refer_to_own_column(index)) return;
     const OpenScope& scope = open_.back();
     for (Index i = 0; i < scope.subquery_count && !refer_to_subquery(index, scope.subqueries[i]);) ++i;
   }
 
-  void resolve_references() {
-    const Source* source = outline_.sources.begin();
-    Index next_scope = 0;
-    for (Index index = Statement::kFirst; index < s_.end(); ++index, s_.interrupt().advance()) {
-      for (; !open_.empty() && outline_.scopes[open_.back().scope].end <= index; open_.pop_back()) {
+  void move_to(Index index) {
+    for (;; enter(next_scope_++)) {
+      const bool enters = next_scope_ < outline_.scopes.size() && outline_.scopes[next_scope_].begin <= index;
+      const Index reached = enters ? outline_.scopes[next_scope_].begin : index;
+      for (; !open_.empty() && outline_.scopes[open_.back().scope].end <= reached; open_.pop_back()) {
         tables_.pop_to(open_.back().table_height);
       }
-      if (next_scope < outline_.scopes.size() && outline_.scopes[next_scope].begin == index)
-        enter(next_scope++);
-      if (open_.empty()) continue;
-
-      OpenScope& scope = open_.back();
-      const bool is_outermost = index == scope.outermost;
-      if (is_outermost) {
-        scope.outermost = s_.after(index);
-        if (is_any(s_.kind(index), kBy, kClause)) scope.in_by_clause = is_any(s_.kind(index - 1), kOrder, kGroup);
-      }
-
-      if (!can_be_name(s_.kind(index)) || is_any(s_.kind(index - 1), kDot, kAs, kDoubleColon)) continue;
-      for (; source != outline_.sources.end() && source->name < index; ++source) s_.interrupt().advance();
-      if (source != outline_.sources.end() && source->name == index) continue;
-      resolve_name(index, is_outermost && scope.in_by_clause && is_any(s_.kind(index - 1), kBy, kComma));
+      if (!enters) return;
     }
+  }
+
+  // Whether the token is a whole item of its own scope's ORDER BY or GROUP BY.
+  bool is_by_item(Index index) {
+    if (!is_any(s_.kind(index - 1), kBy, kComma) || is_operator(s_.kind(index + 1))) return false;
+    OpenScope& scope = open_.back();
+    for (Index& at = scope.outermost; at < index; at = s_.after(at), s_.interrupt().advance()) {
+      if (is_among<kBy, kClause>(s_.kind(at))) scope.in_by_clause = is_any(s_.kind(at - 1), kOrder, kGroup);
+    }
+    return scope.outermost == index && scope.in_by_clause;
+  }
+
+  void resolve_references() {
+    Indexes names;
+    s_.find_all(names, [&](Index index) {
+      return (s_.kind(index) >= kQuotedName) & (s_.kind(index) < kReserved) &
+             !is_among<kDot, kAs, kDoubleColon>(s_.kind(index - 1)) &
+             ((s_[index].flags & Node::kIsAlias) == 0);
+    });
+    const Source* source = outline_.sources.begin();
+    for (const Index index : names) {
+      move_to(index);
+      for (; source != outline_.sources.end() && source->name < index; ++source) s_.interrupt().advance();
+      if (!open_.empty() && (source == outline_.sources.end() || source->name != index)) resolve_name(index);
+      s_.interrupt().advance();
+    }
+    move_to(s_.end());
   }
 
   void rename(Index token, std::string_view name) {
     changed_ |= s_[token].text != name;
+    may_lead_on_ |= s_.kind(token) > kName;
     s_[token].text = name;
     s_[token].kind = name[0] == '"' ? kQuotedName : kName;
   }
 
   void remove(Index from, Index to) {
     changed_ |= from < to;
+    may_lead_on_ |= to == from + 1 && s_.kind(from) > kName && s_.kind(from) != kAs;
     s_.remove(from, to);
   }
 
   void rewrite() {
+    // A renamed column may now be taken for another.
+    may_lead_on_ |= !references_.empty();
     for (ColumnAlias& alias : aliases_) {
       if (alias.is_used_outside) {
         alias.new_name = new_name(kPlacedColumnPrefix, alias.place);
@@ -258,13 +281,15 @@ class AliasFolder {
   Buffer<Reference, 16> references_;
   Buffer<Reference, 64> table_references_;
   Buffer<OpenScope, 8> open_;
+  Index next_scope_ = 0;
   Index next_locked_table_ = kNoIndex;  // In FOR UPDATE OF a, b.
   bool changed_ = false;
+  bool may_lead_on_ = false;
 };
 
 }  // namespace
 
-bool fold_aliases(Statement& statement, const Outline& outline, NameStore& names) {
+Change fold_aliases(Statement& statement, const Outline& outline, NameStore& names) {
   return AliasFolder(statement, outline, names).run();
 }
 

@@ -1,7 +1,9 @@
 // The folds `schemas` and `digits`.
+#include <algorithm>
 #include <utility>
 
 #include "core/sql/fold_passes.h"
+#include "core/sql/keywords.h"
 
 namespace rk::sql {
 namespace {
@@ -71,18 +73,35 @@ class DigitFolder {
   bool has_escapes_ = false;
 };
 
+// Written so that the compiler can use vectors. In such a name, a digit or a dollar sign follows a letter.
+bool has_digit_in_bare_name(std::string_view text, Interrupt& interrupt) {
+  uint8_t found = 0;
+  interrupt.in_slices(text.size() - 1, [&](size_t from, size_t to) {
+    uint8_t in_slice = 0;
+    for (size_t at = from; at < to; ++at) {
+      const auto following = static_cast<uint8_t>(text[at + 1]);
+      in_slice |= (static_cast<uint8_t>(text[at]) >= '_') &
+                  ((static_cast<uint8_t>(following - '0') < 10) | (following == '$'));
+    }
+    found |= in_slice;
+  });
+  return found != 0;
+}
+
 }  // namespace
 
-bool fold_digits(Statement& s, NameStore& names) {
+Change fold_digits(Statement& s, NameStore& names) {
+  if (!s.may_have(Kind::kQuotedName) && !has_digit_in_bare_name(s.source(), s.interrupt()))
+    return Change::kNone;
   DigitFolder folder(names, s.interrupt());
   const auto is_name = [&](Index index) { return is_any(s.kind(index), Kind::kName, Kind::kQuotedName); };
   size_t most_bytes = 0;
   for (Index index = Statement::kFirst; index < s.end(); ++index, s.interrupt().advance()) {
     if (is_name(index) && folder.has_digit(s[index].text)) most_bytes += s[index].text.size() + 2;
   }
-  if (most_bytes == 0) return false;
+  if (most_bytes == 0) return Change::kNone;
   names.clear();
-  names.reserve(most_bytes);
+  names.reserve(most_bytes + kTextPadding);
 
   bool changed = false;
   for (Index index = Statement::kFirst; index < s.end(); ++index, s.interrupt().advance()) {
@@ -92,28 +111,38 @@ bool fold_digits(Statement& s, NameStore& names) {
     changed |= folded != node.text;
     node.text = folded;
   }
-  return changed;
+  return changed ? Change::kMayLeadOn : Change::kNone;
 }
 
-bool fold_schemas(Statement& s, const Outline& outline) {
-  bool changed = false;
-  const Source* source = outline.sources.begin();
-  for (Index index = Statement::kFirst; index < s.end(); ++index, s.interrupt().advance()) {
-    if (s.kind(index + 1) != Kind::kDot || !can_be_name(s.kind(index))) continue;
-    Index end = s.after_dotted_name(index);
-    const bool is_whole_row = s.kind(end) == Kind::kDot && s.kind(end + 1) == Kind::kStar;
-    if (is_whole_row) end += 2;
-    for (; source != outline.sources.end() && source->name < index; ++source) s.interrupt().advance();
-    const bool is_table = source != outline.sources.end() && source->name == index;
-    const Index kept_tokens = !is_whole_row && (is_table || s.kind(end) == Kind::kOpen) ? 1 : 3;
-    // After a dot these are the fields of a row.
-    if (end - index > kept_tokens && s.kind(index - 1) != Kind::kDot) {
-      s.remove(index, end - kept_tokens);
-      changed = true;
-    }
-    index = end - 1;
+Change fold_schemas(Statement& s, const Outline& outline) {
+  Change change = Change::kNone;
+  // `dot` is the first one of a name. After another dot, names are the fields of a row.
+  const auto keep_last = [&](Index dot, Index end, Index kept_tokens) {
+    if (end - kept_tokens < dot || !can_be_name(s.kind(dot - 1)) || s.kind(dot - 2) == Kind::kDot) return;
+    s.remove(dot - 1, end - kept_tokens);
+    // Some words mean more once they stand alone.
+    const bool is_plain =
+        kind_of_word(s[end - kept_tokens].text) == Kind::kName && s.kind(end) != Kind::kParameter;
+    change = std::max(change, is_plain ? Change::kFinal : Change::kMayLeadOn);
+  };
+  for (const Source& source : outline.sources) {
+    if (source.name_end > source.name + 1) keep_last(source.name + 1, source.name_end, 1);
+    s.interrupt().advance();
   }
-  return changed;
+  Indexes dots;
+  s.find_all(dots, [&](Index index) {
+    return (s.kind(index) == Kind::kDot) & (s.kind(index - 2) != Kind::kDot) &
+           is_among<Kind::kDot, Kind::kOpen>(s.kind(index + 2));
+  });
+  for (const Index dot : dots) {
+    const Index end = s.after_dotted_name(dot - 1);
+    if (s.kind(end) == Kind::kDot && s.kind(end + 1) == Kind::kStar) {
+      keep_last(dot, end + 2, 3);
+    } else if (end > dot && (s.kind(end) == Kind::kOpen || end > dot + 2)) {
+      keep_last(dot, end, s.kind(end) == Kind::kOpen ? 1 : 3);
+    }
+  }
+  return change;
 }
 
 }  // namespace rk::sql

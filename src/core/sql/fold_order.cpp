@@ -17,23 +17,33 @@ using Order = Buffer<Index, 32>;
 
 class OrderFolder {
  public:
-  OrderFolder(Statement& statement, Folds folds)
+  OrderFolder(Statement& statement, Folds folds, TokenChain& chain)
       : s_(statement),
-        chain_(statement),
+        chain_(chain),
         ordinal_users_(statement),
         folds_(folds),
         sorts_(folds.has(Fold::kOrder)) {}
 
-  bool run() {
+  Change run() {
+    // Other groups hold nothing to sort or drop.
+    Indexes openers;
+    find_groups_to_fold(openers);
     // A group that opens later lies within an earlier one, or apart from it.
-    for (Index opener = s_.end(); opener-- > Statement::kFirst; s_.interrupt().advance()) {
-      if (s_[opener].last > opener + 3) fold_group(opener, s_.after(opener));
-    }
+    for (; !openers.empty(); openers.pop_back()) fold_group(openers.back(), s_.after(openers.back()));
     fold_group(Statement::kFirst - 1, s_.end());
-    return chain_.apply();
+    return !chain_.has_changed() ? Change::kNone : may_lead_on_ ? Change::kMayLeadOn : Change::kFinal;
   }
 
  private:
+  void find_groups_to_fold(Indexes& openers) const {
+    Indexes landmarks;
+    s_.find_kinds<kOpen, kOpenBracket, kCase, kAnd, kOr, kSelect, kSet, kVerb, kWhen, kSetOperation>(
+        landmarks);
+    for (Index i = 0; i + 1 < landmarks.size(); ++i, s_.interrupt().advance()) {
+      if (landmarks[i + 1] < s_[landmarks[i]].last) openers.push_back(landmarks[i]);
+    }
+  }
+
   void sort(const Items& items) {
     if (!sorts_ || items.size() < 2) return;
     chain_.sort(items.span(), order_);
@@ -51,6 +61,7 @@ class OrderFolder {
       is_kept[place] = kept.empty() || chain_.compare(items[kept.back()], items[place]) != 0;
       if (is_kept[place]) kept.push_back(place);
     }
+    may_lead_on_ |= kept.size() < items.size();
     if (!also_sort || !sorts_) {
       kept.clear();
       for (Index place = 0; place < items.size(); ++place, s_.interrupt().advance()) {
@@ -68,6 +79,10 @@ class OrderFolder {
       // What comes before a break in the text is whole all the same, so it may stay folded.
       if (!reach.is_complete) return reach;
       conjuncts_.push_back({index, reach.end});
+      if (is_among<kAnd, kOr>(s_.kind(reach.end))) {
+        may_lead_on_ |=
+            !is_among<kWhere, kOn, kWhen, kThen, kElse, kClause, kOpen, kSelect>(s_.kind(begin - 1));
+      }
       index = reach.end + 1;
       if (s_.kind(reach.end) == kAnd) continue;
       sort(conjuncts_);
@@ -132,12 +147,13 @@ class OrderFolder {
     return index;
   }
 
-  // False if the group is unclosed or has an empty item.
+  // False if the group is unclosed, a query, or has an empty item.
   bool read_items(Index opener, Items& items) const {
     items.clear();
     if (s_.kind(opener) != kOpen || (s_[opener].flags & Node::kIsUnclosed) != 0) return false;
     Index begin = opener + 1;
     for (Index index = begin; index <= s_[opener].last; index = s_.after(index), s_.interrupt().advance()) {
+      if (s_.kind(index) == kSelect) return false;
       if (s_.kind(index) != kComma && index != s_[opener].last) continue;
       if (index == begin) return false;
       items.push_back({std::exchange(begin, index + 1), index});
@@ -175,7 +191,11 @@ class OrderFolder {
   }
 
   bool is_column_list() const {
-    return can_be_name(s_.kind(columns_[0].begin)) && s_.kind(columns_[0].begin) != kValues;
+    return std::all_of(columns_.begin(), columns_.end(), [&](Item column) {
+      s_.interrupt().advance();
+      return can_be_name(s_.kind(column.begin)) &&
+             (column.end == column.begin + 1 || is_any(s_.kind(column.begin + 1), kDot, kOpenBracket));
+    });
   }
 
   bool ends_branch(Index index) const {
@@ -238,10 +258,11 @@ class OrderFolder {
   }
 
   Statement& s_;
-  TokenChain chain_;
+  TokenChain& chain_;
   const OrdinalUsers ordinal_users_;
   const Folds folds_;
   const bool sorts_;
+  bool may_lead_on_ = false;
   Index group_ = kNoIndex;
   Items conjuncts_;
   Items disjuncts_;
@@ -251,6 +272,8 @@ class OrderFolder {
 
 }  // namespace
 
-bool fold_order_and_repeats(Statement& statement, Folds folds) { return OrderFolder(statement, folds).run(); }
+Change fold_order_and_repeats(Statement& statement, Folds folds, TokenChain& chain) {
+  return OrderFolder(statement, folds, chain).run();
+}
 
 }  // namespace rk::sql

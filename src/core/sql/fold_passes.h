@@ -1,4 +1,4 @@
-// The folds, as passes over one statement. Each returns whether it changed anything.
+// The folds, as passes over one statement.
 #pragma once
 
 #include <string_view>
@@ -7,8 +7,19 @@
 #include "core/sql/folds.h"
 #include "core/sql/outline.h"
 #include "core/sql/statement.h"
+#include "core/sql/token_chain.h"
 
 namespace rk::sql {
+
+// What a pass did. In rising order, so that the greater of two stands for both.
+enum class Change : uint8_t {
+  kNone,
+  kFinal,      // No fold has anything to add.
+  kMayLeadOn,  // A fold may now apply where it did not.
+};
+
+// The text of every token is followed by this many readable bytes, so that it can be copied in one piece.
+inline constexpr size_t kTextPadding = 32;
 
 // Holds the text of new names. A pass reserves all that it may need first, so that the text never moves.
 using NameStore = Buffer<char, 2048>;
@@ -17,14 +28,14 @@ using NameStore = Buffer<char, 2048>;
 inline constexpr std::string_view kPlacedColumnPrefix = "c_";
 
 // The tokens must still be as they were read.
-bool fold_casts_and_membership(Statement& statement, Folds folds);
+Change fold_casts_and_membership(Statement& statement, Folds folds);
 
 // These two leave removed tokens in place, so that they can share an outline. Schemas go first.
-bool fold_schemas(Statement& statement, const Outline& outline);
-bool fold_aliases(Statement& statement, const Outline& outline, NameStore& names);
+Change fold_schemas(Statement& statement, const Outline& outline);
+Change fold_aliases(Statement& statement, const Outline& outline, NameStore& names);
 
-bool fold_digits(Statement& statement, NameStore& names);
+Change fold_digits(Statement& statement, NameStore& names);
 
-bool fold_order_and_repeats(Statement& statement, Folds folds);
+Change fold_order_and_repeats(Statement& statement, Folds folds, TokenChain& chain);
 
 }  // namespace rk::sql

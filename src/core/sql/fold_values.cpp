@@ -1,6 +1,7 @@
 // The folds `casts` and `membership`. Both rewrite in place, and reduce what the rewritten tokens end in.
 #include <algorithm>
 #include <initializer_list>
+#include <utility>
 
 #include "core/sql/fold_passes.h"
 #include "core/sql/value_forms.h"
@@ -10,7 +11,10 @@ namespace {
 
 using enum Kind;
 
-constexpr Node kValue{"$1", 0, kParameter, 0};
+constexpr char kNewTokens[5 + kTextPadding] = "$1<>=";
+constexpr Node kValue{{kNewTokens, 2}, 0, kParameter, 0};
+constexpr Node kDiffers{{kNewTokens + 2, 2}, 0, kOperator, 0};
+constexpr Node kIsEqual{{kNewTokens + 4, 1}, 0, kEquals, 0};
 
 // Any word might be a type, but `host $1` among a server's options is no typed literal.
 bool starts_literal_type(const Node& node) {
@@ -27,22 +31,41 @@ class ValueFolder {
  public:
   ValueFolder(Statement& statement, Folds folds)
       : s_(statement),
-        text_end_(statement[statement.end() - 1].text.end()),
+        text_end_(statement.source().end()),
         casts_(folds.has(Fold::kCasts)),
         membership_(folds.has(Fold::kMembership)) {}
 
-  bool run() {
-    for (; read_ < s_.end(); s_.interrupt().advance()) {
-      if (membership_ && compares(1) && take_compared_value()) continue;
-      if (casts_ && take_cast()) continue;
-      s_[written_++] = s_[read_++];
-      if (membership_ && (back(1).kind == kClose || read_ == s_.end())) reduce_membership();
+  Change run() {
+    const bool has_cast = s_.may_have(kCast);
+    Indexes landmarks;
+    s_.find_all(landmarks, [&](Index index) {
+      const Kind kind = s_.kind(index);
+      return is_among<kDoubleColon, kCast, kIn, kAny, kAll, kDate, kTime, kTemporalType, kModifiedType>(
+                 kind) |
+             ((kind == kName) & (s_.kind(index + 1) == kParameter)) | ((kind == kAs) & has_cast);
+    });
+    for (const Index index : landmarks) {
+      s_.interrupt().advance();
+      if (index < read_) continue;
+      copy_up_to(index);
+      if (!(membership_ && take_membership()) && casts_) take_cast();
     }
-    if (changed_) s_.finish(written_);
-    return changed_;
+    if (change_ == Change::kNone) return change_;
+    copy_up_to(s_.end());
+    s_.finish(written_);
+    return change_;
   }
 
  private:
+  void copy_up_to(Index end) {
+    if (written_ != read_) {
+      s_.interrupt().in_slices(end - read_, [&](Index from, Index to) {
+        std::copy(&s_[read_ + from], &s_[read_ + to], &s_[written_ + from]);
+      });
+    }
+    written_ += end - std::exchange(read_, end);
+  }
+
   const Node& back(Index distance) const { return s_[written_ - distance]; }
   bool compares(Index distance) const { return back(distance).kind == kEquals || back(distance).is("<>"); }
 
@@ -60,12 +83,18 @@ class ValueFolder {
     return index;
   }
 
+  bool is_followed_plainly(Index next) const {
+    const Kind before = back(2).kind;
+    return !is_any(before, kOpen, kComma, kClose) && (!can_be_name(before) || before == kBetween) &&
+           !is_any(s_.kind(next), kDoubleColon, kParameter);
+  }
+
   // Takes back `count` written tokens and goes on reading at `next`.
   bool replace(Index count, std::initializer_list<Node> nodes, Index next) {
     written_ -= count;
     for (const Node& node : nodes) s_[written_++] = node;
     read_ = next;
-    changed_ = true;
+    change_ = std::max(change_, is_followed_plainly(next) ? Change::kFinal : Change::kMayLeadOn);
     return true;
   }
 
@@ -89,33 +118,34 @@ class ValueFolder {
       const Index end = after(read_ + 1, skip_type);
       return end > read_ + 1 && s_.kind(end) == kClose && replace(3, {kValue}, end + 1);
     }
-    if (!can_be_name(node.kind) || !may_follow_type(s_.kind(read_ + 1)) ||
-        is_any(back(1).kind, kDot, kDoubleColon, kAt, kSet) || !starts_literal_type(node)) {
-      return false;
-    }
+    if (node.kind == kCast || !starts_typed_literal()) return false;
     const Index end = after(read_, skip_value);
-    return end > read_ && replace(0, {kValue}, end);
+    return end > read_ && replace(back(1).is("double"), {kValue}, end);
   }
 
-  static bool may_follow_type(Kind kind) {
-    return is_any(kind, kParameter, kOpen, kWith, kName, kModifiedType);
-  }
-
-  // A list has no casts on its values, so the other two spellings must lose theirs.
-  bool take_compared_value() {
+  bool starts_typed_literal() const {
     const Node& node = s_[read_];
-    const Kind following = s_.kind(read_ + 1);
-    if (node.kind == kParameter
-            ? following != kDoubleColon
-            : node.kind != kCast && !(may_follow_type(following) && starts_literal_type(node))) {
-      return quantifies(node) && take_quantified_value();
+    return is_any(s_.kind(read_ + 1), kParameter, kOpen, kWith, kName, kModifiedType) &&
+           !is_any(back(1).kind, kDot, kDoubleColon, kAt, kSet) &&
+           (starts_literal_type(node) || (node.is("precision") && back(1).is("double")));
+  }
+
+  bool take_membership() {
+    const Kind kind = s_.kind(read_);
+    if (kind == kIn) return take_list();
+    if (kind == kAny || kind == kAll) {
+      return (kind == kAny ? back(1).kind == kEquals : back(1).is("<>")) && s_.kind(read_ + 1) == kOpen &&
+             take_quantified_value();
     }
+    // A list has no casts on its values, so a compared value must lose its own.
+    if (kind == kDoubleColon) {
+      if (back(1).kind != kParameter || !compares(2)) return false;
+      const Index end = after(read_, skip_casts);
+      return end > read_ && ends_operand(end) && replace(0, {}, end);
+    }
+    if (!compares(1) || (kind != kCast && !starts_typed_literal())) return false;
     const Index end = after(read_, skip_value);
     return end > read_ && ends_operand(end) && replace(0, {kValue}, end);
-  }
-
-  bool quantifies(const Node& node) const {
-    return node.kind == (back(1).kind == kEquals ? kAny : kAll) && s_.kind(read_ + 1) == kOpen;
   }
 
   bool ends_operand(Index index) const {
@@ -134,25 +164,23 @@ class ValueFolder {
            replace(0, {kValue}, std::min(index + 1, s_.end()));
   }
 
-  void reduce_membership() {
-    const Index closers = back(1).kind == kClose;
-    Index open = written_ - closers - 2;
-    // A single tuple of values keeps its own parentheses.
-    const bool is_tuple = closers == 1 && back(2).kind == kClose && back(3).kind == kParameter;
-    if (is_tuple) {
-      for (open = written_ - 4; s_.kind(open) == kComma && s_.kind(open - 1) == kParameter; open -= 2)
-        s_.interrupt().advance();
-      if (s_.kind(open--) != kOpen) return;
-    } else if (s_.kind(open + 1) != kParameter) {
-      return;
+  // The list may be cut off. A single tuple of values keeps its own parentheses.
+  bool take_list() {
+    if (s_.kind(read_ + 1) != kOpen) return false;
+    const Index item = read_ + 2;
+    Index end = item + (s_.kind(item) == kOpen);
+    if (s_.kind(end++) != kParameter) return false;
+    if (s_.kind(item) == kOpen) {
+      for (; s_.kind(end) == kComma && s_.kind(end + 1) == kParameter; end += 2) s_.interrupt().advance();
+      if (s_.kind(end++) != kClose) return false;
     }
-    if (s_.kind(open) != kOpen || s_.kind(open - 1) != kIn) return;
-    const bool is_negated = s_.kind(open - 2) == kNot;
-    const Index item_end = written_ - closers;
-    replace(written_ - (open - 1 - is_negated),
-            {is_negated ? Node{"<>", 0, kOperator, 0} : Node{"=", 0, kEquals, 0}}, read_);
-    for (Index index = open + 1; index < item_end; ++index, s_.interrupt().advance())
-      s_[written_++] = s_[index];
+    if (!is_any(s_.kind(end), kClose, kEnd)) return false;
+    const bool is_negated = back(1).kind == kNot;
+    written_ -= is_negated;
+    s_[written_++] = is_negated ? kDiffers : kIsEqual;
+    read_ = item;
+    copy_up_to(end);
+    return replace(0, {}, std::min(end + 1, s_.end()));
   }
 
   Statement& s_;
@@ -161,14 +189,14 @@ class ValueFolder {
   const bool membership_;
   Index read_ = Statement::kFirst;
   Index written_ = Statement::kFirst;
-  bool changed_ = false;
+  Change change_ = Change::kNone;
 };
 
 }  // namespace
 
-bool fold_casts_and_membership(Statement& statement, Folds folds) {
-  return (folds.has(Fold::kCasts) || folds.has(Fold::kMembership)) && statement.may_have(kParameter) &&
-         ValueFolder(statement, folds).run();
+Change fold_casts_and_membership(Statement& statement, Folds folds) {
+  if (!folds.has(Fold::kCasts) && !folds.has(Fold::kMembership)) return Change::kNone;
+  return ValueFolder(statement, folds).run();
 }
 
 }  // namespace rk::sql

@@ -1,60 +1,101 @@
 #include "core/sql/folds.h"
 
+#include <algorithm>
+#include <cstring>
+
 #include "core/sql/fold_passes.h"
 
 namespace rk::sql {
 namespace {
 
-// A fold can make room for another, or for a default rule, so they take turns until nothing changes. Two
-// turns do for almost any text. One that has not settled after this many stays unfolded, which is as stable.
+// A fold can make room for another, or for a default rule, so they take turns until the text comes to rest.
+// One turn does for most. A text that has not settled after this many stays unfolded, which is as stable.
 constexpr int kMostTurns = 12;
+
+constexpr size_t kRoomBytes = 2048;
 
 class Folder {
  public:
   Folder(Folds folds, Interrupt& interrupt)
       : folds_(folds), interrupt_(interrupt), statement_(interrupt), output_(interrupt) {}
 
-  // False if the folds leave the text as it is.
-  bool fold(std::string_view normalized) {
+  Change fold(std::string_view normalized) {
     output_.move_to({0, 0});
-    bool changed = false;
-    StatementReader reader(normalized, interrupt_);
-    while (reader.read(statement_)) {
-      changed |= fold_statement();
-      if (changed || !reader.is_done()) write_statement();
+    change_ = Change::kNone;
+    after_ = After::kNothing;
+    is_odd_ = false;
+    for (StatementReader reader(normalized, interrupt_); reader.read(statement_);) {
+      TokenChain chain(statement_);
+      fold_statement(chain);
+      if (change_ != Change::kNone || !reader.is_done()) write_statement(chain);
     }
-    return changed;
+    // What the passes take for final holds for well-formed text alone.
+    return change_ == Change::kFinal && is_odd_ ? Change::kMayLeadOn : change_;
   }
 
+  // Spaced and numbered as the normalizer will most likely leave it.
   std::string_view text() const { return output_.text(); }
 
  private:
-  bool fold_statement() {
-    bool changed = fold_casts_and_membership(statement_, folds_);
+  void note(Change change) { change_ = std::max(change_, change); }
+
+  void fold_statement(TokenChain& chain) {
+    note(fold_casts_and_membership(statement_, folds_));
     const bool schemas = folds_.has(Fold::kSchemas) && statement_.may_have(Kind::kDot);
     if (schemas || folds_.has(Fold::kAliases)) {
       const Outline outline(statement_);
-      if (schemas) changed |= fold_schemas(statement_, outline);
-      if (folds_.has(Fold::kAliases)) changed |= fold_aliases(statement_, outline, aliases_);
+      if (schemas) note(fold_schemas(statement_, outline));
+      if (folds_.has(Fold::kAliases)) note(fold_aliases(statement_, outline, aliases_));
       statement_.compact();
+      is_odd_ |= outline.is_odd;
     }
-    if (folds_.has(Fold::kDigits)) changed |= fold_digits(statement_, digit_names_);
+    if (folds_.has(Fold::kDigits)) note(fold_digits(statement_, digit_names_));
     if (folds_.has(Fold::kOrder) || folds_.has(Fold::kRepeats))
-      changed |= fold_order_and_repeats(statement_, folds_);
-    return changed;
+      note(fold_order_and_repeats(statement_, folds_, chain));
   }
 
-  // The normalizer spaces and numbers the text afterwards.
-  void write_statement() {
-    for (Index index = Statement::kFirst; index < statement_.end(); ++index) {
-      output_.write(statement_[index].text);
-      output_.write(' ');
+  void write_statement(const TokenChain& chain) {
+    if (after_ != After::kNothing) {
+      output_.write(';');
+      after_ = After::kSemicolon;
     }
-    output_.write(';');
+    bool is_odd = is_odd_;
+    After after = after_;
+    Output::Mark end = output_.mark();
+    char* room = nullptr;
+    size_t room_end = 0;
+    chain.for_each([&](const Node& node) {
+      const Step& step = step_for(after, node.kind);
+      is_odd |= step.is_odd & ((node.flags & Node::kIsAlias) == 0);
+      after = node.kind == Kind::kNumber ? After::kKeptNumber : step.next;
+      const bool has_space = step.space | ((step.text_mask | step.value_mask) == 0);
+      const bool is_value = node.kind == Kind::kParameter;
+      if (end.size < room_end && end.values < kListedParameters && node.text.size() <= kTextPadding)
+          [[likely]] {
+        const ParameterText& parameter = kParameterTexts[end.values];
+        const std::string_view choices[] = {node.text, {parameter.text, parameter.size}};
+        room[end.size] = ' ';
+        std::memcpy(room + end.size + has_space, choices[is_value].data(), kTextPadding);
+        end = {end.size + has_space + choices[is_value].size(), end.values + is_value};
+        return;
+      }
+      output_.move_to(end);
+      output_.write_space_if(has_space);
+      is_value ? output_.write_value() : output_.write(node.text);
+      end = output_.mark();
+      room = output_.room(kRoomBytes + kTextPadding + 1) - end.size;
+      room_end = end.size + kRoomBytes;
+    });
+    output_.move_to(end);
+    after_ = after;
+    is_odd_ = is_odd || !has_operand_ended(after_);
   }
 
   Folds folds_;
   Interrupt& interrupt_;
+  Change change_ = Change::kNone;
+  After after_ = After::kNothing;
+  bool is_odd_ = false;
   Statement statement_;
   NameStore aliases_;
   NameStore digit_names_;
@@ -66,9 +107,11 @@ class Folder {
 void Normalized::fold(Folds folds, Interrupt& interrupt) {
   Folder folder(folds, interrupt);
   for (int turn = 0; turn < kMostTurns; ++turn) {
-    if (!folder.fold(text())) return;
+    const Change change = folder.fold(result_->padded_text());
+    if (change == Change::kNone) return;
     result_ = &folded_.emplace(folder.text(), interrupt);
     result_->run();
+    if (change == Change::kFinal && text() == folder.text()) return;
   }
   result_ = &plain_;
   has_settled_ = false;

@@ -83,7 +83,7 @@ constexpr Keywords kKeywords = [] {
   KeywordTable& table = built.table;
   built.entries[0].kind = Kind::kName;
   table.keys[0] = UINT64_MAX;  // For empty slots.
-  table.batch_kinds[0][0] = table.batch_kinds[0][1] = Kind::kName;
+  table.entry_kinds[0] = static_cast<uint32_t>(Kind::kName);
   size_t entry = 0;
   for (const Spellings& group : kSpellings) {
     for_each_word(group.separated_by_spaces, [&](std::string_view spelling) {
@@ -93,20 +93,25 @@ constexpr Keywords kKeywords = [] {
       built.entries[++entry] = {spelling, group.kind, false, slot};
       slot = entry;
       table.keys[entry] = key;
-      const Kind kind = spelling.size() > kKeyBytes ? Kind::kUnsure : group.kind;
-      table.batch_kinds[entry][0] = kind;
-      table.batch_kinds[entry][1] = is_reserved(kind) ? Kind::kUnsure : kind;
+      table.entry_kinds[entry] = static_cast<uint32_t>(group.kind) |
+                                 (is_reserved(group.kind) ? KeywordTable::kIfQuoted : 0) |
+                                 (spelling.size() > kKeyBytes ? KeywordTable::kAlways : 0);
     });
   }
   for_each_word(kColumnWords, [&](std::string_view word) {
     const size_t found = built.find(word);
     built.entries[found].is_column_word = true;
-    if (word.size() <= kKeyBytes) table.batch_kinds[found][1] = Kind::kQuotedColumnWord;
+    table.entry_kinds[found] |= KeywordTable::kIfQuoted;
   });
   for (size_t byte = 0; byte < 256; ++byte) {
-    for (Kind& kind : table.batch_kinds[KeywordTable::kEntries + byte]) {
-      kind = batch_kind_by_first_byte(static_cast<char>(byte));
-    }
+    const Kind kind = batch_kind_by_first_byte(static_cast<char>(byte));
+    table.kinds_by_first_byte[byte] =
+        static_cast<uint32_t>(kind) | (can_be_name(kind) ? KeywordTable::kIfLong : 0);
+  }
+  for (char byte = 0; byte < static_cast<char>(std::size(table.simple_kinds)); ++byte) {
+    const size_t found = built.find({&byte, 1});
+    table.simple_kinds[static_cast<size_t>(byte)] =
+        found != 0 ? built.entries[found].kind : batch_kind_by_first_byte(byte);
   }
   return built;
 }();

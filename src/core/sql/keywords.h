@@ -20,11 +20,19 @@ struct KeywordTable {
     return (key * 0x4dd45f513f77d6a1 >> (64 - kHashBits)) + size;
   }
 
+  // Above a kind's byte, these bits say when the token needs a closer look.
+  static constexpr uint32_t kIfQuoted = 1 << 8;
+  static constexpr uint32_t kAlways = 1 << 9;  // The word is longer than its key.
+  static constexpr uint32_t kIfLong = 1 << 10;
+
   uint64_t keys[kEntries];
-  // What a TokenBatch records, bare and in quotes: for each entry, then for other tokens by their first byte.
-  // A word that is longer than its key is kUnsure.
-  Kind batch_kinds[kEntries + 256][2];
-  uint8_t entry_in_slot[(size_t{1} << kHashBits) + kSizeLimit];
+  // What a TokenBatch records: for each entry, and for other tokens by their first byte.
+  uint32_t entry_kinds[kEntries];
+  uint32_t kinds_by_first_byte[256];
+  // For the bytes below 64: the kind of a number, a string or a token of one byte that starts with it.
+  Kind simple_kinds[64];
+  // From kSizeLimit bytes on, a token has the key 0. There is a slot for any size that fits a TokenBatch.
+  uint8_t entry_in_slot[(size_t{1} << kHashBits) + 2 * kSizeLimit];
 };
 
 extern const KeywordTable& kKeywordTable;

@@ -14,14 +14,6 @@ constexpr bool is_line_break(char c) { return c == '\n' || c == '\r'; }
 constexpr bool is_octal_digit(char c) { return c >= '0' && c <= '7'; }
 constexpr bool is_binary_digit(char c) { return c == '0' || c == '1'; }
 
-// An operator with one of these may end in a sign.
-constexpr bool is_nonstandard_operator(char c) {
-  return is_any(c, '~', '!', '@', '#', '^', '&', '|', '`', '?', '%');
-}
-constexpr bool is_operator_character(char c) {
-  return is_any(c, '+', '-', '*', '/', '<', '>', '=') || is_nonstandard_operator(c);
-}
-
 // The keywords that a constant can follow, and so touch once it has been replaced by a parameter.
 bool precedes_values(const Token& word) {
   using enum Kind;

@@ -24,10 +24,12 @@ void Normalizer::run_token_by_token() {
   finish();
 }
 
-uint64_t Normalizer::fingerprint() {
+std::string_view Normalizer::padded_text() {
   std::memset(output_.room(hash::kBlockBytes), 0, hash::kBlockBytes);
-  return hash::polynomial_of_padded(text(), interrupt_);
+  return text();
 }
+
+uint64_t Normalizer::fingerprint() { return hash::polynomial_of_padded(padded_text(), interrupt_); }
 
 // Applies the token's step, but never makes a value of it.
 void Normalizer::write(const Token& token) {

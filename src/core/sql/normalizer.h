@@ -30,6 +30,9 @@ class Normalizer {
 
   std::string_view text() const { return output_.text(); }
 
+  // text(), followed by hash::kBlockBytes zeros.
+  std::string_view padded_text();
+
   // The polynomial hash of text().
   uint64_t fingerprint();
 

@@ -1,13 +1,11 @@
 // The fast way through a text. Nothing here is a rule: it must only agree with run_token_by_token.
-#include <algorithm>
+#include <array>
 #include <cstring>
 
 #include "core/sql/normalizer.h"
 
 namespace rk::sql {
 namespace {
-
-constexpr size_t kCopyBytes = 32;
 
 struct PlainItems {
   size_t count;  // 0 unless they are all values.
@@ -16,18 +14,38 @@ struct PlainItems {
 
 // Reads values, signed or not, with commas between them.
 PlainItems read_plain_items(const Kind* kinds, size_t index) {
-  for (size_t count = 1;; ++count, index += 2) {
-    index += kinds[index] == Kind::kSign;
-    if (!step_for(After::kComma, kinds[index]).is_value) return {0, index};
-    if (kinds[index + 1] != Kind::kComma) return {count, index + 1};
+  // Without a branch for each sign: the tokens are in order as long as each one may follow the one before.
+  enum Class : uint8_t { kStart = 1, kSign = 2, kValue = 4 };
+  struct Entry {
+    uint8_t is;
+    uint8_t may_follow;
+  };
+  static constexpr auto kEntries = [] {
+    std::array<Entry, static_cast<size_t>(Kind::kCount)> entries{};
+    entries[static_cast<size_t>(Kind::kComma)] = {kStart, kValue};
+    entries[static_cast<size_t>(Kind::kSign)] = {kSign, kStart};
+    for (const Kind kind :
+         {Kind::kNumber, Kind::kString, Kind::kParameter, Kind::kQuestionMark, Kind::kBoolean, Kind::kNull}) {
+      entries[static_cast<size_t>(kind)] = {kValue, kStart | kSign};
+    }
+    return entries;
+  }();
+  size_t count = 1;
+  uint8_t previous = kStart;
+  for (;; ++index) {
+    const Entry entry = kEntries[static_cast<size_t>(kinds[index])];
+    if ((entry.may_follow & previous) == 0) break;
+    previous = entry.is;
+    count += previous & kStart;
   }
+  return {previous == kValue ? count : 0, index};
 }
 
 }  // namespace
 
 void Normalizer::run() {
   TokenBatch batch;
-  for (Lexer scanner = lexer_; !scanner.rest().empty();) {
+  for (Lexer scanner(lexer_.rest(), interrupt_); !scanner.rest().empty();) {
     batch.fill(scanner);
     interrupt_.advance(scanner.position() - batch.source);
     run_batch(batch);
@@ -48,7 +66,8 @@ void Normalizer::run_batch(const TokenBatch& batch) {
   for (size_t index = 0; index < batch.count;) {
     if (!utility_.is_active()) {
       const size_t tokens = batch.count - index;
-      output_.room(batch.ends[batch.count - 1] - batch.starts[index] + tokens * sizeof(" $999") + kCopyBytes);
+      output_.room(batch.ends[batch.count - 1] - batch.starts[index] + tokens * sizeof(" $999") +
+                   TokenBatch::kLongestText);
       frames_.reserve(depth_ + tokens + 1);
       const bool has_many_values = output_.mark().values + tokens >= kListedParameters;
       index = has_many_values ? follow_steps<true>(batch, index) : follow_steps<false>(batch, index);
@@ -96,10 +115,7 @@ template <bool kHasManyValues>
     const size_t parameter_size = parameter->size & step.value_mask;
     *out = ' ';
     out += step.space;
-    std::memcpy(out, text, kCopyBytes);
-    for (size_t done = kCopyBytes; __builtin_expect(done < size, false); done += kCopyBytes) {
-      std::memcpy(out + done, text + done, kCopyBytes);
-    }
+    std::memcpy(out, text, TokenBatch::kLongestText);
     std::memcpy(out + size, parameter, sizeof *parameter);
     out += size + parameter_size;
     parameter += step.is_value;
@@ -115,6 +131,20 @@ template <bool kHasManyValues>
 inline size_t Normalizer::take_shortcut(const TokenBatch& batch, size_t index) {
   const Kind* kinds = batch.kinds;
   const Kind kind = kinds[index];
+  if (kind == Kind::kSemicolon) {
+    end_statement();
+    return index + 1;
+  }
+  if (kind == Kind::kNumber &&
+      (frame() & (frame::kOrdinals | frame::kCall | frame::kNestedOrdinals)) == frame::kOrdinals &&
+      (after_ == After::kBy || after_ == After::kComma) && batch.ends[index] - batch.starts[index] == 1 &&
+      is_any(kinds[index + 1], Kind::kComma, Kind::kClose, Kind::kDesc, Kind::kOrder, Kind::kLimit,
+             Kind::kSemicolon)) {
+    output_.write(' ');
+    output_.write(batch.lowered[batch.starts[index]]);
+    after_ = After::kKeptNumber;
+    return index + 1;
+  }
   if (kind == Kind::kSign && kinds[index + 1] == Kind::kNumber && is_operand_position(after_) &&
       !in(frame::kModifiers | frame::kModifiersInDdl)) {
     write_value();
@@ -138,12 +168,7 @@ inline size_t Normalizer::take_shortcut(const TokenBatch& batch, size_t index) {
   }
   output_.write_space_if(kind == Kind::kOpen);
   output_.write(kind == Kind::kOpen ? '(' : '[');
-  output_.write_value();
-  for (size_t cell = 1; is_row && cell < count; ++cell) {
-    output_.write(',');
-    output_.write(' ');
-    output_.write_value();
-  }
+  output_.write_values(is_row ? count : 1);
   output_.write(kind == Kind::kOpen ? ')' : ']');
   after_ = After::kClose;
   return end + 1;

@@ -20,16 +20,25 @@ class Outliner {
     const bool names_privileges = s_[Statement::kFirst].is("grant", "revoke");
 
     levels_.push_back({s_.end() - 1, kNoIndex, 0, 0, kNoIndex});
-    for (Index index = Statement::kFirst; index < s_.end(); ++index, s_.interrupt().advance()) {
-      while (index > levels_.back().last) close_level();
-      if (ddl_table != ddl_tables.end() && *ddl_table == index) {
-        outline_.sources.push_back({Source::Type::kTable, index, s_.after_dotted_name(index), kNoIndex,
-                                    kNoIndex, kNoIndex, kNoIndex});
-        ++ddl_table;
-      } else if (!names_privileges) {
-        visit(index);
+    const auto add_ddl_tables_before = [&](Index index) {
+      for (; ddl_table != ddl_tables.end() && *ddl_table < index; ++ddl_table) {
+        outline_.sources.push_back({Source::Type::kTable, *ddl_table, s_.after_dotted_name(*ddl_table),
+                                    kNoIndex, kNoIndex, kNoIndex, kNoIndex});
       }
+    };
+    Indexes landmarks;
+    if (!names_privileges) {
+      s_.find_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto, kFrom, kUsing, kJoin,
+                    kComma, kSetOperation, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kWhen, kOn>(
+          landmarks);
     }
+    for (const Index index : landmarks) {
+      while (index > level().last) close_level();
+      add_ddl_tables_before(index);
+      visit(index);
+      s_.interrupt().advance();
+    }
+    add_ddl_tables_before(s_.end());
     while (!levels_.empty()) close_level();
   }
 
@@ -76,7 +85,7 @@ class Outliner {
     level().has_query = true;
     level().in_select = is_any(s_.kind(index), kSelect, kTable);
     level().clause = level().in_select ? Clause::kOther : Clause::kTarget;
-    expected_ = expected;
+    if (expected != Expected::kNothing) expect(index + 1, expected);
   }
 
   // The parenthesis of `name [(columns)] AS [NOT] [MATERIALIZED] (`, or kNoIndex.
@@ -115,7 +124,14 @@ class Outliner {
     return !needs_as && can_be_name(s_.kind(index)) && s_.kind(index) != kSet ? index : kNoIndex;
   }
 
-  void add_source(Source source) {
+  // `after` is the index after its name or its parenthesis.
+  void add_source(Source source, Index after) {
+    const Index last = source.alias != kNoIndex ? source.alias : after - 1;
+    outline_.is_odd |=
+        !is_among<kEnd, kComma, kClose, kOpen, kJoin, kJoinSide, kReserved, kOn, kUsing, kWhere, kGroup,
+                  kOrder, kClause, kLimit, kFetch, kSetOperation, kSet, kValues, kSelect>(
+            s_.kind(last + 1)) ||
+        s_.kind(source.name) == kSet;
     const Index added = outline_.sources.size();
     if (!open_scopes_.empty()) {
       source.scope = open_scopes_.back();
@@ -139,8 +155,9 @@ class Outliner {
       source.body = ctes_.find(s_[name].text);
       if (source.body != kNoIndex) source.type = Source::Type::kCte;
     }
-    source.alias = alias_at(after, expected == Expected::kInsertTarget);
-    add_source(source);
+    if (expected != Expected::kInsertTarget || !level().in_select)
+      source.alias = alias_at(after, expected == Expected::kInsertTarget);
+    add_source(source, after);
   }
 
   // UPDATE is also a lock, an event, a privilege and a name.
@@ -154,23 +171,24 @@ class Outliner {
     return following == kSet || (following == kEnd && s_.kind(name) != kSet && !s_[index - 1].is("on", "or"));
   }
 
-  void open_level(Index index, Expected expected) {
-    const bool is_source = expected == Expected::kItem && s_.kind(index) == kOpen;
+  void open_level(Index index) {
+    const bool is_source = index == next_source_group_;
     if (is_source)
       add_source(
-          {Source::Type::kGroup, index, index, alias_at(s_.after(index), false), index, kNoIndex, kNoIndex});
+          {Source::Type::kGroup, index, index, alias_at(s_.after(index), false), index, kNoIndex, kNoIndex},
+          s_.after(index));
     levels_.push_back({s_[index].last, index == next_cte_body_ ? next_cte_name_ : kNoIndex, ctes_.height(),
                        static_cast<Index>(open_scopes_.size()), index});
     if (!is_source) return;
     // A join in parentheses, unless a query starts next.
     level().clause = Clause::kFrom;
-    expected_ = Expected::kItem;
+    expect(index + 1, Expected::kItem);
   }
 
   void visit_into(Index index) {
     if (s_[index - 1].is("insert")) return open_scope(index, Expected::kInsertTarget);
     if (s_[index - 1].is("merge")) return open_scope(index, Expected::kTarget);
-    if (level().in_select) expected_ = Expected::kInsertTarget;
+    if (level().in_select) expect(index + 1, Expected::kInsertTarget);
   }
 
   void visit_from(Index index) {
@@ -179,7 +197,7 @@ class Outliner {
     const bool is_rows_from = s_[index - 1].is("rows") && level().clause == Clause::kFrom;
     if (!level().has_query || is_comparison || is_rows_from) return;
     level().clause = Clause::kFrom;
-    expected_ = Expected::kItem;
+    expect(index + 1, Expected::kItem);
   }
 
   bool is_noise_before_name(Index index, Expected expected) const {
@@ -188,30 +206,31 @@ class Outliner {
            levels_.back().in_select && (can_be_name(s_.kind(index + 1)) || s_.kind(index + 1) == kTable);
   }
 
-  void visit(Index index) {
+  void expect(Index index, Expected expected) {
+    for (; is_noise_before_name(index, expected); ++index) s_.interrupt().advance();
     const Kind kind = s_.kind(index);
-    const Expected expected = std::exchange(expected_, Expected::kNothing);
-    if (expected != Expected::kNothing) {
-      if (is_noise_before_name(index, expected)) {
-        expected_ = expected;
-        return;
-      }
-      const bool starts_query = expected == Expected::kItem && kind == kValues && s_.kind(index + 1) == kOpen;
-      if (starts_query) level().clause = Clause::kOther;
-      if (can_be_name(kind) && !starts_query) return add_named_source(index, expected);
+    if (expected == Expected::kItem && kind == kOpen) {
+      next_source_group_ = index;
+    } else if (expected == Expected::kItem && kind == kValues && s_.kind(index + 1) == kOpen) {
+      level().clause = Clause::kOther;
+    } else if (can_be_name(kind)) {
+      add_named_source(index, expected);
     }
-    switch (kind) {
+  }
+
+  void visit(Index index) {
+    switch (s_.kind(index)) {
       case kOpen:
       case kOpenBracket:
       case kCase:
-        return open_level(index, expected);
+        return open_level(index);
       case kWith:
         return begin_with(index);
       case kSelect:
         return open_scope(index, Expected::kNothing);
       case kTable:
-        if (is_any(s_.kind(index - 1), kEnd, kOpen, kClose, kSetOperation, kAll, kAs) || level().has_query ||
-            s_[Statement::kFirst].is("explain")) {
+        if (is_any(s_.kind(index - 1), kEnd, kOpen, kClose, kSetOperation, kAll, kAs) ||
+            (level().has_query && !level().in_select) || s_[Statement::kFirst].is("explain")) {
           open_scope(index, Expected::kItem);
         }
         return;
@@ -227,10 +246,9 @@ class Outliner {
         level().clause = Clause::kFrom;
         [[fallthrough]];
       case kJoin:
-        expected_ = Expected::kItem;
-        return;
+        return expect(index + 1, Expected::kItem);
       case kComma:
-        if (level().clause == Clause::kFrom) expected_ = Expected::kItem;
+        if (level().clause == Clause::kFrom) expect(index + 1, Expected::kItem);
         if (level().clause == Clause::kWith) expect_cte(index + 1);
         return;
       case kSetOperation:
@@ -245,9 +263,10 @@ class Outliner {
       case kWhen:
         level().clause = Clause::kOther;
         return;
-      case kSpacedWord:
-        if (s_[index].is("conflict") && s_.kind(index - 1) == kOn && s_.kind(index + 1) != kDot)
+      case kOn:
+        if (s_[index + 1].is("conflict") && s_.kind(index + 2) != kDot) {
           level().clause = Clause::kOther;
+        }
         return;
       default:
         return;
@@ -259,7 +278,7 @@ class Outliner {
   Bindings ctes_;  // To the parenthesis of the body.
   Buffer<Level, 16> levels_;
   Buffer<Index, 16> open_scopes_;
-  Expected expected_ = Expected::kNothing;
+  Index next_source_group_ = kNoIndex;
   Index next_cte_name_ = kNoIndex;
   Index next_cte_body_ = kNoIndex;
 };

@@ -34,6 +34,7 @@ struct Outline {
 
   Buffer<Source, 16> sources;  // In the order of the text.
   Buffer<Scope, 8> scopes;
+  bool is_odd = false;  // Something follows a source that cannot in valid SQL.
 };
 
 }  // namespace rk::sql

@@ -2,8 +2,8 @@
 
 namespace rk::sql {
 
-constinit const std::array<ParameterText, kListedParameters> kParameterTexts = [] {
-  std::array<ParameterText, kListedParameters> texts{};
+constinit const ParameterTexts kParameterTexts = [] {
+  ParameterTexts texts{};
   for (size_t number = 1; number <= kListedParameters; ++number) {
     ParameterText& entry = texts[number - 1];
     entry.text[entry.size++] = '$';

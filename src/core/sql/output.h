@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cstddef>
 #include <cstring>
+#include <span>
 #include <string_view>
 
 #include "core/base/buffer.h"
@@ -18,7 +19,9 @@ struct ParameterText {
   uint8_t size;
 };
 inline constexpr size_t kListedParameters = 999;
-extern const std::array<ParameterText, kListedParameters> kParameterTexts;
+// The spare entries let the last ones be read as part of a wider load.
+using ParameterTexts = std::array<ParameterText, kListedParameters + 4>;
+extern const ParameterTexts kParameterTexts;
 
 // Normalized text as it is written, with its count of parameters.
 class Output {
@@ -66,10 +69,9 @@ class Output {
 
   void write_in_lower_case(std::string_view text) {
     char* to = room(text.size());
-    for (const char c : text) {
-      *to++ = to_lower(c);
-      interrupt_.advance();
-    }
+    interrupt_.in_slices(text.size(), [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) to[at] = to_lower(text[at]);
+    });
     size_ += text.size();
   }
 
@@ -83,6 +85,23 @@ class Output {
       *to = '$';
       size_ += std::to_chars(to + 1, to + kLongest, ++values_).ptr - to;
     }
+  }
+
+  // Writes `$1, $2, $3`.
+  void write_values(size_t count) {
+    if (values_ + count > kListedParameters) {
+      for (write_value(); count > 1; --count, write_value()) write(", ");
+      return;
+    }
+    char* const first = room(count * sizeof(ParameterText) + sizeof(ParameterText));
+    char* to = first;
+    for (const ParameterText& parameter : std::span(kParameterTexts).subspan(values_, count)) {
+      std::memcpy(to, &parameter, sizeof parameter);
+      to += parameter.size + 2;
+      std::memcpy(to - 2, ", ", 2);
+    }
+    size_ += to - 2 - first;
+    values_ += count;
   }
 
  private:

@@ -19,21 +19,14 @@ void Statement::remove(Index from, Index to) {
 void Statement::compact() {
   if (!has_removed_) return;
   Index kept = kFirst;
-  for (Index index = kFirst; index < end_; ++index, interrupt_.advance()) {
-    if ((nodes_[index].flags & Node::kIsRemoved) == 0) nodes_[kept++] = nodes_[index];
-  }
+  interrupt_.in_slices(end_ - kFirst, [&](Index from, Index to) {
+    for (Index index = kFirst + from; index < kFirst + to; ++index) {
+      const bool stays = (nodes_[index].flags & Node::kIsRemoved) == 0;
+      nodes_[kept] = nodes_[index];
+      kept += stays;
+    }
+  });
   finish(kept);
-}
-
-void Statement::rearrange(std::span<const Index> order) {
-  Buffer<Node, 512> old;
-  old.append({nodes_.data(), end_}, interrupt_);
-  Index index = kFirst;
-  for (const Index from : order) {
-    nodes_[index++] = old[from];
-    interrupt_.advance();
-  }
-  finish(index);
 }
 
 void Statement::finish(Index new_end) {
@@ -50,65 +43,103 @@ void Statement::finish(Index new_end) {
     open = std::exchange(opener.last, last);
     opener.flags = flags;
   };
-  interrupt_.in_slices(end_ - kFirst, [&](size_t from, size_t to) {
-    for (Index index = kFirst + from; index < kFirst + to; ++index) {
-      Node& node = nodes_[index];
-      node.last = index;
-      node.flags = 0;
-      present_[static_cast<size_t>(node.kind)] = true;
-      if (is_opener(node.kind) || node.kind == Kind::kCase) {
-        node.last = std::exchange(open, index);
-      } else if (is_closer(node.kind)) {
-        for (; open != kNoIndex && kind(open) == Kind::kCase; interrupt_.advance())
-          close(index - 1, Node::kIsUnclosed);
-        if (open != kNoIndex) close(index, 0);
-      } else if (node.kind == Kind::kEndCase && open != kNoIndex && kind(open) == Kind::kCase) {
-        close(index, 0);
-      }
-    }
+  using enum Kind;
+  Indexes brackets;
+  find_all(brackets, [&](Index index) {
+    Node& node = nodes_[index];
+    node.last = index;
+    node.flags &= Node::kIsAlias;
+    present_[static_cast<size_t>(node.kind)] = true;
+    return is_among<kOpen, kOpenBracket, kCase, kClose, kCloseBracket, kEndCase>(node.kind);
   });
+  for (const Index index : brackets) {
+    Node& node = nodes_[index];
+    if (is_among<kOpen, kOpenBracket, kCase>(node.kind)) {
+      node.last = std::exchange(open, index);
+    } else if (node.kind != kEndCase) {
+      for (; open != kNoIndex && kind(open) == kCase; interrupt_.advance())
+        close(index - 1, Node::kIsUnclosed);
+      if (open != kNoIndex) close(index, 0);
+    } else if (open != kNoIndex && kind(open) == kCase) {
+      close(index, 0);
+    }
+    interrupt_.advance();
+  }
   for (; open != kNoIndex; interrupt_.advance()) close(end_ - 1, Node::kIsUnclosed);
 }
 
-inline Token StatementReader::next() {
-  if (lexer_limit_ != nullptr) {
-    if (lexer_.position() < lexer_limit_) return lexer_.next();
-    lexer_limit_ = nullptr;
+namespace {
+
+// A kind as it is: anywhere, after a dot, after AS.
+constexpr auto kKindsAfter = [] {
+  using enum Kind;
+  std::array<std::array<Kind, static_cast<size_t>(kCount)>, 3> table{};
+  for (size_t column = 0; column < table[0].size(); ++column) {
+    const auto kind = static_cast<Kind>(column);
+    table[0][column] = kind;
+    table[1][column] = is_word(kind) ? kName : kind;
+    table[2][column] = is_reserved(kind) && !is_any(kind, kSelect, kWith, kTable, kNot, kOn) ? kName : kind;
   }
-  if (index_ == batch_.count) {
-    if (scanner_.rest().empty()) return {Kind::kEnd, {}};
-    batch_.fill(scanner_);
-    index_ = 0;
-    if (batch_.count == 0) return scanner_.next();
+  return table;
+}();
+
+Kind kind_after(Kind previous, Kind kind) {
+  return kKindsAfter[(previous == Kind::kDot) + 2 * (previous == Kind::kAs)][static_cast<size_t>(kind)];
+}
+
+}  // namespace
+
+// Both return true at the end of the statement.
+
+bool StatementReader::read_from_lexer(Statement& statement, const char* limit) {
+  do {
+    const Token token = lexer_.next();
+    if (ends_statement(token.kind)) return true;
+    statement.nodes_.push_back({token.text, 0, kind_after(statement.nodes_.back().kind, token.kind), 0});
+  } while (lexer_.position() < limit);
+  return false;
+}
+
+bool StatementReader::read_from_batch(Statement& statement) {
+  auto& nodes = statement.nodes_;
+  while (index_ < batch_.count) {
+    nodes.reserve(nodes.size() + batch_.count);
+    Node* out = nodes.end();
+    size_t index = index_;
+    for (Kind kind = out[-1].kind;
+         !is_among<Kind::kUnsure, Kind::kSemicolon, Kind::kQuotedColumnWord>(batch_.kinds[index]);
+         ++index, ++out) {
+      out->text = {batch_.source + batch_.starts[index], batch_.source + batch_.ends[index]};
+      out->kind = kind_after(std::exchange(kind, batch_.kinds[index]), batch_.kinds[index]);
+      out->flags = 0;
+    }
+    nodes.resize(out - nodes.begin());
+    index_ = std::min(index + 1, batch_.count);
+    if (index == batch_.count) break;
+    lexer_.seek(batch_.source + batch_.starts[index] - batch_.is_unquoted(index));
+    if (read_from_lexer(statement, batch_.source + batch_.ends[index])) return true;
   }
-  const size_t index = index_++;
-  const Token token{batch_.kinds[index],
-                    {batch_.source + batch_.starts[index], batch_.source + batch_.ends[index]}};
-  const bool is_unquoted = batch_.is_unquoted(index);
-  if (token.kind != Kind::kUnsure && !is_unquoted) return token;
-  lexer_.seek(token.begin() - is_unquoted);
-  lexer_limit_ = token.end();
-  return lexer_.next();
+  return false;
 }
 
 bool StatementReader::read(Statement& statement) {
   auto& nodes = statement.nodes_;
   nodes.resize(Statement::kFirst);
   for (Index index = 0; index < Statement::kFirst; ++index) nodes[index] = {{}, index, Kind::kEnd, 0};
-  Kind previous = Kind::kEnd;
-  for (Token token = next(); !ends_statement(token.kind); token = next()) {
-    using enum Kind;
-    if (is_any(previous, kDot, kAs) && is_word(token.kind) &&
-        (previous == kDot ||
-         (is_reserved(token.kind) && !is_any(token.kind, kSelect, kWith, kTable, kNot, kOn)))) {
-      token.kind = kName;
-    }
-    previous = token.kind;
-    nodes.push_back({token.text, 0, token.kind, 0});
-    statement.interrupt_.advance();
+  while (!read_from_batch(statement) && !scanner_.rest().empty()) {
+    batch_.fill(scanner_);
+    index_ = 0;
+    statement.interrupt_.advance(TokenBatch::kWindow);
+    if (batch_.count > 0) continue;
+    lexer_ = scanner_;
+    const bool has_ended = read_from_lexer(statement, lexer_.position());
+    scanner_ = lexer_;
+    if (has_ended) break;
   }
+  if (nodes.size() == Statement::kFirst) return false;
+  statement.source_ = {nodes[Statement::kFirst].text.begin(), nodes.back().text.end()};
   statement.finish(nodes.size());
-  return statement.end() > Statement::kFirst;
+  return true;
 }
 
 }  // namespace rk::sql

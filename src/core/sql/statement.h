@@ -2,8 +2,10 @@
 // tokens.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 #include "core/base/buffer.h"
@@ -26,12 +28,28 @@ struct Node {
 
   static constexpr uint8_t kIsUnclosed = 1;
   static constexpr uint8_t kIsRemoved = 2;
+  static constexpr uint8_t kIsAlias = 4;  // Where one is defined. Set by the fold `aliases`.
 
-  template <class... Words>
-  bool is(Words... words) const {
-    return ((text == std::string_view(words)) || ...);
+  template <size_t... kSizes>
+  [[gnu::always_inline]] bool is(const char (&... words)[kSizes]) const {
+    return ((text.size() == kSizes - 1 && std::memcmp(text.data(), words, kSizes - 1) == 0) || ...);
   }
 };
+
+using Indexes = Buffer<Index, 512>;
+
+template <Kind... kKinds>
+inline constexpr auto kIsAmong = [] {
+  std::array<uint8_t, static_cast<size_t>(Kind::kCount)> table{};
+  ((table[static_cast<size_t>(kKinds)] = 1), ...);
+  return table;
+}();
+
+// As is_any, without a branch.
+template <Kind... kKinds>
+unsigned is_among(Kind kind) {
+  return kIsAmong<kKinds...>[static_cast<size_t>(kind)];
+}
 
 class Statement {
  public:
@@ -59,6 +77,30 @@ class Statement {
     return (present_[static_cast<size_t>(kinds)] || ...);
   }
 
+  // The indexes for which test(index) is 1. Most tokens mean nothing to most passes, and picking the others
+  // out without a branch is much quicker than deciding on each.
+  template <class Test>
+  void find_all(Indexes& found, Test test) const {
+    found.clear();
+    interrupt_.in_slices(end_ - kFirst, [&](Index from, Index to) {
+      found.reserve(found.size() + (to - from));
+      Index* out = found.end();
+      for (Index index = kFirst + from; index < kFirst + to; ++index) {
+        *out = index;
+        out += test(index);
+      }
+      found.resize(out - found.begin());
+    });
+  }
+
+  template <Kind... kKinds>
+  void find_kinds(Indexes& found) const {
+    find_all(found, [&](Index index) { return is_among<kKinds...>(kind(index)); });
+  }
+
+  // The text that the statement was read from.
+  std::string_view source() const { return source_; }
+
   void remove(Index from, Index to);
 
   // Takes the removed tokens out, which changes indexes.
@@ -67,14 +109,12 @@ class Statement {
   // Keeps the tokens before `new_end`, after a caller has rewritten them.
   void finish(Index new_end);
 
-  // Replaces the tokens by those at `order`.
-  void rearrange(std::span<const Index> order);
-
  private:
   friend class StatementReader;
 
   Interrupt& interrupt_;
   Buffer<Node, 512> nodes_;
+  std::string_view source_;
   Index end_ = kFirst;
   bool has_removed_ = false;
   bool present_[static_cast<size_t>(Kind::kCount)];
@@ -90,16 +130,14 @@ class StatementReader {
   // False after the last. The tokens point into the text.
   bool read(Statement& statement);
 
-  bool is_done() const {
-    return index_ == batch_.count && scanner_.rest().empty() && lexer_limit_ == nullptr;
-  }
+  bool is_done() const { return index_ == batch_.count && scanner_.rest().empty(); }
 
  private:
-  Token next();
+  bool read_from_batch(Statement& statement);
+  bool read_from_lexer(Statement& statement, const char* limit);
 
   Lexer scanner_;
   Lexer lexer_;
-  const char* lexer_limit_ = nullptr;  // Tokens that start before this come from lexer_.
   size_t index_ = 0;
   TokenBatch batch_;
 };

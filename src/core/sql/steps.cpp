@@ -23,6 +23,8 @@ constexpr bool is_dropped(After after, Kind kind) {
 
 constexpr After after_name(After after) {
   if (after == A::kDot) return A::kName;
+  // Only a command stands first, and options may follow it in parentheses.
+  if (is_any(after, A::kNothing, A::kSemicolon)) return A::kSpacedWord;
   if (is_any(after, A::kDoubleColon, A::kCastAs, A::kTypeDot)) return A::kTypeName;
   if (is_any(after, A::kInto, A::kTargetDot)) return A::kTarget;
   return has_operand_ended(after) ? A::kSecondName : A::kName;
@@ -78,6 +80,8 @@ constexpr After after_unreserved(After after, Kind kind) {
       return A::kSpacedWord;
     case K::kTemporalType:
       return A::kTemporalType;
+    case K::kUpdate:
+      return A::kUpdate;
     case K::kValues:
       return A::kValues;
     default:
@@ -306,6 +310,25 @@ constexpr Frame attention_to(After after, Kind kind) {
   }
 }
 
+constexpr bool is_odd(After after, Kind kind) {
+  if (is_any(kind, K::kOther, K::kColon)) return true;
+  if (!has_operand_ended(after)) {
+    if (after == A::kComma && is_any(kind, K::kSelect, K::kWith, K::kTable, K::kVerb, K::kValues))
+      return true;
+    if (is_any(after, A::kOpen, A::kOpenWindow) && is_any(kind, K::kClose, K::kWhere, K::kOrder))
+      return false;
+    return is_closer(kind) ||
+           is_any(kind, K::kComma, K::kDot, K::kDoubleColon, K::kEquals, K::kAnd, K::kOr, K::kAs, K::kWhere,
+                  K::kThen, K::kElse, K::kEndCase, K::kOrder, K::kGroup, K::kLimit, K::kSetOperation);
+  }
+  if (is_literal(kind)) return !is_any(after, A::kDate, A::kTime, A::kTemporalType);
+  if (kind == K::kName || kind == K::kQuotedName) return after != A::kUpdate;
+  return !is_reserved(kind) ? is_word(kind) && !is_any(kind, K::kSet, K::kValues, K::kBetween, K::kBy,
+                                                       K::kOver, K::kSpacedWord)
+                            : is_any(kind, K::kCase, K::kCast, K::kArray, K::kAny, K::kAll, K::kNiladic,
+                                     K::kNiladicTime, K::kNull, K::kDefault);
+}
+
 constexpr StepTable build_table() {
   StepTable table{};
   for (size_t row = 0; row < static_cast<size_t>(A::kCount); ++row) {
@@ -320,6 +343,7 @@ constexpr StepTable build_table() {
       step.value_mask = step.is_value ? UINT32_MAX : 0;
       step.text_mask = is_written && !step.is_value ? UINT32_MAX : 0;
       step.next = next_after(after, kind);
+      step.is_odd = is_odd(after, kind);
       step.next_row = static_cast<size_t>(step.next) * sizeof table.steps[0];
       change_frame(step, after, kind);
     }

@@ -72,6 +72,7 @@ enum class After : uint8_t {
   kSpacedWord,
   kTemporalType,
   kTime,
+  kUpdate,
   kValues,
   kCount
 };
@@ -119,6 +120,7 @@ struct alignas(32) Step {
   uint8_t space;  // 1 if a space comes first.
   uint8_t is_value;
   After next;
+  bool is_odd;  // The pair is unusual in a query: two operands in a row, or none where one is due.
 };
 
 struct StepTable {

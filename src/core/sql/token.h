@@ -139,6 +139,14 @@ constexpr bool starts_word(char c) {
 }
 constexpr bool continues_word(char c) { return starts_word(c) || is_digit(c) || c == '$'; }
 
+// An operator with one of these may end in a sign.
+constexpr bool is_nonstandard_operator(char c) {
+  return is_any(c, '~', '!', '@', '#', '^', '&', '|', '`', '?', '%');
+}
+constexpr bool is_operator_character(char c) {
+  return is_any(c, '+', '-', '*', '/', '<', '>', '=') || is_nonstandard_operator(c);
+}
+
 struct Token {
   Kind kind;
   std::string_view text;

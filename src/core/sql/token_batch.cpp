@@ -14,94 +14,17 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "core/sql/byte_classes-inl.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace rk::sql::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr size_t kBlock = 64;
-using Bytes = hn::CappedTag<uint8_t, kBlock>;
-constexpr size_t kLanes = hn::MaxLanes(Bytes());
-constexpr bool kHasMaskedLoads = HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3;
-
-HWY_INLINE hn::Mask<Bytes> in_range(hn::Vec<Bytes> bytes, uint8_t first, uint8_t last) {
-  return hn::Lt(hn::Sub(bytes, hn::Set(Bytes(), first)), hn::Set(Bytes(), last - first + 1));
-}
-
-HWY_INLINE hn::Mask<Bytes> is_operator_character(hn::Vec<Bytes> bytes) {
-#if HWY_TARGET == HWY_SCALAR
-  return hn::FirstN(Bytes(), std::string_view("+-*/<>=~!@#%^&|`?").find(bytes.raw) != std::string_view::npos);
-#else
-  // For each low nibble, a bit for each high nibble with which it makes an operator character.
-  alignas(16) static constexpr uint8_t kByLow[16] = {0x50, 4, 0, 4, 0,    4,    4,    0,
-                                                     0,    0, 4, 4, 0x88, 0x0C, 0xA8, 0x0C};
-  alignas(16) static constexpr uint8_t kByHigh[16] = {1, 2, 4, 8, 0x10, 0x20, 0x40, 0x80};
-  const Bytes d;
-  const auto low = hn::TableLookupBytes(hn::LoadDup128(d, kByLow), hn::And(bytes, hn::Set(d, 15)));
-  const auto high = hn::TableLookupBytes(hn::LoadDup128(d, kByHigh), hn::ShiftRight<4>(bytes));
-  return hn::Ne(hn::And(low, high), hn::Zero(d));
-#endif
-}
-
-// Also stores the block in lower case. Bytes past `available` count as spaces.
-HWY_INLINE ByteClasses classify(const char* block, size_t available, char* lowered) {
-  const Bytes d;
-  const auto* source = reinterpret_cast<const uint8_t*>(block);
-  alignas(kBlock) uint8_t padded[kBlock];
-  if (!kHasMaskedLoads && available < kBlock) {
-    std::memset(padded, ' ', kBlock);
-    source = static_cast<const uint8_t*>(std::memcpy(padded, block, available));
-  }
-  ByteClasses is{};
-  for (size_t lane = 0; lane < kBlock; lane += kLanes) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-    const auto present = hn::FirstN(d, std::min(available, kBlock));
-    const auto bytes = hn::IfThenElse(present, hn::MaskedLoad(present, d, source), hn::Set(d, ' '));
-#else
-    const auto bytes = hn::LoadU(d, source + lane);
-#endif
-    const auto bits = [&](hn::Mask<Bytes> mask) HWY_ATTR {
-      uint64_t stored = 0;
-      hn::StoreMaskBits(d, mask, reinterpret_cast<uint8_t*>(&stored));
-      return stored << lane;
-    };
-    const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, hn::Set(d, byte)); };
-    const auto upper = in_range(bytes, 'A', 'Z');
-    const auto lower = hn::IfThenElse(upper, hn::Add(bytes, hn::Set(d, 'a' - 'A')), bytes);
-    hn::StoreU(lower, d, reinterpret_cast<uint8_t*>(lowered) + lane);
-    is.space |= bits(hn::Or(equal(' '), in_range(bytes, '\t', '\r')));
-    is.word |= bits(hn::Or(hn::Or(in_range(lower, 'a', 'z'), equal('_')), hn::Gt(bytes, hn::Set(d, 0x7F))));
-    is.upper |= bits(upper);
-    is.digit |= bits(in_range(bytes, '0', '9'));
-    is.dollar |= bits(equal('$'));
-    is.dot |= bits(equal('.'));
-    is.colon |= bits(equal(':'));
-    is.single_quote |= bits(equal('\''));
-    is.double_quote |= bits(equal('"'));
-    is.operator_character |= bits(is_operator_character(bytes));
-    is.comment_first |= bits(hn::Or(equal('-'), equal('/')));
-    is.comment_second |= bits(hn::Or(equal('-'), equal('*')));
-    is.glues |= bits(hn::Or(equal('&'), equal('?')));
-  }
-  is.word |= is.digit | is.dollar;
-  return is;
-}
-
-HWY_INLINE uint64_t running_parity(uint64_t bits) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
-  const hn::Full128<uint64_t> d;
-  const auto lanes = hn::ZeroExtendVector(d, hn::Set(hn::Full64<uint64_t>(), bits));
-  return hn::GetLane(hn::CLMulLower(lanes, hn::Set(d, UINT64_MAX)));
-#else
-  for (unsigned shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
-  return bits;
-#endif
-}
+constexpr size_t kBlocksAhead = 8;
 
 // Writes base plus the place of each of the first `count` bits, and some rubbish after them.
 HWY_INLINE void store_places(uint64_t bits, size_t count, size_t base, uint16_t* places) {
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3_DL
+#if RK_HAS_BYTE_PERMUTES
   const Bytes d;
   const hn::Repartition<uint16_t, Bytes> wide;
   const auto packed = hn::Compress(hn::Iota(d, 0), hn::LoadMaskBits(d, reinterpret_cast<uint8_t*>(&bits)));
@@ -120,38 +43,76 @@ HWY_INLINE void store_places(uint64_t bits, size_t count, size_t base, uint16_t*
 #endif
 }
 
+#if RK_HAS_BYTE_PERMUTES
+// Settles the tokens that their first byte gives away, which are most. Words and longer operators stay
+// kUnsure.
+HWY_INLINE void store_simple_kinds(const char* lowered, uint64_t starts, uint64_t longer_operators,
+                                   Kind* kinds) {
+  const __m512i bytes = _mm512_loadu_si512(lowered);
+  const __mmask64 is_simple = _mm512_mask_cmplt_epu8_mask(~longer_operators, bytes, _mm512_set1_epi8(64));
+  const __m512i by_byte =
+      _mm512_mask_permutexvar_epi8(_mm512_set1_epi8(static_cast<char>(Kind::kUnsure)), is_simple, bytes,
+                                   _mm512_loadu_si512(kKeywordTable.simple_kinds));
+  _mm512_storeu_si512(kinds, _mm512_mask_compress_epi8(by_byte, starts, by_byte));
+}
+#endif
+
+static_assert(TokenBatch::kCapacity <= sizeof KeywordTable::entry_in_slot);
+
+// By the size of a token, which is never more than the window. Only the first few are ever in the cache.
 constexpr auto kKeyMasks = [] {
-  std::array<uint64_t, kBlock> masks{};
-  for (size_t size = 0; size < kBlock; ++size)
+  std::array<uint64_t, TokenBatch::kCapacity> masks{};
+  for (size_t size = 0; size < KeywordTable::kSizeLimit; ++size)
     masks[size] = size >= 8 ? UINT64_MAX : (uint64_t{1} << (8 * size)) - 1;
   return masks;
 }();
 
-HWY_NOINLINE void settle_long_word(TokenBatch& batch, size_t index) {
-  const std::string_view text(batch.lowered + batch.starts[index], batch.lowered + batch.ends[index]);
-  if (text[0] >= 'a' && text[0] <= 'z' && !batch.is_unquoted(index)) batch.kinds[index] = kind_of_word(text);
+constexpr auto kDoubtsByFollowingByte = [] {
+  std::array<uint32_t, 256> doubts{};
+  doubts.fill(KeywordTable::kAlways);
+  doubts['"'] |= KeywordTable::kIfQuoted;
+  return doubts;
+}();
+
+HWY_NOINLINE Kind settle_word(const TokenBatch& batch, size_t index, Kind likely) {
+  const std::string_view word(batch.lowered + batch.starts[index], batch.lowered + batch.ends[index]);
+  if (word.size() > TokenBatch::kLongestText) return Kind::kUnsure;
+  if (!batch.is_unquoted(index)) return kind_of_word(word);
+  return word.size() <= sizeof(uint64_t) && !is_reserved(likely) ? Kind::kQuotedColumnWord : Kind::kUnsure;
 }
 
 // Branches only for rare tokens.
-HWY_NOINLINE void find_kinds(TokenBatch& batch, size_t count) {
-  const KeywordTable& table = kKeywordTable;
-  for (size_t i = 0; i < count; ++i) {
-    const size_t start = batch.starts[i];
-    const size_t end = batch.ends[i];
-    uint64_t key;
-    std::memcpy(&key, batch.lowered + start, sizeof key);
-    size_t row = KeywordTable::kEntries + (key & 0xFF);
-    const size_t size = std::min(end - start, kBlock - 1);
-    key &= kKeyMasks[size];
-    size_t entry = table.entry_in_slot[KeywordTable::slot_of(key, size)];
-    asm("" : "+r"(row), "+r"(entry));  // With both at hand, GCC selects instead of branching.
-    row = table.keys[entry] == key ? entry : row;
-    asm("" : "+r"(row));
-    batch.kinds[i] = table.batch_kinds[row][batch.lowered[end] == '"'];
-    if (batch.kinds[i] == Kind::kUnsure) [[unlikely]] {
-      settle_long_word(batch, i);
-    }
+HWY_INLINE void find_kind(TokenBatch& batch, size_t i, const KeywordTable& table) {
+  const size_t start = batch.starts[i];
+  const size_t end = batch.ends[i];
+  uint64_t key;
+  std::memcpy(&key, batch.lowered + start, sizeof key);
+  uint32_t kind = table.kinds_by_first_byte[key & 0xFF];
+  key &= kKeyMasks[end - start];
+  const size_t entry = table.entry_in_slot[KeywordTable::slot_of(key, end - start)];
+  uint32_t entry_kind = table.entry_kinds[entry];
+  asm("" : "+r"(kind), "+r"(entry_kind));  // With both at hand, GCC selects instead of branching.
+  kind = table.keys[entry] == key ? entry_kind : kind;
+  batch.kinds[i] = static_cast<Kind>(kind);
+  const uint32_t if_long = (TokenBatch::kLongestText - (end - start)) >> 32 & KeywordTable::kIfLong;
+  if ((kind & (kDoubtsByFollowingByte[static_cast<uint8_t>(batch.lowered[end])] | if_long)) != 0)
+      [[unlikely]] {
+    batch.kinds[i] = settle_word(batch, i, batch.kinds[i]);
   }
+}
+
+HWY_INLINE void find_kinds(TokenBatch& batch, size_t count) {
+  const KeywordTable& table = kKeywordTable;
+#if RK_HAS_BYTE_PERMUTES
+  for (size_t first = 0; first < count; first += kBlock) {
+    const __mmask64 present = _bzhi_u64(UINT64_MAX, std::min(count - first, kBlock));
+    uint64_t unsure = _mm512_mask_cmpeq_epi8_mask(present, _mm512_loadu_si512(batch.kinds + first),
+                                                  _mm512_set1_epi8(static_cast<char>(Kind::kUnsure)));
+    for (; unsure != 0; unsure &= unsure - 1) find_kind(batch, first + std::countr_zero(unsure), table);
+  }
+#else
+  for (size_t i = 0; i < count; ++i) find_kind(batch, i, table);
+#endif
   batch.kinds[count] = Kind::kUnsure;
 }
 
@@ -172,10 +133,23 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
   uint64_t name_is_open = 0;
   uint64_t trouble = 0;
   size_t at = from;
+  // Vector work runs a few blocks ahead of the bit arithmetic, which would otherwise crowd it out while
+  // waiting.
+  ByteClasses classified[kBlocksAhead];
+  const ByteClasses* next = classified;
+  const ByteClasses* last = classified;
   for (uint64_t fresh = 1; at < limit && trouble == 0; at += kBlockStride, fresh = 0) {
-    const ByteClasses is = classify(text.data() + at, text.size() - at, batch.lowered + at);
-    const uint64_t in_string = running_parity(is.single_quote) ^ string_is_open;
-    const uint64_t in_name = running_parity(is.double_quote) ^ name_is_open;
+    if (next == last) {
+      ByteClasses* block = classified;
+      const size_t end = std::min(limit, at + kBlocksAhead * kBlockStride);
+      for (size_t ahead = at; ahead < end; ahead += kBlockStride)
+        *block++ = classify(text.data() + ahead, text.size() - ahead, batch.lowered + ahead);
+      next = classified;
+      last = block;
+    }
+    const ByteClasses& is = *next++;
+    const uint64_t in_string = is.string_parity ^ string_is_open;
+    const uint64_t in_name = is.name_parity ^ name_is_open;
     string_is_open = static_cast<int64_t>(in_string << (kBlock - kBlockStride)) >> 63;
     name_is_open = static_cast<int64_t>(in_name << (kBlock - kBlockStride)) >> 63;
     capitals |= is.upper & in_name;
@@ -186,6 +160,10 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
     const size_t ends = std::popcount(found.ends & (trouble - 1) & ~trouble);
     store_places(found.starts, starts, at, batch.starts + started);
     store_places(found.ends, ends, at, batch.ends + ended);
+#if RK_HAS_BYTE_PERMUTES
+    store_simple_kinds(batch.lowered + at, found.starts, is.run_goes_on & ~(is.word | is.single_quote),
+                       batch.kinds + started);
+#endif
     started += starts;
     ended += ends;
   }
@@ -206,6 +184,7 @@ HWY_NOINLINE bool add_by_lexer(TokenBatch& batch, Lexer& lexer) {
   // find_kinds takes these bytes for a string, or for something that it does not know.
   std::memset(batch.lowered + batch.starts[batch.count], token.kind == Kind::kString ? '\'' : '\\',
               sizeof(uint64_t));
+  batch.kinds[batch.count] = Kind::kUnsure;
   batch.lowered[batch.ends[batch.count++]] = ' ';
   return true;
 }

@@ -17,6 +17,9 @@ struct TokenBatch {
   // Room for the last block, and for loads and stores of whole vectors past it.
   static constexpr size_t kCapacity = kWindow + 128;
 
+  // Only values and kUnsure tokens are longer.
+  static constexpr size_t kLongestText = 32;
+
   // Reads on from the lexer's position, and leaves it after the last token. A token too long for the window
   // is left unread, so that the batch may be empty.
   void fill(Lexer& lexer);

@@ -27,12 +27,6 @@ void TokenChain::link() {
 }
 
 int TokenChain::compare(Item left, Item right) const {
-  const auto take = [&](Index& gap) -> const Node& {
-    if (gaps_.empty()) return s_[gap++];
-    const Index token = gaps_[gap].token_after;
-    gap = gap_after_[token];
-    return s_[token];
-  };
   while (left.begin != left.end && right.begin != right.end) {
     const Node& first = take(left.begin);
     s_.interrupt().advance(first.text.size());
@@ -71,17 +65,6 @@ void TokenChain::arrange(std::span<const Item> items, std::span<const Index> ord
     gaps_[end].token_before = contents[place].last;
     gap_after_[contents[place].last] = end;
   }
-}
-
-bool TokenChain::apply() {
-  if (gaps_.empty()) return false;
-  Buffer<Index, 512> order;
-  for (Index gap = Statement::kFirst; gap != s_.end();
-       gap = gap_after_[order.back()], s_.interrupt().advance()) {
-    order.push_back(gaps_[gap].token_after);
-  }
-  s_.rearrange(order.span());
-  return true;
 }
 
 }  // namespace rk::sql

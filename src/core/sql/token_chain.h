@@ -8,7 +8,7 @@
 namespace rk::sql {
 
 // An order of a statement's tokens as a linked list, in which stretches move in constant time however much is
-// nested within them. The statement keeps its tokens in place until apply().
+// nested within them. The statement keeps its tokens in place.
 class TokenChain {
  public:
   // What now stands where the tokens [begin, end) stood. Edits must go from the inside out: after one, no
@@ -18,7 +18,7 @@ class TokenChain {
     Index end;
   };
 
-  explicit TokenChain(Statement& statement) : s_(statement) {}
+  explicit TokenChain(const Statement& statement) : s_(statement) {}
 
   // By text, parameter numbers aside.
   int compare(Item left, Item right) const;
@@ -30,8 +30,13 @@ class TokenChain {
   // If `order` is shorter, the last places go, each with what lies before it.
   void arrange(std::span<const Item> items, std::span<const Index> order);
 
-  // False if nothing was changed.
-  bool apply();
+  bool has_changed() const { return !gaps_.empty(); }
+
+  // Calls visit(node) for each token, in order.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    for (Index gap = Statement::kFirst; gap != s_.end(); s_.interrupt().advance()) visit(take(gap));
+  }
 
  private:
   // Tokens and gaps alternate. Gap i starts out before token i.
@@ -42,7 +47,15 @@ class TokenChain {
 
   void link();
 
-  Statement& s_;
+  // The token after a gap. Moves on to the next gap.
+  const Node& take(Index& gap) const {
+    if (gaps_.empty()) return s_[gap++];
+    const Index token = gaps_[gap].token_after;
+    gap = gap_after_[token];
+    return s_[token];
+  }
+
+  const Statement& s_;
   // Both are empty until the first edit.
   Buffer<Index, 512> gap_after_;
   Buffer<Gap, 512> gaps_;

@@ -36,13 +36,6 @@ bool skip_interval_fields(Lexer& lexer) {
   return !skip_field() || ((!skip(lexer, Kind::kTo) || skip_field()) && skip_modifiers(lexer));
 }
 
-bool skip_casts(Lexer& lexer) {
-  while (skip(lexer, Kind::kDoubleColon)) {
-    if (!skip_type(lexer)) return false;
-  }
-  return true;
-}
-
 bool skip_uncast_value(Lexer& lexer) {
   if (skip(lexer, Kind::kParameter)) return true;
   if (skip(lexer, Kind::kOpen))
@@ -71,6 +64,13 @@ bool skip_type(Lexer& lexer) {
   while (skip(lexer, Kind::kOpenBracket)) {
     skip(lexer, Kind::kParameter);
     if (!skip(lexer, Kind::kCloseBracket)) return false;
+  }
+  return true;
+}
+
+bool skip_casts(Lexer& lexer) {
+  while (skip(lexer, Kind::kDoubleColon)) {
+    if (!skip_type(lexer)) return false;
   }
   return true;
 }

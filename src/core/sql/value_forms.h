@@ -9,6 +9,9 @@ namespace rk::sql {
 // none.
 bool skip_type(Lexer& lexer);
 
+// Moves past any number of `::type`.
+bool skip_casts(Lexer& lexer);
+
 // Moves past `$1`, `date $1`, `cast($1 as date)`, `$1::date`, `($1)::date` or a nest of those.
 // False, with the lexer anywhere, if there is none.
 bool skip_value(Lexer& lexer);
