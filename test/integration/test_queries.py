@@ -1,0 +1,51 @@
+"""Normalized text against what a real server stores and accepts."""
+import pytest
+
+from devtools.workload import traffic
+
+SCHEMA = """
+CREATE TABLE kiln (id int PRIMARY KEY, heat numeric(5, 1), note text, doc jsonb, tags text[], "order" int, lit bool)"""
+DML = [
+    "SELECT k.order, \"order\" FROM kiln k WHERE heat BETWEEN -1 AND +2.5 AND note LIKE'a%' ORDER BY 2 ASC LIMIT ALL",
+    "SELECT id FROM kiln WHERE id IN (1, -2, NULL) AND doc ? 'k' AND tags[1:id] && ARRAY['a', 'b']::text[]",
+    "SELECT DISTINCT ON (1) note::varchar(3), count(*) OVER (ORDER BY id) FROM kiln WHERE lit IS NOT TRUE OFFSET 3",
+    "INSERT INTO kiln (id, note) VALUES (1, lower('A')), (2, lower('B')) ON CONFLICT (id) DO UPDATE SET lit = NULL",
+    "UPDATE kiln SET heat = -heat * -2, note = $$x$$ || E'\\n' WHERE id != 0 RETURNING id",
+    "WITH old AS (DELETE FROM kiln WHERE NOT lit = false RETURNING *) SELECT * FROM old INNER JOIN kiln USING (id)",
+]
+
+
+@pytest.mark.parametrize("statement", DML)
+def test_statement_and_stored_text_agree_and_the_shape_can_be_prepared(db, statement):
+    db.rows(f"CREATE EXTENSION pg_stat_statements; {SCHEMA}; SELECT pg_stat_statements_reset()")
+    db.rows(statement)
+    stored = db.value("SELECT query FROM pg_stat_statements WHERE query LIKE '%kiln%'")
+    shape = db.value("SELECT rk_normalize(%s)", (statement,))
+    assert db.value("SELECT rk_normalize(%s)", (stored,)) == shape
+    db.rows(f"PREPARE shape AS {shape}")
+
+
+def test_traffic_falls_into_its_true_groups(db):
+    shapes, queries = zip(*traffic(5000, 7))
+    [counts] = db.rows("""
+        SELECT count(DISTINCT shape), count(DISTINCT f), count(DISTINCT (shape, f))
+          FROM unnest(%s, %s) AS input(shape, query), rk_fingerprint(query) f""", (list(shapes), list(queries)))
+    assert counts == (len(set(shapes)),) * 3
+
+
+@pytest.mark.parametrize("encoding, word", [("UTF8", "É東"), ("LATIN1", "Éß"), ("SQL_ASCII", "É東"), ("EUC_JP", "東京")])
+def test_names_and_tags_in_each_encoding(new_database, encoding, word):
+    db = new_database(encoding)
+    escaped = "".join(f"%{byte:02X}" for byte in word.encode())
+    query = f"SELECT '{word}' FROM \"{word}\", T{word} /*plain='{word}%20',escaped='{escaped}'*/"
+    assert db.rows("SELECT rk_normalize(q), rk_tables(q), rk_tags(q) FROM (SELECT %s::text) AS input(q)", (query,)) == [
+        (f"select $1 from {word}, t{word}", [f"t{word}", word], {"plain": f"{word} ", "escaped": word})]
+
+
+def test_a_tag_that_the_encoding_cannot_hold_stays_escaped(new_database):
+    assert new_database("LATIN1").value("SELECT rk_tags('/*a=''%E6%9D%B1''*/')") == {"a": "%E6%9D%B1"}
+
+
+def test_settings_do_not_change_the_result(db):
+    db.rows("SET standard_conforming_strings = off; SET quote_all_identifiers = on")
+    assert db.value(r"SELECT rk_normalize($$SELECT 'a\' AS b, c$$)") == "select $1 as b, c"

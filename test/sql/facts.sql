@@ -1,0 +1,14 @@
+\pset format unaligned
+\pset null NULL
+SELECT rk_command(query), rk_tables(query), rk_tags(query) FROM unnest(ARRAY[
+  'WITH kiln AS (SELECT * FROM kiln), hot AS (SELECT 1) SELECT * FROM kiln, hot, shelf',
+  '/*job:Fire,app:shop*/ UPDATE "Pots" SET glaze = 1 FROM s.glaze WHERE note = ''cut o',
+  'CREATE UNIQUE INDEX ON kiln (id) /*route=''%2Fkiln%2F%C3%A9''*/',
+  'not sql',
+  '']) query;
+
+-- A value that does not decode to valid text stays as it was written.
+SELECT rk_tags('/*a=''%00'',b=''%FF%20'',c=''%22%5C''*/');
+
+SELECT rk_tags(string_agg(format('/*k%s:v*/', n), '')) FROM generate_series(1, 10001) n;
+\echo :LAST_ERROR_SQLSTATE
