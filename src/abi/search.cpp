@@ -1,6 +1,7 @@
 #include "rk_fingerprint/search.h"
 
-#include <string>
+#include <algorithm>
+#include <memory>
 
 #include "abi/boundary.h"
 #include "core/search/ascii_case.h"
@@ -43,9 +44,9 @@ rk_status rk_needles_compile(const rk_bytes* needles, const rk_bytes* spellings,
                              rk_encoding encoding, const rk_host* host, rk_needles** set) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
     search::check_needle_count(count);
-    *set = new rk_needles(views(needles, count, interrupt).span(),
+    *set = std::make_unique<rk_needles>(views(needles, count, interrupt).span(),
                           views(spellings, spellings != nullptr ? count : 0, interrupt).span(),
-                          encoding_of(encoding), interrupt);
+                          encoding_of(encoding), interrupt).release();
   });
 }
 
@@ -76,14 +77,14 @@ rk_status rk_matching(const rk_needles* set, rk_bytes text, const rk_host* host,
   });
 }
 
-rk_status rk_find_all(const rk_needles* set, rk_bytes text, rk_find_cursor* cursor, const rk_host* host,
+// Flattened, since for a short row without matches the calls would take as long as the scan.
+[[gnu::flatten]] rk_status rk_find_all(const rk_needles* set, rk_bytes text, rk_find_cursor* cursor, const rk_host* host,
                       rk_match** matches, size_t* count) noexcept {
   return guarded(
-      host, [&](Interrupt & interrupt) __attribute__((always_inline)) {
-        search::CharacterCursor moved{cursor->byte, cursor->characters};
+      host, [&](Interrupt & interrupt)  {
         search::Matches found;
-        search::find_batch(*set, view(text), moved, found, interrupt);
-        *matches = reinterpret_cast<rk_match*>(copy_unless_empty(found.span(), host, interrupt));
+    const auto moved = search::find_batch(*set, view(text), {cursor->byte, cursor->characters}, found, interrupt);
+    *matches = reinterpret_cast<rk_match*>(copy_unless_empty(found.span(), host, interrupt));
         *count = found.size();
         *cursor = {moved.byte, moved.characters};
       });

@@ -51,7 +51,8 @@ def test_estimates_come_from_the_statistics(logs):
 
 def test_what_cannot_use_the_index_still_answers(logs):
     logs.rows("""CREATE TABLE few AS SELECT * FROM logs WHERE id < 100;
-                 CREATE INDEX ON few USING gist (line gist_trgm_ops); CREATE INDEX ON few (line); SET enable_seqscan = off""")
+                 CREATE INDEX ON few USING gist (line gist_trgm_ops);
+                 CREATE INDEX ON few (line); SET enable_seqscan = off""")
     assert logs.value(f"SELECT count(*) FROM few WHERE rk_contains_any(line, {RARE})") == 2
     assert logs.value("SELECT count(*) FROM logs WHERE rk_contains_any(line, ARRAY[md5(id::text)])") == 20000
     assert logs.value("SELECT count(*) FROM logs WHERE rk_contains_all(line, '{}')") == 20000

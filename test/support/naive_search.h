@@ -56,7 +56,7 @@ inline Occurrences core_occurrences(const search::NeedleSet& set, std::string_vi
   Occurrences found;
   for (search::CharacterCursor cursor; cursor.byte < text.size();) {
     search::Matches batch;
-    search::find_batch(set, text, cursor, batch, interrupt);
+    cursor = search::find_batch(set, text, cursor, batch, interrupt);
     for (const search::Match match : batch) found.emplace_back(match.characters_before, match.needle);
   }
   return found;

@@ -11,7 +11,7 @@ namespace rk::search {
 namespace {
 
 // Costs are in cycles, measured roughly. That of a pass is spread over the bytes of a typical row.
-constexpr double kPassCost = 0.1;
+constexpr double kPassCost = 0.15;
 constexpr double kBytePairCost = 0.03;
 constexpr double kShuffleCost = 0.025;
 constexpr double kNarrowProbeCost = 1.5;

@@ -112,7 +112,7 @@ Indexes matching(const NeedleSet& set, std::string_view text, Interrupt& interru
   return indexes;
 }
 
-void find_batch(const NeedleSet& set, std::string_view text, CharacterCursor& cursor, Matches& matches,
+CharacterCursor find_batch(const NeedleSet& set, std::string_view text, CharacterCursor cursor, Matches& matches,
                 Interrupt& interrupt) {
   Block block;
   block.end = cursor.byte;
@@ -123,7 +123,7 @@ void find_batch(const NeedleSet& set, std::string_view text, CharacterCursor& cu
       const size_t start = hit->start;
       const bool counts = cursor.seek(text, start, encoding, interrupt);
       // The next batch scans this block again, which a batch of this size has paid for.
-      if (matches.size() >= set.block_bytes()) return;
+      if (matches.size() >= set.block_bytes()) return cursor;
       const size_t first = matches.size();
       for (; hit != block.hits.end() && hit->start == start; ++hit) {
         for (uint32_t needle = hit->needle; counts && needle != kNoNeedle; needle = block.shorter(needle)) {
@@ -136,7 +136,7 @@ void find_batch(const NeedleSet& set, std::string_view text, CharacterCursor& cu
       sort_by(matches.begin() + first, matches.end(), interrupt, [](Match match) { return match.needle; });
     }
   }
-  cursor.byte = text.size();
+  return {text.size(), cursor.characters};
 }
 
 bool replace_all(const NeedleSet& set, std::string_view text, const Replacements& replacements,

@@ -43,10 +43,10 @@ struct Match {
 
 using Matches = Buffer<Match, 64>;
 
-// Appends the next batch of occurrences, ordered by start and then index, and moves the cursor past them:
-// to the end of the text after the last batch. A batch ends at the first start after it has as many matches
+// Appends the next batch of occurrences, ordered by start and then index. Returns the cursor for the batch after
+// it, which after the last is at the end of the text. A batch ends at the first start after it has as many matches
 // as a block has bytes.
-void find_batch(const NeedleSet& set, std::string_view text, CharacterCursor& cursor, Matches& matches,
+CharacterCursor find_batch(const NeedleSet& set, std::string_view text, CharacterCursor cursor, Matches& matches,
                 Interrupt& interrupt);
 
 // The most that a PostgreSQL value holds, less room for its header.

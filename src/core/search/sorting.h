@@ -9,11 +9,18 @@ namespace rk::search {
 
 template <class T, class Key>
 [[gnu::noinline]] void sort_several_by(T* begin, T* end, Interrupt& interrupt, Key key) {
-  const auto less = [&](const T& left, const T& right) {
+  constexpr ptrdiff_t kSortedBetweenPolls = 1024;
+  const auto less = [&](const T& left, const T& right) { return key(left) < key(right); };
+  const auto polling_less = [&](const T& left, const T& right) {
     interrupt.advance();
-    return key(left) < key(right);
+    return less(left, right);
   };
-  if (!std::is_sorted(begin, end, less)) std::sort(begin, end, less);
+  if (end - begin <= kSortedBetweenPolls) {
+    if (!std::is_sorted(begin, end, less)) std::sort(begin, end, less);
+    interrupt.advance(end - begin);
+  } else if (!std::is_sorted(begin, end, polling_less)) {
+    std::sort(begin, end, polling_less);
+  }
 }
 
 // std::sort by key(value), polling as it goes.

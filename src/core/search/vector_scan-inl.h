@@ -26,6 +26,9 @@ namespace rk::search::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
+// One step of the scan. Three of the widest vectors cover a typical row.
+constexpr size_t kVectors = 3;
+
 template <class Test>
 HWY_NOINLINE bool scan_singly(const Test test, const AnchorTable& table, Verifier& verifier, size_t from,
                               size_t to) {
@@ -36,26 +39,33 @@ HWY_NOINLINE bool scan_singly(const Test test, const AnchorTable& table, Verifie
   return false;
 }
 
-// Verifies the passing positions in [from, to), where a whole vector starts at `last`.
+// Verifies the passing positions in [from, to), which is at most a step. The last whole vector starts at `last`.
 template <class D, class Test>
 HWY_NOINLINE bool verify_passing(const Test test, const AnchorTable& table, Verifier& verifier, size_t from,
                                  size_t to, size_t last) {
   const D d;
   const auto* text = reinterpret_cast<const uint8_t*>(verifier.text().data());
-  for (size_t base = from; base < to; base += hn::Lanes(d)) {
+  uint64_t positions[kVectors];
+  unsigned vectors = 0;
+#pragma GCC unroll 8
+  for (size_t vector = 0; vector < kVectors; ++vector) {
+    const size_t base = from + vector * hn::Lanes(d);
     const size_t loaded = std::min(base, last);
     uint64_t bits = 0;
     hn::StoreMaskBits(d, test.passing(d, text + loaded), reinterpret_cast<uint8_t*>(&bits));
-    for (bits >>= base - loaded; bits != 0; bits &= bits - 1) {
-      const size_t position = base + std::countr_zero(bits);
-      if (position < to && verifier.stops_at(table, position)) return true;
-    }
+    positions[vector] = bits >> (base - loaded) % 64;
+    vectors |= unsigned((base < to) & (positions[vector] != 0)) << vector;
+  }
+  // One loop over all the vectors, since a branch for each would be hard to predict.
+  while (vectors != 0) {
+    const size_t vector = std::countr_zero(vectors);
+    const size_t position = from + vector * hn::Lanes(d) + std::countr_zero(positions[vector]);
+    if (position < to && verifier.stops_at(table, position)) return true;
+    positions[vector] &= positions[vector] - 1;
+    vectors &= vectors - (positions[vector] == 0);
   }
   return false;
 }
-
-// Three of the widest vectors cover a typical row.
-constexpr size_t kVectors = 3;
 
 template <class D, class Test>
 HWY_INLINE bool any_passes(D d, const Test test, const uint8_t* text, size_t base, size_t last) {

@@ -133,7 +133,7 @@ double WindowFilter::try_stride(const NeedleList& needles, std::span<const Ancho
   // A single pass is chance. Few passes come of the needles' alphabet, which only part of a text shares. Many
   // mean that the needles overlap, as pieces of the text would.
   const double rate = passed > 1 ? double(passed) / windows : 0;
-  return window_cost(probe_.window, stride, rate * std::min(1.0, 0.3 + 10 * rate));
+  return window_cost(probe_.window, stride, rate * std::min(1.0, 0.2 + 5 * rate));
 }
 
 void WindowFilter::reset(size_t needles, size_t length, size_t stride, Interrupt& interrupt) {

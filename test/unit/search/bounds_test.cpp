@@ -105,9 +105,8 @@ TEST(SearchWorstCase, ABatchIsBoundedWhateverTheText) {
   Interrupt never;
   const NeedleSet set(Needles(runs.begin(), runs.end()), {}, kBytes, never);
   const std::string text(1 << 20, 'a');
-  CharacterCursor cursor;
   Matches batch;
-  find_batch(set, text, cursor, batch, never);
+  const CharacterCursor cursor = find_batch(set, text, {}, batch, never);
   EXPECT_LT(batch.size(), set.block_bytes() + runs.size());
   EXPECT_EQ(batch.size(), cursor.byte * runs.size());
   EXPECT_EQ(matching(set, text, never).size(), runs.size());
