@@ -45,8 +45,9 @@ rk_status rk_needles_compile(const rk_bytes* needles, const rk_bytes* spellings,
   return guarded(host, [&](Interrupt& interrupt) {
     search::check_needle_count(count);
     *set = std::make_unique<rk_needles>(views(needles, count, interrupt).span(),
-                          views(spellings, spellings != nullptr ? count : 0, interrupt).span(),
-                          encoding_of(encoding), interrupt).release();
+                                        views(spellings, spellings != nullptr ? count : 0, interrupt).span(),
+                                        encoding_of(encoding), interrupt)
+               .release();
   });
 }
 
@@ -78,16 +79,16 @@ rk_status rk_matching(const rk_needles* set, rk_bytes text, const rk_host* host,
 }
 
 // Flattened, since for a short row without matches the calls would take as long as the scan.
-[[gnu::flatten]] rk_status rk_find_all(const rk_needles* set, rk_bytes text, rk_find_cursor* cursor, const rk_host* host,
-                      rk_match** matches, size_t* count) noexcept {
-  return guarded(
-      host, [&](Interrupt & interrupt)  {
-        search::Matches found;
-    const auto moved = search::find_batch(*set, view(text), {cursor->byte, cursor->characters}, found, interrupt);
+[[gnu::flatten]] rk_status rk_find_all(const rk_needles* set, rk_bytes text, rk_find_cursor* cursor,
+                                       const rk_host* host, rk_match** matches, size_t* count) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    search::Matches found;
+    const auto moved =
+        search::find_batch(*set, view(text), {cursor->byte, cursor->characters}, found, interrupt);
     *matches = reinterpret_cast<rk_match*>(copy_unless_empty(found.span(), host, interrupt));
-        *count = found.size();
-        *cursor = {moved.byte, moved.characters};
-      });
+    *count = found.size();
+    *cursor = {moved.byte, moved.characters};
+  });
 }
 
 rk_status rk_replace_all(const rk_needles* set, rk_bytes text, const rk_bytes* replacements, size_t count,

@@ -36,6 +36,9 @@ Group::Group(const NeedleList& needles, const GroupPlan& plan, const AnchorChoos
   } else if (plan.filter == FilterKind::kNibbles) {
     choose_anchors(plan.anchor_length);
     filter_.emplace<NibbleFilter>(needles, anchors.span(), length);
+  } else if (plan.filter == FilterKind::kPairs) {
+    choose_anchors(plan.anchor_length);
+    filter_.emplace<PairFilter>(needles, anchors.span(), length, interrupt);
   } else if (!nibbles_beat_plan()) {
     choose_anchors(plan.anchor_length);
     filter_.emplace<WindowFilter>(needles, anchors.span(), length, plan.stride, interrupt);

@@ -6,6 +6,7 @@
 
 #include "core/search/byte_filter.h"
 #include "core/search/nibble_filter.h"
+#include "core/search/pair_filter.h"
 #include "core/search/plan.h"
 #include "core/search/window_filter.h"
 
@@ -48,7 +49,7 @@ class Group {
 
   AnchorTable table_;
   size_t max_anchor_offset_ = 0;
-  std::variant<NibbleFilter, ByteFilter, WindowFilter> filter_;
+  std::variant<NibbleFilter, ByteFilter, PairFilter, WindowFilter> filter_;
 };
 
 }  // namespace rk::search

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "core/search/nibble_filter.h"
+#include "core/search/pair_filter.h"
 #include "core/search/window_bits.h"
 
 namespace rk::search {
@@ -14,6 +15,7 @@ namespace {
 constexpr double kPassCost = 0.15;
 constexpr double kBytePairCost = 0.03;
 constexpr double kShuffleCost = 0.025;
+constexpr double kPairLookupCost = 0.035;
 constexpr double kNarrowProbeCost = 1.5;
 constexpr double kWideProbeCost = 2;
 constexpr double kSurpriseCost = 40;
@@ -53,6 +55,13 @@ class CostModel {
          ++length) {
       consider(FilterKind::kNibbles, length, 0, nibble_cost(length, nibble_pass_rate(needles, length)));
     }
+    if (has_pair_filter_ && needles > PairFilter::kBuckets && needles <= PairFilter::kMaxNeedles) {
+      for (size_t length = PairFilter::kMinLength; length <= std::min(shortest, PairFilter::kMaxLength);
+           ++length) {
+        consider(FilterKind::kPairs, length, 0,
+                 length * kPairLookupCost + pair_pass_rate(needles, length) * (kSurpriseCost + kLookupCost));
+      }
+    }
     for (size_t stride = std::min(shortest, WindowFilter::kMaxStride);
          stride > 0 && kPassCost + kNarrowProbeCost / stride < best.cost; --stride) {
       const size_t widest = shortest - stride + 1;
@@ -67,10 +76,21 @@ class CostModel {
  private:
   double nibble_pass_rate(size_t needles, size_t length) const {
     constexpr double kNibbleAgreement = 0.085;
+    const bool is_exact = NibbleFilter::uses_high_nibbles(length) && needles < 2 * NibbleFilter::kBuckets;
+    return bucket_pass_rate(needles, length, is_exact ? equal_[1] : std::max(equal_[1], kNibbleAgreement));
+  }
+
+  // Pairs overlap, so they tell less than independent ones would.
+  double pair_pass_rate(size_t needles, size_t length) const {
+    const double by_chance = bucket_pass_rate(needles, length, 1.0 / PairFilter::kTableSize + equal_[2]);
+    return std::min(1.0, by_chance + needles * equal_[length]);
+  }
+
+  // For a filter that makes `length` look-ups, in each of which a needle agrees with the text by this chance.
+  static double bucket_pass_rate(size_t needles, size_t length, double agreement) {
+    static_assert(NibbleFilter::kBuckets == PairFilter::kBuckets);
     const double buckets = std::min(needles, NibbleFilter::kBuckets);
     const double sharing = needles / buckets;
-    const bool is_exact = NibbleFilter::uses_high_nibbles(length) && sharing < 2;
-    const double agreement = is_exact ? equal_[1] : std::max(equal_[1], kNibbleAgreement);
     // Close to 1 - (1 - agreement)^sharing.
     const double allowed = std::min(1.0, sharing * agreement / (1 + (sharing - 1) * agreement * 0.6));
     double pass_rate = buckets;
@@ -88,6 +108,7 @@ class CostModel {
 
   // The chance that so many bytes in a row agree.
   std::array<double, kLengths + 1> equal_;
+  bool has_pair_filter_ = PairFilter::is_available();
 };
 
 }  // namespace

@@ -10,7 +10,7 @@
 
 namespace rk::search {
 
-enum class FilterKind : uint8_t { kBytes, kNibbles, kWindows };
+enum class FilterKind : uint8_t { kBytes, kNibbles, kPairs, kWindows };
 
 struct GroupPlan {
   // The group holds the needles of at least `shortest` bytes that are shorter than `beyond`.

@@ -112,8 +112,8 @@ Indexes matching(const NeedleSet& set, std::string_view text, Interrupt& interru
   return indexes;
 }
 
-CharacterCursor find_batch(const NeedleSet& set, std::string_view text, CharacterCursor cursor, Matches& matches,
-                Interrupt& interrupt) {
+CharacterCursor find_batch(const NeedleSet& set, std::string_view text, CharacterCursor cursor,
+                           Matches& matches, Interrupt& interrupt) {
   Block block;
   block.end = cursor.byte;
   while (set.next_block(text, block, interrupt)) {

@@ -43,11 +43,11 @@ struct Match {
 
 using Matches = Buffer<Match, 64>;
 
-// Appends the next batch of occurrences, ordered by start and then index. Returns the cursor for the batch after
-// it, which after the last is at the end of the text. A batch ends at the first start after it has as many matches
-// as a block has bytes.
-CharacterCursor find_batch(const NeedleSet& set, std::string_view text, CharacterCursor cursor, Matches& matches,
-                Interrupt& interrupt);
+// Appends the next batch of occurrences, ordered by start and then index. Returns the cursor for the batch
+// after it, which after the last is at the end of the text. A batch ends at the first start after it has as
+// many matches as a block has bytes.
+CharacterCursor find_batch(const NeedleSet& set, std::string_view text, CharacterCursor cursor,
+                           Matches& matches, Interrupt& interrupt);
 
 // The most that a PostgreSQL value holds, less room for its header.
 inline constexpr size_t kMaxReplacedBytes = (size_t{1} << 30) - 9;

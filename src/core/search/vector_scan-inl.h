@@ -39,7 +39,8 @@ HWY_NOINLINE bool scan_singly(const Test test, const AnchorTable& table, Verifie
   return false;
 }
 
-// Verifies the passing positions in [from, to), which is at most a step. The last whole vector starts at `last`.
+// Verifies the passing positions in [from, to), which is at most a step. The last whole vector starts at
+// `last`.
 template <class D, class Test>
 HWY_NOINLINE bool verify_passing(const Test test, const AnchorTable& table, Verifier& verifier, size_t from,
                                  size_t to, size_t last) {

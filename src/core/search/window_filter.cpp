@@ -1,7 +1,6 @@
 #include "core/search/window_filter.h"
 
 #include <algorithm>
-#include <array>
 #include <bit>
 
 #include "core/base/vector_config.h"

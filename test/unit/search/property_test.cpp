@@ -61,7 +61,7 @@ void check_random_sets(const Alphabet& alphabet, Encoding encoding) {
   testing::GuardedText guarded(1 << 12);
   unsigned seed = 0;
   for_each_vector_target([&](const char* target) {
-    for (const size_t count : {1, 2, 9, 40, 400}) {
+    for (const size_t count : {1, 2, 9, 40, 130, 600}) {
       for (const size_t shortest : {1, 2, 3, 4, 5, 6, 7, 8, 11, 16, 23}) {
         Generator generator(++seed, alphabet);
         const auto strings = generator.strings(count, shortest, shortest + generator.between(0, 2) * 12);
@@ -99,7 +99,8 @@ TEST(SearchProperty, EucWhereBytesMatchAcrossCharacters) {
 TEST(SearchProperty, EveryOffsetInEveryLengthOfText) {
   testing::GuardedText guarded(512);
   for_each_vector_target([&](const char* target) {
-    for (const auto& [count, length] : {std::pair(1, 9), {5, 2}, {5, 7}, {600, 5}, {600, 9}, {600, 20}}) {
+    for (const auto& [count, length] :
+         {std::pair(1, 9), {5, 2}, {5, 7}, {100, 4}, {100, 7}, {600, 5}, {600, 9}, {600, 20}}) {
       const auto strings = Generator(1, letters("abcdefghijklmnopqrstuvwxyz")).strings(count, length, length);
       Interrupt never;
       const NeedleSet set(Needles(strings.begin(), strings.end()), {}, kBytes, never);
