@@ -39,8 +39,8 @@ def measure(cases: Mapping[str, data.Case], kinds: str, repetitions: int = 7) ->
 def per_row(results: Mapping[str, CoreResult], prefix: str) -> tuple[float, float]:
     """Our nanoseconds and the peer's, over the cases whose names start with the prefix."""
     def mean(side: str) -> float:
-        return statistics.mean(result.nanoseconds / result.counters["rows"] for name, result in results.items()
-                               if name.startswith(prefix) and name.endswith(side))
+        return statistics.fmean(result.nanoseconds / result.counters["rows"] for name, result in results.items()
+                                if name.startswith(prefix) and name.endswith(side))
 
     return mean("/ours"), mean("/peer")
 

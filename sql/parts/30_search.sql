@@ -85,21 +85,21 @@ COMMENT ON FUNCTION rk_find_all(bytea, bytea[]) IS
   'every occurrence of every needle, by start in bytes and then index';
 
 CREATE FUNCTION rk_positions(haystack text, needle text) RETURNS integer[]
-  AS 'MODULE_PATHNAME', 'pg_rk_positions' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 6;
+  AS 'MODULE_PATHNAME', 'pg_rk_positions' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 8;
 COMMENT ON FUNCTION rk_positions(text, text) IS 'every start of a needle, in characters from 1';
 
 CREATE FUNCTION rk_positions(haystack bytea, needle bytea) RETURNS integer[]
-  AS 'MODULE_PATHNAME', 'pg_rk_positions_bytea' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 6;
+  AS 'MODULE_PATHNAME', 'pg_rk_positions_bytea' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 8;
 COMMENT ON FUNCTION rk_positions(bytea, bytea) IS 'every start of a needle, in bytes from 1';
 
 CREATE FUNCTION rk_replace_all(haystack text, needles text[], replacements text[]) RETURNS text
-  AS 'MODULE_PATHNAME', 'pg_rk_replace_all' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 8
+  AS 'MODULE_PATHNAME', 'pg_rk_replace_all' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 11
   SUPPORT rk_search_support;
 COMMENT ON FUNCTION rk_replace_all(text, text[], text[]) IS
   'replaces needles in one pass, leftmost and then longest';
 
 CREATE FUNCTION rk_replace_all(haystack bytea, needles bytea[], replacements bytea[]) RETURNS bytea
-  AS 'MODULE_PATHNAME', 'pg_rk_replace_all' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 8
+  AS 'MODULE_PATHNAME', 'pg_rk_replace_all' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 11
   SUPPORT rk_search_support;
 COMMENT ON FUNCTION rk_replace_all(bytea, bytea[], bytea[]) IS
   'replaces needles in one pass, leftmost and then longest';

@@ -34,7 +34,7 @@ def test_the_index_serves_rare_needles_and_the_scan_the_rest(logs):
             ("$1, $2", True, 3), (f"ARRAY(SELECT unnest({RARE}))", True, 3), (f"{RARE} || '{{zz}}'", False, 3),
             (f"{RARE} || '{{\"\"}}'", False, 20000), ("'{ERROR,info}'", False, 20000),
             ("ARRAY(SELECT md5(n::text) FROM generate_series(1, 5000) n)", False, 5000),
-            ("'{" + ",".join(f"{n * 7919:x}zzzzzzzzzzzz" for n in range(900)) + "}'", False, 0)]:
+            ("'{" + ",".join(f"{n * 7919:x}zzzzzzzzzzzz" for n in range(300)) + "}'", False, 0)]:
         logs.rows(f"""DEALLOCATE ALL;
                       PREPARE q(text[], bool) AS SELECT count(*) FROM logs WHERE rk_contains_any(line, {arguments})""")
         assert ("trigrams" in plan(logs, f"EXECUTE q({RARE}, true)")) == uses_index, arguments[:60]

@@ -16,7 +16,7 @@ inline constexpr auto kCommonness = [] {
   const auto rate = [&](std::string_view bytes, uint8_t value) {
     for (const char byte : bytes) commonness[uint8_t(byte)] = value;
   };
-  std::fill(commonness.begin() + '!', commonness.end(), 1);
+  std::fill(&commonness['!'], commonness.data() + commonness.size(), 1);
   std::fill(commonness.begin() + 0xC2, commonness.begin() + 0xF1, 4);  // The first bytes of UTF-8.
   rate("jqzxAEIOSTRNCP()[]'\n", 2);
   rate("bfgkvwy,_=\"", 3);

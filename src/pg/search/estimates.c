@@ -70,7 +70,7 @@ Cost estimate_row_cost(const SupportRequestCost* request) {
   double operators;
 
   if (call != NULL && IsA(call, FuncExpr)) needles = estimate_needles(request->root, lsecond(call->args));
-  operators = 2 + 1.5 * log10(fmax(needles, 1));
+  operators = 3 + 1.2 * pow(log10(fmax(needles, 1)), 2);
   if (get_func_rettype(request->funcid) != BOOLOID) operators += 4;
   return operators * cpu_operator_cost;
 }

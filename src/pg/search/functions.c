@@ -24,30 +24,23 @@ static inline Search search_arguments(FunctionCallInfo fcinfo, char* scratch) {
   return (Search){array, haystack};
 }
 
-static inline Datum truth_datum(FunctionCallInfo fcinfo, rk_truth truth) {
-  fcinfo->isnull = truth == RK_UNKNOWN;
-  return BoolGetDatum(truth == RK_TRUE);
+typedef rk_status (*Question)(const rk_needles*, rk_bytes, const rk_host*, rk_truth*);
+
+static inline Datum ask(FunctionCallInfo fcinfo, Question question) {
+  char scratch[SCRATCH_BYTES];
+  Search search = search_arguments(fcinfo, scratch);
+  rk_truth answer;
+
+  rk_check(question(search.array->needles, search.haystack, &rk_server, &answer));
+  fcinfo->isnull = answer == RK_UNKNOWN;
+  PG_RETURN_BOOL(answer == RK_TRUE);
 }
 
 PG_FUNCTION_INFO_V1(pg_rk_contains_any);
-Datum pg_rk_contains_any(PG_FUNCTION_ARGS) {
-  char scratch[SCRATCH_BYTES];
-  Search search = search_arguments(fcinfo, scratch);
-  rk_truth answer;
-
-  rk_check(rk_contains_any(search.array->needles, search.haystack, &rk_server, &answer));
-  return truth_datum(fcinfo, answer);
-}
+Datum pg_rk_contains_any(PG_FUNCTION_ARGS) { return ask(fcinfo, rk_contains_any); }
 
 PG_FUNCTION_INFO_V1(pg_rk_contains_all);
-Datum pg_rk_contains_all(PG_FUNCTION_ARGS) {
-  char scratch[SCRATCH_BYTES];
-  Search search = search_arguments(fcinfo, scratch);
-  rk_truth answer;
-
-  rk_check(rk_contains_all(search.array->needles, search.haystack, &rk_server, &answer));
-  return truth_datum(fcinfo, answer);
-}
+Datum pg_rk_contains_all(PG_FUNCTION_ARGS) { return ask(fcinfo, rk_contains_all); }
 
 PG_FUNCTION_INFO_V1(pg_rk_matching);
 Datum pg_rk_matching(PG_FUNCTION_ARGS) {

@@ -23,11 +23,11 @@
 #include "utils/syscache.h"
 
 /*
- * Each pattern is one scan of the index. The planner weighs known patterns itself, but takes time over each.
- * It prices unknown ones as ten, whatever their number. When the query runs, very many cost more than reading
- * it all.
+ * Each pattern is one scan of the index. The planner prices a known one as if its trigrams were of average
+ * frequency, which is too little, and unknown ones as ten, whatever their number. When the query runs, very
+ * many cost more than reading the whole index.
  */
-#define MAX_KNOWN_PATTERNS 1000
+#define MAX_KNOWN_PATTERNS 200
 #define MAX_ESTIMATED_PATTERNS 100
 #define MAX_RUN_TIME_PATTERNS 10000
 

@@ -117,9 +117,9 @@ TEST(SearchWorstCase, ThreadsShareASetWhileItBuildsItsAutomaton) {
   const std::string text = repeated(needle.substr(1) + 'b', 100) + needle;
   Interrupt never;
   const NeedleSet set(Needles{needle}, {}, kBytes, never);
-  std::vector<std::jthread> threads;
-  for (int thread = 0; thread < 4; ++thread) {
-    threads.emplace_back([&] {
+  std::jthread threads[4];
+  for (std::jthread& thread : threads) {
+    thread = std::jthread([&] {
       Interrupt own;
       EXPECT_EQ(testing::core_occurrences(set, text, own), testing::Occurrences({{50000, 0}}));
     });
