@@ -18,7 +18,9 @@ def logs(db):
         CREATE TABLE blocked AS SELECT n % 3 AS list, '<' || n * 100 || '>' AS needle FROM generate_series(1, 900) n;
         ANALYZE""")
     db.connection.notices = collections.deque()
-    db.rows("SET client_min_messages = debug1; SET plan_cache_mode = force_generic_plan")
+    # Each parallel worker would report a compilation of its own.
+    db.rows("""SET client_min_messages = debug1; SET plan_cache_mode = force_generic_plan; SET jit = off;
+               SET max_parallel_workers_per_gather = 0""")
     return db
 
 
@@ -138,7 +140,7 @@ def test_the_cache_is_bounded(db):
 @pytest.mark.parametrize("needles", ["$1", NEEDLES])
 def test_parallel_plans(logs, needles):
     logs.rows(f"""SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0; SET min_parallel_table_scan_size = 0;
-                  SET parallel_leader_participation = off;
+                  SET parallel_leader_participation = off; SET max_parallel_workers_per_gather = 2;
                   PREPARE q(text[]) AS SELECT count(*), sum(length(rk_replace_all(line, {needles}, '{{""}}')))
                                        FROM logs WHERE rk_contains_any(line, {needles}, true)""")
     execute = "EXECUTE q('{" + ",".join(logs.value(f"SELECT {NEEDLES}")) + "}')"
