@@ -14,7 +14,7 @@ each() {
 each '\.(c|cpp|h)$' clang-format --dry-run --Werror
 each '\.sh$|^\.ci/run$' shellcheck
 each '\.py$' "$python" -m flake8
-each '^(scripts|bench)/.*\.py$' "$python" -m mypy
+each '^(scripts|bench|src)/.*\.py$' "$python" -m mypy
 
 # Compiler warnings are errors here too. The path-sensitive analyzer is for source: on test macros it takes minutes.
 tidy=(-P "$(nproc)" -I{} clang-tidy --quiet)

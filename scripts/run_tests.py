@@ -1,9 +1,10 @@
-"""Runs the named suites, or all but the sanitized one, and ends with the line "N passed, N failed"."""
+"""Runs the named suites, by default unit, regress and integration, and ends with the line "N passed, N failed"."""
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -37,8 +38,8 @@ def googletest(build: str, *definitions: str) -> Tally:
     return run_with_junit_report([str(folder / "test/unit/unit_tests"), "--gtest_brief=1"], "--gtest_output=xml:")
 
 
-def regress() -> Tally:
-    with throwaway_cluster() as cluster:
+def regress(wrapper: Sequence[str] = ()) -> Tally:
+    with throwaway_cluster(wrapper=wrapper) as cluster:
         done = subprocess.run(["make", "-s", "installcheck"], cwd=ROOT, env=cluster.environment(),
                               stdout=subprocess.PIPE, text=True)
     print(done.stdout, end="")
@@ -49,10 +50,25 @@ def regress() -> Tally:
                     len(re.findall(r"\.\.\. FAILED|^not ok ", done.stdout, re.MULTILINE)), done.returncode)
 
 
+def regress_under_valgrind() -> Tally:
+    """Each error that valgrind reports counts as a failure."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        # The server's account reads and writes here.
+        folder = Path(name)
+        folder.chmod(0o1777)
+        suppressions = shutil.copy(ROOT / "test/data/server.supp", folder)
+        tally = regress(["valgrind", "--quiet", "--error-markers=begin of error", f"--suppressions={suppressions}",
+                         f"--log-file={folder}/%p.log", "--vgdb=no"])
+        reports = "".join(log.read_text(errors="replace") for log in folder.glob("*.log"))
+    print(reports, end="")
+    return Tally(tally.passed, tally.failed + reports.count("begin of error"))
+
+
 SUITES: dict[str, Callable[[], Tally]] = {
     "unit": lambda: googletest("unit"),
     "sanitized": lambda: googletest("sanitized", "RK_SANITIZE=ON"),
     "regress": regress,
+    "valgrind": regress_under_valgrind,
     "integration": lambda: run_with_junit_report([sys.executable, "-m", "pytest", "-q"], "--junitxml="),
 }
 

@@ -14,11 +14,9 @@ template <class Check>
 void for_each_vector_target(Check&& check) {
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    hwy::GetChosenTarget().Update(target);
     check(hwy::TargetName(target));
   }
   hwy::SetSupportedTargetsForTest(0);
-  hwy::GetChosenTarget().Update(hwy::SupportedTargets());
 }
 
 }  // namespace rk::testing

@@ -1,0 +1,54 @@
+"""Runs each libFuzzer target for FUZZ_SECONDS (300). FUZZERS names some of them, as in "normalize facts"."""
+import os
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from devtools.build import JOBS, ROOT, cmake_build
+
+SOURCES = ROOT / "test/fuzz"
+SQL_TARGETS = ("normalize", "facts")
+
+
+def prepare_sql(name: str, corpus: Path) -> Path:
+    """Seeds the corpus with the golden statements, and returns a dictionary of the keywords."""
+    lines = (ROOT / "test/data/golden_fingerprints.tsv").read_bytes().splitlines()
+    all_folds = b"\x7f" if name == "normalize" else b""
+    for number, line in enumerate(line for line in lines if not line.startswith(b"#")):
+        (corpus / f"golden_{number}").write_bytes(all_folds + line.split(b"\t")[2])
+    spellings = " ".join(re.findall(r'"([^"/]*)"', (ROOT / "src/core/sql/keyword_list.h").read_text())).split()
+    dictionary = corpus.with_suffix(".dict")
+    dictionary.write_text("".join(f'" {word} "\n' for word in spellings if word.isidentifier()))
+    return dictionary
+
+
+def fuzz(folder: Path, name: str) -> bool:
+    corpus = folder / "corpus" / name
+    corpus.mkdir(parents=True, exist_ok=True)
+    dictionary = prepare_sql(name, corpus) if name in SQL_TARGETS else SOURCES / f"{name}.dict"
+    seeds = SOURCES / "seeds" / name
+    done = subprocess.run(
+        [str(folder / "test/fuzz" / f"{name}_fuzz"), f"-max_total_time={os.environ.get('FUZZ_SECONDS') or 300}",
+         "-timeout=30", f"-artifact_prefix={folder}/{name}-", *([f"-dict={dictionary}"] if dictionary.exists() else []),
+         str(corpus), *([str(seeds)] if seeds.exists() else [])],
+        stderr=subprocess.PIPE, text=True, errors="replace")
+    print(f"{name}:", *done.stderr.splitlines()[-60 if done.returncode else -1:], sep="\n  ", flush=True)
+    return done.returncode == 0
+
+
+def main() -> int:
+    known = sorted(path.stem.removesuffix("_fuzz") for path in SOURCES.glob("*_fuzz.cpp"))
+    names = os.environ.get("FUZZERS", "").split() or known
+    if unknown := set(names) - set(known):
+        sys.exit(f"unknown fuzzer {', '.join(sorted(unknown))}; the fuzzers are {', '.join(known)}")
+    folder = cmake_build("fuzz", "RK_FUZZERS=ON", "CMAKE_C_COMPILER=clang", "CMAKE_CXX_COMPILER=clang++")
+    with ThreadPoolExecutor(int(JOBS)) as pool:
+        passed = sum(pool.map(lambda name: fuzz(folder, name), names))
+    print(f"{passed} passed, {len(names) - passed} failed")
+    return int(passed < len(names))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
