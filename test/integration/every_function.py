@@ -1,0 +1,43 @@
+"""One call of every function that takes text, for the tests that must hold for all of them."""
+FOLDS = "'{digits,schemas,aliases,casts,order,repeats,membership}'"
+NEEDLES = "'{kiln_9,absent,\"not here\"}'"
+
+# Each reads the text column t or the bytea column b, and gives one value.
+CALLS = [
+    "rk_hash(t)", "rk_hash(b)",
+    *(f"{name}(t{folds})" for name in ("rk_normalize", "rk_fingerprint", "rk_fingerprint_hex")
+      for folds in ("", f", {FOLDS}")),
+    "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
+    *(f"{name}({arguments})" for name in ("rk_contains_any", "rk_contains_all", "rk_matching")
+      for arguments in (f"t, {NEEDLES}", f"t, {NEEDLES}, true", f"b, {NEEDLES}")),
+    *(call.replace("_x", column) for column in "tb" for call in (
+        f"(SELECT sum(start) FROM rk_find_all(_x, {NEEDLES}))", "rk_positions(_x, 'kiln_9')",
+        f"rk_replace_all(_x, {NEEDLES}, '{{*}}')")),
+    "(SELECT count(*) FROM rk_log_statements(t))",
+    "rk_winnow(t)", "rk_winnow(t, loose => true)", "rk_similarity(t, 'SELECT id FROM kiln_9')",
+    "(SELECT sum(length) FROM rk_shared_passages(t, 'SELECT id, heat FROM kiln_9 WHERE'))",
+    "(SELECT sum(occurrences) FROM rk_repeats(t, 30))", "rk_longest_repeat(t)",
+    "(SELECT sum(hash) FROM rk_chunks(b, 256))",
+]
+
+TAKES_NO_TEXT = {"rk_rules_version", "rk_statements"}
+
+# A log whose lines are also SQL, once the prefix is taken for a name.
+LINE = "LOG:  statement: SELECT id, heat FROM kiln_%s WHERE note = 'né' AND id IN (1, 2) /*job:fire*/;\n"
+
+
+def sample(lines):
+    return "".join(LINE % (number % 1000) for number in range(lines))
+
+
+def create_input(db, text, copies=1, storage="EXTERNAL"):
+    db.rows(f"""
+        DROP TABLE IF EXISTS input; CREATE TABLE input (t text, b bytea);
+        ALTER TABLE input ALTER t SET STORAGE {storage}, ALTER b SET STORAGE {storage};
+        INSERT INTO input SELECT t, textsend(t) FROM repeat(%s, %s) t""", (text, copies))
+
+
+def resident_bytes(db, field="RssAnon"):
+    """A line of the backend's /proc status. RssAnon leaves out shared buffers."""
+    with open(f"/proc/{db.connection.get_backend_pid()}/status") as status:
+        return next(int(line.split()[1]) * 1024 for line in status if line.startswith(f"{field}:"))

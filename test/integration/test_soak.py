@@ -1,0 +1,121 @@
+"""Checks at full size, which take minutes and gigabytes: make soak."""
+import threading
+import time
+
+import psycopg2.errors
+import pytest
+
+from every_function import CALLS, FOLDS, create_input, resident_bytes, sample
+
+pytestmark = pytest.mark.soak
+
+INPUT_BYTES = 500_000_000
+LONGEST_WAIT = 0.2
+WATCHED_SECONDS = 10
+MEMORY_SLACK = 4 * 2**20
+
+QUERY_CALLS = ["rk_normalize(t)", f"rk_fingerprint(t, {FOLDS})", "rk_command(t)", "rk_tables(t)", "rk_tags(t)"]
+
+
+def longest_wait(db, observer, query):
+    """The longest that the query makes an interrupt wait, up to and including a cancel.
+
+    A request to log memory contexts is served wherever a cancel would be, so one run shows every stretch.
+    """
+    def run():
+        try:
+            db.rows(query)
+        except (psycopg2.errors.QueryCanceled, psycopg2.errors.ProgramLimitExceeded):
+            pass
+        except psycopg2.Error as error:
+            errors.append(error)
+
+    errors, waits = [], [0]
+    runner = threading.Thread(target=run)
+    with db.cluster.log.open("rb") as log:
+        log.seek(0, 2)
+        runner.start()
+        deadline = time.monotonic() + WATCHED_SECONDS
+        while runner.is_alive() and time.monotonic() < deadline:
+            asked, written = time.monotonic(), b""
+            observer.rows("SELECT pg_log_backend_memory_contexts(%s)", (db.connection.get_backend_pid(),))
+            while runner.is_alive() and b"Grand total" not in written:
+                time.sleep(0.005)
+                written += log.read()
+            waits.append(time.monotonic() - asked)
+    asked = time.monotonic()
+    db.connection.cancel()
+    runner.join()
+    waits.append(time.monotonic() - asked)
+    assert not errors and db.value("SELECT rk_normalize('SELECT 1')") == "select $1"
+    return max(waits)
+
+
+def slow_calls(db, observer, calls):
+    waits = {call: longest_wait(db, observer, f"SELECT {call} IS NULL FROM input") for call in calls}
+    print(f"longest wait {max(waits.values()) * 1000:.0f} ms, in {max(waits, key=waits.get)}")
+    return {call: wait for call, wait in waits.items() if wait > LONGEST_WAIT}
+
+
+def test_every_function_can_be_cancelled_on_500_mb(db, connect):
+    create_input(db, sample(1000), copies=INPUT_BYTES // len(sample(1000)))
+    assert slow_calls(db, connect(db.cluster, db.database), CALLS) == {}
+
+
+@pytest.mark.parametrize("piece", ["a", "(", "/*", "''", '"A', "+", "b = 1 OR ", "f(b), a, "])
+def test_one_huge_statement_can_be_cancelled(db, connect, piece):
+    create_input(db, piece, copies=INPUT_BYTES // len(piece))
+    assert slow_calls(db, connect(db.cluster, db.database), QUERY_CALLS) == {}
+
+
+def test_compiling_a_million_needles_can_be_cancelled(db, connect):
+    db.rows("""CREATE TABLE input (needles text[]); ALTER TABLE input ALTER needles SET STORAGE EXTERNAL;
+               INSERT INTO input SELECT array_agg(repeat(md5(n::text), 3)) FROM generate_series(1, 1000000) n""")
+    calls = ["rk_contains_any('text', needles)", "rk_matching('text', needles, true)"]
+    assert slow_calls(db, connect(db.cluster, db.database), calls) == {}
+
+
+def growth(db, run):
+    """Of the backend's memory over run(1), once run(0.1) has filled the caches."""
+    run(0.1)
+    before = resident_bytes(db)
+    run(1)
+    return resident_bytes(db) - before
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_memory_stays_flat_over_ten_million_calls(db, call):
+    db.rows("CREATE TABLE input AS SELECT t, textsend(t) AS b FROM generate_series(1, 1000) n, format(%s, n) t",
+            ("LOG:  statement: SELECT b, a FROM kiln_%s /*a:b*/",))
+
+    def run(share):
+        # Within one statement, so that nothing can count on its end.
+        return db.value(f"""
+            SELECT max(CASE WHEN n = %(rounds)s THEN
+                       substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\\s*(\\d+)')::bigint * 1024 END)
+              FROM generate_series(1, %(rounds)s) n, LATERAL (SELECT count({call}), n AS again FROM input WHERE n > 0) calls
+             WHERE count >= 0""", {"rounds": int(10_000 * share)})
+
+    early = run(0.01)
+    assert run(1) - early < MEMORY_SLACK
+
+
+def test_memory_stays_flat_over_changing_needle_sets(db):
+    assert growth(db, lambda share: db.rows("""
+        SELECT count(rk_contains_any('a row of text', ARRAY(SELECT md5((n + k)::text) FROM generate_series(1, 20) k)))
+          FROM (SELECT generate_series(1, %s) AS n) sets""", (int(100_000 * share),))) < MEMORY_SLACK
+
+
+def test_memory_stays_flat_over_calls_that_fail_or_are_cancelled(db):
+    create_input(db, sample(1000), copies=5)
+    failing = ["rk_normalize(t, '{nothing}')", "rk_winnow(t, 0)", "rk_replace_all(t, '{a,b,c}', '{x,y}')"]
+
+    def run(share):
+        for number in range(int(10_000 * share)):
+            call = failing[number // 4 % len(failing)] if number % 4 == 0 else CALLS[number // 4 % len(CALLS)]
+            with pytest.raises(psycopg2.Error) as raised:
+                db.rows(f"SET statement_timeout = {1 + number % 3};"
+                        f"SELECT count({call}) FROM input, (SELECT generate_series(1, 1000000)) rounds")
+            assert raised.value.pgcode in ("57014", "22023", "2202E")
+
+    assert growth(db, run) < MEMORY_SLACK
