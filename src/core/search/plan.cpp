@@ -18,6 +18,8 @@ constexpr double kShuffleCost = 0.025;
 constexpr double kPairLookupCost = 0.035;
 constexpr double kNarrowProbeCost = 1.5;
 constexpr double kWideProbeCost = 2;
+constexpr double kFarProbeCost = 1.5;  // More, for a filter too large to stay cached while rows stream by.
+constexpr size_t kNearWords = size_t{1} << 15;
 constexpr double kSurpriseCost = 40;
 constexpr double kLookupCost = 5;
 constexpr double kComparisonCost = 60;
@@ -67,7 +69,7 @@ class CostModel {
       const size_t widest = shortest - stride + 1;
       for (const size_t window : {std::min(widest, WindowFilter::kNarrowWindow), widest}) {
         consider(FilterKind::kWindows, window + stride - 1, stride,
-                 window_cost(window, stride, window_pass_rate(needles, window, stride)));
+                 window_cost(needles, window, stride, window_pass_rate(needles, window, stride)));
       }
     }
     return best;
@@ -118,8 +120,9 @@ double nibble_cost(size_t length, double pass_rate) {
   return shuffles * kShuffleCost + pass_rate * (kSurpriseCost + kLookupCost);
 }
 
-double window_cost(size_t window, size_t stride, double pass_rate) {
-  const double probe = window <= WindowFilter::kNarrowWindow ? kNarrowProbeCost : kWideProbeCost;
+double window_cost(size_t needles, size_t window, size_t stride, double pass_rate) {
+  const double probe = (window <= WindowFilter::kNarrowWindow ? kNarrowProbeCost : kWideProbeCost) +
+                       (filter_words(needles, stride) > kNearWords ? kFarProbeCost : 0);
   return (probe + pass_rate * (kSurpriseCost + kLookupCost * stride)) / stride;
 }
 

@@ -97,7 +97,8 @@ WindowFilter::WindowFilter(const NeedleList& needles, std::span<const Anchor> an
                            size_t stride, Interrupt& interrupt) {
   size_t best_stride = stride;
   double best_cost = try_stride(needles, anchors, length, stride, interrupt);
-  for (stride /= 2; stride > 0 && window_cost(length - stride + 1, stride, 0) < best_cost; stride /= 2) {
+  for (stride /= 2; stride > 0 && window_cost(anchors.size(), length - stride + 1, stride, 0) < best_cost;
+       stride /= 2) {
     if (const double cost = try_stride(needles, anchors, length, stride, interrupt); cost < best_cost) {
       best_cost = cost;
       best_stride = stride;
@@ -132,7 +133,7 @@ double WindowFilter::try_stride(const NeedleList& needles, std::span<const Ancho
   // A single pass is chance. Few passes come of the needles' alphabet, which only part of a text shares. Many
   // mean that the needles overlap, as pieces of the text would.
   const double rate = passed > 1 ? double(passed) / windows : 0;
-  return window_cost(probe_.window, stride, rate * std::min(1.0, 0.2 + 5 * rate));
+  return window_cost(anchors.size(), probe_.window, stride, rate * std::min(1.0, 0.15 + 6 * rate * rate));
 }
 
 void WindowFilter::reset(size_t needles, size_t length, size_t stride, Interrupt& interrupt) {
