@@ -164,9 +164,12 @@ def test_a_million_needles(db):
         (["<0000001>", "<0999999>"],)]
 
 
-def test_a_result_too_large_to_hold_can_be_cancelled(db):
+def test_a_result_too_large_to_hold_is_refused_or_streamed(db):
+    billion = "rk_find_all(repeat('a', 1000000), ARRAY(SELECT repeat('a', n) FROM generate_series(1, 1000) n))"
+    with pytest.raises(psycopg2.errors.ProgramLimitExceeded, match="limit of 8589934592 bytes for rk_find_all in FROM"):
+        db.rows(f"SELECT count(*) FROM {billion}")
+    assert db.rows("SELECT count(*), max(start) FROM rk_find_all(repeat('é', 30000), '{é,éé}')") == [(59999, 30000)]
     db.rows("SET statement_timeout = 200")
     with pytest.raises(psycopg2.errors.QueryCanceled):
-        db.rows("""SELECT count(*) FROM rk_find_all(repeat('a', 1000000),
-                                                    ARRAY(SELECT repeat('a', n) FROM generate_series(1, 1000) n))""")
+        db.rows(f"SELECT count(*) FROM (SELECT {billion}) streamed")
     assert db.value("SELECT rk_contains_any('abc', '{b}')")

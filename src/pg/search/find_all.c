@@ -6,7 +6,12 @@
 
 #include "access/htup_details.h"
 #include "funcapi.h"
+#include "miscadmin.h"
 #include "utils/memutils.h"
+
+/* In FROM the server collects all rows before it returns one, in temporary files if need be. */
+#define MAX_COLLECTED_BYTES (UINT64CONST(8) << 30)
+#define ROW_OVERHEAD_BYTES 32
 
 typedef struct MatchSource {
   TupleDesc row_type;
@@ -66,6 +71,31 @@ static bool has_match(MatchSource* source) {
   return source->next < source->batch_size;
 }
 
+/* Looks ahead from the first batch, which takes far less time than filling a disk. */
+static void refuse_if_too_large_to_collect(const MatchSource* source) {
+  rk_find_cursor cursor = source->cursor;
+  rk_match* batch = source->batch;
+  size_t count = source->batch_size;
+  uint64 bytes = 0;
+
+  while (count > 0) {
+    for (size_t i = 0; i < count; i++) {
+      bytes += ROW_OVERHEAD_BYTES + source->array->elements[batch[i].needle].size;
+      CHECK_FOR_INTERRUPTS();
+    }
+    if (bytes > MAX_COLLECTED_BYTES) {
+      ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+              errmsg("rows of at least " UINT64_FORMAT " bytes exceed the limit of " UINT64_FORMAT
+                     " bytes for rk_find_all in FROM",
+                     bytes, MAX_COLLECTED_BYTES),
+              errhint("Call rk_find_all in the select list, where its rows are streamed."));
+    }
+    if (batch != source->batch) rk_free_result(batch);
+    if (cursor.byte >= source->haystack.size) break;
+    rk_check(rk_find_all(source->array->needles, source->haystack, &cursor, &rk_server, &batch, &count));
+  }
+}
+
 static Datum next_row(MatchSource* source) {
   rk_match match = source->batch[source->next++];
   Datum values[] = {Int32GetDatum(match.characters_before + 1), Int32GetDatum(match.needle + 1),
@@ -90,6 +120,9 @@ Datum pg_rk_find_all(PG_FUNCTION_ARGS) {
   if (!source->is_running) {
     start(source, fcinfo);
     RegisterExprContextCallback(result->econtext, stop, PointerGetDatum(source));
+    if ((result->allowedModes & SFRM_Materialize_Preferred) != 0 && has_match(source)) {
+      refuse_if_too_large_to_collect(source);
+    }
   }
   if (has_match(source)) {
     result->isDone = ExprMultipleResult;
