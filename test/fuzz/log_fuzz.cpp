@@ -33,12 +33,7 @@ void check_invariants(std::string_view text) {
 
 void check_against_naive(const std::string& log) {
   const std::vector<LogRow> rows = log_rows(log);
-  std::vector<LogRow> naive = rk::testing::naive_log_rows(log);
-  assert(rows.size() == naive.size());
-  for (size_t i = 0; i < rows.size(); ++i) {
-    if (!naive[i].duration_ms) naive[i].duration_ms = rows[i].duration_ms;
-  }
-  assert(rows == naive);
+  assert(rk::testing::agrees_with_naive(rows, log));
   assert(rows == log_rows(with_line_ends(log, "\r\n")));
 }
 

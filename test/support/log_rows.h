@@ -72,4 +72,12 @@ inline std::vector<LogRow> naive_log_rows(const std::string& text) {
   return rows;
 }
 
+inline bool agrees_with_naive(const std::vector<LogRow>& rows, const std::string& text) {
+  std::vector<LogRow> naive = naive_log_rows(text);
+  for (size_t i = 0; i < rows.size() && i < naive.size(); ++i) {
+    if (!naive[i].duration_ms) naive[i].duration_ms = rows[i].duration_ms;
+  }
+  return rows == naive;
+}
+
 }  // namespace rk::testing

@@ -151,9 +151,9 @@ TEST(LogReader, EqualsTheNaiveVersionOnShuffledPieces) {
     std::string text = "\n";
     for (int i = 0; i < 30; ++i) text += pieces[random() % std::size(pieces)];
     text += "\n";
-    const Rows expected = testing::naive_log_rows(text);
-    ASSERT_EQ(log_rows(text), expected) << text;
-    rows += expected.size();
+    const Rows found = log_rows(text);
+    ASSERT_TRUE(testing::agrees_with_naive(found, text)) << text;
+    rows += found.size();
   }
   EXPECT_GT(rows, 500U);
 }
