@@ -30,12 +30,13 @@ if(RK_FUZZERS)
 endif()
 
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy)
+# Only Highway's headers are used; src/core/base/vector_dispatch.cpp says why.
+pkg_check_modules(HWY REQUIRED libhwy)
 
 file(GLOB core_sources CONFIGURE_DEPENDS src/core/*/*.cpp src/abi/*.cpp)
 add_library(rk_core OBJECT ${core_sources})
 target_include_directories(rk_core PUBLIC src src/abi)
-target_link_libraries(rk_core PUBLIC PkgConfig::HWY)
+target_include_directories(rk_core SYSTEM PUBLIC ${HWY_INCLUDE_DIRS})
 
 include(GNUInstallDirs)
 set(exports ${PROJECT_SOURCE_DIR}/src/abi/exports.map)

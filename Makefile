@@ -16,7 +16,7 @@ REGRESS_OPTS = --inputdir=test --encoding=UTF8 --no-locale --load-extension=$(EX
 
 PG_CPPFLAGS = -Isrc -Isrc/abi
 PG_CFLAGS = -MMD -MP $(WERROR)
-SHLIB_LINK = -lhwy -lstdc++ -lm -Wl,--version-script=src/pg/exports.map
+SHLIB_LINK = -lstdc++ -lm -Wl,--version-script=src/pg/exports.map
 EXTRA_CLEAN = $(OBJS:.o=.d) build dist
 
 # The bitcode step would compile the C++ sources without their flags.
