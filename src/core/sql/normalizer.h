@@ -57,6 +57,7 @@ class Normalizer {
   void handle_word(const Token& token);
   void handle_colon(const Token& token);
   bool number_stays(const Token& token) const;
+  bool null_stays() const;
 
   // normalizer.cpp
   Frame& frame() { return frames_[depth_]; }

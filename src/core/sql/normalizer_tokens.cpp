@@ -39,7 +39,9 @@ Token Normalizer::resolve_quoted_name(std::string_view quoted) {
     }
   }
   const Token name = speller_.respell(quoted, escape);
-  if (name.kind == Kind::kQuotedName || is_after_dot(after_) || !is_column_word(name.text)) return name;
+  if (name.kind == Kind::kQuotedName || is_after_dot(after_) || after_ == After::kInto ||
+      !is_column_word(name.text))
+    return name;
   // "char" is another type than char, and "position"(a, b) is a plain call.
   return name.spells_any("char", "bit") || peek().kind == Kind::kOpen ? speller_.quote(name.text) : name;
 }
@@ -145,6 +147,12 @@ bool Normalizer::number_stays(const Token& token) const {
          ends_ordinal(next_but_asc(ahead));
 }
 
+// As a constraint of a table, or as an option of COPY.
+bool Normalizer::null_stays() const {
+  if (after_ == After::kPrefixNot) return statement_ == Statement::kDefinition && !in(frame::kQuery);
+  return is_item_start(after_) && is_literal(peek().kind);
+}
+
 void Normalizer::handle_colon(const Token& token) {
   if (!in(frame::kSubscript) || !(after_ == After::kOpenSubscript || has_operand_ended(after_)))
     return write(token);
@@ -210,10 +218,16 @@ void Normalizer::handle(Token token) {
   if (token.kind == Kind::kNumber && number_stays(token)) {
     write(token);
     after_ = After::kKeptNumber;
-  } else if (token.kind == Kind::kNull && after_ == After::kPrefixNot &&
-             statement_ == Statement::kDefinition && !in(frame::kQuery)) {
+  } else if (token.kind == Kind::kNull && null_stays()) {
     write(token);
     after_ = After::kNiladic;
+  } else if (token.kind == Kind::kParameter && after_ == After::kIn && token.text[0] != '$' &&
+             (!in(frame::kCall) || in(frame::kQuery))) {
+    // Drivers expand `IN %s` to a whole list.
+    output_.write(" (");
+    output_.write_value();
+    output_.write(')');
+    after_ = After::kClose;
   } else if (step_for(after_, token.kind).is_value) {
     write_value(token.kind);
   } else if (is_word(token.kind)) {

@@ -77,6 +77,7 @@ constexpr After after_unreserved(After after, Kind kind) {
     case K::kRow:
       return A::kRow;
     case K::kSpacedWord:
+    case K::kVerb:
       return A::kSpacedWord;
     case K::kTemporalType:
       return A::kTemporalType;
@@ -265,7 +266,8 @@ constexpr Frame attention_to(After after, Kind kind) {
     return frame::kAlways;
   }
   if (becomes_value(after, kind)) {
-    if (after == A::kSign || (kind == K::kNull && after == A::kPrefixNot)) return frame::kAlways;
+    if (after == A::kSign || (kind == K::kQuestionMark && after == A::kIn)) return frame::kAlways;
+    if (kind == K::kNull && (after == A::kPrefixNot || is_item_start(after))) return frame::kAlways;
     const bool may_stay = kind == K::kNumber && (is_item_start(after) || after == A::kBy);
     return frame::kManyValues |
            (may_stay ? frame::kOrdinals | frame::kModifiers | frame::kModifiersInDdl : 0);
