@@ -14,6 +14,7 @@
 #include <cstring>
 
 #include "core/sql/block_tokens.h"
+#include "core/sql/keywords.h"
 #include "core/sql/token.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -29,6 +30,15 @@ constexpr size_t kLanes = hn::MaxLanes(Bytes());
 #undef RK_HAS_BYTE_PERMUTES
 #define RK_HAS_MASKED_LOADS (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3)
 #define RK_HAS_BYTE_PERMUTES (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3_DL)
+
+struct Block {
+#if RK_HAS_BYTE_PERMUTES
+  // The kind of a token that starts at each byte. Only words, brackets and longer operators need a lookup.
+  __m512i simple_kinds;
+  uint64_t needs_lookup;
+#endif
+  ByteClasses is;
+};
 
 HWY_INLINE uint64_t running_parity(uint64_t bits) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
@@ -87,7 +97,7 @@ alignas(kBlock) inline constexpr ByteTables kByteTables = [] {
 }();
 
 // Also stores the block in lower case. Bytes past `available` count as spaces.
-HWY_INLINE ByteClasses classify(const char* block, size_t available, char* lowered) {
+HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
   const __m512i bytes = _mm512_mask_loadu_epi8(_mm512_set1_epi8(' '),
                                                _bzhi_u64(UINT64_MAX, std::min(available, kBlock)), block);
   const __m512i ascii = _mm512_mask_mov_epi8(bytes, _mm512_movepi8_mask(bytes), _mm512_set1_epi8('a'));
@@ -119,7 +129,12 @@ HWY_INLINE ByteClasses classify(const char* block, size_t available, char* lower
   is.run_goes_on = _mm512_test_epi8_mask(classes & _mm512_set1_epi8(ByteTables::kRuns), of_next(classes));
   is.odd_pair =
       _mm512_test_epi8_mask(look_up(kByteTables.first_of_pair), of_next(look_up(kByteTables.second_of_pair)));
-  return is;
+  classified.is = is;
+  classified.simple_kinds =
+      _mm512_maskz_permutexvar_epi8(UINT64_MAX, bytes, _mm512_loadu_si512(kKeywordTable.simple_kinds));
+  classified.needs_lookup =
+      _mm512_cmpge_epu8_mask(bytes, _mm512_set1_epi8(sizeof KeywordTable::simple_kinds)) |
+      (is.run_goes_on & ~(is.word | is.single_quote));
 }
 
 #else
@@ -144,7 +159,7 @@ HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
 }
 
 // Also stores the block in lower case. Bytes past `available` count as spaces.
-HWY_INLINE ByteClasses classify(const char* block, size_t available, char* lowered) {
+HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
   const Bytes d;
   const auto* source = reinterpret_cast<const uint8_t*>(block);
   alignas(kBlock) uint8_t padded[kBlock];
@@ -199,7 +214,7 @@ HWY_INLINE ByteClasses classify(const char* block, size_t available, char* lower
   is.odd_pair = pair(comment_first, comment_second) | pair(is.dot, is.dot) |
                 pair(is.double_quote, is.double_quote | is.digit) | pair(is.word, is.dollar | quote) |
                 pair(is.dollar, ~is.digit) | pair(colon, operator_character) | pair(glues, is.digit | quote);
-  return is;
+  classified.is = is;
 }
 
 #endif

@@ -43,19 +43,11 @@ HWY_INLINE void store_places(uint64_t bits, size_t count, size_t base, uint16_t*
 #endif
 }
 
-#if RK_HAS_BYTE_PERMUTES
-// Settles the tokens that their first byte gives away, which are most. Words and longer operators stay
-// kUnsure.
-HWY_INLINE void store_simple_kinds(const char* lowered, uint64_t starts, uint64_t longer_operators,
-                                   Kind* kinds) {
-  const __m512i bytes = _mm512_loadu_si512(lowered);
-  const __mmask64 is_simple = _mm512_mask_cmplt_epu8_mask(~longer_operators, bytes, _mm512_set1_epi8(64));
-  const __m512i by_byte =
-      _mm512_mask_permutexvar_epi8(_mm512_set1_epi8(static_cast<char>(Kind::kUnsure)), is_simple, bytes,
-                                   _mm512_loadu_si512(kKeywordTable.simple_kinds));
-  _mm512_storeu_si512(kinds, _mm512_mask_compress_epi8(by_byte, starts, by_byte));
-}
-#endif
+// The indexes of the tokens whose kind must be looked up. Without byte permutes that is all of them.
+struct Lookups {
+  size_t count = 0;
+  uint16_t indexes[TokenBatch::kCapacity];
+};
 
 static_assert(TokenBatch::kCapacity <= sizeof KeywordTable::entry_in_slot);
 
@@ -101,19 +93,11 @@ HWY_INLINE void find_kind(TokenBatch& batch, size_t i, const KeywordTable& table
   }
 }
 
-HWY_INLINE void find_kinds(TokenBatch& batch, size_t count) {
+HWY_INLINE void find_kinds(TokenBatch& batch, const Lookups& lookups) {
   const KeywordTable& table = kKeywordTable;
-#if RK_HAS_BYTE_PERMUTES
-  for (size_t first = 0; first < count; first += kBlock) {
-    const __mmask64 present = _bzhi_u64(UINT64_MAX, std::min(count - first, kBlock));
-    uint64_t unsure = _mm512_mask_cmpeq_epi8_mask(present, _mm512_loadu_si512(batch.kinds + first),
-                                                  _mm512_set1_epi8(static_cast<char>(Kind::kUnsure)));
-    for (; unsure != 0; unsure &= unsure - 1) find_kind(batch, first + std::countr_zero(unsure), table);
-  }
-#else
-  for (size_t i = 0; i < count; ++i) find_kind(batch, i, table);
-#endif
-  batch.kinds[count] = Kind::kUnsure;
+  const size_t count = RK_HAS_BYTE_PERMUTES ? lookups.count : batch.count;
+  for (size_t i = 0; i < count; ++i) find_kind(batch, RK_HAS_BYTE_PERMUTES ? lookups.indexes[i] : i, table);
+  batch.kinds[batch.count] = Kind::kUnsure;
 }
 
 // Where the text goes on after the batch's last token, but not before `earliest`.
@@ -125,7 +109,8 @@ HWY_INLINE size_t after_last_token(const TokenBatch& batch, size_t earliest) {
 
 // Adds tokens from `from`, which is between tokens, up to trouble or the end of the window. Returns where it
 // stopped, between tokens again.
-HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from, uint64_t& capitals) {
+HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from, Lookups& lookups,
+                               uint64_t& capitals) {
   const size_t limit = std::min(text.size(), TokenBatch::kWindow);
   size_t started = batch.count;
   size_t ended = batch.count;
@@ -135,19 +120,20 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
   size_t at = from;
   // Vector work runs a few blocks ahead of the bit arithmetic, which would otherwise crowd it out while
   // waiting.
-  ByteClasses classified[kBlocksAhead];
-  const ByteClasses* next = classified;
-  const ByteClasses* last = classified;
+  Block classified[kBlocksAhead];
+  const Block* next = classified;
+  const Block* last = classified;
   for (uint64_t fresh = 1; at < limit && trouble == 0; at += kBlockStride, fresh = 0) {
     if (next == last) {
-      ByteClasses* block = classified;
+      Block* block = classified;
       const size_t end = std::min(limit, at + kBlocksAhead * kBlockStride);
       for (size_t ahead = at; ahead < end; ahead += kBlockStride)
-        *block++ = classify(text.data() + ahead, text.size() - ahead, batch.lowered + ahead);
+        classify(text.data() + ahead, text.size() - ahead, batch.lowered + ahead, *block++);
       next = classified;
       last = block;
     }
-    const ByteClasses& is = *next++;
+    const Block& block = *next++;
+    const ByteClasses& is = block.is;
     const uint64_t in_string = is.string_parity ^ string_is_open;
     const uint64_t in_name = is.name_parity ^ name_is_open;
     string_is_open = static_cast<int64_t>(in_string << (kBlock - kBlockStride)) >> 63;
@@ -161,14 +147,19 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
     store_places(found.starts, starts, at, batch.starts + started);
     store_places(found.ends, ends, at, batch.ends + ended);
 #if RK_HAS_BYTE_PERMUTES
-    store_simple_kinds(batch.lowered + at, found.starts, is.run_goes_on & ~(is.word | is.single_quote),
-                       batch.kinds + started);
+    _mm512_storeu_si512(batch.kinds + started,
+                        _mm512_mask_compress_epi8(block.simple_kinds, found.starts, block.simple_kinds));
+    const uint64_t to_look_up = _pext_u64(block.needs_lookup, found.starts);
+    store_places(to_look_up, std::popcount(to_look_up), started, lookups.indexes + lookups.count);
+    lookups.count += std::popcount(to_look_up);
 #endif
     started += starts;
     ended += ends;
   }
   batch.count = ended;
-  return trouble == 0 && started == ended && at >= text.size() ? text.size() : after_last_token(batch, from);
+  if (trouble == 0 && started == ended && at >= text.size()) return text.size();
+  while (lookups.count > 0 && lookups.indexes[lookups.count - 1] >= ended) --lookups.count;
+  return after_last_token(batch, from);
 }
 
 // Lets the lexer measure one token or comment. False if that would leave the window.
@@ -184,7 +175,7 @@ HWY_NOINLINE bool add_by_lexer(TokenBatch& batch, Lexer& lexer) {
   // find_kinds takes these bytes for a string, or for something that it does not know.
   std::memset(batch.lowered + batch.starts[batch.count], token.kind == Kind::kString ? '\'' : '\\',
               sizeof(uint64_t));
-  batch.kinds[batch.count] = Kind::kUnsure;
+  batch.kinds[batch.count] = token.kind == Kind::kString ? Kind::kString : Kind::kUnsure;
   batch.lowered[batch.ends[batch.count++]] = ' ';
   return true;
 }
@@ -209,10 +200,11 @@ void fill_batch(TokenBatch& batch, Lexer& lexer) {
   const size_t limit = std::min(text.size(), TokenBatch::kWindow);
   batch.source = text.data();
   batch.count = 0;
+  Lookups lookups;
   uint64_t capitals = 0;
   size_t at = 0;
   for (bool fitted = true; fitted && at < limit;) {
-    at = add_by_masks(batch, text, at, capitals);
+    at = add_by_masks(batch, text, at, lookups, capitals);
     lexer.seek(text.data() + at);
     if (at >= limit) break;
     fitted = add_by_lexer(batch, lexer);
@@ -220,7 +212,7 @@ void fill_batch(TokenBatch& batch, Lexer& lexer) {
   }
   batch.ends_text = at == text.size();
   if (capitals != 0) restore_capitals(batch);
-  find_kinds(batch, batch.count);
+  find_kinds(batch, lookups);
 }
 
 }  // namespace rk::sql::HWY_NAMESPACE
