@@ -1,10 +1,13 @@
 import random
+import re
+
+from devtools.build import ROOT
 
 
 def hash_by_the_docs(data):
-    p, b = 2**61 - 1, 1425089352415399822
-    digits = [int.from_bytes(data[i:i + 7], "little") for i in range(0, len(data), 7)]
-    return (len(data) * b + sum(d * pow(b, i + 2, p) for i, d in enumerate(digits))) % p
+    definitions = {}
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/formats.md").read_text(), re.DOTALL)[1], definitions)
+    return definitions["rk_hash"](data)
 
 
 def test_hash_equals_its_definition(db):
