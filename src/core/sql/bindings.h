@@ -22,7 +22,7 @@ class Bindings {
   Index height() const { return entries_.size(); }
 
   void push(std::string_view name, Index value, Index space = 0) {
-    entries_.push_back({name, value, space, kNoIndex, 0});
+    entries_.push_back({name, value, space, kNoIndex, tag_of(name)});
     if (height() > std::max<size_t>(kSearchedHeight, heads_.size())) {
       heads_.assign(std::bit_ceil(entries_.size() * 2), kNoIndex, interrupt_);
       for (Index index = 0; index < height(); ++index) link(index);
@@ -39,11 +39,21 @@ class Bindings {
 
   // kNoIndex if the name is not bound.
   Index find(std::string_view name, Index space = 0) const {
-    // Below the bottom, the index wraps around to kNoIndex.
-    Index index = heads_.empty() ? height() - 1 : heads_[bucket_of(name, space)];
-    for (; index != kNoIndex;
-         index = heads_.empty() ? index - 1 : entries_[index].below, interrupt_.advance()) {
-      if (entries_[index].space == space && entries_[index].name == name) return entries_[index].value;
+    const auto is_it = [&](const Entry& entry) { return entry.space == space && entry.name == name; };
+    if (heads_.empty()) {
+      // No branch on where the name is, which the processor would guess wrong.
+      const uint32_t tag = tag_of(name);
+      uint32_t alike = 0;
+      for (Index index = 0; index < height(); ++index)
+        alike |= uint32_t{entries_[index].bucket == tag} << index;
+      for (; alike != 0; alike ^= std::bit_floor(alike)) {
+        if (const Entry& entry = entries_[std::bit_width(alike) - 1]; is_it(entry)) return entry.value;
+      }
+      return kNoIndex;
+    }
+    for (Index index = heads_[bucket_of(name, space)]; index != kNoIndex; index = entries_[index].below) {
+      if (is_it(entries_[index])) return entries_[index].value;
+      interrupt_.advance();
     }
     return kNoIndex;
   }
@@ -56,9 +66,14 @@ class Bindings {
     std::string_view name;
     Index value;
     Index space;
-    Index below;  // In the same bucket.
-    Index bucket;
+    Index below;   // In the same bucket.
+    Index bucket;  // Until there are buckets, the name's tag.
   };
+
+  // Names are never empty.
+  static uint32_t tag_of(std::string_view name) {
+    return name.size() << 16 | static_cast<uint8_t>(name.front()) << 8 | static_cast<uint8_t>(name.back());
+  }
 
   Index bucket_of(std::string_view name, Index space) const {
     hash::Keyed hash;

@@ -137,7 +137,8 @@ class AliasFolder {
   }
 
   bool refer_to_subquery(Index token, Index scope) {
-    const Index alias = scope == kNoIndex ? kNoIndex : columns_.find(s_[token].text, scope);
+    const Index alias =
+        scope == kNoIndex || !can_be_name(s_.kind(token)) ? kNoIndex : columns_.find(s_[token].text, scope);
     if (alias == kNoIndex) return false;
     aliases_[alias].is_used_outside = true;
     references_.push_back({token, alias});
@@ -176,11 +177,13 @@ class AliasFolder {
       const Index source = tables_.find(s_[index].text);
       if (source != kNoIndex) {
         if (!new_table_names_[source].empty()) table_references_.push_back({index, source});
-        if (is_qualifier) refer_to_subquery(index + 2, scope_in(outline_.sources[source].body));
+        if (is_qualifier && outline_.sources[source].body != kNoIndex)
+          refer_to_subquery(index + 2, scope_in(outline_.sources[source].body));
       }
       if (source != kNoIndex || is_qualifier) return;
     }
-    if (aliases_.empty() || s_.kind(index + 1) == kOpen) return;
+    if (aliases_.empty()) return;
+    has_name_like_sorted_column_ |= s_[index].text.starts_with(kSortedColumnPrefix);
     if (is_by_item(index) && refer_to_own_column(index)) return;
     const OpenScope& scope = open_.back();
     for (Index i = 0; i < scope.subquery_count && !refer_to_subquery(index, scope.subqueries[i]);) ++i;
@@ -193,8 +196,11 @@ class AliasFolder {
       for (; !open_.empty() && outline_.scopes[open_.back().scope].end <= reached; open_.pop_back()) {
         tables_.pop_to(open_.back().table_height);
       }
-      if (!enters) return;
+      if (!enters) break;
     }
+    next_scope_border_ =
+        std::min(next_scope_ < outline_.scopes.size() ? outline_.scopes[next_scope_].begin : kNoIndex,
+                 open_.empty() ? kNoIndex : outline_.scopes[open_.back().scope].end);
   }
 
   // Whether the token is a whole item of its own scope's ORDER BY or GROUP BY.
@@ -210,13 +216,13 @@ class AliasFolder {
   void resolve_references() {
     Indexes names;
     s_.find_all(names, [&](Index index) {
-      return (s_.kind(index) >= kQuotedName) & (s_.kind(index) < kReserved) &
+      return (s_.kind(index) >= kQuotedName) & (s_.kind(index) < kReserved) & (s_.kind(index + 1) != kOpen) &
              !is_among<kDot, kAs, kDoubleColon>(s_.kind(index - 1)) &
              ((s_[index].flags & Node::kIsAlias) == 0);
     });
     const Source* source = outline_.sources.begin();
     for (const Index index : names) {
-      move_to(index);
+      if (index >= next_scope_border_) move_to(index);
       for (; source != outline_.sources.end() && source->name < index; ++source) s_.interrupt().advance();
       if (!open_.empty() && (source == outline_.sources.end() || source->name != index)) resolve_name(index);
       s_.interrupt().advance();
@@ -225,7 +231,7 @@ class AliasFolder {
   }
 
   void rename(Index token, std::string_view name) {
-    changed_ |= s_[token].text != name;
+    changed_ = changed_ || s_[token].text != name;
     may_lead_on_ |= s_.kind(token) > kName;
     s_[token].text = name;
     s_[token].kind = name[0] == '"' ? kQuotedName : kName;
@@ -238,8 +244,6 @@ class AliasFolder {
   }
 
   void rewrite() {
-    // A renamed column may now be taken for another.
-    may_lead_on_ |= !references_.empty();
     for (ColumnAlias& alias : aliases_) {
       if (alias.is_used_outside) {
         alias.new_name = new_name(kPlacedColumnPrefix, alias.place);
@@ -250,6 +254,8 @@ class AliasFolder {
     }
     for (const auto [token, index] : references_) {
       const ColumnAlias& alias = aliases_[index];
+      // The renamed column may now be taken for another.
+      may_lead_on_ |= has_name_like_sorted_column_ || !alias.new_name.starts_with(kSortedColumnPrefix);
       rename(token, alias.new_name.empty() ? s_[alias.item.begin].text : alias.new_name);
       s_.interrupt().advance();
     }
@@ -282,9 +288,11 @@ class AliasFolder {
   Buffer<Reference, 64> table_references_;
   Buffer<OpenScope, 8> open_;
   Index next_scope_ = 0;
+  Index next_scope_border_ = 0;
   Index next_locked_table_ = kNoIndex;  // In FOR UPDATE OF a, b.
   bool changed_ = false;
   bool may_lead_on_ = false;
+  bool has_name_like_sorted_column_ = false;
 };
 
 }  // namespace

@@ -95,13 +95,14 @@ TEST(SqlProperties, AListHasOneFingerprintWhereverItIsCutAfterItsFirstItem) {
 
 TEST(SqlProperties, AByteOrderMarkIsWhiteSpace) { EXPECT_EQ(normalize("\xEF\xBB\xBFSELECT 1"), "select $1"); }
 
-// Each of these once normalized differently the second time.
+// Each of these once crashed, or normalized differently the second time.
 TEST(SqlProperties, PastFindsKeepTheInvariants) {
   SqlGenerator generator(5);
-  for (const char* text : {"FETCH TRUE y", "date char 1", "s i and>e", "a.*(", "SELECT r x FROM(SELECT r x",
-                           "SELECT FROM d OR a.t", "''::c(''::g)RETURNING t", "UPDATE SET y=T,b='",
-                           "INSERT(x,b)VALUES(e,select n)RETURNING*", "SELECT r insert into t AS e FROM n n",
-                           "WITH k AS(SELECT s.t x,BY x S)select a.r x from k R BY x"}) {
+  for (const char* text :
+       {"FETCH TRUE y", "date char 1", "s i and>e", "a.*(", "SELECT 1 x FROM (SELECT 1 y) s WHERE s.",
+        "SELECT r x FROM(SELECT r x", "SELECT FROM d OR a.t", "''::c(''::g)RETURNING t", "UPDATE SET y=T,b='",
+        "INSERT(x,b)VALUES(e,select n)RETURNING*", "SELECT r insert into t AS e FROM n n",
+        "WITH k AS(SELECT s.t x,BY x S)select a.r x from k R BY x"}) {
     check_all_invariants(text, generator);
   }
 }
