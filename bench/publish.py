@@ -13,7 +13,9 @@ from devtools.build import ROOT
 PAGE = ROOT / "docs/performance.md"
 CHART = ROOT / "docs/performance.svg"
 SECTION = re.compile(r"(<!-- results: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
-CHARTED = {"Fingerprints": "Fingerprint, ns a statement", "SEARCHTABLE": "Search in 150-byte rows, ns a row"}
+# A title, the table, and how the cases to show begin.
+PANELS = [("Fingerprint, ns a statement", "Fingerprints", ""),
+          ("Search in 150-byte rows, ns a row", "Search for any needle", "150-byte rows, ")]
 OUR_COLOUR, PEER_COLOUR = "#336791", "#b8b8b8"
 
 
@@ -27,13 +29,13 @@ def results_of(area: str) -> list[Comparison]:
 def draw(comparisons: list[Comparison]) -> None:
     matplotlib.rcParams.update({"svg.hashsalt": "rk", "svg.fonttype": "none", "font.size": 10})
     figure = Figure(figsize=(10, 3.6), layout="constrained")
-    for axes, (table, title) in zip(figure.subplots(1, len(CHARTED)), CHARTED.items()):
-        rows = [comparison for comparison in comparisons if comparison.table == table]
+    for axes, (title, table, start) in zip(figure.subplots(1, len(PANELS)), PANELS):
+        rows = [row for row in comparisons if row.table == table and row.case.startswith(start)]
         for shift, label, colour, costs in ((-0.2, "rk_fingerprint", OUR_COLOUR, [row.ours for row in rows]),
                                             (0.2, rows[0].peer, PEER_COLOUR, [row.theirs for row in rows])):
             bars = axes.barh([place + shift for place in range(len(rows))], costs, 0.4, color=colour, label=label)
             axes.bar_label(bars, [report.figure(cost) for cost in costs], padding=3)
-        axes.set_yticks(range(len(rows)), [row.case for row in rows])
+        axes.set_yticks(range(len(rows)), [row.case.removeprefix(start) for row in rows])
         axes.set_xticks([])
         axes.margins(x=0.15)
         axes.invert_yaxis()

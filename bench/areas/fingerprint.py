@@ -27,7 +27,8 @@ def in_the_core(sets: dict[str, list[str]]) -> Iterator[Comparison]:
         results = core_medians("fingerprint_bench", *(str(Path(folder, name)) for name in sets))
     for name in sets:
         peer = results[f"{name}/peer"]
-        count, rejected, disagreements = (int(peer.counters[key]) for key in ("statements", "rejected", "disagreements"))
+        count, rejected, disagreements = (
+            int(peer.counters[key]) for key in ("statements", "rejected", "disagreements"))
         if rejected or disagreements:
             report = f"{name}: libpg_query rejects {rejected} statements, and sees other values in {disagreements}"
             if name != OWN_FILE or count == 0:

@@ -19,8 +19,8 @@ SHAPES = {
     "one long list": "'SELECT a IN (' || repeat('1::int, ', n) || '2)'",
     "distinct rows": "(SELECT 'INSERT INTO t (b, a) VALUES ' || string_agg(format('(1, c%s)', i), ', ')"
                      "   FROM generate_series(1, n) i)",
-    "distinct OR operands": "(SELECT 'SELECT ' || string_agg(translate(md5(i::text), '0123456789', 'ghijklmnop'), ' OR ')"
-                            "   FROM generate_series(1, n) i)",
+    "distinct OR operands": "(SELECT 'SELECT ' || string_agg(translate(md5(i::text), '0123456789', 'ghijklmnop'),"
+                            "   ' OR ') FROM generate_series(1, n) i)",
     "operator characters": "'SELECT a ' || repeat('+-', n) || repeat('=?', n)",
 }
 FOLDS = ["digits", "schemas", "aliases", "casts", "order", "repeats", "membership"]

@@ -41,7 +41,8 @@ def test_parallel_workers_give_the_same_answers(db):
                 RETURN (SELECT md5(ROW({ALL_AS_TEXT})::text))""")
     query = "SELECT sum(hashtext(answers(t, b))) FROM rows"
     serial = db.value(query)
-    db.rows("SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0; SET parallel_leader_participation = off")
+    db.rows("SET parallel_setup_cost = 0; SET min_parallel_table_scan_size = 0;"
+            "SET parallel_leader_participation = off")
     assert "Workers Launched: 2" in str(db.rows(f"EXPLAIN ANALYZE {query}"))
     assert db.value(query) == serial
 

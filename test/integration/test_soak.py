@@ -93,7 +93,7 @@ def test_memory_stays_flat_over_ten_million_calls(db, call):
         return db.value(f"""
             SELECT max(CASE WHEN n = %(rounds)s THEN
                        substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\\s*(\\d+)')::bigint * 1024 END)
-              FROM generate_series(1, %(rounds)s) n, LATERAL (SELECT count({call}), n AS again FROM input WHERE n > 0) calls
+              FROM generate_series(1, %(rounds)s) n, LATERAL (SELECT count({call}) FROM input WHERE n > 0) calls
              WHERE count >= 0""", {"rounds": int(10_000 * share)})
 
     early = run(0.01)

@@ -1,5 +1,6 @@
-// The few functions that Highway's headers expect from libhwy. That library is not linked: as it loads, version
-// 1.0.3 calibrates a timer for milliseconds in each backend, and dies where there is no RDTSCP, as under valgrind.
+// The few functions that Highway's headers expect from libhwy. That library is not linked: as it loads,
+// version 1.0.3 calibrates a timer for milliseconds in each backend, and dies where there is no RDTSCP, as
+// under valgrind.
 #include "core/base/vector_config.h"
 
 #include <hwy/targets.h>

@@ -57,6 +57,17 @@ class DdlTables {
     }
   }
 
+  // Within CREATE TABLE or ALTER TABLE, whether a table's name follows.
+  bool names_other_table(Index index) const {
+    const Node& node = s_[index];
+    const Node& before = s_[index - 1];
+    return node.is("references") || (node.kind == Kind::kOf && before.is("partition")) ||
+           (node.is("partition") && before.is("attach", "detach")) ||
+           (node.is("inherit") && s_[Statement::kFirst].is("alter") &&
+            !before.is("add", "column", "alter")) ||
+           (node.is("like") && is_any(before.kind, Kind::kOpen, Kind::kComma));
+  }
+
   void find_in_definition(bool is_drop) {
     // The word that names the kind of object comes early: CREATE OR REPLACE TEMP RECURSIVE VIEW.
     Index object = Statement::kFirst + 1;
@@ -78,17 +89,11 @@ class DdlTables {
         add(index + 1);
       } else if (node.kind == Kind::kTable && type.is("publication")) {
         add_list(index + 1);
-      } else if (node.kind == Kind::kFrom && type.is("statistics")) {
+      } else if (type.is("table") ? names_other_table(index)
+                                  : node.kind == Kind::kFrom && type.is("statistics")) {
         add(index + 1);
-      } else if (!type.is("table")) {
-        continue;
-      } else if (node.is("references") || (node.kind == Kind::kOf && before.is("partition")) ||
-                 (node.is("partition") && before.is("attach", "detach")) ||
-                 (node.is("inherit") && s_[Statement::kFirst].is("alter") &&
-                  !before.is("add", "column", "alter")) ||
-                 (node.is("like") && is_any(before.kind, Kind::kOpen, Kind::kComma))) {
-        add(index + 1);
-      } else if (node.is("inherits") && s_.kind(index + 1) == Kind::kOpen && before.kind == Kind::kClose) {
+      } else if (type.is("table") && node.is("inherits") && s_.kind(index + 1) == Kind::kOpen &&
+                 before.kind == Kind::kClose) {
         add_list(index + 2);
         index = s_[index + 1].last;
       }

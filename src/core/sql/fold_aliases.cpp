@@ -216,9 +216,10 @@ class AliasFolder {
   void resolve_references() {
     Indexes names;
     s_.find_all(names, [&](Index index) {
-      return (s_.kind(index) >= kQuotedName) & (s_.kind(index) < kReserved) & (s_.kind(index + 1) != kOpen) &
-             !is_among<kDot, kAs, kDoubleColon>(s_.kind(index - 1)) &
-             ((s_[index].flags & Node::kIsAlias) == 0);
+      const unsigned is_no_reference = is_among<kDot, kAs, kDoubleColon>(s_.kind(index - 1)) |
+                                       is_among<kOpen>(s_.kind(index + 1)) |
+                                       (s_[index].flags & Node::kIsAlias);
+      return unsigned{can_be_name(s_.kind(index))} & unsigned{is_no_reference == 0};
     });
     const Source* source = outline_.sources.begin();
     for (const Index index : names) {

@@ -131,7 +131,7 @@ Change fold_schemas(Statement& s, const Outline& outline) {
   }
   Indexes dots;
   s.find_all(dots, [&](Index index) {
-    return (s.kind(index) == Kind::kDot) & (s.kind(index - 2) != Kind::kDot) &
+    return is_among<Kind::kDot>(s.kind(index)) & ~is_among<Kind::kDot>(s.kind(index - 2)) &
            is_among<Kind::kDot, Kind::kOpen>(s.kind(index + 2));
   });
   for (const Index dot : dots) {

@@ -108,10 +108,10 @@ constexpr Keywords kKeywords = [] {
     table.kinds_by_first_byte[byte] =
         static_cast<uint32_t>(kind) | (can_be_name(kind) ? KeywordTable::kIfLong : 0);
   }
-  for (char byte = 0; byte < static_cast<char>(std::size(table.simple_kinds)); ++byte) {
+  for (size_t code = 0; code < std::size(table.simple_kinds); ++code) {
+    const auto byte = static_cast<char>(code);
     const size_t found = built.find({&byte, 1});
-    table.simple_kinds[static_cast<size_t>(byte)] =
-        found != 0 ? built.entries[found].kind : batch_kind_by_first_byte(byte);
+    table.simple_kinds[code] = found != 0 ? built.entries[found].kind : batch_kind_by_first_byte(byte);
   }
   return built;
 }();

@@ -89,7 +89,7 @@ template <bool kHasManyValues>
   const ParameterText* const first_parameter = kParameterTexts.data() + (kHasManyValues ? 0 : start.values);
   const ParameterText* parameter = first_parameter;
   const char* const table = reinterpret_cast<const char*>(&kStepTable);
-  size_t row = static_cast<size_t>(after_) * sizeof kStepTable.steps[0];
+  size_t row = static_cast<size_t>(after_) * sizeof(StepRow);
   char* const first_byte = output_.room(0);
   char* out = first_byte;
   Frame* top = &frame();
@@ -121,7 +121,7 @@ template <bool kHasManyValues>
     parameter += step.is_value;
   }
 
-  after_ = static_cast<After>(row / sizeof kStepTable.steps[0]);
+  after_ = static_cast<After>(row / sizeof(StepRow));
   depth_ = top - frames_.data();
   output_.move_to({start.size + (out - first_byte), start.values + (parameter - first_parameter)});
   return index;

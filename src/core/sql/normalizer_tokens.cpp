@@ -196,15 +196,15 @@ void Normalizer::handle_word(const Token& token) {
       break;
   }
   write(token);
+  const bool may_run_prepared =
+      in(frame::kRoot) && !in(frame::kQuery) &&
+      (statement_ == Statement::kExplain || (statement_ == Statement::kDefinition && before == After::kAs));
   if (token.kind == Kind::kAs && in(frame::kCast)) {
     after_ = After::kCastAs;
   } else if (token.kind == Kind::kSet && in(frame::kMayHoldSettings)) {
     utility_.begin_embedded_setting();
-  } else if (token.kind == Kind::kOf && before == After::kCurrent) {
-    utility_.expect_name();
-  } else if (token.kind == Kind::kExecute && in(frame::kRoot) && !in(frame::kQuery) &&
-             (statement_ == Statement::kExplain ||
-              (statement_ == Statement::kDefinition && before == After::kAs))) {
+  } else if ((token.kind == Kind::kOf && before == After::kCurrent) ||
+             (token.kind == Kind::kExecute && may_run_prepared)) {
     utility_.expect_name();
   }
 }
@@ -215,12 +215,9 @@ void Normalizer::handle(Token token) {
   token = resolve(token);
   if (follow_utility_statement(token)) return;
 
-  if (token.kind == Kind::kNumber && number_stays(token)) {
+  if ((token.kind == Kind::kNumber && number_stays(token)) || (token.kind == Kind::kNull && null_stays())) {
     write(token);
-    after_ = After::kKeptNumber;
-  } else if (token.kind == Kind::kNull && null_stays()) {
-    write(token);
-    after_ = After::kNiladic;
+    after_ = token.kind == Kind::kNumber ? After::kKeptNumber : After::kNiladic;
   } else if (token.kind == Kind::kParameter && after_ == After::kIn && token.text[0] != '$' &&
              (!in(frame::kCall) || in(frame::kQuery))) {
     // Drivers expand `IN %s` to a whole list.

@@ -123,9 +123,7 @@ class Statement {
 class StatementReader {
  public:
   StatementReader(std::string_view normalized, Interrupt& interrupt)
-      : scanner_(normalized, interrupt), lexer_(scanner_) {
-    batch_.count = 0;
-  }
+      : scanner_(normalized, interrupt), lexer_(scanner_) {}
 
   // False after the last. The tokens point into the text.
   bool read(Statement& statement);

@@ -1,5 +1,7 @@
 #include "core/sql/steps.h"
 
+#include <utility>
+
 #include "core/sql/contexts.h"
 
 namespace rk::sql {
@@ -162,30 +164,38 @@ constexpr bool is_odd(After after, Kind kind) {
                                      K::kNiladicTime, K::kNull, K::kDefault);
 }
 
-constexpr StepTable build_table() {
-  StepTable table{};
-  for (size_t row = 0; row < static_cast<size_t>(A::kCount); ++row) {
-    for (size_t column = 0; column < static_cast<size_t>(K::kCount); ++column) {
-      const auto after = static_cast<After>(row);
-      const auto kind = static_cast<Kind>(column);
-      const bool is_written = !is_dropped(after, kind);
-      Step& step = table.steps[row][column];
-      step.attention = attention_to(after, kind);
-      step.space = is_written && needs_space(after, kind);
-      step.is_value = is_written && becomes_value(after, kind);
-      step.value_mask = step.is_value ? UINT32_MAX : 0;
-      step.text_mask = is_written && !step.is_value ? UINT32_MAX : 0;
-      step.next = next_after(after, kind);
-      step.is_odd = is_odd(after, kind);
-      step.next_row = static_cast<size_t>(step.next) * sizeof table.steps[0];
-      change_frame(step, after, kind);
-    }
-  }
-  return table;
+constexpr Step build_step(After after, Kind kind) {
+  const bool is_written = !is_dropped(after, kind);
+  Step step{};
+  step.attention = attention_to(after, kind);
+  step.space = is_written && needs_space(after, kind);
+  step.is_value = is_written && becomes_value(after, kind);
+  step.value_mask = step.is_value ? UINT32_MAX : 0;
+  step.text_mask = is_written && !step.is_value ? UINT32_MAX : 0;
+  step.next = next_after(after, kind);
+  step.next_row = static_cast<size_t>(step.next) * sizeof(StepRow);
+  step.is_odd = is_odd(after, kind);
+  change_frame(step, after, kind);
+  return step;
+}
+
+// A constant for each row, since the whole table is more than Clang will evaluate at once.
+template <size_t kAfter>
+constexpr StepRow kRow = [] {
+  StepRow row{};
+  for (size_t kind = 0; kind < row.size(); ++kind)
+    row[kind] = build_step(static_cast<After>(kAfter), static_cast<Kind>(kind));
+  return row;
+}();
+
+template <size_t... kAfters>
+constexpr StepTable build_table(std::index_sequence<kAfters...>) {
+  return {kRow<kAfters>...};
 }
 
 }  // namespace
 
-constinit const StepTable kStepTable = build_table();
+constinit const StepTable kStepTable =
+    build_table(std::make_index_sequence<static_cast<size_t>(After::kCount)>());
 
 }  // namespace rk::sql

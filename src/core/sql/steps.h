@@ -1,6 +1,7 @@
 // The rules that need only the previous token, as a table: what a token does after each kind of context.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -116,21 +117,20 @@ struct alignas(32) Step {
   uint32_t text_mask;   // All ones if the token is written.
   uint32_t value_mask;  // All ones if the next $n is written.
   uint32_t next_row;    // The offset of `next` in the table, in bytes.
-  int8_t depth;
+  int16_t depth;
   uint8_t space;  // 1 if a space comes first.
   uint8_t is_value;
   After next;
   bool is_odd;  // The pair is unusual in a query: two operands in a row, or none where one is due.
 };
 
-struct StepTable {
-  Step steps[static_cast<size_t>(After::kCount)][static_cast<size_t>(Kind::kCount)];
-};
+using StepRow = std::array<Step, static_cast<size_t>(Kind::kCount)>;
+using StepTable = std::array<StepRow, static_cast<size_t>(After::kCount)>;
 
 extern const StepTable kStepTable;
 
 inline const Step& step_for(After after, Kind kind) {
-  return kStepTable.steps[static_cast<size_t>(after)][static_cast<size_t>(kind)];
+  return kStepTable[static_cast<size_t>(after)][static_cast<size_t>(kind)];
 }
 
 }  // namespace rk::sql

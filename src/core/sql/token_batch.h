@@ -28,9 +28,9 @@ struct TokenBatch {
     return lowered[ends[index]] == '"' && continues_word(lowered[starts[index]]);
   }
 
-  const char* source;  // What the offsets count from.
-  size_t count;
-  bool ends_text;
+  const char* source = nullptr;  // What the offsets count from.
+  size_t count = 0;
+  bool ends_text = false;
   uint16_t starts[kCapacity];
   uint16_t ends[kCapacity];
   Kind kinds[kCapacity];    // kinds[count] is kUnsure, which ends any loop over them.
