@@ -34,7 +34,8 @@ def fuzz(folder: Path, name: str) -> bool:
          "-timeout=30", f"-artifact_prefix={folder}/{name}-", *([f"-dict={dictionary}"] if dictionary.exists() else []),
          str(corpus), *([str(seeds)] if seeds.exists() else [])],
         stderr=subprocess.PIPE, text=True, errors="replace")
-    print(f"{name}:", *done.stderr.splitlines()[-60 if done.returncode else -1:], sep="\n  ", flush=True)
+    report = [line for line in done.stderr.splitlines() if not line.startswith("#")]
+    print(f"{name}:", *report[-60 if done.returncode else -1:], sep="\n  ", flush=True)
     return done.returncode == 0
 
 

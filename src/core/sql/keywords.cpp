@@ -82,8 +82,7 @@ constexpr Keywords kKeywords = [] {
   Keywords built{};
   KeywordTable& table = built.table;
   built.entries[0].kind = Kind::kName;
-  table.keys[0] = UINT64_MAX;  // For empty slots.
-  table.entry_kinds[0] = static_cast<uint32_t>(Kind::kName);
+  table.keys[0] = ' ';  // For empty slots: no token has this key.
   size_t entry = 0;
   for (const Spellings& group : kSpellings) {
     for_each_word(group.separated_by_spaces, [&](std::string_view spelling) {

@@ -93,6 +93,13 @@ TEST(SqlProperties, AListHasOneFingerprintWhereverItIsCutAfterItsFirstItem) {
   }
 }
 
+TEST(SqlProperties, ALongWordOfAnyByteIsCopiedWhole) {
+  for (int byte = 0x80; byte <= 0xFF; ++byte) {
+    const std::string text = "select " + std::string(50, static_cast<char>(byte));
+    EXPECT_EQ(normalize(text), text);
+  }
+}
+
 TEST(SqlProperties, AByteOrderMarkIsWhiteSpace) { EXPECT_EQ(normalize("\xEF\xBB\xBFSELECT 1"), "select $1"); }
 
 // Each of these once crashed, or normalized differently the second time.
