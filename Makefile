@@ -2,10 +2,8 @@
 # The targets at the end install missing packages and use throw-away clusters; see docs/development.md.
 
 EXTENSION = rk_fingerprint
-EXTENSION_VERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" $(EXTENSION).control)
 MODULE_big = rk_fingerprint
-DATA_built = sql/$(EXTENSION)--$(EXTENSION_VERSION).sql
-DATA = $(wildcard sql/$(EXTENSION)--*--*.sql)
+DATA = $(wildcard sql/$(EXTENSION)--*.sql)
 
 CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/abi/*.cpp))
 C_SOURCES := $(sort $(wildcard src/pg/*.c src/pg/*/*.c))
@@ -34,6 +32,9 @@ include $(PGXS)
 %.o: %.cpp
 	$(CXX) $(CXXFLAGS) -std=c++20 -O3 -fPIC -fvisibility=hidden -DNDEBUG -Isrc -Isrc/abi -MMD -MP $(WERROR) -c -o $@ $<
 
+# Paired loads of fields that were just stored one by one stall the normalizer.
+src/core/sql/%.o: override CXXFLAGS += -fno-tree-slp-vectorize
+
 $(shlib): src/pg/exports.map
 else
 all install installcheck:
@@ -41,9 +42,6 @@ all install installcheck:
 clean:
 	rm -rf $(EXTRA_CLEAN) $(OBJS) $(MODULE_big).so
 endif
-
-$(DATA_built): $(sort $(wildcard sql/parts/*.sql))
-	cat $^ > $@
 
 # Debian's Python is the one that sees Debian's Python packages.
 PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)

@@ -23,7 +23,7 @@ def exported_symbols(library):
 
 
 def check_first_example(install, connect):
-    first, *_ = examples(ROOT / "README.md") + examples(ROOT / "docs/install.md")
+    first, *_ = examples(ROOT / "README.md")
     assert first.sql.startswith("CREATE EXTENSION rk_fingerprint")
     with throwaway_cluster({"shared_preload_libraries": "pg_stat_statements"}, install=install) as cluster:
         session = connect(cluster, "postgres")
