@@ -17,6 +17,13 @@ MEMORY_SLACK = 4 * 2**20
 QUERY_CALLS = ["rk_normalize(t)", f"rk_fingerprint(t, {FOLDS})", "rk_command(t)", "rk_tables(t)", "rk_tags(t)"]
 
 
+@pytest.fixture
+def db(db):
+    """Without JIT, whose memory and pauses are not ours."""
+    db.rows("SET jit = off")
+    return db
+
+
 def longest_wait(db, observer, query):
     """The longest that the query makes an interrupt wait, up to and including a cancel.
 

@@ -26,7 +26,7 @@ constexpr bool needs_space(After after, Kind kind) {
   }
   if (is_after_dot(after)) return is_any(kind, K::kDot, K::kOther);
   if (after == A::kDoubleColon) return false;
-  if (kind == K::kDot) return !has_operand_ended(after) || after == A::kKeptNumber;
+  if (kind == K::kDot) return is_any(after, A::kKeptNumber, A::kComma, A::kSemicolon);
   if (kind == K::kDoubleColon) return !has_operand_ended(after);
   if (kind == K::kOpen) return !takes_parenthesis_closely(after);
   if (kind == K::kOpenBracket) return !can_be_subscripted(after) && after != A::kArray;
