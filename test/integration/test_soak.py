@@ -82,6 +82,17 @@ def test_compiling_a_million_needles_can_be_cancelled(db, connect):
     assert slow_calls(db, connect(db.cluster, db.database), calls) == {}
 
 
+@pytest.mark.parametrize("call, limit", [
+    ("rk_fingerprint('a IN ' || repeat('(', 25000001))", "25000000 nested lists"),
+    ("rk_fingerprint(repeat('a,', 50000001), '{order}')", "100000000 tokens"),
+    ("rk_tables((SELECT 'TRUNCATE ' || string_agg('t' || n, ',') FROM generate_series(0, 1000000) n))",
+     "1000000 tables"),
+    ("rk_normalize(repeat('1,', 100000000))", "1073741815 bytes")])
+def test_past_a_limit_the_error_names_it(db, call, limit):
+    with pytest.raises(psycopg2.errors.ProgramLimitExceeded, match=f"limit of {limit}"):
+        db.rows(f"SELECT {call}")
+
+
 def growth(db, run):
     """Of the backend's memory over run(1), once run(0.1) has filled the caches."""
     run(0.1)

@@ -1,6 +1,7 @@
 #include "core/sql/lists.h"
 
 #include <algorithm>
+#include <string>
 
 #include "core/sql/lexer.h"
 #include "core/sql/value_forms.h"
@@ -17,6 +18,12 @@ bool is_bare_value(std::string_view item) {
 }
 
 }  // namespace
+
+void Lists::open(Type type) {
+  if (open_.size() == kMostOpen)
+    throw LimitExceeded("query exceeds the limit of " + std::to_string(kMostOpen) + " nested lists");
+  open_.push_back({type, 0, output_.mark(), {}});
+}
 
 bool Lists::becomes_bare_value(const List& list, std::string_view item) {
   if (list.type == Type::kRow && item == "default") return true;

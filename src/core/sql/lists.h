@@ -21,6 +21,9 @@ class Lists {
     kSubquery,  // Looked like a list when it opened.
   };
 
+  // An open list takes far more memory than the byte that opens it.
+  static constexpr size_t kMostOpen = 25'000'000;
+
   Lists(Output& output, Interrupt& interrupt)
       : output_(output), interrupt_(interrupt), seen_(output, interrupt) {}
 
@@ -28,7 +31,7 @@ class Lists {
   Type innermost() const { return open_.back().type; }
 
   // The first item starts where the output ends.
-  void open(Type type) { open_.push_back({type, 0, output_.mark(), {}}); }
+  void open(Type type);
   void close() { open_.pop_back(); }
 
   void turn_into_subquery() {

@@ -1,6 +1,7 @@
 #include "core/sql/statement.h"
 
 #include <algorithm>
+#include <string>
 #include <utility>
 
 namespace rk::sql {
@@ -87,6 +88,12 @@ Kind kind_after(Kind previous, Kind kind) {
   return kKindsAfter[(previous == Kind::kDot) + 2 * (previous == Kind::kAs)][static_cast<size_t>(kind)];
 }
 
+void check_size(size_t end) {
+  if (end - Statement::kFirst <= Statement::kMostTokens) return;
+  throw LimitExceeded("statement exceeds the limit of " + std::to_string(Statement::kMostTokens) +
+                      " tokens for folds and tables");
+}
+
 }  // namespace
 
 // Both return true at the end of the statement.
@@ -95,6 +102,7 @@ bool StatementReader::read_from_lexer(Statement& statement, const char* limit) {
   do {
     const Token token = lexer_.next();
     if (ends_statement(token.kind)) return true;
+    check_size(statement.nodes_.size());
     statement.nodes_.push_back({token.text, 0, kind_after(statement.nodes_.back().kind, token.kind), 0});
   } while (lexer_.position() < limit);
   return false;
@@ -114,6 +122,7 @@ bool StatementReader::read_from_batch(Statement& statement) {
       out->flags = 0;
     }
     nodes.resize(out - nodes.begin());
+    check_size(nodes.size());
     index_ = std::min(index + 1, batch_.count);
     if (index == batch_.count) break;
     lexer_.seek(batch_.source + batch_.starts[index] - batch_.is_unquoted(index));

@@ -57,6 +57,8 @@ class Statement {
   static constexpr Index kMargin = 8;
   static constexpr Index kFirst = kMargin;
 
+  static constexpr size_t kMostTokens = 100'000'000;
+
   explicit Statement(Interrupt& interrupt) : interrupt_(interrupt) {}
 
   Node& operator[](Index index) { return nodes_[index]; }
