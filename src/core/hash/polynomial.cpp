@@ -75,6 +75,12 @@ uint64_t polynomial(std::string_view data, Interrupt& interrupt) {
 }
 
 uint64_t polynomial_of_padded(std::string_view data, Interrupt& interrupt) {
+  if (data.size() < kRunBytes) {
+    uint128 sum = uint128{data.size()} * kBase;
+    for (size_t block = 0; block * kBlockBytes < data.size(); ++block)
+      sum += block_sum(&data[block * kBlockBytes], block);
+    return reduce_wide(sum);
+  }
   const size_t in_last_run = data.size() % kRunBytes;
   const size_t blocks = (in_last_run + kBlockBytes - 1) / kBlockBytes;
   return finish(data, run_sum(data.data() + (data.size() - in_last_run), blocks), interrupt);

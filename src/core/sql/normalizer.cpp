@@ -125,9 +125,8 @@ void Normalizer::end_statement() {
 }
 
 void Normalizer::finish() {
-  end_statement();
-  const Output::Mark end = output_.mark();
-  if (after_ == After::kSemicolon) output_.move_to({end.size - 1, end.values});
+  if (!lists_.empty()) lists_.cut_off(in(frame::kList));
+  if (after_ == After::kSemicolon) output_.move_to({output_.mark().size - 1, output_.mark().values});
 }
 
 }  // namespace rk::sql

@@ -145,6 +145,15 @@ inline size_t Normalizer::take_shortcut(const TokenBatch& batch, size_t index) {
     after_ = After::kKeptNumber;
     return index + 1;
   }
+  if (after_ == After::kNothing && kind == Kind::kName && kinds[index + 1] == Kind::kName) {
+    const std::string_view command(batch.lowered + batch.starts[index], batch.lowered + batch.ends[index]);
+    if (command != "declare" && command != "savepoint") return index;
+    std::memcpy(output_.room(TokenBatch::kLongestText), command.data(), TokenBatch::kLongestText);
+    output_.move_to({command.size(), 0});
+    after_ = After::kKeyword;
+    write_value();
+    return index + 2;
+  }
   if (kind == Kind::kSign && kinds[index + 1] == Kind::kNumber && is_operand_position(after_) &&
       !in(frame::kModifiers | frame::kModifiersInDdl)) {
     write_value();
