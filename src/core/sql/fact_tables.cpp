@@ -12,6 +12,7 @@ Buffer<std::string_view> tables_of(std::string_view normalized, Interrupt& inter
   Bindings seen(interrupt);
   Statement statement(interrupt);
   for (StatementReader reader(normalized, interrupt); reader.read(statement);) {
+    statement.match_groups();
     const Outline outline(statement);
     for (const Source& source : outline.sources) {
       interrupt.advance();

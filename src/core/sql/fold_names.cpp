@@ -130,11 +130,10 @@ Change fold_schemas(Statement& s, const Outline& outline) {
     s.interrupt().advance();
   }
   Indexes dots;
-  s.find_all(dots, [&](Index index) {
-    return is_among<Kind::kDot>(s.kind(index)) & ~is_among<Kind::kDot>(s.kind(index - 2)) &
-           is_among<Kind::kDot, Kind::kOpen>(s.kind(index + 2));
-  });
+  s.find_kinds<Kind::kDot>(dots);
   for (const Index dot : dots) {
+    s.interrupt().advance();
+    if (!is_among<Kind::kDot, Kind::kOpen>(s.kind(dot + 2)) || s.kind(dot - 2) == Kind::kDot) continue;
     const Index end = s.after_dotted_name(dot - 1);
     if (s.kind(end) == Kind::kDot && s.kind(end + 1) == Kind::kStar) {
       keep_last(dot, end + 2, 3);

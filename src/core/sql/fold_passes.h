@@ -27,7 +27,7 @@ using NameStore = Buffer<char, 2048>;
 // Starts the alias that the `aliases` fold gives a column which an outer query uses, and names for its place.
 inline constexpr std::string_view kPlacedColumnPrefix = "c_";
 
-// The tokens must still be as they were read.
+// The tokens must still be as they were read. Their groups need not be matched yet, and are not afterwards.
 Change fold_casts_and_membership(Statement& statement, Folds folds);
 
 // These two leave removed tokens in place, so that they can share an outline. Schemas go first.

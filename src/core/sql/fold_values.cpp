@@ -36,10 +36,11 @@ class ValueFolder {
         membership_(folds.has(Fold::kMembership)) {}
 
   Change run() {
-    const bool has_cast = s_.may_have(kCast);
+    bool has_cast = false;
     Indexes landmarks;
     s_.find_all(landmarks, [&](Index index) {
       const Kind kind = s_.kind(index);
+      has_cast |= kind == kCast;
       return is_among<kDoubleColon, kCast, kIn, kAny, kAll, kDate, kTime, kTemporalType, kModifiedType>(
                  kind) |
              ((kind == kName) & (s_.kind(index + 1) == kParameter)) | ((kind == kAs) & has_cast);
@@ -52,7 +53,7 @@ class ValueFolder {
     }
     if (change_ == Change::kNone) return change_;
     copy_up_to(s_.end());
-    s_.finish(written_);
+    s_.end_at(written_);
     return change_;
   }
 

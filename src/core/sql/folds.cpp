@@ -41,6 +41,7 @@ class Folder {
 
   void fold_statement(TokenChain& chain) {
     note(fold_casts_and_membership(statement_, folds_));
+    statement_.match_groups();
     const bool schemas = folds_.has(Fold::kSchemas) && statement_.may_have(Kind::kDot);
     if (schemas || folds_.has(Fold::kAliases)) {
       const Outline outline(statement_);

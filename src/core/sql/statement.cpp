@@ -27,14 +27,18 @@ void Statement::compact() {
       kept += stays;
     }
   });
-  finish(kept);
+  end_at(kept);
+  match_groups();
 }
 
-void Statement::finish(Index new_end) {
+void Statement::end_at(Index new_end) {
   end_ = new_end;
   has_removed_ = false;
   nodes_.resize(end_ + kMargin);
   for (Index index = end_; index < end_ + kMargin; ++index) nodes_[index] = {{}, index, Kind::kEnd, 0};
+}
+
+void Statement::match_groups() {
   std::fill(std::begin(present_), std::end(present_), false);
 
   // While a group is open, its `last` is the group around it.
@@ -147,7 +151,7 @@ bool StatementReader::read(Statement& statement) {
   }
   if (nodes.size() == Statement::kFirst) return false;
   statement.source_ = {nodes[Statement::kFirst].text.begin(), nodes.back().text.end()};
-  statement.finish(nodes.size());
+  statement.end_at(nodes.size());
   return true;
 }
 

@@ -87,7 +87,8 @@ class Statement {
     interrupt_.in_slices(end_ - kFirst, [&](Index from, Index to) {
       found.reserve(found.size() + (to - from));
       Index* out = found.end();
-      for (Index index = kFirst + from; index < kFirst + to; ++index) {
+#pragma GCC unroll 4
+      for (size_t index = kFirst + from, end = kFirst + to; index < end; ++index) {
         *out = index;
         out += test(index);
       }
@@ -109,7 +110,10 @@ class Statement {
   void compact();
 
   // Keeps the tokens before `new_end`, after a caller has rewritten them.
-  void finish(Index new_end);
+  void end_at(Index new_end);
+
+  // Must follow reading and end_at, before anything asks about groups or calls may_have.
+  void match_groups();
 
  private:
   friend class StatementReader;
