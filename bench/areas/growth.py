@@ -1,9 +1,11 @@
 """Time and memory of the query functions on awkward shapes: a million pieces against ten times a tenth of that."""
 import re
+import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-from bench.measure import Comparison, serial_cursor, sql_medians
+from bench.measure import Comparison, serial_cursor
 from devtools.cluster import Cluster
 
 SMALL = 100_000
@@ -28,21 +30,30 @@ CALLS = {"no fold": "rk_fingerprint(query)", **{fold: f"rk_fingerprint(query, '{
          "all folds": f"rk_fingerprint(query, '{{{','.join(FOLDS)}}}')", "rk_tables": "rk_tables(query)"}
 
 
-def peak_megabytes(cluster: Cluster, query: str) -> float:
-    """The most that the query adds to the address space of a new backend."""
+class Cost(NamedTuple):
+    milliseconds: float
+    megabytes: float
+
+
+def cost_in_new_backend(cluster: Cluster, query: str) -> Cost:
+    """In an old one, malloc would serve only the small size from pages that it has touched before."""
     connection = cluster.connect("growth")
     cursor = connection.cursor()
 
-    def peak() -> int:
+    def peak_kilobytes() -> int:
         status = Path(f"/proc/{connection.get_backend_pid()}/status").read_text()
         return int(re.findall(r"VmPeak:\s*(\d+)", status)[0])
 
     cursor.execute("SELECT rk_rules_version() FROM small")
-    before = peak()
+    before, start = peak_kilobytes(), time.perf_counter()
     cursor.execute(query)
-    added = peak() - before
+    cost = Cost((time.perf_counter() - start) * 1e3, max(peak_kilobytes() - before, 1) / 1024)
     connection.close()
-    return max(added, 1) / 1024
+    return cost
+
+
+def median_cost(cluster: Cluster, query: str) -> Cost:
+    return sorted(cost_in_new_backend(cluster, query) for _ in range(3))[1]
 
 
 def run(cluster: Cluster) -> Iterator[Comparison]:
@@ -56,13 +67,11 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
                 INSERT INTO {table} SELECT {text} FROM (SELECT {pieces}) size(n)""")
         times, memories = [], []
         for name, call in CALLS.items():
-            queries = {table: f"SELECT {call} FROM {table}" for table in ("small", "large")}
-            seconds = sql_medians(cursor, queries, repetitions=3)
-            case, peer = f"{shape}, {name}", "10 × a tenth"
-            times.append(Comparison("Time for a million pieces", case, peer, "ms", seconds["large"] * 1e3,
-                                    seconds["small"] * 1e4, TARGET))
-            memories.append(Comparison("Memory for a million pieces", case, peer, "MB",
-                                       peak_megabytes(cluster, queries["large"]),
-                                       peak_megabytes(cluster, queries["small"]) * 10, TARGET))
+            small, large = (median_cost(cluster, f"SELECT {call} FROM {table}") for table in ("small", "large"))
+            case, peer = f"{shape}, {name}", "10 times a tenth"
+            times.append(Comparison("Time for a million pieces", case, peer, "ms", large.milliseconds,
+                                    10 * small.milliseconds, TARGET))
+            memories.append(Comparison("Memory for a million pieces", case, peer, "MB", large.megabytes,
+                                       10 * small.megabytes, TARGET))
         yield min(times, key=lambda comparison: comparison.ratio)
         yield max(memories, key=lambda comparison: comparison.ours)

@@ -13,6 +13,9 @@
 
 namespace rk {
 
+// For a block from malloc. Touching a large one a small page at a time costs more than the work done in it.
+void prefer_huge_pages(void* block, size_t size);
+
 // A growable array of plain values, for anything whose size follows the input. Unlike std::vector it leaves
 // new elements untouched and grows by realloc, which remaps large blocks: neither step stalls for long
 // between two polls. The first kInline elements live in the object, so small inputs allocate nothing.
@@ -92,6 +95,7 @@ class Buffer {
     const bool on_heap = capacity_ > kInline;
     void* grown = std::realloc(on_heap ? data_ : nullptr, count * sizeof(T));
     if (grown == nullptr) throw std::bad_alloc();
+    prefer_huge_pages(grown, count * sizeof(T));
     if (!on_heap) std::memcpy(grown, inline_, kInline * sizeof(T));
     data_ = static_cast<T*>(grown);
     capacity_ = count;
