@@ -12,8 +12,10 @@ def row(comparison: Comparison) -> str:
     target = "" if comparison.target is None else f"{comparison.target:.3g}"
     if comparison.target is not None and comparison.ratio < comparison.target:
         target += ", **missed**"
+    # Rounding must not lift a ratio to the target that it missed.
+    ratio = f"{comparison.ratio:.4g}" if "missed" in target else figure(comparison.ratio)
     return (f"| {comparison.case} | {comparison.unit} | {figure(comparison.ours)} | {comparison.peer} "
-            f"| {figure(comparison.theirs)} | {figure(comparison.ratio)} | {target} |")
+            f"| {figure(comparison.theirs)} | {ratio} | {target} |")
 
 
 def tables(comparisons: Sequence[Comparison]) -> str:
