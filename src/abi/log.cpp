@@ -1,5 +1,7 @@
 #include "rk_fingerprint/log.h"
 
+#include <memory>
+
 #include "abi/boundary.h"
 #include "core/log/reader.h"
 
@@ -7,11 +9,13 @@ using rk::Interrupt;
 using namespace rk::abi;
 
 struct rk_log_reader {
+  explicit rk_log_reader(std::string_view log) : core(log) {}
+
   rk::log::Reader core;
 };
 
 rk_status rk_log_open(rk_bytes log, rk_log_reader** reader) noexcept {
-  const auto open = [&](Interrupt&) { *reader = new rk_log_reader{rk::log::Reader(view(log))}; };
+  const auto open = [&](Interrupt&) { *reader = std::make_unique<rk_log_reader>(view(log)).release(); };
   return guarded(nullptr, open);
 }
 
