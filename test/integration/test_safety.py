@@ -65,22 +65,32 @@ def large_input(db):
     return db
 
 
-def test_running_out_of_memory_is_an_error_and_the_backend_lives(large_input):
+def runs_out_of_memory(db, query, room):
+    """Wants a new session, since an old backend has spare memory in its heap."""
+    assert db.value("SET jit = off; SELECT rk_rules_version()") == 1
+    limit = resident_bytes(db, "VmData") + room
+    subprocess.run(["prlimit", f"--pid={db.connection.get_backend_pid()}", f"--data={limit}:"], check=True,
+                   **server_account())
+    try:
+        db.rows(query)
+        return False
+    except psycopg2.errors.OutOfMemory:
+        assert db.value("SELECT rk_normalize('SELECT 1')") == "select $1"
+        return True
+    finally:
+        db.connection.close()
+
+
+def test_running_out_of_memory_is_an_error_and_the_backend_lives(large_input, connect):
     db = large_input
-    pid, size = db.connection.get_backend_pid(), db.value("SELECT octet_length(t) FROM input")
-    needles = "rk_contains_any('a', ARRAY(SELECT n::text FROM generate_series(1, 400000) n))"
-    failed = set()
+    db.rows("CREATE TABLE needles AS SELECT array_agg(n::text) AS needles FROM generate_series(1, 1000000) n")
+    compiling = "(SELECT rk_contains_any('a', needles) FROM needles)"
+    size = db.value("SELECT octet_length(t) FROM input")
     # The room above the argument itself grows, so that calls fail at different allocations.
-    for room in (1, 10, 30):
-        for call in [*CALLS, needles]:
-            limit = resident_bytes(db, "VmData") + size + room * 2**20
-            subprocess.run(["prlimit", f"--pid={pid}", f"--data={limit}:"], check=True, **server_account())
-            try:
-                db.rows(f"SELECT pg_column_size({call}) FROM input")
-            except psycopg2.errors.OutOfMemory:
-                failed.add(call)
-    assert {"rk_normalize(t)", "rk_longest_repeat(t)", needles} <= failed
-    assert db.rows("SELECT pg_backend_pid(), rk_normalize('SELECT 1')") == [(pid, "select $1")]
+    failed = {call for megabytes in (2, 10, 30) for call in [*CALLS, compiling] if runs_out_of_memory(
+        connect(db.cluster, db.database), f"SELECT pg_column_size({call}) FROM input", size + megabytes * 2**20)}
+    assert {"rk_normalize(t)", "rk_longest_repeat(t)", compiling} <= failed
+    assert "rk_hash(t)" not in failed
 
 
 def test_a_timeout_ends_a_call_and_the_connection_works(large_input):
