@@ -3,9 +3,11 @@
 
 EXTENSION = rk_fingerprint
 MODULE_big = rk_fingerprint
-DATA = $(wildcard sql/$(EXTENSION)--*.sql)
+UPGRADE = sql/$(EXTENSION)--0.1.0--0.2.0.sql
+DATA = $(filter-out $(UPGRADE),$(wildcard sql/$(EXTENSION)--*.sql))
+DATA_built = $(UPGRADE)
 
-CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/abi/*.cpp))
+CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/core/*/*/*.cpp src/abi/*.cpp))
 C_SOURCES := $(sort $(wildcard src/pg/*.c src/pg/*/*.c))
 OBJS = $(C_SOURCES:.c=.o) $(CXX_SOURCES:.cpp=.o)
 
@@ -36,6 +38,9 @@ include $(PGXS)
 src/core/sql/%.o: override CXXFLAGS += -fno-tree-slp-vectorize
 
 $(shlib): src/pg/exports.map
+
+$(UPGRADE): $(sort $(wildcard sql/next/*.sql))
+	cat $^ >$@
 else
 all install installcheck:
 	@echo "$(PG_CONFIG) finds no server headers. Install postgresql-server-dev-NN, or set PG_CONFIG." >&2; exit 1

@@ -37,7 +37,7 @@ def faults_of_upgrades(new_database):
 def add_version(cluster):
     """Gives the server an earlier version: today's script and then `difference`."""
     folder = cluster.folder / "stage" / Path(pg_config("--sharedir")).relative_to("/") / "extension"
-    current = (folder / f"rk_fingerprint--{extension_version()}.sql").read_text()
+    current = "".join((folder / f"rk_fingerprint--{step}.sql").read_text() for step in ("0.1.0", "0.1.0--0.2.0"))
 
     def add(version, difference, upgrade):
         (folder / f"rk_fingerprint--{version}.sql").write_text(f"{current}\n{difference};")
