@@ -6,10 +6,8 @@
 
 PG_MODULE_MAGIC;
 
-/* Room before each result for a varlena header, keeping the result aligned. */
-#define RESULT_PREFIX MAXALIGN(VARHDRSZ)
-#define MAX_RESULT_BYTES (MaxAllocSize - RESULT_PREFIX)
-#define COPY_SLICE_BYTES ((size_t)1 << 20)
+/* A text of this size fits a value, and so does any other result. */
+#define MAX_RESULT_BYTES (MaxAllocSize - MAXALIGN(VARHDRSZ))
 
 /* Why a callback failed the call in progress. rk_raise reports it once the C++ frames are gone. */
 static bool error_is_held = false;
@@ -35,18 +33,27 @@ static bool serve_interrupts(void* context pg_attribute_unused()) {
   return error_is_held;
 }
 
-static void* allocate_result(void* context pg_attribute_unused(), size_t size) {
+static char* allocate_after(size_t header_bytes, size_t size) {
   char* block;
 
   if (size > MAX_RESULT_BYTES) {
     refused_result_bytes = size;
     return NULL;
   }
-  block = palloc_extended(RESULT_PREFIX + size, MCXT_ALLOC_NO_OOM);
-  return block != NULL ? block + RESULT_PREFIX : NULL;
+  block = palloc_extended(header_bytes + size, MCXT_ALLOC_NO_OOM);
+  return block != NULL ? block + header_bytes : NULL;
+}
+
+static void* allocate_result(void* context pg_attribute_unused(), size_t size) {
+  return allocate_after(0, size);
+}
+
+static void* allocate_text(void* context pg_attribute_unused(), size_t size) {
+  return allocate_after(VARHDRSZ, size);
 }
 
 const rk_host rk_server = {serve_interrupts, allocate_result, NULL};
+const rk_host rk_text_server = {serve_interrupts, allocate_text, NULL};
 
 static const int sqlstate_of_status[] = {
     [RK_OUT_OF_MEMORY] = ERRCODE_OUT_OF_MEMORY,
@@ -72,29 +79,56 @@ void rk_raise(rk_status status) {
   pg_unreachable();
 }
 
-void rk_free_result(const void* result) { pfree((char*)result - RESULT_PREFIX); }
+void rk_copy_in_steps(char* target, rk_bytes source) {
+  for (size_t done = 0; done < source.size; done += RK_STEP_BYTES) {
+    memcpy(target + done, source.data + done, Min(RK_STEP_BYTES, source.size - done));
+    CHECK_FOR_INTERRUPTS();
+  }
+}
 
 struct varlena* rk_copy_varlena(rk_bytes bytes) {
   struct varlena* value = palloc(VARHDRSZ + bytes.size);
 
   SET_VARSIZE(value, VARHDRSZ + bytes.size);
-  for (size_t done = 0; done < bytes.size; done += COPY_SLICE_BYTES) {
-    memcpy(VARDATA(value) + done, bytes.data + done, Min(COPY_SLICE_BYTES, bytes.size - done));
-    CHECK_FOR_INTERRUPTS();
-  }
+  rk_copy_in_steps(VARDATA(value), bytes);
   return value;
 }
 
-/* A function's result must start where its allocation does, since the executor may pfree it. */
-struct varlena* rk_adopt_varlena(rk_bytes result) {
-  struct varlena* value = (struct varlena*)(result.data - RESULT_PREFIX);
+ArrayType* rk_finish_array(void* block, Oid element_type, int count, size_t data_bytes) {
+  ArrayType* array = block;
 
-  for (size_t done = 0; done < result.size; done += COPY_SLICE_BYTES) {
-    memmove(VARDATA(value) + done, result.data + done, Min(COPY_SLICE_BYTES, result.size - done));
-    CHECK_FOR_INTERRUPTS();
+  memset(array, 0, RK_ARRAY_HEADER_BYTES);
+  array->elemtype = element_type;
+  if (count == 0) {
+    SET_VARSIZE(array, sizeof(ArrayType));
+    return array;
   }
-  SET_VARSIZE(value, VARHDRSZ + result.size);
-  return value;
+  SET_VARSIZE(array, RK_ARRAY_HEADER_BYTES + data_bytes);
+  array->ndim = 1;
+  ARR_DIMS(array)[0] = count;
+  ARR_LBOUND(array)[0] = 1;
+  return array;
+}
+
+TupleDesc rk_row_type(FunctionCallInfo fcinfo) {
+  TupleDesc row_type;
+
+  if (get_call_result_type(fcinfo, NULL, &row_type) != TYPEFUNC_COMPOSITE) {
+    elog(ERROR, "return type must be a row type");
+  }
+  return BlessTupleDesc(row_type);
+}
+
+FuncCallContext* rk_rows_call(FunctionCallInfo fcinfo, void* (*start)(FunctionCallInfo fcinfo)) {
+  if (SRF_IS_FIRSTCALL()) {
+    FuncCallContext* calls = SRF_FIRSTCALL_INIT();
+    MemoryContext caller_context = MemoryContextSwitchTo(calls->multi_call_memory_ctx);
+
+    calls->tuple_desc = rk_row_type(fcinfo);
+    calls->user_fctx = start(fcinfo);
+    MemoryContextSwitchTo(caller_context);
+  }
+  return SRF_PERCALL_SETUP();
 }
 
 rk_encoding rk_database_encoding(void) {

@@ -4,8 +4,6 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#define STEP_BYTES ((size_t)1 << 20)
-
 PackedStrings packed_array(ArrayType* array) {
   int count = ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
 
@@ -20,17 +18,10 @@ PackedStrings packed_single(rk_bytes string, bool is_binary) {
   return (PackedStrings){.count = 1, .is_binary = is_binary, .is_single = true, .data = string};
 }
 
-void copy_in_steps(char* target, rk_bytes source) {
-  for (size_t done = 0; done < source.size; done += STEP_BYTES) {
-    memcpy(target + done, source.data + done, Min(STEP_BYTES, source.size - done));
-    CHECK_FOR_INTERRUPTS();
-  }
-}
-
 static rk_bytes copy_bytes(rk_bytes bytes) {
   char* copy = palloc(bytes.size);
 
-  copy_in_steps(copy, bytes);
+  rk_copy_in_steps(copy, bytes);
   return (rk_bytes){copy, bytes.size};
 }
 
@@ -44,8 +35,8 @@ PackedStrings copy_packed(const PackedStrings* packed) {
 
 static bool bytes_equal(rk_bytes left, rk_bytes right) {
   if (left.size != right.size) return false;
-  for (size_t done = 0; done < left.size; done += STEP_BYTES) {
-    if (memcmp(left.data + done, right.data + done, Min(STEP_BYTES, left.size - done)) != 0) return false;
+  for (size_t done = 0; done < left.size; done += RK_STEP_BYTES) {
+    if (memcmp(left.data + done, right.data + done, Min(RK_STEP_BYTES, left.size - done)) != 0) return false;
     CHECK_FOR_INTERRUPTS();
   }
   return true;
@@ -78,22 +69,6 @@ rk_bytes* unpack_strings(const PackedStrings* packed) {
   return strings;
 }
 
-ArrayType* finish_array(void* block, Oid element_type, int count, size_t data_bytes) {
-  ArrayType* array = block;
-
-  memset(array, 0, ARR_OVERHEAD_NONULLS(1));
-  array->elemtype = element_type;
-  if (count == 0) {
-    SET_VARSIZE(array, sizeof(ArrayType));
-    return array;
-  }
-  SET_VARSIZE(array, ARR_OVERHEAD_NONULLS(1) + data_bytes);
-  array->ndim = 1;
-  ARR_DIMS(array)[0] = count;
-  ARR_LBOUND(array)[0] = 1;
-  return array;
-}
-
 PG_FUNCTION_INFO_V1(pg_rk_stamp);
 Datum pg_rk_stamp(PG_FUNCTION_ARGS) {
   static uint64 serial = 0;
@@ -111,11 +86,11 @@ Datum pg_rk_stamp(PG_FUNCTION_ARGS) {
   SET_VARSIZE(stamped, data_offset + packed.data.size);
   stamped->dataoffset = (int32)data_offset;
   if (ARR_HASNULL(array)) {
-    copy_in_steps((char*)stamped + header_bytes, packed.null_bitmap);
+    rk_copy_in_steps((char*)stamped + header_bytes, packed.null_bitmap);
   } else {
     memset((char*)stamped + header_bytes, 0xFF, (packed.count + 7) / 8);
   }
   memcpy(ARR_DATA_PTR(stamped) - sizeof stamp, &stamp, sizeof stamp);
-  copy_in_steps(ARR_DATA_PTR(stamped), packed.data);
+  rk_copy_in_steps(ARR_DATA_PTR(stamped), packed.data);
   PG_RETURN_ARRAYTYPE_P(stamped);
 }

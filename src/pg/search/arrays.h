@@ -26,11 +26,6 @@ extern rk_bytes* unpack_strings(const PackedStrings* packed);
 /* The text or bytea of which an unpacked array element is the contents. */
 static inline Datum element_datum(rk_bytes element) { return PointerGetDatum(element.data - VARHDRSZ); }
 
-extern void copy_in_steps(char* target, rk_bytes source);
-
-/* Fills in the header of a one-dimensional array without NULLs, whose data is already in place. */
-extern ArrayType* finish_array(void* block, Oid element_type, int count, size_t data_bytes);
-
 /*
  * Tells one evaluation of a sub-select from every other, in any process. It sits between an array's null
  * bitmap and its data, where nothing else looks, and whatever builds a new array from that one drops it.

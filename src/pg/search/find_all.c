@@ -29,10 +29,7 @@ static MatchSource* new_source(FunctionCallInfo fcinfo) {
   MemoryContext caller_context = MemoryContextSwitchTo(fcinfo->flinfo->fn_mcxt);
   MatchSource* source = palloc0(sizeof(MatchSource));
 
-  if (get_call_result_type(fcinfo, NULL, &source->row_type) != TYPEFUNC_COMPOSITE) {
-    elog(ERROR, "rk_find_all must return rows");
-  }
-  source->row_type = BlessTupleDesc(source->row_type);
+  source->row_type = rk_row_type(fcinfo);
   source->context = AllocSetContextCreate(CurrentMemoryContext, "rk_find_all", ALLOCSET_SMALL_SIZES);
   MemoryContextSwitchTo(caller_context);
   return source;
@@ -62,7 +59,7 @@ static bool has_match(MatchSource* source) {
   if (source->next == source->batch_size && source->cursor.byte < source->haystack.size) {
     MemoryContext caller_context = MemoryContextSwitchTo(source->context);
 
-    if (source->batch_size > 0) rk_free_result(source->batch);
+    if (source->batch_size > 0) pfree(source->batch);
     source->batch_size = source->next = 0;
     rk_check(rk_find_all(source->array->needles, source->haystack, &source->cursor, &rk_server,
                          &source->batch, &source->batch_size));
@@ -90,7 +87,7 @@ static void refuse_if_too_large_to_collect(const MatchSource* source) {
                      bytes, MAX_COLLECTED_BYTES),
               errhint("Call rk_find_all in the select list, where its rows are streamed."));
     }
-    if (batch != source->batch) rk_free_result(batch);
+    if (batch != source->batch) pfree(batch);
     if (cursor.byte >= source->haystack.size) break;
     rk_check(rk_find_all(source->array->needles, source->haystack, &cursor, &rk_server, &batch, &count));
   }

@@ -55,17 +55,17 @@ Datum pg_rk_matching(PG_FUNCTION_ARGS) {
 
   rk_check(rk_matching(search.array->needles, search.haystack, &rk_server, &indexes, &count));
   for (size_t i = 0; i < count; i++) data_bytes += INTALIGN(VARHDRSZ + needles[indexes[i]].size);
-  block = palloc(ARR_OVERHEAD_NONULLS(1) + data_bytes);
-  next = block + ARR_OVERHEAD_NONULLS(1);
+  block = palloc(RK_ARRAY_HEADER_BYTES + data_bytes);
+  next = block + RK_ARRAY_HEADER_BYTES;
   for (size_t i = 0; i < count; i++) {
     rk_bytes needle = needles[indexes[i]];
     rk_bytes padded = {DatumGetPointer(element_datum(needle)), INTALIGN(VARHDRSZ + needle.size)};
 
-    copy_in_steps(next, padded);
+    rk_copy_in_steps(next, padded);
     next += padded.size;
   }
   PG_RETURN_ARRAYTYPE_P(
-      finish_array(block, search.array->packed.is_binary ? BYTEAOID : TEXTOID, (int)count, data_bytes));
+      rk_finish_array(block, search.array->packed.is_binary ? BYTEAOID : TEXTOID, (int)count, data_bytes));
 }
 
 static Datum positions(FunctionCallInfo fcinfo, bool is_binary) {
@@ -73,7 +73,7 @@ static Datum positions(FunctionCallInfo fcinfo, bool is_binary) {
   rk_bytes haystack = RK_GETARG_BYTES(0);
   size_t capacity = 8;
   size_t total = 0;
-  char* block = palloc(ARR_OVERHEAD_NONULLS(1) + capacity * sizeof(int32));
+  char* block = palloc(RK_ARRAY_HEADER_BYTES + capacity * sizeof(int32));
 
   for (rk_find_cursor cursor = {0}; cursor.byte < haystack.size;) {
     rk_match* matches;
@@ -90,16 +90,16 @@ static Datum positions(FunctionCallInfo fcinfo, bool is_binary) {
     }
     if (total + count > capacity) {
       capacity = Min(2 * (total + count), MaxArraySize);
-      block = repalloc(block, ARR_OVERHEAD_NONULLS(1) + capacity * sizeof(int32));
+      block = repalloc(block, RK_ARRAY_HEADER_BYTES + capacity * sizeof(int32));
     }
-    starts = (int32*)(block + ARR_OVERHEAD_NONULLS(1));
+    starts = (int32*)(block + RK_ARRAY_HEADER_BYTES);
     for (size_t i = 0; i < count; i++) {
       starts[total++] = (int32)matches[i].characters_before + 1;
       CHECK_FOR_INTERRUPTS();
     }
-    rk_free_result(matches);
+    pfree(matches);
   }
-  PG_RETURN_ARRAYTYPE_P(finish_array(block, INT4OID, (int)total, total * sizeof(int32)));
+  PG_RETURN_ARRAYTYPE_P(rk_finish_array(block, INT4OID, (int)total, total * sizeof(int32)));
 }
 
 PG_FUNCTION_INFO_V1(pg_rk_positions);
@@ -115,7 +115,7 @@ Datum pg_rk_replace_all(PG_FUNCTION_ARGS) {
   rk_bytes result;
 
   rk_check(rk_replace_all(needles, RK_GETARG_BYTES(0), replacements->elements, replacements->packed.count,
-                          &rk_server, &result));
+                          &rk_text_server, &result));
   if (result.data == NULL) PG_RETURN_NULL();
-  PG_RETURN_POINTER(rk_adopt_varlena(result));
+  PG_RETURN_POINTER(rk_adopt_text(result));
 }

@@ -13,9 +13,9 @@ PG_FUNCTION_INFO_V1(pg_rk_command);
 Datum pg_rk_command(PG_FUNCTION_ARGS) {
   rk_bytes command;
 
-  rk_check(rk_command(RK_GETARG_BYTES(0), &rk_server, &command));
+  rk_check(rk_command(RK_GETARG_BYTES(0), &rk_text_server, &command));
   if (command.size == 0) PG_RETURN_NULL();
-  PG_RETURN_TEXT_P(rk_adopt_varlena(command));
+  PG_RETURN_TEXT_P(rk_adopt_text(command));
 }
 
 PG_FUNCTION_INFO_V1(pg_rk_tables);

@@ -42,8 +42,8 @@ PG_FUNCTION_INFO_V1(pg_rk_normalize);
 Datum pg_rk_normalize(PG_FUNCTION_ARGS) {
   rk_bytes normalized;
 
-  rk_check(rk_normalize(RK_GETARG_BYTES(0), folds_argument(fcinfo), &rk_server, &normalized));
-  PG_RETURN_TEXT_P(rk_adopt_varlena(normalized));
+  rk_check(rk_normalize(RK_GETARG_BYTES(0), folds_argument(fcinfo), &rk_text_server, &normalized));
+  PG_RETURN_TEXT_P(rk_adopt_text(normalized));
 }
 
 PG_FUNCTION_INFO_V1(pg_rk_fingerprint);
