@@ -7,8 +7,120 @@ typedef enum rk_log_phase {
   RK_LOG_STATEMENT = 0,
   RK_LOG_PARSE = 1,
   RK_LOG_BIND = 2,
-  RK_LOG_EXECUTE = 3
+  RK_LOG_EXECUTE = 3,
+  /* Only a stream gives these. */
+  RK_LOG_FETCH = 4, /* A further batch of an execute's rows. */
+  RK_LOG_ERROR = 5, /* A failed or cancelled statement. */
+  RK_LOG_PLAN = 6,  /* From auto_explain. */
+  RK_LOG_AUDIT = 7  /* From pgaudit. */
 } rk_log_phase;
+
+/* "statement", "parse" and so on. NULL for a value that is no phase. */
+RK_API const char* rk_log_phase_name(rk_log_phase phase) RK_NOEXCEPT;
+
+/* Streams: any kind of log, of any size, in pieces. docs/logs.md has the kinds and the bounds. */
+
+typedef enum rk_log_unit {
+  /* One result for each entry: the rows of SQL's rk_log_entries. */
+  RK_LOG_ENTRIES = 0,
+  /*
+   * One result for each call, however many entries logged it, in no particular order. Its line and time are
+   * those of its first entry. Its duration is the sum over parse, bind, execute and fetch, or the
+   * statement's, or failing those the plan's. Its phase is the first of statement, execute, plan, audit,
+   * error, bind, fetch and parse that logged it.
+   */
+  RK_LOG_CALLS = 1
+} rk_log_unit;
+
+typedef enum rk_log_clock {
+  RK_LOG_NO_TIME = 0,
+  RK_LOG_UTC = 1,       /* The log gives an offset, or a zone name that has only one meaning. */
+  RK_LOG_WALL_CLOCK = 2 /* It gives no zone, or a name such as CST. The time is counted as if it were UTC. */
+} rk_log_clock;
+
+/*
+ * A text that the log does not give has NULL data. Texts are the log's bytes, so they can be invalid UTF-8.
+ * Later releases may add members at the end.
+ */
+typedef struct rk_log_entry {
+  uint64_t line; /* Of the input, from 1: where the entry, or the JSON object that holds it, starts. */
+  rk_log_clock clock;
+  int32_t utc_offset; /* Seconds east of UTC at which the time was written. 0 unless RK_LOG_UTC. */
+  int64_t time;       /* Microseconds since 1970. */
+  int32_t pid;        /* 0 if not given. */
+  rk_bytes database;
+  rk_bytes user;
+  rk_bytes application;
+  int64_t query_id; /* 0 if not given. */
+  rk_log_phase phase;
+  bool has_duration;
+  double duration_ms;
+  char sqlstate[6]; /* Empty if not given. Only errors have one. */
+  rk_bytes query;
+  bool failed;       /* The phase is error or, for a call, one of its entries has that phase. */
+  bool syntax_error; /* It failed with SQLSTATE 42601, or with the parser's message in any language. */
+  bool truncated;    /* The query's end is missing: it is over max_entry_bytes, or part of it was lost. */
+  /* With RK_LOG_CALLS, false for a parse or a fetch whose call is not at hand: time, but no further call. */
+  bool is_call;
+} rk_log_entry;
+
+/* What was read so far. Later releases may add members at the end. */
+typedef struct rk_log_summary {
+  uint64_t lines;
+  uint64_t messages;      /* Of the server, whether or not they hold a statement. */
+  uint64_t unknown_lines; /* Not understood, and skipped. */
+  uint64_t first_unknown_line;
+  rk_bytes first_unknown_text; /* Up to 200 bytes of that line. It can hold values and control characters. */
+  uint64_t truncated_entries;
+  /*
+   * The input ended inside a JSON value, a CSV record or a line that its wrapper marks as partial. What
+   * there was of it counts as not understood.
+   */
+  bool cut_short;
+  /* The input's last line is plain text and has no line end. It was read, but may be incomplete. */
+  bool missing_line_end;
+} rk_log_summary;
+
+#define RK_LOG_DEFAULT_MAX_ENTRY_BYTES ((size_t)8 << 20)
+
+/* All zeros are the defaults. */
+typedef struct rk_log_options {
+  rk_log_unit unit;
+  rk_bytes prefix;        /* The server's log_line_prefix. With NULL data it is recognised. */
+  size_t max_entry_bytes; /* Longer messages are truncated. */
+} rk_log_options;
+
+/*
+ * For one log and one thread at a time:
+ *
+ *   for each piece:  rk_log_stream_feed, then rk_log_stream_next until it gives NULL
+ *   at the end:      rk_log_stream_finish, then rk_log_stream_next until it gives NULL
+ *
+ * The results do not depend on how the input is divided. No input is an error. After a failure the stream can
+ * only be closed.
+ */
+typedef struct rk_log_stream rk_log_stream;
+
+/* `options` may be NULL. Fails with RK_INVALID_ARGUMENT for a prefix that cannot be used. */
+RK_API rk_status rk_log_stream_open(const rk_log_options* options, rk_log_stream** stream) RK_NOEXCEPT;
+
+/* `piece` is UTF-8, of any size. It must stay in place until rk_log_stream_next has given NULL. */
+RK_API rk_status rk_log_stream_feed(rk_log_stream* stream, rk_bytes piece) RK_NOEXCEPT;
+
+/* Says that no piece follows. */
+RK_API rk_status rk_log_stream_finish(rk_log_stream* stream) RK_NOEXCEPT;
+
+/* Sets *entry to NULL when the input so far holds no more. An entry is valid until the next call. */
+RK_API rk_status rk_log_stream_next(rk_log_stream* stream, const rk_host* host,
+                                    const rk_log_entry** entry) RK_NOEXCEPT;
+
+/* Valid until the next call on the stream. */
+RK_API const rk_log_summary* rk_log_stream_summary(rk_log_stream* stream) RK_NOEXCEPT;
+
+/* Accepts NULL. */
+RK_API void rk_log_stream_close(rk_log_stream* stream) RK_NOEXCEPT;
+
+/* Readers: a whole log in memory, and four phases. */
 
 typedef struct rk_log_statement {
   size_t line; /* Where its entry starts, from 1. */
@@ -21,7 +133,7 @@ typedef struct rk_log_statement {
 /* Gives the rows of SQL's rk_log_statements, for one thread at a time. */
 typedef struct rk_log_reader rk_log_reader;
 
-/* `log` is a stderr log, or one message of a csvlog or jsonlog. It must outlive the reader. */
+/* `log` is a log of any kind, or one message of a csvlog or jsonlog. It must outlive the reader. */
 RK_API rk_status rk_log_open(rk_bytes log, rk_log_reader** reader) RK_NOEXCEPT;
 
 /* Sets *found to false at the end. After a failure the reader can only be closed. */
