@@ -1,28 +1,30 @@
 // Seeded SQL for property tests: statements that are well formed, and token soup that is not.
+// The digests in test/data/released depend on every byte that it gives, on any compiler. Extend it in a
+// subclass.
 #pragma once
 
+#include <fstream>
 #include <initializer_list>
+#include <iterator>
 #include <random>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <vector>
-
-#include "core/sql/keyword_list.h"
 
 namespace rk::testing {
 
 class SqlGenerator {
  public:
   explicit SqlGenerator(unsigned seed) : random_(seed) {
-    for (const sql::Spellings& group : sql::kSpellings) {
-      const std::string_view words = group.separated_by_spaces;
-      spellings_.emplace_back();
-      for (size_t begin = 0, end = 0; begin < words.size(); begin = end + 1) {
-        end = std::min(words.find(' ', begin), words.size());
-        spellings_.back().push_back(words.substr(begin, end - begin));
-      }
+    std::ifstream file(RK_TEST_DATA "/released/keywords.txt");
+    for (std::string line; std::getline(file, line);) {
+      std::istringstream words(line);
+      spellings_.emplace_back(std::istream_iterator<std::string>(words),
+                              std::istream_iterator<std::string>());
     }
   }
+  virtual ~SqlGenerator() = default;
 
   size_t below(size_t limit) { return random_() % limit; }
 
@@ -31,7 +33,10 @@ class SqlGenerator {
 
   std::string soup() {
     std::string text;
-    for (size_t count = 1 + below(below(4) == 0 ? 40 : 10); count > 0; --count) text += fragment() + gap();
+    for (size_t count = 1 + below(below(4) == 0 ? 40 : 10); count > 0; --count) {
+      text += fragment();
+      text += gap();
+    }
     return text;
   }
 
@@ -41,13 +46,19 @@ class SqlGenerator {
       size_t at = below(text.size() + 1);
       if (below(3) > 0) at = std::min(text.find(' ', at), text.size());
       const size_t other = below(text.size() + 1);
-      const std::string inserted = below(4) == 0 ? text.substr(other, below(30)) : gap() + fragment() + gap();
-      text.replace(at, below(2) * below(8), below(4) == 0 ? "" : inserted);
+      const std::string inserted = below(4) == 0 ? text.substr(other, below(30)) : spaced_fragment();
+      const size_t removed = below(2) == 0 ? 0 : below(8);
+      text.replace(at, removed, below(4) == 0 ? "" : inserted);
     }
     return text;
   }
 
- private:
+  std::string cut_off() {
+    const std::string text = statement();
+    return text.substr(0, below(text.size()));
+  }
+
+ protected:
   std::string_view pick(std::initializer_list<std::string_view> choices) {
     return choices.begin()[below(choices.size())];
   }
@@ -56,7 +67,13 @@ class SqlGenerator {
     return std::string(pick({" ", " ", " ", " ", " ", " ", "", "", "\n", "/**/", " --\n"}));
   }
 
-  std::string fragment() {
+  std::string spaced_fragment() {
+    std::string text = gap();
+    text += fragment();
+    return text += gap();
+  }
+
+  virtual std::string fragment() {
     switch (below(6)) {
       case 0:
       case 1: {
@@ -87,7 +104,7 @@ class SqlGenerator {
     }
   }
 
-  std::string_view rule(std::string_view symbol, int depth) {
+  virtual std::string_view rule(std::string_view symbol, int depth) {
     if (symbol == "statement") {
       return pick({"<query>", "<query>", "<query>", "WITH <name> AS (<query>), k AS (<query>) <query>",
                    "INSERT INTO <table> (<name>, b) VALUES <rows> RETURNING <item>",
@@ -165,8 +182,9 @@ class SqlGenerator {
     return text += form;
   }
 
+ private:
   std::mt19937 random_;
-  std::vector<std::vector<std::string_view>> spellings_;
+  std::vector<std::vector<std::string>> spellings_;  // A line for each kind of word or operator.
 };
 
 }  // namespace rk::testing

@@ -1,0 +1,147 @@
+// Seeded inputs for everything that users store, and digests of what the library makes of them. This uses the
+// C interface alone, so that test/consumer/released_outputs.cpp can run it on a released library.
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+#include <functional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "rk_fingerprint/similarity.h"
+#include "rk_fingerprint/sql.h"
+#include "support/sql_generator.h"
+
+namespace rk::testing::released {
+
+inline constexpr unsigned kFoldCount = 7;
+inline constexpr uint32_t kAllFolds = (1 << kFoldCount) - 1;
+inline constexpr unsigned kStatementsInBatch = 4000;
+inline constexpr unsigned kDocumentsInBatch = 300;
+
+// Gets the options and the input, and then the output.
+using Sink = std::function<void(const std::string& input, const std::string& output)>;
+
+inline void check(rk_status status) {
+  if (status != RK_OK) throw std::runtime_error(rk_last_error());
+}
+
+inline std::string take_result(const void* block, size_t size) {
+  std::string bytes(static_cast<const char*>(block), size);
+  std::free(const_cast<void*>(block));
+  return bytes;
+}
+
+inline std::string normalized(std::string_view query, uint32_t folds) {
+  rk_bytes text{};
+  check(rk_normalize({query.data(), query.size()}, folds, nullptr, &text));
+  return take_result(text.data, text.size);
+}
+
+// Each statement goes through no fold, through one, and through a mix.
+inline void normalize_batch(std::string (SqlGenerator::*make)(), unsigned seed, const Sink& sink) {
+  SqlGenerator generator(seed);
+  for (unsigned count = 0; count < kStatementsInBatch; ++count) {
+    const std::string query = (generator.*make)();
+    const uint32_t mix = count % 4 == 0 ? kAllFolds : generator.below(kAllFolds);
+    for (const uint32_t folds : {uint32_t{0}, uint32_t{1} << count % kFoldCount, mix})
+      sink(std::to_string(folds) + '\t' + query, normalized(query, folds));
+  }
+}
+
+// Prose-like text in which characters of several sizes, cases and classes recur.
+inline std::string document(SqlGenerator& generator, const std::vector<std::string_view>& characters) {
+  std::vector<size_t> picks;
+  for (const size_t size = generator.below(generator.below(8) == 0 ? 3000 : 200); picks.size() < size;) {
+    const bool repeats = picks.size() > 10 && generator.below(3) == 0;
+    picks.push_back(repeats ? picks[picks.size() - 10] : generator.below(characters.size()));
+  }
+  std::string text;
+  for (const size_t pick : picks) text += characters[pick];
+  return text;
+}
+
+inline void winnow_batch(unsigned seed, const Sink& sink) {
+  struct Alphabet {
+    const char* charset;
+    rk_encoding encoding;
+    std::vector<std::string_view> characters;
+  };
+  const Alphabet alphabets[] = {
+      {"UTF8", RK_ENCODING_UTF8, {"a", "b", "E", "t", "7", " ", "\n", ",", "_"}},
+      {"UTF8", RK_ENCODING_UTF8, {"a", "É", "é", "ß", "İ", "Σ", "ς", "—", "あ", "😀", "\xC2\xA0", " "}},
+      {"LATIN1", RK_ENCODING_SINGLE_BYTE, {"a", "A", "\xE9", "\xC9", "\xAB", "\xFF", " "}},
+      {"EUC_JP", RK_ENCODING_EUC, {"a", "Z", "\xA4\xA2", "\xA2\xA4", "\xA1\xA2", "\x8F\xB0\xA4", "."}}};
+  SqlGenerator generator(seed);
+  for (unsigned count = 0; count < kDocumentsInBatch; ++count) {
+    const Alphabet& alphabet = alphabets[count % std::size(alphabets)];
+    const std::string text = document(generator, alphabet.characters);
+    const bool has_defaults = generator.below(2) == 0;
+    const int32_t gram = has_defaults ? 12 : 1 + generator.below(40);
+    const int32_t guarantee = has_defaults ? 20 : gram + generator.below(60);
+    for (const bool loose : {false, true}) {
+      int64_t* fingerprints = nullptr;
+      size_t size = 0;
+      check(rk_winnow({text.data(), text.size()}, gram, guarantee,
+                      {alphabet.encoding, loose, alphabet.charset}, nullptr, &fingerprints, &size));
+      sink(std::to_string(gram) + ' ' + std::to_string(guarantee) + (loose ? " loose\t" : "\t") + text,
+           take_result(fingerprints, size * sizeof *fingerprints));
+    }
+  }
+}
+
+inline void chunks_batch(unsigned seed, const Sink& sink) {
+  SqlGenerator generator(seed);
+  for (unsigned count = 0; count < kDocumentsInBatch; ++count) {
+    const int32_t average = count % 30 == 0 ? 8192 : 256 + generator.below(1000);
+    const size_t distinct_bytes = count % 3 == 0 ? 1 + generator.below(4) : 256;
+    std::string data(generator.below(static_cast<size_t>(average) * 12), 0);
+    for (char& byte : data) byte = static_cast<char>(generator.below(distinct_bytes));
+    rk_chunk* chunks = nullptr;
+    size_t size = 0;
+    check(rk_chunks({data.data(), data.size()}, average, nullptr, &chunks, &size));
+    sink(std::to_string(average) + '\t' + data, take_result(chunks, size * sizeof *chunks));
+  }
+}
+
+struct Family {
+  std::string_view name;
+  unsigned batches;
+  std::string (SqlGenerator::*make_statement)() = nullptr;
+};
+
+inline constexpr Family kFamilies[] = {{"whole", 25, &SqlGenerator::statement},
+                                       {"cut", 25, &SqlGenerator::cut_off},
+                                       {"damaged", 25, &SqlGenerator::damaged},
+                                       {"soup", 25, &SqlGenerator::soup},
+                                       {"winnow", 10},
+                                       {"chunks", 10}};
+
+inline void run_batch(const Family& family, unsigned batch, const Sink& sink) {
+  const unsigned seed = static_cast<unsigned>(family.name[0] + family.name[2] * 128) * 1000 + batch;
+  if (family.make_statement != nullptr) return normalize_batch(family.make_statement, seed, sink);
+  family.name == "winnow" ? winnow_batch(seed, sink) : chunks_batch(seed, sink);
+}
+
+// FNV-1a, so that a digest rests on nothing of the library's.
+inline void add_to_digest(uint64_t& digest, std::string_view bytes) {
+  constexpr uint64_t kPrime = 0x100000001b3;
+  for (const char byte : bytes) digest = (digest ^ static_cast<uint8_t>(byte)) * kPrime;
+  digest = (digest ^ bytes.size()) * kPrime;
+}
+
+// The inputs have a digest of their own, which tells a changed generator from a changed library.
+inline std::string digest_line(const Family& family, unsigned batch) {
+  uint64_t inputs = 0;
+  uint64_t outputs = 0;
+  run_batch(family, batch, [&](const std::string& input, const std::string& output) {
+    add_to_digest(inputs, input);
+    add_to_digest(outputs, output);
+  });
+  return std::string(family.name) + '\t' + std::to_string(batch) + '\t' + std::to_string(inputs) + '\t' +
+         std::to_string(outputs);
+}
+
+}  // namespace rk::testing::released
