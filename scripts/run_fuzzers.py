@@ -18,7 +18,7 @@ def prepare_sql(name: str, corpus: Path) -> Path:
     all_folds = b"\x7f" if name == "normalize" else b""
     for number, line in enumerate(line for line in lines if not line.startswith(b"#")):
         (corpus / f"golden_{number}").write_bytes(all_folds + line.split(b"\t")[2])
-    spellings = " ".join(re.findall(r'"([^"/]*)"', (ROOT / "src/core/sql/keyword_list.h").read_text())).split()
+    spellings = " ".join(re.findall(r'"([^"/]*)"', (ROOT / "src/core/sql/lex/keyword_list.h").read_text())).split()
     dictionary = corpus.with_suffix(".dict")
     dictionary.write_text("".join(f'" {word} "\n' for word in spellings if word.isidentifier()))
     return dictionary

@@ -4,8 +4,8 @@
 
 #include "abi/boundary.h"
 #include "core/base/buffer.h"
-#include "core/sql/facts.h"
-#include "core/sql/folds.h"
+#include "core/sql/facts/facts.h"
+#include "core/sql/folds/folds.h"
 
 using rk::Buffer;
 using rk::Interrupt;

@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "core/hash/polynomial.h"
-#include "core/sql/facts.h"
-#include "core/sql/folds.h"
+#include "core/sql/facts/facts.h"
+#include "core/sql/folds/folds.h"
 
 namespace rk::testing {
 

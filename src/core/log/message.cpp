@@ -1,6 +1,6 @@
 #include "core/log/message.h"
 
-#include "core/sql/token.h"
+#include "core/sql/lex/token.h"
 
 namespace rk::log {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "core/log/late_durations.h"
-#include "core/sql/lexer.h"
+#include "core/sql/lex/lexer.h"
 
 namespace rk::log {
 namespace {

@@ -1,5 +1,5 @@
 // Token borders against PostgreSQL's own scanner, as libpg_query ships it.
-#include "core/sql/lexer.h"
+#include "core/sql/lex/lexer.h"
 
 #include <gtest/gtest.h>
 #include <pg_query.h>

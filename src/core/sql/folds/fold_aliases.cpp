@@ -1,0 +1,305 @@
+// The fold `aliases`. New names hold no digits, and depend on no order that another fold could change.
+#include <algorithm>
+
+#include "core/sql/folds/fold_passes.h"
+#include "core/sql/syntax/bindings.h"
+#include "core/sql/syntax/expressions.h"
+
+namespace rk::sql {
+namespace {
+
+using enum Kind;
+
+constexpr std::string_view kTablePrefix = "t_";
+constexpr std::string_view kSortedColumnPrefix = "o_";
+constexpr size_t kLongestNewName = 10;
+
+// A column without a qualifier is looked for in this many subqueries of its FROM, to keep the time linear.
+constexpr Index kMaxSubqueriesSearched = 4;
+
+class AliasFolder {
+ public:
+  AliasFolder(Statement& statement, const Outline& outline, NameStore& names)
+      : s_(statement),
+        outline_(outline),
+        names_(names),
+        tables_(statement.interrupt()),
+        columns_(statement.interrupt()) {}
+
+  Change run() {
+    for (Index scope = 0; scope < outline_.scopes.size(); ++scope) {
+      const Index begin = outline_.scopes[scope].begin;
+      if (s_.kind(begin) == kSelect) add_column_aliases(begin, scope);
+    }
+    if (s_.may_have(kClause)) add_returned_aliases();
+    bool has_table_alias = false;
+    for (const Source& source : outline_.sources) {
+      s_.interrupt().advance();
+      if (source.alias == kNoIndex) continue;
+      s_[source.alias].flags |= Node::kIsAlias;
+      has_table_alias = true;
+    }
+    if (aliases_.empty() && !has_table_alias) return Change::kNone;
+
+    names_.clear();
+    names_.reserve((aliases_.size() + outline_.sources.size()) * kLongestNewName + kTextPadding);
+    new_table_names_.assign(outline_.sources.size(), {}, s_.interrupt());
+    resolve_references();
+    rewrite();
+    return !changed_ ? Change::kNone : may_lead_on_ ? Change::kMayLeadOn : Change::kFinal;
+  }
+
+ private:
+  struct ColumnAlias {
+    SelectItem item;
+    Index place;
+    Index sort_number = kNoIndex;  // In the order of first use by ORDER BY or GROUP BY.
+    bool is_used_outside = false;
+    std::string_view new_name = {};
+  };
+
+  struct Reference {
+    Index token;
+    Index target;
+  };
+
+  struct OpenScope {
+    Index scope;
+    Index table_height;
+    Index table_aliases;  // Here and in the scopes around.
+    Index outermost;      // Its next token that is in none of its groups.
+    bool in_by_clause = false;
+    Index sorted_columns = 0;
+    Index subqueries[kMaxSubqueriesSearched] = {};
+    Index subquery_count = 0;
+  };
+
+  // The first aliases have the lowest numbers: a, b, ..., z, aa, ab, ...
+  std::string_view new_name(std::string_view prefix, Index number) {
+    const size_t start = names_.size();
+    names_.append(prefix, s_.interrupt());
+    for (size_t rest = size_t{number} + 1; rest > 0; rest = (rest - 1) / 26)
+      names_.push_back('a' + (rest - 1) % 26);
+    std::reverse(names_.begin() + start + prefix.size(), names_.end());
+    return {names_.data() + start, names_.size() - start};
+  }
+
+  void add_column_aliases(Index keyword, Index scope) {
+    Index index = first_select_item(s_, keyword);
+    for (Index place = 0;; ++place) {
+      const SelectItem item = select_item_at(s_, index, reach_of_expression(s_, index));
+      if (!item.is_complete) return;
+      if (item.end > item.expression_end) {
+        columns_.push(s_[item.end - 1].text, aliases_.size(), scope);
+        aliases_.push_back({item, place});
+        s_[item.end - 1].flags |= Node::kIsAlias;
+      }
+      if (s_.kind(item.end) != kComma) return;
+      index = item.end + 1;
+    }
+  }
+
+  void add_returned_aliases() {
+    Indexes clauses;
+    s_.find_kinds<kClause>(clauses);
+    for (const Index index : clauses) {
+      if (s_[index].is("returning")) add_column_aliases(index, kNoIndex);
+      s_.interrupt().advance();
+    }
+  }
+
+  // The first scope within a parenthesis, which is the one that names the columns.
+  Index scope_in(Index body) const {
+    if (body == kNoIndex) return kNoIndex;
+    const Scope* found = std::partition_point(outline_.scopes.begin(), outline_.scopes.end(),
+                                              [&](const Scope& scope) { return scope.begin < body; });
+    return found != outline_.scopes.end() && found->begin <= s_[body].last ? found - outline_.scopes.begin()
+                                                                           : kNoIndex;
+  }
+
+  void enter(Index scope) {
+    OpenScope opened{scope, tables_.height(), open_.empty() ? 0 : open_.back().table_aliases,
+                     outline_.scopes[scope].begin};
+    for (Index index = outline_.scopes[scope].first_source; index != kNoIndex;
+         index = outline_.sources[index].next_in_scope) {
+      const Source& source = outline_.sources[index];
+      if (source.alias != kNoIndex) new_table_names_[index] = new_name(kTablePrefix, opened.table_aliases++);
+      if (source.alias != kNoIndex || source.type != Source::Type::kGroup) {
+        tables_.push(s_[source.alias != kNoIndex ? source.alias : source.name_end - 1].text, index);
+      }
+      if (const Index inner = scope_in(source.body);
+          inner != kNoIndex && opened.subquery_count < kMaxSubqueriesSearched) {
+        opened.subqueries[opened.subquery_count++] = inner;
+      }
+      s_.interrupt().advance();
+    }
+    open_.push_back(opened);
+  }
+
+  bool refer_to_subquery(Index token, Index scope) {
+    const Index alias =
+        scope == kNoIndex || !can_be_name(s_.kind(token)) ? kNoIndex : columns_.find(s_[token].text, scope);
+    if (alias == kNoIndex) return false;
+    aliases_[alias].is_used_outside = true;
+    references_.push_back({token, alias});
+    return true;
+  }
+
+  bool refer_to_own_column(Index token) {
+    OpenScope& scope = open_.back();
+    const Index alias = columns_.find(s_[token].text, scope.scope);
+    if (alias == kNoIndex) return false;
+    ColumnAlias& column = aliases_[alias];
+    if (column.sort_number == kNoIndex && !is_bare_column(column.item))
+      column.sort_number = scope.sorted_columns++;
+    references_.push_back({token, alias});
+    return true;
+  }
+
+  bool is_bare_column(const SelectItem& item) const {
+    return item.expression_end == item.begin + 1 && can_be_name(s_.kind(item.begin));
+  }
+
+  // Elsewhere a bare name is more likely a column than the whole row.
+  bool names_table(Index index) const {
+    if (s_.kind(index - 1) == kOpen && s_.kind(index + 1) == kClose) {
+      const Node& function = s_[index - 2];
+      return function.is("row_to_json", "to_json", "to_jsonb", "json_agg", "jsonb_agg", "array_agg",
+                         "hstore");
+    }
+    return index == next_locked_table_ || s_.kind(index - 1) == kOf;
+  }
+
+  void resolve_name(Index index) {
+    const bool is_qualifier = s_.kind(index + 1) == kDot;
+    if (is_qualifier || names_table(index)) {
+      if (!is_qualifier && s_.kind(index + 1) == kComma) next_locked_table_ = index + 2;
+      const Index source = tables_.find(s_[index].text);
+      if (source != kNoIndex) {
+        if (!new_table_names_[source].empty()) table_references_.push_back({index, source});
+        if (is_qualifier && outline_.sources[source].body != kNoIndex)
+          refer_to_subquery(index + 2, scope_in(outline_.sources[source].body));
+      }
+      if (source != kNoIndex || is_qualifier) return;
+    }
+    if (aliases_.empty()) return;
+    has_name_like_sorted_column_ |= s_[index].text.starts_with(kSortedColumnPrefix);
+    if (is_by_item(index) && refer_to_own_column(index)) return;
+    const OpenScope& scope = open_.back();
+    for (Index i = 0; i < scope.subquery_count && !refer_to_subquery(index, scope.subqueries[i]);) ++i;
+  }
+
+  void move_to(Index index) {
+    for (;; enter(next_scope_++)) {
+      const bool enters = next_scope_ < outline_.scopes.size() && outline_.scopes[next_scope_].begin <= index;
+      const Index reached = enters ? outline_.scopes[next_scope_].begin : index;
+      for (; !open_.empty() && outline_.scopes[open_.back().scope].end <= reached; open_.pop_back()) {
+        tables_.pop_to(open_.back().table_height);
+      }
+      if (!enters) break;
+    }
+    next_scope_border_ =
+        std::min(next_scope_ < outline_.scopes.size() ? outline_.scopes[next_scope_].begin : kNoIndex,
+                 open_.empty() ? kNoIndex : outline_.scopes[open_.back().scope].end);
+  }
+
+  // Whether the token is a whole item of its own scope's ORDER BY or GROUP BY.
+  bool is_by_item(Index index) {
+    if (!is_any(s_.kind(index - 1), kBy, kComma) || is_operator(s_.kind(index + 1))) return false;
+    OpenScope& scope = open_.back();
+    for (Index& at = scope.outermost; at < index; at = s_.after(at), s_.interrupt().advance()) {
+      if (is_among<kBy, kClause>(s_.kind(at))) scope.in_by_clause = is_any(s_.kind(at - 1), kOrder, kGroup);
+    }
+    return scope.outermost == index && scope.in_by_clause;
+  }
+
+  void resolve_references() {
+    Indexes names;
+    s_.find_all(names, [&](Index index) {
+      const unsigned is_no_reference = is_among<kDot, kAs, kDoubleColon>(s_.kind(index - 1)) |
+                                       is_among<kOpen>(s_.kind(index + 1)) |
+                                       (s_[index].flags & Node::kIsAlias);
+      return unsigned{can_be_name(s_.kind(index))} & unsigned{is_no_reference == 0};
+    });
+    const Source* source = outline_.sources.begin();
+    for (const Index index : names) {
+      if (index >= next_scope_border_) move_to(index);
+      for (; source != outline_.sources.end() && source->name < index; ++source) s_.interrupt().advance();
+      if (!open_.empty() && (source == outline_.sources.end() || source->name != index)) resolve_name(index);
+      s_.interrupt().advance();
+    }
+    move_to(s_.end());
+  }
+
+  void rename(Index token, std::string_view name) {
+    changed_ = changed_ || s_[token].text != name;
+    may_lead_on_ |= s_.kind(token) > kName;
+    s_[token].text = name;
+    s_[token].kind = name[0] == '"' ? kQuotedName : kName;
+  }
+
+  void remove(Index from, Index to) {
+    changed_ |= from < to;
+    may_lead_on_ |= to == from + 1 && s_.kind(from) > kName && s_.kind(from) != kAs;
+    s_.remove(from, to);
+  }
+
+  void rewrite() {
+    for (ColumnAlias& alias : aliases_) {
+      if (alias.is_used_outside) {
+        alias.new_name = new_name(kPlacedColumnPrefix, alias.place);
+      } else if (alias.sort_number != kNoIndex) {
+        alias.new_name = new_name(kSortedColumnPrefix, alias.sort_number);
+      }
+      s_.interrupt().advance();
+    }
+    for (const auto [token, index] : references_) {
+      const ColumnAlias& alias = aliases_[index];
+      // The renamed column may now be taken for another.
+      may_lead_on_ |= has_name_like_sorted_column_ || !alias.new_name.starts_with(kSortedColumnPrefix);
+      rename(token, alias.new_name.empty() ? s_[alias.item.begin].text : alias.new_name);
+      s_.interrupt().advance();
+    }
+    for (const auto [token, source] : table_references_) {
+      rename(token, new_table_names_[source]);
+      s_.interrupt().advance();
+    }
+    for (const ColumnAlias& alias : aliases_) {
+      remove(alias.item.expression_end, alias.item.end - !alias.new_name.empty());
+      if (!alias.new_name.empty()) rename(alias.item.end - 1, alias.new_name);
+    }
+    for (Index index = 0; index < outline_.sources.size(); ++index, s_.interrupt().advance()) {
+      const Source& source = outline_.sources[index];
+      if (new_table_names_[index].empty()) continue;
+      rename(source.alias, new_table_names_[index]);
+      // The target of INSERT cannot do without AS.
+      if (s_.kind(source.alias - 1) == kAs && !s_[source.name - 2].is("insert"))
+        remove(source.alias - 1, source.alias);
+    }
+  }
+
+  Statement& s_;
+  const Outline& outline_;
+  NameStore& names_;
+  Bindings tables_;   // To sources.
+  Bindings columns_;  // To aliases_, in the space of their scope.
+  Buffer<ColumnAlias, 16> aliases_;
+  Buffer<std::string_view, 16> new_table_names_;
+  Buffer<Reference, 16> references_;
+  Buffer<Reference, 64> table_references_;
+  Buffer<OpenScope, 8> open_;
+  Index next_scope_ = 0;
+  Index next_scope_border_ = 0;
+  Index next_locked_table_ = kNoIndex;  // In FOR UPDATE OF a, b.
+  bool changed_ = false;
+  bool may_lead_on_ = false;
+  bool has_name_like_sorted_column_ = false;
+};
+
+}  // namespace
+
+Change fold_aliases(Statement& statement, const Outline& outline, NameStore& names) {
+  return AliasFolder(statement, outline, names).run();
+}
+
+}  // namespace rk::sql

@@ -1,0 +1,279 @@
+// The folds `order` and `repeats`.
+#include <algorithm>
+#include <utility>
+
+#include "core/sql/folds/fold_passes.h"
+#include "core/sql/syntax/expressions.h"
+#include "core/sql/syntax/ordinals.h"
+#include "core/sql/syntax/token_chain.h"
+
+namespace rk::sql {
+namespace {
+
+using enum Kind;
+using Item = TokenChain::Item;
+using Items = Buffer<Item, 32>;
+using Order = Buffer<Index, 32>;
+
+class OrderFolder {
+ public:
+  OrderFolder(Statement& statement, Folds folds, TokenChain& chain)
+      : s_(statement),
+        chain_(chain),
+        ordinal_users_(statement),
+        folds_(folds),
+        sorts_(folds.has(Fold::kOrder)) {}
+
+  Change run() {
+    // Other groups hold nothing to sort or drop.
+    Indexes openers;
+    find_groups_to_fold(openers);
+    // A group that opens later lies within an earlier one, or apart from it.
+    for (; !openers.empty(); openers.pop_back()) fold_group(openers.back(), s_.after(openers.back()));
+    fold_group(Statement::kFirst - 1, s_.end());
+    return !chain_.has_changed() ? Change::kNone : may_lead_on_ ? Change::kMayLeadOn : Change::kFinal;
+  }
+
+ private:
+  void find_groups_to_fold(Indexes& openers) const {
+    Indexes landmarks;
+    s_.find_kinds<kOpen, kOpenBracket, kCase, kAnd, kOr, kSelect, kSet, kVerb, kWhen, kSetOperation>(
+        landmarks);
+    for (Index i = 0; i + 1 < landmarks.size(); ++i, s_.interrupt().advance()) {
+      if (landmarks[i + 1] < s_[landmarks[i]].last) openers.push_back(landmarks[i]);
+    }
+  }
+
+  void sort(const Items& items) {
+    if (!sorts_ || items.size() < 2) return;
+    chain_.sort(items.span(), order_);
+    chain_.arrange(items.span(), order_.span());
+  }
+
+  void drop_repeats(const Items& items, bool also_sort) {
+    if (!folds_.has(Fold::kRepeats)) return also_sort ? sort(items) : void();
+    if (items.size() < 2) return;
+    chain_.sort(items.span(), order_);
+    Order kept;
+    Buffer<bool, 32> is_kept;
+    is_kept.assign(items.size(), false, s_.interrupt());
+    for (const Index place : order_) {
+      is_kept[place] = kept.empty() || chain_.compare(items[kept.back()], items[place]) != 0;
+      if (is_kept[place]) kept.push_back(place);
+    }
+    may_lead_on_ |= kept.size() < items.size();
+    if (!also_sort || !sorts_) {
+      kept.clear();
+      for (Index place = 0; place < items.size(); ++place, s_.interrupt().advance()) {
+        if (is_kept[place]) kept.push_back(place);
+      }
+    }
+    chain_.arrange(items.span(), kept.span());
+  }
+
+  Reach fold_expression(Index begin) {
+    conjuncts_.clear();
+    disjuncts_.clear();
+    for (Index index = begin, disjunct = begin;;) {
+      const Reach reach = reach_of_condition(s_, index);
+      // What comes before a break in the text is whole all the same, so it may stay folded.
+      if (!reach.is_complete) return reach;
+      conjuncts_.push_back({index, reach.end});
+      if (is_among<kAnd, kOr>(s_.kind(reach.end))) {
+        may_lead_on_ |=
+            !is_among<kWhere, kOn, kWhen, kThen, kElse, kClause, kOpen, kSelect>(s_.kind(begin - 1));
+      }
+      index = reach.end + 1;
+      if (s_.kind(reach.end) == kAnd) continue;
+      sort(conjuncts_);
+      conjuncts_.clear();
+      disjuncts_.push_back({std::exchange(disjunct, index), reach.end});
+      if (s_.kind(reach.end) == kOr) continue;
+      drop_repeats(disjuncts_, true);
+      return reach;
+    }
+  }
+
+  // Each of these returns the index after what it has read.
+
+  Index fold_select_list(Index keyword, bool is_pinned, const Order& insert_order) {
+    Items items;
+    for (Index index = first_select_item(s_, keyword);; index = items.back().end + 1) {
+      const SelectItem item = select_item_at(s_, index, fold_expression(index));
+      if (!item.is_complete) return item.end;
+      items.push_back({item.begin, item.end});
+      is_pinned |= folds_.has(Fold::kAliases) && item.end > item.expression_end &&
+                   s_[item.end - 1].text.starts_with(kPlacedColumnPrefix);
+      if (s_.kind(item.end) != kComma) break;
+    }
+    if (is_pinned) return items.back().end;
+    if (insert_order.size() == items.size()) {
+      chain_.arrange(items.span(), insert_order.span());
+      chain_.arrange(columns_.span(), insert_order.span());
+    } else {
+      sort(items);
+    }
+    return items.back().end;
+  }
+
+  Index fold_assignments(Index set) {
+    Items items;
+    for (Index begin = set + 1;; begin = items.back().end + 1) {
+      Index index = begin;
+      for (; can_be_name(s_.kind(index)) || is_opener(s_.kind(index)) || s_.kind(index) == kDot;
+           index = s_.after(index)) {
+        s_.interrupt().advance();
+      }
+      if (index == begin || s_.kind(index) != kEquals) return index;
+      const Reach value = fold_expression(index + 1);
+      if (!value.is_complete) return value.end;
+      items.push_back({begin, value.end});
+      if (s_.kind(value.end) != kComma) break;
+    }
+    sort(items);
+    return items.back().end;
+  }
+
+  Index fold_case_arms(Index index) {
+    Items arms;
+    while (s_.kind(index) == kWhen) {
+      const Reach condition = fold_expression(index + 1);
+      if (!condition.is_complete || s_.kind(condition.end) != kThen) return condition.end;
+      const Reach result = fold_expression(condition.end + 1);
+      if (!result.is_complete) return result.end;
+      arms.push_back({std::exchange(index, result.end), result.end});
+    }
+    drop_repeats(arms, false);
+    return index;
+  }
+
+  // False if the group is unclosed, a query, or has an empty item.
+  bool read_items(Index opener, Items& items) const {
+    items.clear();
+    if (s_.kind(opener) != kOpen || (s_[opener].flags & Node::kIsUnclosed) != 0) return false;
+    Index begin = opener + 1;
+    for (Index index = begin; index <= s_[opener].last; index = s_.after(index), s_.interrupt().advance()) {
+      if (s_.kind(index) == kSelect) return false;
+      if (s_.kind(index) != kComma && index != s_[opener].last) continue;
+      if (index == begin) return false;
+      items.push_back({std::exchange(begin, index + 1), index});
+    }
+    return true;
+  }
+
+  // Columns move only together with the values that go into them.
+  Index fold_insert(Index insert) {
+    Index index = insert + 1;
+    if (s_.kind(index) == kInto && can_be_name(s_.kind(index + 1))) index = s_.after_dotted_name(index + 1);
+    if (s_.kind(index) == kAs && can_be_name(s_.kind(index + 1))) index += 2;
+    if (!sorts_ || !read_items(index, columns_) || !is_column_list()) return index;
+    Order order;
+    chain_.sort(columns_.span(), order);
+    index = s_.after(index);
+    if (s_[index].is("overriding") && s_[index + 2].is("value") && is_word(s_.kind(index + 1))) index += 3;
+    if (s_.kind(index) == kSelect && !s_.may_have(kSetOperation)) {
+      return fold_select_list(index, ordinal_users_.contains(group_), order);
+    }
+    if (s_.kind(index) != kValues) return index;
+
+    Items cells;
+    const auto for_each_row = [&](auto visit) {
+      for (Index row = index + 1; read_items(row, cells) && cells.size() == order.size();
+           row = s_.after(row) + 1) {
+        visit();
+        if (s_.kind(s_.after(row)) != kComma) return s_.after(row);
+      }
+      return kNoIndex;
+    };
+    if (for_each_row([] {}) == kNoIndex) return index;
+    chain_.arrange(columns_.span(), order.span());
+    return for_each_row([&] { chain_.arrange(cells.span(), order.span()); });
+  }
+
+  bool is_column_list() const {
+    return std::all_of(columns_.begin(), columns_.end(), [&](Item column) {
+      s_.interrupt().advance();
+      return can_be_name(s_.kind(column.begin)) &&
+             (column.end == column.begin + 1 || is_any(s_.kind(column.begin + 1), kDot, kOpenBracket));
+    });
+  }
+
+  bool ends_branch(Index index) const {
+    return is_any(s_.kind(index), kOrder, kLimit, kFetch) || s_[index].is("offset", "for", "returning") ||
+           (s_.kind(index) == kOn && s_[index + 1].is("conflict"));
+  }
+
+  bool starts_branch(Index index) const {
+    return is_any(s_.kind(index), kSelect, kValues) ||
+           (s_.kind(index) == kOpen && s_.kind(s_.after(index)) == kSetOperation);
+  }
+
+  // With any other set operation among them, a repeated branch may change the result.
+  Index fold_union(Index index, Index end) {
+    Items branches;
+    bool are_all_union_all = true;
+    for (;; index += 1 + (s_.kind(index + 1) == kAll)) {
+      const Index begin = index;
+      while (index < end && s_.kind(index) != kSetOperation && !ends_branch(index)) index = fold_next(index);
+      if (index == begin) return index;
+      branches.push_back({begin, index});
+      if (s_.kind(index) != kSetOperation) break;
+      are_all_union_all &= s_[index].is("union") && s_.kind(index + 1) == kAll;
+    }
+    if (are_all_union_all) drop_repeats(branches, false);
+    return index;
+  }
+
+  Index fold_next(Index index) {
+    s_.interrupt().advance();
+    return std::max(fold_from(index), s_.after(index));
+  }
+
+  Index fold_from(Index index) {
+    switch (s_.kind(index)) {
+      case kSelect:
+        return fold_select_list(index, ordinal_users_.contains(group_), {});
+      case kWhen:
+        if (s_.kind(group_) == kCase) return fold_case_arms(index);
+        break;
+      case kSet:
+        if (is_word(s_.kind(index - 1)) && s_.kind(index + 1) != kEquals) return fold_assignments(index);
+        break;
+      case kVerb:
+        if (s_[index].is("insert")) return fold_insert(index);
+        break;
+      default:
+        break;
+    }
+    return fold_expression(index).end;
+  }
+
+  void fold_group(Index opener, Index end) {
+    group_ = opener;
+    if (opener >= Statement::kFirst && (s_[opener].flags & Node::kIsUnclosed) == 0) --end;
+    const bool has_branches = folds_.has(Fold::kRepeats) && s_.may_have(kSetOperation);
+    for (Index index = opener + 1; index < end;) {
+      index = has_branches && starts_branch(index) ? fold_union(index, end) : fold_next(index);
+    }
+  }
+
+  Statement& s_;
+  TokenChain& chain_;
+  const OrdinalUsers ordinal_users_;
+  const Folds folds_;
+  const bool sorts_;
+  bool may_lead_on_ = false;
+  Index group_ = kNoIndex;
+  Items conjuncts_;
+  Items disjuncts_;
+  Items columns_;
+  Order order_;
+};
+
+}  // namespace
+
+Change fold_order_and_repeats(Statement& statement, Folds folds, TokenChain& chain) {
+  return OrderFolder(statement, folds, chain).run();
+}
+
+}  // namespace rk::sql

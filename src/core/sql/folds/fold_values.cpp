@@ -1,0 +1,203 @@
+// The folds `casts` and `membership`. Both rewrite in place, and reduce what the rewritten tokens end in.
+#include <algorithm>
+#include <initializer_list>
+#include <utility>
+
+#include "core/sql/folds/fold_passes.h"
+#include "core/sql/rules/value_forms.h"
+
+namespace rk::sql {
+namespace {
+
+using enum Kind;
+
+constexpr char kNewTokens[5 + kTextPadding] = "$1<>=";
+constexpr Node kValue{{kNewTokens, 2}, 0, kParameter, 0};
+constexpr Node kDiffers{{kNewTokens + 2, 2}, 0, kOperator, 0};
+constexpr Node kIsEqual{{kNewTokens + 4, 1}, 0, kEquals, 0};
+
+// Any word might be a type, but `host $1` among a server's options is no typed literal.
+bool starts_literal_type(const Node& node) {
+  return is_any(node.kind, kDate, kTime, kTemporalType, kModifiedType)
+             ? !node.is("second", "varying")
+             : node.kind == kName &&
+                   node.is("text", "uuid", "json", "jsonb", "jsonpath", "xml", "bytea", "bool", "boolean",
+                           "int", "int2", "int4", "int8", "integer", "smallint", "bigint", "real", "double",
+                           "float4", "float8", "money", "inet", "cidr", "macaddr", "point", "box", "polygon",
+                           "circle", "tsvector", "tsquery", "regclass", "oid");
+}
+
+class ValueFolder {
+ public:
+  ValueFolder(Statement& statement, Folds folds)
+      : s_(statement),
+        text_end_(statement.source().end()),
+        casts_(folds.has(Fold::kCasts)),
+        membership_(folds.has(Fold::kMembership)) {}
+
+  Change run() {
+    bool has_cast = false;
+    Indexes landmarks;
+    s_.find_all(landmarks, [&](Index index) {
+      const Kind kind = s_.kind(index);
+      has_cast |= kind == kCast;
+      return is_among<kDoubleColon, kCast, kIn, kAny, kAll, kDate, kTime, kTemporalType, kModifiedType>(
+                 kind) |
+             ((kind == kName) & (s_.kind(index + 1) == kParameter)) | ((kind == kAs) & has_cast);
+    });
+    for (const Index index : landmarks) {
+      s_.interrupt().advance();
+      if (index < read_) continue;
+      copy_up_to(index);
+      if (!(membership_ && take_membership()) && casts_) take_cast();
+    }
+    if (change_ == Change::kNone) return change_;
+    copy_up_to(s_.end());
+    s_.end_at(written_);
+    return change_;
+  }
+
+ private:
+  void copy_up_to(Index end) {
+    if (written_ != read_) {
+      s_.interrupt().in_slices(end - read_, [&](Index from, Index to) {
+        std::copy(&s_[read_ + from], &s_[read_ + to], &s_[written_ + from]);
+      });
+    }
+    written_ += end - std::exchange(read_, end);
+  }
+
+  const Node& back(Index distance) const { return s_[written_ - distance]; }
+  bool compares(Index distance) const { return back(distance).kind == kEquals || back(distance).is("<>"); }
+
+  bool ends_in(std::initializer_list<Kind> kinds) const {
+    Index distance = kinds.size();
+    return std::all_of(kinds.begin(), kinds.end(), [&](Kind kind) { return back(distance--).kind == kind; });
+  }
+
+  // The index after what `skip` passes over from `index`, or `index`.
+  Index after(Index index, bool (*skip)(Lexer&)) const {
+    if (index >= s_.end()) return index;
+    Lexer lexer({s_[index].text.begin(), text_end_}, s_.interrupt());
+    if (!skip(lexer)) return index;
+    for (; index < s_.end() && s_[index].text.begin() < lexer.position(); ++index) s_.interrupt().advance();
+    return index;
+  }
+
+  bool is_followed_plainly(Index next) const {
+    const Kind before = back(2).kind;
+    return !is_any(before, kOpen, kComma, kClose) && (!can_be_name(before) || before == kBetween) &&
+           !is_any(s_.kind(next), kDoubleColon, kParameter);
+  }
+
+  // Takes back `count` written tokens and goes on reading at `next`.
+  bool replace(Index count, std::initializer_list<Node> nodes, Index next) {
+    written_ -= count;
+    for (const Node& node : nodes) s_[written_++] = node;
+    read_ = next;
+    change_ = std::max(change_, is_followed_plainly(next) ? Change::kFinal : Change::kMayLeadOn);
+    return true;
+  }
+
+  bool is_in_own_parentheses() const {
+    const Kind before = back(4).kind;
+    return ends_in({kOpen, kParameter, kClose}) && !can_be_name(before) && !is_closer(before) &&
+           !is_any(before, kIn, kAny, kAll, kArray, kCast, kJoinSide);
+  }
+
+  bool take_cast() {
+    const Node& node = s_[read_];
+    if (node.kind == kDoubleColon) {
+      const bool is_enclosed = is_in_own_parentheses();
+      if (back(1).kind != kParameter && !is_enclosed &&
+          !ends_in({kArray, kOpenBracket, kParameter, kCloseBracket}))
+        return false;
+      const Index end = after(read_ + 1, skip_type);
+      return end > read_ + 1 && (is_enclosed ? replace(3, {kValue}, end) : replace(0, {}, end));
+    }
+    if (node.kind == kAs && ends_in({kCast, kOpen, kParameter})) {
+      const Index end = after(read_ + 1, skip_type);
+      return end > read_ + 1 && s_.kind(end) == kClose && replace(3, {kValue}, end + 1);
+    }
+    if (node.kind == kCast || !starts_typed_literal()) return false;
+    const Index end = after(read_, skip_value);
+    return end > read_ && replace(back(1).is("double"), {kValue}, end);
+  }
+
+  bool starts_typed_literal() const {
+    const Node& node = s_[read_];
+    return is_any(s_.kind(read_ + 1), kParameter, kOpen, kWith, kName, kModifiedType) &&
+           !is_any(back(1).kind, kDot, kDoubleColon, kAt, kSet) &&
+           (starts_literal_type(node) || (node.is("precision") && back(1).is("double")));
+  }
+
+  bool take_membership() {
+    const Kind kind = s_.kind(read_);
+    if (kind == kIn) return take_list();
+    if (kind == kAny || kind == kAll) {
+      return (kind == kAny ? back(1).kind == kEquals : back(1).is("<>")) && s_.kind(read_ + 1) == kOpen &&
+             take_quantified_value();
+    }
+    // A list has no casts on its values, so a compared value must lose its own.
+    if (kind == kDoubleColon) {
+      if (back(1).kind != kParameter || !compares(2)) return false;
+      const Index end = after(read_, skip_casts);
+      return end > read_ && ends_operand(end) && replace(0, {}, end);
+    }
+    if (!compares(1) || (kind != kCast && !starts_typed_literal())) return false;
+    const Index end = after(read_, skip_value);
+    return end > read_ && ends_operand(end) && replace(0, {kValue}, end);
+  }
+
+  bool ends_operand(Index index) const {
+    return !is_operator(s_.kind(index)) && !is_any(s_.kind(index), kOpenBracket, kDot, kAt);
+  }
+
+  bool take_quantified_value() {
+    Index index = read_ + 2;
+    if (s_.kind(index) == kArray && s_.kind(index + 1) == kOpenBracket && s_.kind(index + 2) == kParameter) {
+      index += 3 + (s_.kind(index + 3) == kCloseBracket);
+      if (s_.kind(index) == kDoubleColon) index = after(index + 1, skip_type);
+    } else {
+      index = after(index, skip_value);
+    }
+    return index > read_ + 2 && is_any(s_.kind(index), kClose, kEnd) &&
+           replace(0, {kValue}, std::min(index + 1, s_.end()));
+  }
+
+  // The list may be cut off. A single tuple of values keeps its own parentheses.
+  bool take_list() {
+    if (s_.kind(read_ + 1) != kOpen) return false;
+    const Index item = read_ + 2;
+    Index end = item + (s_.kind(item) == kOpen);
+    if (s_.kind(end++) != kParameter) return false;
+    if (s_.kind(item) == kOpen) {
+      for (; s_.kind(end) == kComma && s_.kind(end + 1) == kParameter; end += 2) s_.interrupt().advance();
+      if (s_.kind(end++) != kClose) return false;
+    }
+    if (!is_any(s_.kind(end), kClose, kEnd)) return false;
+    const bool is_negated = back(1).kind == kNot;
+    written_ -= is_negated;
+    s_[written_++] = is_negated ? kDiffers : kIsEqual;
+    read_ = item;
+    copy_up_to(end);
+    return replace(0, {}, std::min(end + 1, s_.end()));
+  }
+
+  Statement& s_;
+  const char* text_end_;
+  const bool casts_;
+  const bool membership_;
+  Index read_ = Statement::kFirst;
+  Index written_ = Statement::kFirst;
+  Change change_ = Change::kNone;
+};
+
+}  // namespace
+
+Change fold_casts_and_membership(Statement& statement, Folds folds) {
+  if (!folds.has(Fold::kCasts) && !folds.has(Fold::kMembership)) return Change::kNone;
+  return ValueFolder(statement, folds).run();
+}
+
+}  // namespace rk::sql

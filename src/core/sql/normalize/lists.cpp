@@ -1,0 +1,74 @@
+#include "core/sql/normalize/lists.h"
+
+#include <algorithm>
+#include <string>
+
+#include "core/sql/lex/lexer.h"
+#include "core/sql/rules/value_forms.h"
+
+namespace rk::sql {
+namespace {
+
+constexpr std::string_view kSeparator = ", ";
+
+bool is_bare_value(std::string_view item) {
+  constexpr size_t kLongest = 11;
+  return item.size() >= 2 && item.size() <= kLongest && item[0] == '$' &&
+         std::all_of(item.begin() + 1, item.end(), is_digit);
+}
+
+}  // namespace
+
+void Lists::open(Type type) {
+  if (open_.size() == kMaxOpen)
+    throw LimitExceeded("query exceeds the limit of " + std::to_string(kMaxOpen) + " nested lists");
+  open_.push_back({type, 0, output_.mark(), {}});
+}
+
+bool Lists::becomes_bare_value(const List& list, std::string_view item) {
+  if (list.type == Type::kRow && item == "default") return true;
+  if (list.type == Type::kRows || output_.mark().values == list.item.values || is_bare_value(item))
+    return false;
+  Lexer lexer(item, interrupt_);
+  return skip_value(lexer) && lexer.rest().empty();
+}
+
+void Lists::finish_item() {
+  List& list = open_.back();
+  if (list.type == Type::kSubquery) return;
+  const size_t begin =
+      std::min(list.item.size + (list.kept > 0 ? kSeparator.size() : 0), output_.mark().size);
+  if (becomes_bare_value(list, output_.text().substr(begin))) {
+    output_.move_to({begin, list.item.values});
+    output_.write_value();
+  }
+  const Output::Mark end = output_.mark();
+  if (list.drops_repeats() && end.values > list.item.values && !seen_.add(list.seen, {begin, end.size})) {
+    output_.move_to(list.item);
+  } else if (list.kept < 2) {
+    ++list.kept;
+  }
+}
+
+void Lists::next_item() {
+  finish_item();
+  open_.back().item = output_.mark();
+  output_.write(',');
+}
+
+void Lists::cut_off(bool in_list) {
+  const List* past_first = std::find_if(open_.begin(), open_.end(), [&](const List& list) {
+    interrupt_.advance();
+    return list.drops_repeats() && list.kept > 0;
+  });
+  if (past_first != open_.end()) {
+    output_.move_to(past_first->item);
+    // Without the comma, the last of several items would look unfinished when the output is normalized again.
+    if (past_first->type == Type::kItems && past_first->kept > 1) output_.write(',');
+  } else if (in_list) {
+    finish_item();
+  }
+  open_.clear();
+}
+
+}  // namespace rk::sql

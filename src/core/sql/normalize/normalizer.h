@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include "core/base/buffer.h"
+#include "core/base/interrupt.h"
+#include "core/sql/lex/lexer.h"
+#include "core/sql/normalize/lists.h"
+#include "core/sql/normalize/output.h"
+#include "core/sql/rules/names.h"
+#include "core/sql/rules/steps.h"
+#include "core/sql/rules/utility_statements.h"
+#include "core/sql/scan/token_batch.h"
+
+namespace rk::sql {
+
+// Applies the rules of docs/normalization.md, without folds, to one text. Takes any bytes, does not recurse,
+// and allocates nothing for a statement of ordinary size. Call one of the run functions, once.
+class Normalizer {
+ public:
+  Normalizer(std::string_view text, Interrupt& interrupt);
+
+  // Follows the step table through batches of tokens, and calls handle() only where the table asks for it.
+  void run();
+
+  // The plain way to the same result, which the tests hold run() to.
+  void run_token_by_token();
+
+  std::string_view text() const { return output_.text(); }
+
+  // text(), followed by hash::kBlockBytes zeros.
+  std::string_view padded_text();
+
+  // The polynomial hash of text().
+  uint64_t fingerprint();
+
+ private:
+  enum class Statement : uint8_t { kOther, kDefinition, kExplain };
+
+  // normalizer_batches.cpp
+  void run_batch(const TokenBatch& batch);
+  template <bool kHasManyValues>
+  size_t follow_steps(const TokenBatch& batch, size_t index);
+  size_t take_shortcut(const TokenBatch& batch, size_t index);
+  size_t handle_in_batch(const TokenBatch& batch, size_t index);
+
+  // normalizer_tokens.cpp
+  void handle(Token token);
+  Token peek() const;
+  Token take();
+  Token resolve(Token token);
+  Token resolve_quoted_name(std::string_view quoted);
+  Token resolve_placeholder(Token token);
+  bool follow_utility_statement(const Token& token);
+  void handle_word(const Token& token);
+  void handle_colon(const Token& token);
+  bool number_stays(const Token& token) const;
+  bool null_stays() const;
+
+  // normalizer.cpp
+  Frame& frame() { return frames_[depth_]; }
+  Frame frame() const { return frames_[depth_]; }
+  bool in(Frame bits) const { return (frame() & bits) != 0; }
+  void write(const Token& token);
+  void write_value(Kind kind = Kind::kParameter);
+  void open(const Token& token);
+  void close(const Token& token);
+  void end_statement();
+  void finish();
+
+  Interrupt& interrupt_;
+  Lexer lexer_;
+  Context after_ = Context::kNothing;
+  Statement statement_ = Statement::kOther;
+  UtilityStatement utility_;
+  // Where the signs began that the output ends in. A value that follows takes their place.
+  Context after_before_signs_ = Context::kNothing;
+  Output::Mark before_signs_{};
+  static constexpr size_t kRootDepth = 1;  // So that every frame has one below it to read.
+  size_t depth_ = kRootDepth;
+  Buffer<Frame, 1024> frames_;  // Only its capacity is used.
+  Output output_;
+  Lists lists_;
+  NameSpeller speller_;
+};
+
+}  // namespace rk::sql

@@ -1,0 +1,252 @@
+// The rules that need more than the previous token.
+#include <algorithm>
+
+#include "core/sql/lex/keywords.h"
+#include "core/sql/normalize/normalizer.h"
+
+namespace rk::sql {
+namespace {
+
+// Looking ahead must not see what will be dropped, or the output would normalize differently.
+Token next_but_asc(Lexer& lexer) {
+  for (;;) {
+    if (const Token token = lexer.next(); token.kind != Kind::kAsc) return token;
+  }
+}
+
+bool ends_ordinal(const Token& next) {
+  using enum Kind;
+  return is_any(next.kind, kEnd, kSemicolon, kComma, kClose, kDesc, kUsing, kClause, kLimit, kFetch,
+                kSetOperation, kOrder, kOn, kWith) ||
+         next.spells("nulls");
+}
+
+}  // namespace
+
+Token Normalizer::take() { return next_but_asc(lexer_); }
+
+Token Normalizer::peek() const {
+  Lexer ahead = lexer_;
+  return next_but_asc(ahead);
+}
+
+Token Normalizer::resolve_quoted_name(std::string_view quoted) {
+  char escape = '\\';
+  if (Lexer ahead = lexer_; quoted.front() != '"' && ahead.next().kind == Kind::kUescape) {
+    if (const Token chosen = ahead.next(); chosen.kind == Kind::kString) {
+      if (chosen.text.size() == 3 && chosen.text[1] != '"') escape = chosen.text[1];
+      lexer_ = ahead;
+    }
+  }
+  const Token name = speller_.respell(quoted, escape);
+  if (name.kind == Kind::kQuotedName || is_after_dot(after_) || after_ == Context::kInto ||
+      !is_column_word(name.text))
+    return name;
+  // "char" is another type than char, and "position"(a, b) is a plain call.
+  return name.spells_any("char", "bit") || peek().kind == Kind::kOpen ? speller_.quote(name.text) : name;
+}
+
+Token Normalizer::resolve_placeholder(Token token) {
+  const char* end = nullptr;
+  const auto end_of_adjacent = [&](const char* from, bool (*is_wanted)(Kind)) {
+    Lexer ahead = lexer_;
+    ahead.seek(from);
+    const Token next = ahead.next();
+    return next.begin() == from && is_wanted(next.kind) ? next.end() : nullptr;
+  };
+  const char following = lexer_.rest().empty() ? ' ' : lexer_.rest().front();
+  if (token.kind == Kind::kColon) {
+    const bool is_slice =
+        in(frame::kSubscript) && (after_ == Context::kOpenSubscript || has_operand_ended(after_));
+    if (!is_slice && starts_word(following)) end = end_of_adjacent(token.end(), is_word);
+  } else if (token.text[0] == '%') {
+    end = lexer_.format_placeholder_end(token.begin());
+  } else if (token.text == "?" && is_digit(following)) {
+    end = end_of_adjacent(token.end(), is_literal);
+  } else if (!is_any(token.text, "?-", "?|") || continues_word(following) ||
+             is_any(following, '(', '\'', '?', '%')) {
+    // Those two are also prefix operators of geometry.
+    end = token.begin() + 1;
+  }
+  if (end == nullptr) return token;
+  lexer_.seek(end);
+  return {Kind::kParameter, {token.begin(), end}};
+}
+
+// Gives the token as the rules see it, reading on if it is made of several.
+Token Normalizer::resolve(Token token) {
+  if (is_reserved(token.kind)) return is_after_dot(after_) ? speller_.quote(token.text) : token;
+  switch (token.kind) {
+    case Kind::kQuotedName:
+      return resolve_quoted_name(token.text);
+    case Kind::kBangEquals:
+      return {Kind::kOperator, "<>"};
+    case Kind::kColon:
+    case Kind::kQuestionMark:
+    case Kind::kPlaceholderLike:
+      if (takes_placeholder(after_) || utility_.expects_value()) return resolve_placeholder(token);
+      // Templates double these operators, to tell them from placeholders.
+      if (token.text == "??") return {Kind::kQuestionMark, "?"};
+      return is_any(token.text, "??|", "??&", "%%") ? Token{token.kind, token.text.substr(1)} : token;
+    case Kind::kOperator:
+      return token.text == "@??" ? Token{Kind::kOperator, "@?"} : token;
+    default:
+      return token;
+  }
+}
+
+// True if that dealt with the token.
+bool Normalizer::follow_utility_statement(const Token& token) {
+  using Verdict = UtilityStatement::Verdict;
+  Verdict verdict = Verdict::kOrdinary;
+  if (utility_.is_active()) {
+    verdict = utility_.judge(token);
+  } else if (is_any(after_, Context::kNothing, Context::kSemicolon)) {
+    verdict = utility_.begin_statement(token);
+    if (token.spells("explain")) statement_ = Statement::kExplain;
+    if (token.spells_any("create", "alter")) {
+      statement_ = Statement::kDefinition;
+      frame() |= frame::kMayHoldSettings;
+    }
+  }
+  switch (verdict) {
+    case Verdict::kOrdinary:
+      return false;
+    case Verdict::kOperandFollows:
+      write(token);
+      after_ = Context::kKeyword;
+      break;
+    case Verdict::kValue:
+      write_value(token.kind);
+      break;
+    case Verdict::kEquals:
+      write({Kind::kEquals, "="});
+      break;
+    case Verdict::kDropped:
+      if (has_operand_ended(after_))
+        after_ = token.kind == Kind::kString ? Context::kString : Context::kValue;
+      break;
+  }
+  return true;
+}
+
+bool Normalizer::number_stays(const Token& token) const {
+  constexpr size_t kMaxDigits = 9;
+  if (token.text.size() > kMaxDigits || !std::all_of(token.text.begin(), token.text.end(), is_digit))
+    return false;
+  if (in(frame::kModifiers) || (in(frame::kModifiersInDdl) && statement_ == Statement::kDefinition &&
+                                (frames_[depth_ - 1] & frame::kQuery) == 0)) {
+    return is_item_start(after_ == Context::kSign ? after_before_signs_ : after_);
+  }
+  if (!in(frame::kOrdinals) || in(frame::kCall) || !(is_item_start(after_) || after_ == Context::kBy))
+    return false;
+  Lexer ahead = lexer_;
+  const Token next = next_but_asc(ahead);
+  if (!in(frame::kNestedOrdinals)) return ends_ordinal(next);
+  if (next.kind == Kind::kComma) return in(frame::kGrouping);
+  return next.kind == Kind::kClose && (in(frame::kGrouping) || after_ == Context::kOpen) &&
+         ends_ordinal(next_but_asc(ahead));
+}
+
+// As a constraint of a table, or as an option of COPY.
+bool Normalizer::null_stays() const {
+  if (after_ == Context::kPrefixNot) return statement_ == Statement::kDefinition && !in(frame::kQuery);
+  return is_item_start(after_) && is_literal(peek().kind);
+}
+
+void Normalizer::handle_colon(const Token& token) {
+  if (!in(frame::kSubscript) || !(after_ == Context::kOpenSubscript || has_operand_ended(after_)))
+    return write(token);
+  output_.write(':');
+  after_ = Context::kSliceColon;
+}
+
+void Normalizer::handle_word(const Token& token) {
+  const Context before = after_;
+  if (is_after_dot(before)) return write(token);
+  switch (token.kind) {
+    case Kind::kNormalForm:
+      if (before == Context::kIs || (before == Context::kComma && in(frame::kNormalize)))
+        return write_value();
+      break;
+    case Kind::kUescape:
+      // pg_stat_statements leaves this after the parameter.
+      if (is_any(before, Context::kValue, Context::kString) && peek().kind == Kind::kString) {
+        take();
+        after_ = Context::kString;
+        return;
+      }
+      break;
+    case Kind::kInner:
+    case Kind::kJoin:
+      if (before == Context::kInner) {
+        const Output::Mark end = output_.mark();
+        output_.move_to({end.size - std::string_view("inner").size(), end.values});
+        after_ = Context::kOpen;
+      }
+      break;
+    case Kind::kWith:
+      if (before != Context::kOpen) break;
+      [[fallthrough]];
+    case Kind::kSelect:
+    case Kind::kSetOperation:
+    case Kind::kTable:
+    case Kind::kOrder:
+      if (in(frame::kList)) lists_.turn_into_subquery();
+      break;
+    default:
+      break;
+  }
+  write(token);
+  const bool may_run_prepared =
+      in(frame::kRoot) && !in(frame::kQuery) &&
+      (statement_ == Statement::kExplain || (statement_ == Statement::kDefinition && before == Context::kAs));
+  if (token.kind == Kind::kAs && in(frame::kCast)) {
+    after_ = Context::kCastAs;
+  } else if (token.kind == Kind::kSet && in(frame::kMayHoldSettings)) {
+    utility_.begin_embedded_setting();
+  } else if ((token.kind == Kind::kOf && before == Context::kCurrent) ||
+             (token.kind == Kind::kExecute && may_run_prepared)) {
+    utility_.expect_name();
+  }
+}
+
+void Normalizer::handle(Token token) {
+  if (token.kind == Kind::kSemicolon) return end_statement();
+  if (const Step& step = step_for(after_, token.kind); !step.text_mask && !step.is_value) return;
+  token = resolve(token);
+  if (follow_utility_statement(token)) return;
+
+  if ((token.kind == Kind::kNumber && number_stays(token)) || (token.kind == Kind::kNull && null_stays())) {
+    write(token);
+    after_ = token.kind == Kind::kNumber ? Context::kKeptNumber : Context::kNiladic;
+  } else if (token.kind == Kind::kParameter && after_ == Context::kIn && token.text[0] != '$' &&
+             (!in(frame::kCall) || in(frame::kQuery))) {
+    // Drivers expand `IN %s` to a whole list.
+    output_.write(" (");
+    output_.write_value();
+    output_.write(')');
+    after_ = Context::kClose;
+  } else if (step_for(after_, token.kind).is_value) {
+    write_value(token.kind);
+  } else if (is_word(token.kind)) {
+    handle_word(token);
+  } else if (is_opener(token.kind)) {
+    open(token);
+  } else if (is_closer(token.kind)) {
+    close(token);
+  } else if (token.kind == Kind::kComma && in(frame::kList)) {
+    lists_.next_item();
+    after_ = Context::kComma;
+  } else if (token.kind == Kind::kColon) {
+    handle_colon(token);
+  } else {
+    if (token.kind == Kind::kSign && after_ != Context::kSign) {
+      before_signs_ = output_.mark();
+      after_before_signs_ = after_;
+    }
+    write(token);
+  }
+}
+
+}  // namespace rk::sql

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <cstddef>
+#include <cstring>
+#include <span>
+#include <string_view>
+
+#include "core/base/buffer.h"
+#include "core/base/interrupt.h"
+#include "core/sql/lex/token.h"
+
+namespace rk::sql {
+
+// "$1" to "$999", ready to be stored whole.
+struct ParameterText {
+  char text[7];
+  uint8_t size;
+};
+inline constexpr size_t kListedParameters = 999;
+// The spare entries let the last ones be read as part of a wider load.
+using ParameterTexts = std::array<ParameterText, kListedParameters + 4>;
+extern const ParameterTexts kParameterTexts;
+
+// Normalized text as it is written, with its count of parameters.
+class Output {
+ public:
+  // A place to return to.
+  struct Mark {
+    size_t size;
+    size_t values;
+  };
+
+  explicit Output(Interrupt& interrupt) : interrupt_(interrupt) {}
+
+  std::string_view text() const { return {bytes_.data(), size_}; }
+  std::string_view text(size_t from, size_t to) const { return {bytes_.data() + from, to - from}; }
+  Mark mark() const { return {size_, values_}; }
+
+  // Also forwards, over bytes that were written into room().
+  void move_to(Mark mark) {
+    size_ = mark.size;
+    values_ = mark.values;
+  }
+
+  // Where the next `bytes` bytes can be written.
+  char* room(size_t bytes) {
+    bytes_.reserve(size_ + bytes);
+    return bytes_.data() + size_;
+  }
+
+  void write(char c) {
+    *room(1) = c;
+    ++size_;
+  }
+
+  void write_space_if(bool wanted) {
+    *room(1) = ' ';
+    size_ += wanted;
+  }
+
+  void write(std::string_view text) {
+    char* to = room(text.size());
+    interrupt_.in_slices(
+        text.size(), [&](size_t begin, size_t end) { std::memcpy(to + begin, &text[begin], end - begin); });
+    size_ += text.size();
+  }
+
+  void write_in_lower_case(std::string_view text) {
+    char* to = room(text.size());
+    interrupt_.in_slices(text.size(), [&](size_t begin, size_t end) {
+      for (size_t at = begin; at < end; ++at) to[at] = to_lower(text[at]);
+    });
+    size_ += text.size();
+  }
+
+  void write_value() {
+    constexpr size_t kLongest = 24;
+    char* to = room(kLongest);
+    if (values_ < kListedParameters) {
+      std::memcpy(to, &kParameterTexts[values_], sizeof(ParameterText));
+      size_ += kParameterTexts[values_++].size;
+    } else {
+      *to = '$';
+      size_ += std::to_chars(to + 1, to + kLongest, ++values_).ptr - to;
+    }
+  }
+
+  // Writes `$1, $2, $3`.
+  void write_values(size_t count) {
+    if (values_ + count > kListedParameters) {
+      for (write_value(); count > 1; --count, write_value()) write(", ");
+      return;
+    }
+    char* const first = room(count * sizeof(ParameterText) + sizeof(ParameterText));
+    char* to = first;
+    for (const ParameterText& parameter : std::span(kParameterTexts).subspan(values_, count)) {
+      std::memcpy(to, &parameter, sizeof parameter);
+      to += parameter.size + 2;
+      std::memcpy(to - 2, ", ", 2);
+    }
+    size_ += to - 2 - first;
+    values_ += count;
+  }
+
+ private:
+  Interrupt& interrupt_;
+  size_t size_ = 0;
+  size_t values_ = 0;
+  Buffer<char, 8192> bytes_;  // Only its capacity is used.
+};
+
+}  // namespace rk::sql

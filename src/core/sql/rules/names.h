@@ -1,0 +1,32 @@
+// Quoted names: one spelling for each.
+#pragma once
+
+#include <string_view>
+
+#include "core/base/buffer.h"
+#include "core/base/interrupt.h"
+#include "core/sql/lex/token.h"
+
+namespace rk::sql {
+
+class NameSpeller {
+ public:
+  explicit NameSpeller(Interrupt& interrupt) : interrupt_(interrupt) {}
+
+  // Takes a quoted name, closed or not, with or without U&. Gives the bare word if the lexer would read that
+  // as the same name and it is not reserved; else a kQuotedName, with escapes only for line breaks and for
+  // escaped characters beyond ASCII, whose bytes would depend on the encoding. Valid until the next call.
+  Token respell(std::string_view quoted, char unicode_escape);
+
+  // Puts a word in quotes, in lower case.
+  Token quote(std::string_view word);
+
+ private:
+  bool decode(std::string_view quoted, char unicode_escape, bool with_escapes);
+  void write_escape(unsigned code);
+
+  Interrupt& interrupt_;
+  Buffer<char, 128> spelling_;
+};
+
+}  // namespace rk::sql

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/sql/lex/token.h"
+
+namespace rk::sql {
+
+// Finds the values that only a statement's grammar shows: settings, and the names of savepoints, cursors and
+// prepared statements.
+class UtilityStatement {
+ public:
+  enum class Verdict : uint8_t {
+    kOrdinary,
+    kOperandFollows,  // Written as it is, whatever kind of word.
+    kValue,
+    kEquals,
+    kDropped,
+  };
+
+  // While true, each token must go to judge().
+  bool is_active() const { return phase_ != Phase::kNone; }
+
+  // Whether a placeholder could come next.
+  bool expects_value() const { return phase_ >= Phase::kName; }
+
+  Verdict begin_statement(const Token& first);
+  void expect_name() { phase_ = Phase::kName; }
+  void begin_embedded_setting();
+  void end() { phase_ = Phase::kNone; }
+
+  Verdict judge(const Token& token);
+
+ private:
+  enum class Phase : uint8_t {
+    kNone,
+    kRollback,
+    kSettingStart,
+    kSettingAfterScope,
+    kSettingAfterTime,
+    kSettingAfterRole,
+    kSettingAfterName,
+    kSettingAfterDot,
+    kAfterSettingItem,
+    // From here on a value may come next.
+    kName,
+    kNameAfterNoise,  // SAVEPOINT, PREPARE and TRANSACTION may come first.
+    kFetch,
+    kSettingValue,
+    kNextSettingItem,
+    kRestOfSetting,
+  };
+
+  Verdict go(Phase phase, Verdict verdict) {
+    phase_ = phase;
+    return verdict;
+  }
+
+  Verdict judge_name(const Token& token);
+  Verdict judge_fetch(const Token& token);
+  Verdict judge_setting_name(const Token& token);
+  Verdict judge_setting_value(const Token& token);
+
+  Phase phase_ = Phase::kNone;
+  bool is_embedded_ = false;  // In ALTER ROLE or CREATE FUNCTION, where more may follow the value.
+};
+
+}  // namespace rk::sql

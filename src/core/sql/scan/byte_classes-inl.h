@@ -1,0 +1,225 @@
+// Sorts 64 bytes into classes. Compiled once for each vector target, so Highway's toggle is its include
+// guard.
+#if defined(RK_BYTE_CLASSES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef RK_BYTE_CLASSES_INL_H
+#undef RK_BYTE_CLASSES_INL_H
+#else
+#define RK_BYTE_CLASSES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "core/sql/lex/keywords.h"
+#include "core/sql/lex/token.h"
+#include "core/sql/scan/block_tokens.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace rk::sql::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr size_t kBlock = 64;
+using Bytes = hn::CappedTag<uint8_t, kBlock>;
+constexpr size_t kLanes = hn::MaxLanes(Bytes());
+
+#undef RK_HAS_MASKED_LOADS
+#undef RK_HAS_BYTE_PERMUTES
+#define RK_HAS_MASKED_LOADS (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3)
+#define RK_HAS_BYTE_PERMUTES (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3_DL)
+
+struct Block {
+#if RK_HAS_BYTE_PERMUTES
+  // The kind of a token that starts at each byte. Only words, brackets and longer operators need a lookup.
+  __m512i simple_kinds;
+  uint64_t needs_lookup;
+#endif
+  ByteClasses is;
+};
+
+HWY_INLINE uint64_t running_parity(uint64_t bits) {
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
+  const hn::Full128<uint64_t> d;
+  const auto lanes = hn::ZeroExtendVector(d, hn::Set(hn::Full64<uint64_t>(), bits));
+  return hn::GetLane(hn::CLMulLower(lanes, hn::Set(d, UINT64_MAX)));
+#else
+  for (unsigned shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
+  return bits;
+#endif
+}
+
+#if RK_HAS_BYTE_PERMUTES
+
+// Highway has no lookup in a table of 128 bytes. With one, a block takes half the instructions.
+struct ByteTables {
+  enum : uint8_t {
+    kWord = 1,
+    kOperator = 2,
+    kColon = 4,
+    kSingleQuote = 8,
+    kDigit = 16,
+    kUpper = 32,
+    kSpace = 64
+  };
+  static constexpr uint8_t kRuns = kWord | kOperator | kColon | kSingleQuote;
+
+  uint8_t classes[128];
+  // A bit for each kind of odd pair.
+  uint8_t first_of_pair[128];
+  uint8_t second_of_pair[128];
+  uint8_t next_lane[kBlock];
+};
+
+alignas(kBlock) inline constexpr ByteTables kByteTables = [] {
+  ByteTables tables{};
+  for (uint8_t byte = 0; byte < 128; ++byte) {
+    const auto c = static_cast<char>(byte);
+    const auto bits = [](auto... tests) {
+      uint8_t set = 0;
+      uint8_t bit = 0;
+      ((set |= tests << bit++), ...);
+      return set;
+    };
+    const bool is_quote = is_any(c, '\'', '"');
+    tables.classes[byte] = bits(continues_word(c), is_operator_character(c), c == ':', c == '\'', is_digit(c),
+                                c != to_lower(c), is_space(c));
+    tables.first_of_pair[byte] = bits(is_any(c, '-', '/'), c == '.', c == '"', continues_word(c), c == '$',
+                                      c == ':', is_any(c, '&', '?'));
+    tables.second_of_pair[byte] =
+        bits(is_any(c, '-', '*'), c == '.', c == '"' || is_digit(c), c == '$' || is_quote, !is_digit(c),
+             is_operator_character(c), is_digit(c) || is_quote);
+    tables.next_lane[byte % kBlock] = byte + 1;
+  }
+  return tables;
+}();
+
+// Also stores the block in lower case. Bytes past `available` count as spaces.
+HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
+  const __m512i bytes = _mm512_mask_loadu_epi8(_mm512_set1_epi8(' '),
+                                               _bzhi_u64(UINT64_MAX, std::min(available, kBlock)), block);
+  const __m512i ascii = _mm512_mask_mov_epi8(bytes, _mm512_movepi8_mask(bytes), _mm512_set1_epi8('a'));
+  const auto look_up = [&](const uint8_t* table) HWY_ATTR {
+    return _mm512_permutex2var_epi8(_mm512_load_si512(table), ascii, _mm512_load_si512(table + kBlock));
+  };
+  const auto of_next = [](__m512i values) HWY_ATTR {
+    return _mm512_maskz_permutexvar_epi8(UINT64_MAX >> 1, _mm512_load_si512(kByteTables.next_lane), values);
+  };
+  const __m512i classes = look_up(kByteTables.classes);
+  const auto of_class = [&](uint8_t bit)
+                            HWY_ATTR { return _mm512_test_epi8_mask(classes, _mm512_set1_epi8(bit)); };
+  const auto equal = [&](char byte)
+                         HWY_ATTR { return _mm512_cmpeq_epi8_mask(bytes, _mm512_set1_epi8(byte)); };
+  static_assert(ByteTables::kUpper == 'a' - 'A');
+  _mm512_storeu_si512(lowered, bytes | (classes & _mm512_set1_epi8(ByteTables::kUpper)));
+
+  ByteClasses is;
+  is.space = of_class(ByteTables::kSpace);
+  is.word = of_class(ByteTables::kWord);
+  is.upper = of_class(ByteTables::kUpper);
+  is.digit = of_class(ByteTables::kDigit);
+  is.dollar = equal('$');
+  is.dot = equal('.');
+  is.single_quote = of_class(ByteTables::kSingleQuote);
+  is.double_quote = equal('"');
+  is.string_parity = running_parity(is.single_quote);
+  is.name_parity = running_parity(is.double_quote);
+  is.run_goes_on = _mm512_test_epi8_mask(classes & _mm512_set1_epi8(ByteTables::kRuns), of_next(classes));
+  is.odd_pair =
+      _mm512_test_epi8_mask(look_up(kByteTables.first_of_pair), of_next(look_up(kByteTables.second_of_pair)));
+  classified.is = is;
+  classified.simple_kinds =
+      _mm512_maskz_permutexvar_epi8(UINT64_MAX, bytes, _mm512_loadu_si512(kKeywordTable.simple_kinds));
+  classified.needs_lookup =
+      _mm512_cmpge_epu8_mask(bytes, _mm512_set1_epi8(sizeof KeywordTable::simple_kinds)) |
+      (is.run_goes_on & ~(is.word | is.single_quote));
+}
+
+#else
+
+HWY_INLINE hn::Mask<Bytes> in_range(hn::Vec<Bytes> bytes, uint8_t first, uint8_t last) {
+  return hn::Lt(hn::Sub(bytes, hn::Set(Bytes(), first)), hn::Set(Bytes(), last - first + 1));
+}
+
+HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
+#if HWY_TARGET == HWY_SCALAR
+  return hn::FirstN(Bytes(), is_operator_character(static_cast<char>(bytes.raw)));
+#else
+  // For each low nibble, a bit for each high nibble with which it makes an operator character.
+  alignas(16) static constexpr uint8_t kByLow[16] = {0x50, 4, 0, 4, 0,    4,    4,    0,
+                                                     0,    0, 4, 4, 0x88, 0x0C, 0xA8, 0x0C};
+  alignas(16) static constexpr uint8_t kByHigh[16] = {1, 2, 4, 8, 0x10, 0x20, 0x40, 0x80};
+  const Bytes d;
+  const auto low = hn::TableLookupBytes(hn::LoadDup128(d, kByLow), hn::And(bytes, hn::Set(d, 15)));
+  const auto high = hn::TableLookupBytes(hn::LoadDup128(d, kByHigh), hn::ShiftRight<4>(bytes));
+  return hn::Ne(hn::And(low, high), hn::Zero(d));
+#endif
+}
+
+// Also stores the block in lower case. Bytes past `available` count as spaces.
+HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
+  const Bytes d;
+  const auto* source = reinterpret_cast<const uint8_t*>(block);
+  alignas(kBlock) uint8_t padded[kBlock];
+  if (!RK_HAS_MASKED_LOADS && available < kBlock) {
+    std::memset(padded, ' ', kBlock);
+    source = static_cast<const uint8_t*>(std::memcpy(padded, block, available));
+  }
+  ByteClasses is{};
+  uint64_t colon = 0;
+  uint64_t operator_character = 0;
+  uint64_t comment_first = 0;
+  uint64_t comment_second = 0;
+  uint64_t glues = 0;
+  for (size_t lane = 0; lane < kBlock; lane += kLanes) {
+#if RK_HAS_MASKED_LOADS
+    const auto present = hn::FirstN(d, std::min(available, kBlock));
+    const auto bytes = hn::IfThenElse(present, hn::MaskedLoad(present, d, source), hn::Set(d, ' '));
+#else
+    const auto bytes = hn::LoadU(d, source + lane);
+#endif
+    const auto bits = [&](hn::Mask<Bytes> mask) HWY_ATTR {
+      uint64_t stored = 0;
+      hn::StoreMaskBits(d, mask, reinterpret_cast<uint8_t*>(&stored));
+      return stored << lane;
+    };
+    const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, hn::Set(d, byte)); };
+    const auto upper = in_range(bytes, 'A', 'Z');
+    const auto lower = hn::IfThenElse(upper, hn::Add(bytes, hn::Set(d, 'a' - 'A')), bytes);
+    hn::StoreU(lower, d, reinterpret_cast<uint8_t*>(lowered) + lane);
+    is.space |= bits(hn::Or(equal(' '), in_range(bytes, '\t', '\r')));
+    is.word |= bits(hn::Or(hn::Or(in_range(lower, 'a', 'z'), equal('_')), hn::Gt(bytes, hn::Set(d, 0x7F))));
+    is.upper |= bits(upper);
+    is.digit |= bits(in_range(bytes, '0', '9'));
+    is.dollar |= bits(equal('$'));
+    is.dot |= bits(equal('.'));
+    colon |= bits(equal(':'));
+    is.single_quote |= bits(equal('\''));
+    is.double_quote |= bits(equal('"'));
+    operator_character |= bits(operator_characters(bytes));
+    comment_first |= bits(hn::Or(equal('-'), equal('/')));
+    comment_second |= bits(hn::Or(equal('-'), equal('*')));
+    glues |= bits(hn::Or(equal('&'), equal('?')));
+  }
+  is.word |= is.digit | is.dollar;
+  is.string_parity = running_parity(is.single_quote);
+  is.name_parity = running_parity(is.double_quote);
+
+  const auto pair = [](uint64_t first, uint64_t second) { return first & (second >> 1); };
+  const uint64_t quote = is.single_quote | is.double_quote;
+  is.run_goes_on = pair(is.word, is.word) | pair(operator_character, operator_character) |
+                   pair(colon, colon) | pair(is.single_quote, is.single_quote);
+  is.odd_pair = pair(comment_first, comment_second) | pair(is.dot, is.dot) |
+                pair(is.double_quote, is.double_quote | is.digit) | pair(is.word, is.dollar | quote) |
+                pair(is.dollar, ~is.digit) | pair(colon, operator_character) | pair(glues, is.digit | quote);
+  classified.is = is;
+}
+
+#endif
+
+}  // namespace rk::sql::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,229 @@
+#include "core/sql/scan/token_batch.h"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstring>
+
+#include "core/base/vector_config.h"
+#include "core/sql/lex/keywords.h"
+#include "core/sql/scan/block_tokens.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/sql/scan/token_batch.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/sql/scan/byte_classes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace rk::sql::HWY_NAMESPACE {
+namespace {
+
+constexpr size_t kBlocksAhead = 8;
+
+// Writes base plus the place of each of the first `count` bits, and some rubbish after them.
+HWY_INLINE void store_places(uint64_t bits, size_t count, size_t base, uint16_t* places) {
+#if RK_HAS_BYTE_PERMUTES
+  const Bytes d;
+  const hn::Repartition<uint16_t, Bytes> wide;
+  const auto packed = hn::Compress(hn::Iota(d, 0), hn::LoadMaskBits(d, reinterpret_cast<uint8_t*>(&bits)));
+  hn::StoreU(hn::Add(hn::PromoteTo(wide, hn::LowerHalf(packed)), hn::Set(wide, base)), wide, places);
+  if (count > kBlock / 2) {
+    const auto upper = hn::UpperHalf(hn::Half<Bytes>(), packed);
+    hn::StoreU(hn::Add(hn::PromoteTo(wide, upper), hn::Set(wide, base)), wide, places + kBlock / 2);
+  }
+#else
+  const auto store = [&](size_t from, size_t how_many) HWY_ATTR {
+#pragma GCC unroll 16
+    for (size_t i = 0; i < how_many; ++i, bits &= bits - 1) places[from + i] = base + std::countr_zero(bits);
+  };
+  store(0, 16);
+  for (size_t done = 16; done < count; done += 8) store(done, 8);
+#endif
+}
+
+// The indexes of the tokens whose kind must be looked up. Without byte permutes that is all of them.
+struct Lookups {
+  size_t count = 0;
+  uint16_t indexes[TokenBatch::kCapacity];
+};
+
+static_assert(TokenBatch::kCapacity <= sizeof KeywordTable::entry_in_slot);
+
+// By the size of a token, which is never more than the window. Only the first few are ever in the cache.
+constexpr auto kKeyMasks = [] {
+  std::array<uint64_t, TokenBatch::kCapacity> masks{};
+  for (size_t size = 0; size < KeywordTable::kSizeLimit; ++size)
+    masks[size] = size >= 8 ? UINT64_MAX : (uint64_t{1} << (8 * size)) - 1;
+  return masks;
+}();
+
+constexpr auto kDoubtsByFollowingByte = [] {
+  std::array<uint32_t, 256> doubts{};
+  doubts.fill(KeywordTable::kAlways);
+  doubts['"'] |= KeywordTable::kIfQuoted;
+  return doubts;
+}();
+
+HWY_NOINLINE Kind settle_word(const TokenBatch& batch, size_t index, Kind likely) {
+  const std::string_view word(batch.lowered + batch.starts[index], batch.lowered + batch.ends[index]);
+  if (word.size() > TokenBatch::kLongestText) return Kind::kUnsure;
+  if (!batch.is_unquoted(index)) return kind_of_word(word);
+  return word.size() <= sizeof(uint64_t) && !is_reserved(likely) ? Kind::kQuotedColumnWord : Kind::kUnsure;
+}
+
+// Branches only for rare tokens.
+HWY_INLINE void find_kind(TokenBatch& batch, size_t i, const KeywordTable& table) {
+  const size_t start = batch.starts[i];
+  const size_t end = batch.ends[i];
+  uint64_t key;
+  std::memcpy(&key, batch.lowered + start, sizeof key);
+  uint32_t kind = table.kinds_by_first_byte[key & 0xFF];
+  key &= kKeyMasks[end - start];
+  const size_t entry = table.entry_in_slot[KeywordTable::slot_of(key, end - start)];
+  uint32_t entry_kind = table.entry_kinds[entry];
+  asm("" : "+r"(kind), "+r"(entry_kind));  // With both at hand, GCC selects instead of branching.
+  kind = table.keys[entry] == key ? entry_kind : kind;
+  batch.kinds[i] = static_cast<Kind>(kind);
+  const uint32_t if_long = (TokenBatch::kLongestText - (end - start)) >> 32 & KeywordTable::kIfLong;
+  if ((kind & (kDoubtsByFollowingByte[static_cast<uint8_t>(batch.lowered[end])] | if_long)) != 0)
+      [[unlikely]] {
+    batch.kinds[i] = settle_word(batch, i, batch.kinds[i]);
+  }
+}
+
+HWY_INLINE void find_kinds(TokenBatch& batch, const Lookups& lookups) {
+  const KeywordTable& table = kKeywordTable;
+  const size_t count = RK_HAS_BYTE_PERMUTES ? lookups.count : batch.count;
+  for (size_t i = 0; i < count; ++i) find_kind(batch, RK_HAS_BYTE_PERMUTES ? lookups.indexes[i] : i, table);
+  batch.kinds[batch.count] = Kind::kUnsure;
+}
+
+// Where the text goes on after the batch's last token, but not before `earliest`.
+HWY_INLINE size_t after_last_token(const TokenBatch& batch, size_t earliest) {
+  const size_t last = batch.count - 1;
+  return batch.count > 0 && batch.ends[last] > earliest ? batch.ends[last] + batch.is_unquoted(last)
+                                                        : earliest;
+}
+
+// Adds tokens from `from`, which is between tokens, up to trouble or the end of the window. Returns where it
+// stopped, between tokens again.
+HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from, Lookups& lookups,
+                               uint64_t& capitals) {
+  const size_t limit = std::min(text.size(), TokenBatch::kWindow);
+  size_t started = batch.count;
+  size_t ended = batch.count;
+  uint64_t string_is_open = 0;  // All ones or none.
+  uint64_t name_is_open = 0;
+  uint64_t trouble = 0;
+  size_t at = from;
+  // Vector work runs a few blocks ahead of the bit arithmetic, which would otherwise crowd it out while
+  // waiting.
+  Block classified[kBlocksAhead];
+  const Block* next = classified;
+  const Block* last = classified;
+  for (uint64_t fresh = 1; at < limit && trouble == 0; at += kBlockStride, fresh = 0) {
+    if (next == last) {
+      Block* block = classified;
+      const size_t end = std::min(limit, at + kBlocksAhead * kBlockStride);
+      for (size_t ahead = at; ahead < end; ahead += kBlockStride)
+        classify(text.data() + ahead, text.size() - ahead, batch.lowered + ahead, *block++);
+      next = classified;
+      last = block;
+    }
+    const Block& block = *next++;
+    const ByteClasses& is = block.is;
+    const uint64_t in_string = is.string_parity ^ string_is_open;
+    const uint64_t in_name = is.name_parity ^ name_is_open;
+    string_is_open = static_cast<int64_t>(in_string << (kBlock - kBlockStride)) >> 63;
+    name_is_open = static_cast<int64_t>(in_name << (kBlock - kBlockStride)) >> 63;
+    capitals |= is.upper & in_name;
+
+    const BlockTokens found = find_block_tokens(is, in_string, in_name, fresh);
+    trouble = found.trouble;
+    const size_t starts = std::popcount(found.starts);
+    const size_t ends = std::popcount(found.ends & (trouble - 1) & ~trouble);
+    store_places(found.starts, starts, at, batch.starts + started);
+    store_places(found.ends, ends, at, batch.ends + ended);
+#if RK_HAS_BYTE_PERMUTES
+    _mm512_storeu_si512(batch.kinds + started,
+                        _mm512_mask_compress_epi8(block.simple_kinds, found.starts, block.simple_kinds));
+    const uint64_t to_look_up = _pext_u64(block.needs_lookup, found.starts);
+    store_places(to_look_up, std::popcount(to_look_up), started, lookups.indexes + lookups.count);
+    lookups.count += std::popcount(to_look_up);
+#endif
+    started += starts;
+    ended += ends;
+  }
+  batch.count = ended;
+  if (trouble == 0 && started == ended && at >= text.size()) return text.size();
+  while (lookups.count > 0 && lookups.indexes[lookups.count - 1] >= ended) --lookups.count;
+  return after_last_token(batch, from);
+}
+
+// Lets the lexer measure one token or comment. False if that would leave the window.
+HWY_NOINLINE bool add_by_lexer(TokenBatch& batch, Lexer& lexer) {
+  const Token token = lexer.next_or_comment();
+  if (token.kind == Kind::kEnd || is_comment(token)) return true;
+  const char* end = std::max(token.end(), lexer.operator_run_end(token.begin()));
+  const bool fits = static_cast<size_t>(end - batch.source) <= TokenBatch::kWindow;
+  lexer.seek(fits ? end : token.begin());
+  if (!fits) return false;
+  batch.starts[batch.count] = token.begin() - batch.source;
+  batch.ends[batch.count] = end - batch.source;
+  // find_kinds takes these bytes for a string, or for something that it does not know.
+  std::memset(batch.lowered + batch.starts[batch.count], token.kind == Kind::kString ? '\'' : '\\',
+              sizeof(uint64_t));
+  batch.kinds[batch.count] = token.kind == Kind::kString ? Kind::kString : Kind::kUnsure;
+  batch.lowered[batch.ends[batch.count++]] = ' ';
+  return true;
+}
+
+// A name with capitals gets them back, and its quotes.
+HWY_NOINLINE void restore_capitals(TokenBatch& batch) {
+  for (size_t i = 0; i < batch.count; ++i) {
+    const size_t start = batch.starts[i];
+    const size_t size = batch.ends[i] - start;
+    if (!batch.is_unquoted(i) || std::memcmp(batch.lowered + start, batch.source + start, size) == 0)
+      continue;
+    std::memcpy(batch.lowered + start, batch.source + start, size);
+    --batch.starts[i];
+    ++batch.ends[i];
+  }
+}
+
+}  // namespace
+
+void fill_batch(TokenBatch& batch, Lexer& lexer) {
+  const std::string_view text = lexer.rest();
+  const size_t limit = std::min(text.size(), TokenBatch::kWindow);
+  batch.source = text.data();
+  batch.count = 0;
+  Lookups lookups;
+  uint64_t capitals = 0;
+  size_t at = 0;
+  for (bool fitted = true; fitted && at < limit;) {
+    at = add_by_masks(batch, text, at, lookups, capitals);
+    lexer.seek(text.data() + at);
+    if (at >= limit) break;
+    fitted = add_by_lexer(batch, lexer);
+    at = lexer.position() - text.data();
+  }
+  batch.ends_text = at == text.size();
+  if (capitals != 0) restore_capitals(batch);
+  find_kinds(batch, lookups);
+}
+
+}  // namespace rk::sql::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace rk::sql {
+
+HWY_EXPORT(fill_batch);
+
+void TokenBatch::fill(Lexer& lexer) { HWY_DYNAMIC_DISPATCH(fill_batch)(*this, lexer); }
+
+}  // namespace rk::sql
+#endif

@@ -1,0 +1,31 @@
+// Finds where an expression ends. Groups count as single operands, so nothing here recurses.
+#pragma once
+
+#include "core/sql/syntax/statement.h"
+
+namespace rk::sql {
+
+struct Reach {
+  Index end;
+  bool is_complete;  // If not, the text breaks off or makes no sense at `end`.
+};
+
+// From `begin` up to an AND or OR that joins conditions, or to anything else that cannot continue it.
+Reach reach_of_condition(const Statement& statement, Index begin);
+
+// The same, through AND and OR.
+Reach reach_of_expression(const Statement& statement, Index begin);
+
+// An expression with its alias, if it has one.
+struct SelectItem {
+  Index begin;
+  Index expression_end;
+  Index end;
+  bool is_complete;
+};
+SelectItem select_item_at(const Statement& statement, Index begin, Reach expression);
+
+// The first item after SELECT or RETURNING.
+Index first_select_item(const Statement& statement, Index keyword);
+
+}  // namespace rk::sql

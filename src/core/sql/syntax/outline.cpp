@@ -1,0 +1,290 @@
+#include "core/sql/syntax/outline.h"
+
+#include "core/sql/syntax/bindings.h"
+#include "core/sql/syntax/ddl_tables.h"
+
+namespace rk::sql {
+namespace {
+
+using enum Kind;
+
+class Outliner {
+ public:
+  Outliner(const Statement& statement, Outline& outline)
+      : s_(statement), outline_(outline), ctes_(statement.interrupt()) {}
+
+  void run() {
+    Buffer<Index, 16> ddl_tables;
+    if (!is_any(s_.kind(Statement::kFirst), kSelect, kWith, kVerb, kUpdate)) find_ddl_tables(s_, ddl_tables);
+    const Index* ddl_table = ddl_tables.begin();
+    const bool names_privileges = s_[Statement::kFirst].is("grant", "revoke");
+
+    levels_.push_back({s_.end() - 1, kNoIndex, 0, 0, kNoIndex});
+    const auto add_ddl_tables_before = [&](Index index) {
+      for (; ddl_table != ddl_tables.end() && *ddl_table < index; ++ddl_table) {
+        outline_.sources.push_back({Source::Type::kTable, *ddl_table, s_.after_dotted_name(*ddl_table),
+                                    kNoIndex, kNoIndex, kNoIndex, kNoIndex});
+      }
+    };
+    Indexes landmarks;
+    if (!names_privileges) {
+      s_.find_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto, kFrom, kUsing, kJoin,
+                    kComma, kSetOperation, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kWhen, kOn>(
+          landmarks);
+    }
+    for (const Index index : landmarks) {
+      while (index > level().last) close_level();
+      add_ddl_tables_before(index);
+      visit(index);
+      s_.interrupt().advance();
+    }
+    add_ddl_tables_before(s_.end());
+    while (!levels_.empty()) close_level();
+  }
+
+ private:
+  enum class Clause : uint8_t { kOther, kWith, kTarget, kFrom };
+  enum class Expected : uint8_t { kNothing, kItem, kTarget, kInsertTarget };
+
+  // One for each open group.
+  struct Level {
+    Index last;
+    Index cte_name;  // If the group is the body of a CTE, which only what follows can see.
+    Index cte_height;
+    Index scope_height;
+    Index opener;
+    Clause clause = Clause::kOther;
+    bool has_query = false;
+    bool in_select = false;
+  };
+
+  Level& level() { return levels_.back(); }
+
+  void close_scopes(Index height, Index end) {
+    for (; open_scopes_.size() > height; open_scopes_.pop_back())
+      outline_.scopes[open_scopes_.back()].end = end;
+  }
+
+  void close_level() {
+    const Level closed = level();
+    levels_.pop_back();
+    close_scopes(closed.scope_height, closed.last + 1);
+    ctes_.pop_to(closed.cte_height);
+    if (closed.cte_name != kNoIndex) ctes_.push(s_[closed.cte_name].text, closed.opener);
+    s_.interrupt().advance();
+  }
+
+  void close_select(Index index) {
+    if (std::exchange(level().in_select, false)) close_scopes(open_scopes_.size() - 1, index);
+  }
+
+  void open_scope(Index index, Expected expected) {
+    close_select(index);
+    open_scopes_.push_back(outline_.scopes.size());
+    outline_.scopes.push_back({index, s_.end(), kNoIndex, kNoIndex});
+    level().has_query = true;
+    level().in_select = is_any(s_.kind(index), kSelect, kTable);
+    level().clause = level().in_select ? Clause::kOther : Clause::kTarget;
+    if (expected != Expected::kNothing) expect(index + 1, expected);
+  }
+
+  // The parenthesis of `name [(columns)] AS [NOT] [MATERIALIZED] (`, or kNoIndex.
+  Index cte_body(Index name) const {
+    if (!can_be_name(s_.kind(name))) return kNoIndex;
+    Index index = s_.kind(name + 1) == kOpen ? s_.after(name + 1) : name + 1;
+    if (s_.kind(index++) != kAs) return kNoIndex;
+    index += s_.kind(index) == kNot;
+    index += s_[index].is("materialized");
+    return s_.kind(index) == kOpen ? index : kNoIndex;
+  }
+
+  void begin_with(Index with) {
+    const bool is_recursive = s_[with + 1].is("recursive") && cte_body(with + 2) != kNoIndex;
+    if (!is_recursive && cte_body(with + 1) == kNoIndex) return;
+    level().clause = Clause::kWith;
+    if (!is_recursive) return expect_cte(with + 1);
+    for (Index index = with + 2; index <= level().last; index = s_.after(index), s_.interrupt().advance()) {
+      if (const Index body = cte_body(index); body != kNoIndex) {
+        ctes_.push(s_[index].text, body);
+      } else if (is_any(s_.kind(index), kSelect, kVerb, kUpdate, kValues, kTable, kWith, kInto)) {
+        break;
+      }
+    }
+  }
+
+  void expect_cte(Index name) {
+    next_cte_name_ = name;
+    next_cte_body_ = cte_body(name);
+  }
+
+  Index alias_at(Index index, bool needs_as) const {
+    if (s_.kind(index) == kWith && s_[index + 1].is("ordinality")) index += 2;
+    if (s_.kind(index) == kStar) ++index;
+    if (s_.kind(index) == kAs) return can_be_name(s_.kind(index + 1)) ? index + 1 : kNoIndex;
+    return !needs_as && can_be_name(s_.kind(index)) && s_.kind(index) != kSet ? index : kNoIndex;
+  }
+
+  // `after` is the index after its name or its parenthesis.
+  void add_source(Source source, Index after) {
+    const Index last = source.alias != kNoIndex ? source.alias : after - 1;
+    outline_.looks_malformed |=
+        !is_among<kEnd, kComma, kClose, kOpen, kJoin, kJoinSide, kReserved, kOn, kUsing, kWhere, kGroup,
+                  kOrder, kClause, kLimit, kFetch, kSetOperation, kSet, kValues, kSelect>(
+            s_.kind(last + 1)) ||
+        s_.kind(source.name) == kSet;
+    const Index added = outline_.sources.size();
+    if (!open_scopes_.empty()) {
+      source.scope = open_scopes_.back();
+      Scope& scope = outline_.scopes[source.scope];
+      (scope.first_source == kNoIndex ? scope.first_source
+                                      : outline_.sources[scope.last_source].next_in_scope) = added;
+      scope.last_source = added;
+    }
+    outline_.sources.push_back(source);
+  }
+
+  void add_named_source(Index name, Expected expected) {
+    Source source{
+        Source::Type::kTable, name, s_.after_dotted_name(name), kNoIndex, kNoIndex, kNoIndex, kNoIndex};
+    Index after = source.name_end;
+    if (s_[name].is("rows") && s_.kind(after) == kFrom) ++after;
+    if (expected == Expected::kItem && s_.kind(after) == kOpen) {
+      source.type = Source::Type::kFunction;
+      after = s_.after(after);
+    } else if (expected == Expected::kItem && source.name_end == name + 1) {
+      source.body = ctes_.find(s_[name].text);
+      if (source.body != kNoIndex) source.type = Source::Type::kCte;
+    }
+    if (expected != Expected::kInsertTarget || !level().in_select)
+      source.alias = alias_at(after, expected == Expected::kInsertTarget);
+    add_source(source, after);
+  }
+
+  // UPDATE is also a lock, an event, a privilege and a name.
+  bool starts_update(Index index) const {
+    const Index name = index + 1 + s_[index + 1].is("only");
+    if (!can_be_name(s_.kind(name)) || s_[index - 1].is("for", "key", "then")) return false;
+    if (index == Statement::kFirst) return true;
+    const Index after = s_.after_dotted_name(name);
+    const Index alias = alias_at(after, false);
+    const Kind following = s_.kind(alias != kNoIndex ? alias + 1 : after + (s_.kind(after) == kStar));
+    return following == kSet || (following == kEnd && s_.kind(name) != kSet && !s_[index - 1].is("on", "or"));
+  }
+
+  void open_level(Index index) {
+    const bool is_source = index == next_source_group_;
+    if (is_source)
+      add_source(
+          {Source::Type::kGroup, index, index, alias_at(s_.after(index), false), index, kNoIndex, kNoIndex},
+          s_.after(index));
+    levels_.push_back({s_[index].last, index == next_cte_body_ ? next_cte_name_ : kNoIndex, ctes_.height(),
+                       static_cast<Index>(open_scopes_.size()), index});
+    if (!is_source) return;
+    // A join in parentheses, unless a query starts next.
+    level().clause = Clause::kFrom;
+    expect(index + 1, Expected::kItem);
+  }
+
+  void visit_into(Index index) {
+    if (s_[index - 1].is("insert")) return open_scope(index, Expected::kInsertTarget);
+    if (s_[index - 1].is("merge")) return open_scope(index, Expected::kTarget);
+    if (level().in_select) expect(index + 1, Expected::kInsertTarget);
+  }
+
+  void visit_from(Index index) {
+    if (s_[index - 1].is("delete")) return open_scope(index, Expected::kTarget);
+    const bool is_comparison = s_.kind(index - 1) == kDistinct && is_any(s_.kind(index - 2), kIs, kNot);
+    const bool is_rows_from = s_[index - 1].is("rows") && level().clause == Clause::kFrom;
+    if (!level().has_query || is_comparison || is_rows_from) return;
+    level().clause = Clause::kFrom;
+    expect(index + 1, Expected::kItem);
+  }
+
+  bool is_noise_before_name(Index index, Expected expected) const {
+    if (s_[index].is("only", "lateral")) return true;
+    return expected == Expected::kInsertTarget && s_[index].is("temp", "temporary", "unlogged", "table") &&
+           levels_.back().in_select && (can_be_name(s_.kind(index + 1)) || s_.kind(index + 1) == kTable);
+  }
+
+  void expect(Index index, Expected expected) {
+    for (; is_noise_before_name(index, expected); ++index) s_.interrupt().advance();
+    const Kind kind = s_.kind(index);
+    if (expected == Expected::kItem && kind == kOpen) {
+      next_source_group_ = index;
+    } else if (expected == Expected::kItem && kind == kValues && s_.kind(index + 1) == kOpen) {
+      level().clause = Clause::kOther;
+    } else if (can_be_name(kind)) {
+      add_named_source(index, expected);
+    }
+  }
+
+  void visit(Index index) {
+    switch (s_.kind(index)) {
+      case kOpen:
+      case kOpenBracket:
+      case kCase:
+        return open_level(index);
+      case kWith:
+        return begin_with(index);
+      case kSelect:
+        return open_scope(index, Expected::kNothing);
+      case kTable:
+        if (is_any(s_.kind(index - 1), kEnd, kOpen, kClose, kSetOperation, kAll, kAs) ||
+            (level().has_query && !level().in_select) || s_[Statement::kFirst].is("explain")) {
+          open_scope(index, Expected::kItem);
+        }
+        return;
+      case kUpdate:
+        if (starts_update(index)) open_scope(index, Expected::kTarget);
+        return;
+      case kInto:
+        return visit_into(index);
+      case kFrom:
+        return visit_from(index);
+      case kUsing:
+        if (level().clause != Clause::kTarget) return;
+        level().clause = Clause::kFrom;
+        [[fallthrough]];
+      case kJoin:
+        return expect(index + 1, Expected::kItem);
+      case kComma:
+        if (level().clause == Clause::kFrom) expect(index + 1, Expected::kItem);
+        if (level().clause == Clause::kWith) expect_cte(index + 1);
+        return;
+      case kSetOperation:
+        close_select(index);
+        [[fallthrough]];
+      case kWhere:
+      case kGroup:
+      case kOrder:
+      case kClause:
+      case kLimit:
+      case kFetch:
+      case kWhen:
+        level().clause = Clause::kOther;
+        return;
+      case kOn:
+        if (s_[index + 1].is("conflict") && s_.kind(index + 2) != kDot) {
+          level().clause = Clause::kOther;
+        }
+        return;
+      default:
+        return;
+    }
+  }
+
+  const Statement& s_;
+  Outline& outline_;
+  Bindings ctes_;  // To the parenthesis of the body.
+  Buffer<Level, 16> levels_;
+  Buffer<Index, 16> open_scopes_;
+  Index next_source_group_ = kNoIndex;
+  Index next_cte_name_ = kNoIndex;
+  Index next_cte_body_ = kNoIndex;
+};
+
+}  // namespace
+
+Outline::Outline(const Statement& statement) { Outliner(statement, *this).run(); }
+
+}  // namespace rk::sql

@@ -1,0 +1,40 @@
+// Where a statement names tables, and which queries it is made of.
+#pragma once
+
+#include <cstdint>
+
+#include "core/base/buffer.h"
+#include "core/sql/syntax/statement.h"
+
+namespace rk::sql {
+
+// An item of FROM, the target of a change, or a table that DDL names.
+struct Source {
+  enum class Type : uint8_t { kTable, kCte, kFunction, kGroup };
+
+  Type type;
+  Index name;      // Its first token.
+  Index name_end;  // After the last part of a dotted name.
+  Index alias;     // Or kNoIndex.
+  Index body;      // The parenthesis around the query that it stands for, or kNoIndex.
+  Index scope;     // Or kNoIndex, in DDL.
+  Index next_in_scope;
+};
+
+// One SELECT, INSERT, UPDATE, DELETE or MERGE. Scopes nest, and are listed in the order in which they start.
+struct Scope {
+  Index begin;
+  Index end;
+  Index first_source;
+  Index last_source;
+};
+
+struct Outline {
+  explicit Outline(const Statement& statement);
+
+  Buffer<Source, 16> sources;  // In the order of the text.
+  Buffer<Scope, 8> scopes;
+  bool looks_malformed = false;  // Something follows a source that cannot in valid SQL.
+};
+
+}  // namespace rk::sql
