@@ -3,6 +3,9 @@ cmake_minimum_required(VERSION 3.20)
 
 file(STRINGS rk_fingerprint.control version_line REGEX "^default_version")
 string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+# CMake reads CFLAGS and CXXFLAGS by itself, but not CPPFLAGS.
+string(APPEND CMAKE_C_FLAGS_INIT " $ENV{CPPFLAGS}")
+string(APPEND CMAKE_CXX_FLAGS_INIT " $ENV{CPPFLAGS}")
 project(rk_fingerprint VERSION ${version} LANGUAGES C CXX)
 
 option(RK_PROGRAM "Build the rk-fingerprint program" ON)
@@ -46,7 +49,11 @@ include(GNUInstallDirs)
 set(exports ${PROJECT_SOURCE_DIR}/src/abi/exports.map)
 add_library(rk_fingerprint SHARED)
 target_link_libraries(rk_fingerprint PRIVATE rk_core)
-target_link_options(rk_fingerprint PRIVATE LINKER:--version-script=${exports})
+include(CheckLinkerFlag)
+check_linker_flag(CXX LINKER:--version-script=${exports} RK_TAKES_VERSION_SCRIPT)
+if(RK_TAKES_VERSION_SCRIPT)
+  target_link_options(rk_fingerprint PRIVATE LINKER:--version-script=${exports})
+endif()
 set_target_properties(rk_fingerprint PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
 

@@ -14,9 +14,10 @@ OBJS = $(C_SOURCES:.c=.o) $(CXX_SOURCES:.cpp=.o)
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))
 REGRESS_OPTS = --inputdir=test --encoding=UTF8 --no-locale --load-extension=$(EXTENSION)
 
-PG_CPPFLAGS = -Isrc -Isrc/abi
+# PGXS replaces a CPPFLAGS from the environment with the server's.
+USER_CPPFLAGS := $(CPPFLAGS)
+PG_CPPFLAGS = -Isrc -Isrc/abi $(USER_CPPFLAGS)
 PG_CFLAGS = -MMD -MP $(WERROR)
-SHLIB_LINK = -lstdc++ -lm -Wl,--version-script=src/pg/exports.map
 EXTRA_CLEAN = $(OBJS:.o=.d) build dist
 
 # The bitcode step would compile the C++ sources without their flags.
@@ -30,9 +31,22 @@ ifneq ($(and $(PGXS),$(SERVER_HEADERS)),)
 include $(PGXS)
 -include $(OBJS:.o=.d)
 
+# A server that was built by gcc passes on warning options that clang does not know.
+ifneq ($(findstring clang,$(shell $(CC) --version) $(shell $(CXX) --version)),)
+override CFLAGS += -Wno-unknown-warning-option -Wno-ignored-optimization-argument
+override CXXFLAGS += -Wno-unknown-warning-option -Wno-ignored-optimization-argument
+endif
+
+# The C++ compiler links, since it knows the platform's C++ library. Not every linker takes a list of exports.
+COMPILER = $(CXX) $(CFLAGS)
+TAKES_VERSION_SCRIPT = $(shell probe=$$(mktemp); $(CXX) $(LDFLAGS) -shared -Wl,--version-script=src/abi/exports.map \
+  -x c /dev/null -o $$probe 2>/dev/null && echo yes; rm -f $$probe)
+VERSION_SCRIPT = -Wl,--version-script=src/pg/exports.map
+SHLIB_LINK += $(if $(TAKES_VERSION_SCRIPT),$(VERSION_SCRIPT))
+
 # The server's include path is left out, so a server header in the core is a compile error.
 %.o: %.cpp
-	$(CXX) $(CXXFLAGS) -std=c++20 -O3 -fPIC -fvisibility=hidden -DNDEBUG -Isrc -Isrc/abi -MMD -MP $(WERROR) -c -o $@ $<
+	$(CXX) $(CXXFLAGS) -std=c++20 -O3 -fPIC -fvisibility=hidden -DNDEBUG $(PG_CPPFLAGS) -MMD -MP $(WERROR) -c -o $@ $<
 
 # Paired loads of fields that were just stored one by one stall the normalizer.
 src/core/sql/%.o: override CXXFLAGS += -fno-tree-slp-vectorize
@@ -53,7 +67,7 @@ PYTHON ?= $(if $(wildcard /etc/debian_version),/usr/bin/python3,python3)
 RUN_PYTHON = PYTHONPATH=scripts $(PYTHON)
 export PG_CONFIG PYTHON
 
-.PHONY: demo test soak fuzz valgrind arm64 lint bench bench-docs package
+.PHONY: demo test test-versions soak fuzz valgrind arm64 lint bench bench-docs package
 
 # A file's name is not make syntax, even if it holds a dollar sign.
 override LOG := $(value LOG)
@@ -66,6 +80,10 @@ demo:
 test:
 	@scripts/ensure_packages.sh test
 	@$(RUN_PYTHON) scripts/run_tests.py $(SUITES)
+
+test-versions:
+	@scripts/ensure_packages.sh versions
+	@$(RUN_PYTHON) scripts/run_versions.py $(VERSIONS)
 
 soak:
 	@scripts/ensure_packages.sh test

@@ -1,21 +1,34 @@
-"""Runs the named suites, by default unit, regress and integration, and ends with the line "N passed, N failed"."""
+"""Runs the named suites or integration test files, and ends with the line "N passed, N failed"."""
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
 from devtools.build import ROOT, cmake_build
-from devtools.cluster import throwaway_cluster
+from devtools.cluster import Cluster, throwaway_cluster
+
+DEFAULT_SUITES = ["unit", "regress", "integration"]
+FIRST_RELEASE = "0.1.0"
+QUERY_ID_ON = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id": "on",
+               "rk_fingerprint.query_id_fold": "aliases"}
 
 
 class Tally(NamedTuple):
     passed: int
     failed: int
+
+    def __str__(self) -> str:
+        return f"{self.passed} passed, {self.failed} failed"
+
+
+def total(tallies: Sequence[Tally]) -> Tally:
+    return Tally(sum(tally.passed for tally in tallies), sum(tally.failed for tally in tallies))
 
 
 def tally_of(passed: int, failed: int, exit_code: int) -> Tally:
@@ -38,16 +51,32 @@ def googletest(build: str, *definitions: str) -> Tally:
     return run_with_junit_report([str(folder / "test/unit/unit_tests"), "--gtest_brief=1"], "--gtest_output=xml:")
 
 
-def regress(wrapper: Sequence[str] = ()) -> Tally:
-    with throwaway_cluster(wrapper=wrapper) as cluster:
-        done = subprocess.run(["make", "-s", "installcheck"], cwd=ROOT, env=cluster.environment(),
-                              stdout=subprocess.PIPE, text=True)
+def pytest(*files: str) -> Tally:
+    return run_with_junit_report([sys.executable, "-m", "pytest", "-q", *files], "--junitxml=")
+
+
+def installcheck(cluster: Cluster, *variables: str) -> Tally:
+    folder = cluster.server.build_folder
+    done = subprocess.run(["make", "-s", "installcheck", *variables], cwd=folder, env=cluster.environment(),
+                          stdout=subprocess.PIPE, text=True)
     print(done.stdout, end="")
-    if done.returncode and (ROOT / "regression.diffs").exists():
-        print((ROOT / "regression.diffs").read_text(errors="replace"))
+    if done.returncode and (folder / "regression.diffs").exists():
+        print((folder / "regression.diffs").read_text(errors="replace"))
     # The first form is that of 14 and 15, the second that of 16 and later.
     return tally_of(len(re.findall(r"\.\.\. ok|^ok ", done.stdout, re.MULTILINE)),
                     len(re.findall(r"\.\.\. FAILED|^not ok ", done.stdout, re.MULTILINE)), done.returncode)
+
+
+def regress() -> Tally:
+    """On a fresh install, and again on an upgrade from the first release."""
+    with throwaway_cluster() as cluster:
+        fresh = installcheck(cluster)
+        cluster.create_database("upgraded")
+        with closing(cluster.connect("upgraded")) as connection:
+            connection.cursor().execute("CREATE EXTENSION rk_fingerprint VERSION %s", (FIRST_RELEASE,))
+            connection.cursor().execute("ALTER EXTENSION rk_fingerprint UPDATE")
+        upgraded = installcheck(cluster, "CONTRIB_TESTDB=upgraded", "EXTRA_REGRESS_OPTS=--use-existing")
+    return total([fresh, upgraded])
 
 
 def regress_under_valgrind() -> Tally:
@@ -57,8 +86,10 @@ def regress_under_valgrind() -> Tally:
         folder = Path(name)
         folder.chmod(0o1777)
         suppressions = shutil.copy(ROOT / "test/data/server.supp", folder)
-        tally = regress(["valgrind", "--quiet", "--error-markers=begin of error", f"--suppressions={suppressions}",
-                         f"--log-file={folder}/%p.log", "--vgdb=no"])
+        valgrind = ["valgrind", "--quiet", "--error-markers=begin of error", f"--suppressions={suppressions}",
+                    f"--log-file={folder}/%p.log", "--vgdb=no"]
+        with throwaway_cluster(QUERY_ID_ON, wrapper=valgrind) as cluster:
+            tally = installcheck(cluster)
         reports = "".join(log.read_text(errors="replace") for log in folder.glob("*.log"))
     print(reports, end="")
     return Tally(tally.passed, tally.failed + reports.count("begin of error"))
@@ -69,24 +100,23 @@ SUITES: dict[str, Callable[[], Tally]] = {
     "sanitized": lambda: googletest("sanitized", "RK_SANITIZE=ON"),
     "regress": regress,
     "valgrind": regress_under_valgrind,
-    "integration": lambda: run_with_junit_report([sys.executable, "-m", "pytest", "-q"], "--junitxml="),
+    "integration": pytest,
 }
 
 
 def main(names: list[str]) -> int:
-    if unknown := set(names) - set(SUITES):
+    if unknown := {name for name in names if name not in SUITES and not name.endswith(".py")}:
         sys.exit(f"unknown suite {', '.join(sorted(unknown))}; the suites are {', '.join(SUITES)}")
     tallies = []
-    for name in names or ["unit", "regress", "integration"]:
+    for name in names or DEFAULT_SUITES:
         print(f"== {name}", flush=True)
         try:
-            tallies.append(SUITES[name]())
+            tallies.append(SUITES[name]() if name in SUITES else pytest(name))
         except (subprocess.CalledProcessError, RuntimeError) as error:
             print(error, file=sys.stderr)
             tallies.append(Tally(0, 1))
-    failed = sum(tally.failed for tally in tallies)
-    print(f"{sum(tally.passed for tally in tallies)} passed, {failed} failed")
-    return int(failed > 0)
+    print(total(tallies))
+    return int(total(tallies).failed > 0)
 
 
 if __name__ == "__main__":

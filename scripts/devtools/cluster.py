@@ -16,7 +16,7 @@ import psycopg2
 import psycopg2.extensions
 from psycopg2 import sql
 
-from devtools.build import install_extension, pg_config
+from devtools.build import Server, chosen_server
 
 START_SECONDS = 120
 STOP_SECONDS = 20
@@ -37,19 +37,19 @@ def clean_environment() -> dict[str, str]:
     return {name: value for name, value in os.environ.items() if name == "PG_CONFIG" or not name.startswith("PG")}
 
 
-def stage_server(stage: Path, install: Callable[[Path], None]) -> Path:
+def stage_server(server: Server, stage: Path, install: Callable[[Path], None]) -> Path:
     """Mirrors the server's installation around the extension, and returns the mirror's postgres.
 
     The server finds its folders relative to its executable, so this needs no setting on any version.
     """
     install(stage)
     for option in ("--sharedir", "--pkglibdir"):
-        for source in Path(pg_config(option)).rglob("*"):
+        for source in Path(server.config(option)).rglob("*"):
             mirror = stage / source.relative_to("/")
             if not source.is_dir() and not mirror.exists() and not source.name.startswith("rk_fingerprint"):
                 mirror.parent.mkdir(parents=True, exist_ok=True)
                 mirror.symlink_to(source)
-    original = Path(pg_config("--bindir"), "postgres")
+    original = Path(server.config("--bindir"), "postgres")
     executable = stage / original.relative_to("/")
     executable.parent.mkdir(parents=True, exist_ok=True)
     shutil.copy(original, executable)
@@ -58,17 +58,23 @@ def stage_server(stage: Path, install: Callable[[Path], None]) -> Path:
 
 
 class Cluster:
-    """A running server. Its superuser is postgres, and it listens on a socket in `folder` alone."""
+    """A server and its data. Its superuser is postgres, and it listens on a socket in `folder` alone."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, server: Server, folder: Path, command: Sequence[str], settings: Mapping[str, str],
+                 server_environment: Mapping[str, str]) -> None:
+        self.server = server
         self.folder = folder
         self.data = folder / "data"
         self.log = folder / "server.log"
-        self.bindir = Path(pg_config("--bindir"))
+        self.bindir = Path(server.config("--bindir"))
+        self.command = command
+        self.settings = settings
+        self.server_environment = server_environment
+        self.process: subprocess.Popen[bytes] | None = None
 
     def environment(self, database: str = "postgres") -> dict[str, str]:
         """For client programs."""
-        return clean_environment() | {
+        return clean_environment() | self.server.environment() | {
             "PGHOST": str(self.folder), "PGPORT": str(PORT), "PGUSER": SUPERUSER, "PGDATABASE": database,
             "PATH": f"{self.bindir}{os.pathsep}{os.environ['PATH']}"}
 
@@ -86,9 +92,23 @@ class Cluster:
             (encoding, locale))
         connection.close()
 
-    def wait_until_ready(self, server: "subprocess.Popen[bytes]") -> None:
+    def as_server(self) -> dict[str, Any]:
+        """Arguments for subprocess."""
+        return {"cwd": self.folder, **server_account(),
+                "env": {**clean_environment(), **self.server.environment(), **self.server_environment}}
+
+    def run_tool(self, name: str, *arguments: str | Path) -> None:
+        subprocess.run([self.bindir / name, *arguments], stdout=subprocess.DEVNULL, check=True, **self.as_server())
+
+    def start(self) -> None:
+        options = {"listen_addresses": "", "unix_socket_directories": self.folder, "port": PORT, "fsync": "off",
+                   **self.settings}
+        with self.log.open("ab") as log:
+            self.process = subprocess.Popen(
+                [*self.command, "-D", str(self.data), *(f"--{name}={value}" for name, value in options.items())],
+                stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True, **self.as_server())
         deadline = time.monotonic() + START_SECONDS
-        while server.poll() is None and time.monotonic() < deadline:
+        while self.process.poll() is None and time.monotonic() < deadline:
             try:
                 self.connect().close()
                 return
@@ -96,44 +116,63 @@ class Cluster:
                 time.sleep(0.05)
         raise RuntimeError("the server did not start:\n" + self.log.read_text(errors="replace"))
 
+    def stop(self) -> None:
+        if self.process is None:
+            return
+        self.process.send_signal(signal.SIGINT)
+        try:
+            self.process.wait(STOP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self.process.send_signal(signal.SIGQUIT)
+            self.process.wait()
 
-def stop(server: "subprocess.Popen[bytes]") -> None:
-    server.send_signal(signal.SIGINT)
-    try:
-        server.wait(STOP_SECONDS)
-    except subprocess.TimeoutExpired:
-        server.send_signal(signal.SIGQUIT)
-        server.wait()
+    def restart(self, settings: Mapping[str, str] | None = None) -> None:
+        self.stop()
+        self.settings = {**self.settings, **(settings or {})}
+        self.start()
+
+    @contextmanager
+    def running(self) -> Iterator["Cluster"]:
+        try:
+            self.start()
+            yield self
+        finally:
+            self.stop()
+
+    @contextmanager
+    def standby(self) -> Iterator["Cluster"]:
+        """A hot standby that streams from this cluster, with its settings."""
+        with server_folder() as folder:
+            copy = Cluster(self.server, folder, self.command, self.settings, self.server_environment)
+            copy.run_tool("pg_basebackup", "-h", self.folder, "-p", str(PORT), "-U", SUPERUSER, "-D", copy.data,
+                          "--write-recovery-conf", "--checkpoint=fast", "--no-sync", "--no-manifest")
+            with copy.running():
+                yield copy
+
+
+@contextmanager
+def server_folder() -> Iterator[Path]:
+    # Not TMPDIR: the server's account must reach the folder, and a socket's path must be short.
+    with tempfile.TemporaryDirectory(prefix="rk-", dir="/tmp") as folder:
+        if account := server_account():
+            os.chown(folder, account["user"], account["group"])
+        yield Path(folder)
 
 
 @contextmanager
 def throwaway_cluster(settings: Mapping[str, str] | None = None, *, wrapper: Sequence[str] = (),
-                      install: Callable[[Path], None] = install_extension,
-                      server_environment: Mapping[str, str] | None = None) -> Iterator[Cluster]:
+                      install: Callable[[Path], None] | None = None,
+                      server_environment: Mapping[str, str] | None = None,
+                      server: Server | None = None) -> Iterator[Cluster]:
     """`wrapper` is a command to run the server under; `install` puts the extension below a DESTDIR."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     for name in set(os.environ) - set(clean_environment()):
         del os.environ[name]
-    # Not TMPDIR: the server's account must reach the folder, and a socket's path must be short.
-    with tempfile.TemporaryDirectory(prefix="rk-", dir="/tmp") as temporary:
-        cluster = Cluster(Path(temporary))
-        postgres = stage_server(cluster.folder / "stage", install)
-        account = server_account()
-        if account:
-            os.chown(cluster.folder, account["user"], account["group"])
-        as_server: dict[str, Any] = {
-            "cwd": cluster.folder, "env": {**clean_environment(), **(server_environment or {})}, **account}
-        subprocess.run([cluster.bindir / "initdb", "-D", cluster.data, "-U", SUPERUSER, "--auth=trust",
-                        "--encoding=UTF8", "--no-locale", "--no-sync"],
-                       stdout=subprocess.DEVNULL, check=True, **as_server)
-        options = {"listen_addresses": "", "unix_socket_directories": temporary, "port": str(PORT), "fsync": "off",
-                   **(settings or {})}
-        with cluster.log.open("ab") as log:
-            server = subprocess.Popen(
-                [*wrapper, str(postgres), "-D", str(cluster.data), *(f"--{k}={v}" for k, v in options.items())],
-                stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True, **as_server)
-        try:
-            cluster.wait_until_ready(server)
+    server = server or chosen_server()
+    with server_folder() as folder:
+        postgres = stage_server(server, folder / "stage", install or server.install_extension)
+        cluster = Cluster(server, folder, [*wrapper, str(postgres)], settings or {}, server_environment or {})
+        cluster.run_tool("initdb", "-D", cluster.data, "-U", SUPERUSER, "--auth=trust", "--encoding=UTF8",
+                         "--no-locale", "--no-sync")
+        with cluster.running():
             yield cluster
-        finally:
-            stop(server)

@@ -1,0 +1,72 @@
+"""Tests on fetched builds of the named PostgreSQL versions, by default all, and ends with "N passed, N failed".
+
+Every version runs the regression tests and those of the query id. The newest runs the other integration tests too.
+"""
+import os
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from devtools.build import JOBS, ROOT, Server
+from devtools.versions import NEXT_MAJOR, RELEASES, NotServed, fetched_server
+from run_tests import Tally, total
+
+ON_EVERY_VERSION = ["test_query_id.py", "test_query_id_traffic.py"]
+# These test packages and the program, which are the same for every server.
+ON_NO_VERSION = ["test_install.py", "test_cli*.py", "test_demo.py", "test_query_id_consumers.py"]
+
+
+def fetch(versions: list[str]) -> list[Server]:
+    """Oldest first."""
+    servers = [fetched_server(version) for version in versions or RELEASES]
+    if not versions:
+        try:
+            servers.append(fetched_server(NEXT_MAJOR))
+        except NotServed:
+            print(f"PostgreSQL {NEXT_MAJOR} is not run: pip finds no build of it.", flush=True)
+    return sorted(servers, key=lambda server: server.major)
+
+
+def is_among(file: Path, patterns: list[str]) -> bool:
+    return any(file.match(pattern) for pattern in patterns)
+
+
+def suites_for(is_newest: bool) -> list[str]:
+    files = sorted(file.relative_to(ROOT) for file in ROOT.glob("test/integration/test_*.py"))
+    return ["regress", *(str(file) for file in files
+                         if is_among(file, ON_EVERY_VERSION) or (is_newest and not is_among(file, ON_NO_VERSION)))]
+
+
+def run_suite(server: Server, suite: str, other: Server) -> Tally:
+    """Shows the output only of a suite that fails. `other` is for the tests that compare two servers."""
+    environment = os.environ | {"PG_CONFIG": server.pg_config, "RK_OTHER_PG_CONFIG": other.pg_config}
+    done = subprocess.run([sys.executable, ROOT / "scripts/run_tests.py", suite], env=environment, text=True,
+                          errors="replace", stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    counts = re.search(r"^(\d+) passed, (\d+) failed\n\Z", done.stdout, re.MULTILINE)
+    tally = Tally(int(counts[1]), int(counts[2])) if counts else Tally(0, 1)
+    print(f"{done.stdout if tally.failed else ''}{server.config('--version')}, {Path(suite).stem}: {tally}", flush=True)
+    return tally
+
+
+def main(versions: list[str]) -> int:
+    try:
+        servers = fetch(versions)
+        # One after the other, since the first build compiles the core for all.
+        for server in servers:
+            server.make()
+    except (subprocess.CalledProcessError, RuntimeError) as error:
+        print(error, file=sys.stderr)
+        print(Tally(0, 1))
+        return 1
+    with ThreadPoolExecutor(int(JOBS)) as pool:
+        runs = [pool.submit(run_suite, server, suite, servers[0])
+                for server in reversed(servers) for suite in suites_for(server == servers[-1])]
+    tally = total([run.result() for run in runs])
+    print(tally)
+    return int(tally.failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,37 @@
+/* What differs between PostgreSQL 14 and 19, for code that would otherwise need a version check. */
+#ifndef RK_PG_COMPAT_H
+#define RK_PG_COMPAT_H
+
+#include "postgres.h"
+
+#include "utils/array.h"
+#include "utils/guc.h"
+#include "utils/jsonb.h"
+#include "utils/memutils.h"
+
+/* Early releases of 14 and 15 keep this to themselves. */
+#ifndef MaxArraySize
+#define MaxArraySize ((Size)(MaxAllocSize / sizeof(Datum)))
+#endif
+
+#if PG_VERSION_NUM < 150000
+#define MarkGUCPrefixReserved(prefix) EmitWarningsOnPlaceholders(prefix)
+#endif
+
+/* Start a builder as {0}, and pass its address to pushJsonbValue. */
+#if PG_VERSION_NUM >= 190000
+typedef JsonbInState RkJsonbBuilder;
+
+static inline Jsonb* rk_finish_jsonb_object(RkJsonbBuilder* builder) {
+  pushJsonbValue(builder, WJB_END_OBJECT, NULL);
+  return JsonbValueToJsonb(builder->result);
+}
+#else
+typedef JsonbParseState* RkJsonbBuilder;
+
+static inline Jsonb* rk_finish_jsonb_object(RkJsonbBuilder* builder) {
+  return JsonbValueToJsonb(pushJsonbValue(builder, WJB_END_OBJECT, NULL));
+}
+#endif
+
+#endif
