@@ -51,13 +51,6 @@ struct PairTest {
     }
     return hn::Ne(buckets, hn::Zero(d));
   }
-
-  template <class D>
-  HWY_INLINE auto roughly_passing(D d, const uint8_t* position) const {
-    return passing(d, position);
-  }
-
-  size_t first_offset() const { return 0; }
 };
 
 template <size_t kLength>

@@ -3,6 +3,7 @@
 // A Test says whether an anchor may start at a position:
 //   bool passes(const uint8_t* position);
 //   Mask passing(D d, const uint8_t* first_position);
+// It may also have both of these. Without them, `passing` serves, from offset 0:
 //   Mask roughly_passing(D d, const uint8_t* first_position);  // Quicker, and may pass more.
 //   size_t first_offset();                                     // Of a byte that roughly_passing loads.
 #if defined(RK_SEARCH_VECTOR_SCAN_INL_H) == defined(HWY_TARGET_TOGGLE)
@@ -28,6 +29,26 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // One step of the scan. Three of the widest vectors cover a typical row.
 constexpr size_t kVectors = 3;
+
+template <class Test>
+concept HasRoughTest = requires(const Test test) {
+  test.first_offset();
+};
+
+template <class D, class Test>
+HWY_INLINE auto roughly_passing(D d, const Test& test, const uint8_t* position) {
+  if constexpr (HasRoughTest<Test>) {
+    return test.roughly_passing(d, position);
+  } else {
+    return test.passing(d, position);
+  }
+}
+
+template <class Test>
+HWY_INLINE size_t first_offset(const Test& test) {
+  if constexpr (HasRoughTest<Test>) return test.first_offset();
+  return 0;
+}
 
 template <class Test>
 HWY_NOINLINE bool scan_singly(const Test test, const AnchorTable& table, Verifier& verifier, size_t from,
@@ -70,10 +91,10 @@ HWY_NOINLINE bool verify_passing(const Test test, const AnchorTable& table, Veri
 
 template <class D, class Test>
 HWY_INLINE bool any_passes(D d, const Test test, const uint8_t* text, size_t base, size_t last) {
-  auto any = test.roughly_passing(d, text + std::min(base, last));
+  auto any = roughly_passing(d, test, text + std::min(base, last));
 #pragma GCC unroll 8
   for (size_t vector = 1; vector < kVectors; ++vector) {
-    any = hn::Or(any, test.roughly_passing(d, text + std::min(base + vector * hn::Lanes(d), last)));
+    any = hn::Or(any, roughly_passing(d, test, text + std::min(base + vector * hn::Lanes(d), last)));
   }
   return !hn::AllFalse(d, any);
 }
@@ -104,7 +125,7 @@ HWY_INLINE bool scan_vectors(const Test test, const AnchorTable& table, Verifier
     const auto* text = reinterpret_cast<const uint8_t*>(verifier.text().data());
     const size_t last = to - kLanes;
     // After the first step, one of the test's loads no longer straddles two cache lines.
-    size_t next = from + kStep - uintptr_t(text + from + test.first_offset()) % kLanes;
+    size_t next = from + kStep - uintptr_t(text + from + first_offset(test)) % kLanes;
     for (size_t base = from;; base = next, next += kStep) {
       // The inner loops make no call, so the test's vectors stay in registers.
       for (; base + kStep < to; base = next, next += kStep) {
