@@ -143,8 +143,10 @@ rk_encoding rk_database_encoding(void) {
       return RK_ENCODING_EUC_CN;
     case PG_EUC_TW:
       return RK_ENCODING_EUC_TW;
+#if PG_VERSION_NUM < 190000
     case PG_MULE_INTERNAL:
       return RK_ENCODING_MULE;
+#endif
     default:
       return RK_ENCODING_SINGLE_BYTE;
   }

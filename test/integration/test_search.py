@@ -1,12 +1,10 @@
 """Every search function against plain SQL, in every encoding and collation."""
 import random
-import subprocess
-import tempfile
 
 import psycopg2.errors
 import pytest
 
-from devtools.cluster import throwaway_cluster
+from search_support import needs_icu, turkish_cluster
 
 LIKE_PATTERNS = r"""ARRAY(SELECT '%' || replace(replace(replace(n, '\', '\\'), '%', '\%'), '_', '\_') || '%'
                           FROM unnest(needles) n)"""
@@ -92,6 +90,14 @@ def test_bytea_functions_equal_plain_sql(db):
     assert_agreement(db, EXACT)
 
 
+def test_citext_and_char_are_searched_as_text(db):
+    db.rows("CREATE EXTENSION citext")
+    assert db.rows("""SELECT h LIKE '%abc%', rk_contains_any(h, '{abc}'), rk_contains_any(h, '{abc}', true),
+                             padded LIKE '%b %', rk_contains_any(padded, '{"b "}')
+                      FROM (VALUES ('ABC'::citext, 'ab'::char(5))) v (h, padded)""") == [
+        (True, False, True, True, False)]
+
+
 def test_bytes_inside_a_character_are_no_match(new_database):
     session = new_database("EUC_JP")
     assert session.rows("""SELECT rk_contains_any(convert_to('あい', 'EUC_JP'), ARRAY[convert_to('△', 'EUC_JP')]),
@@ -101,31 +107,24 @@ def test_bytes_inside_a_character_are_no_match(new_database):
 @pytest.mark.parametrize("collation", ["default", "C", "und-x-icu", "tr-x-icu", "lt-x-icu", "el-x-icu"])
 def test_ignoring_case_equals_ilike(new_database, collation):
     session = new_database(locale="C.UTF-8")
+    needs_icu(session, collation)
     load_cases(session, AWKWARD_CASES, collation=collation, count=400)
     assert_agreement(session, AS_ILIKE)
 
 
 def test_ignoring_case_equals_ilike_in_turkish_libc_locales(connect):
-    # Not pytest's folder, which the server's account cannot enter.
-    with tempfile.TemporaryDirectory(dir="/tmp") as folder:
-        locales = {"UTF8": "UTF-8", "LATIN5": "ISO-8859-9"}
-        for charmap in locales.values():
-            subprocess.run(["localedef", "-i", "tr_TR", "-f", charmap, f"{folder}/tr_TR.{charmap}"], check=True)
-        subprocess.run(["chmod", "-R", "a+rX", folder], check=True)
-        with throwaway_cluster(server_environment={"LOCPATH": folder}) as cluster:
-            for encoding, charmap in locales.items():
-                cluster.create_database(encoding, encoding, f"tr_TR.{charmap}")
-                session = connect(cluster, encoding)
-                session.rows("CREATE EXTENSION rk_fingerprint")
-                assert session.value("SELECT rk_contains_any('İ', '{i}', true)")
-                load_cases(session, ["iIİı", "iIaA", "şŞçÇs"])
-                assert_agreement(session, AS_ILIKE)
+    with turkish_cluster(connect) as sessions:
+        for session in sessions:
+            assert session.value("SELECT rk_contains_any('İ', '{i}', true)")
+            load_cases(session, ["iIİı", "iIaA", "şŞçÇs"])
+            assert_agreement(session, AS_ILIKE)
 
 
 @pytest.mark.parametrize("collation, unit", [("und-x-icu", "ΑΣ''ΣΣ İȺ"), ("tr-x-icu", "I\u0307Ia"),
                                              ("lt-x-icu", "I\u0300J"), ("default", "Ⱥ\u212aA")])
 def test_long_texts_are_lowered_as_a_whole_would_be(new_database, collation, unit):
     session = new_database(locale="C.UTF-8")
+    needs_icu(session, collation)
     # Of the whole, all but a short start makes a needle that is lowered already, and is cut in other places.
     assert session.value(f"""
         SELECT bool_and(rk_contains_any(haystack, ARRAY[substr(lower(haystack), 3)], true))
@@ -138,6 +137,7 @@ def test_long_texts_are_lowered_as_a_whole_would_be(new_database, collation, uni
                                   "rk_matching(h, '{a}')", "rk_find_all(h, '{a}')", "rk_positions(h, 'a')",
                                   "rk_replace_all(h, '{a}', '{b}')"])
 def test_nondeterministic_collations_are_refused(db, call):
+    needs_icu(db)
     db.rows("""CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level2', deterministic = false);
                CREATE TABLE t AS SELECT 'a' COLLATE loose AS h""")
     with pytest.raises(psycopg2.errors.FeatureNotSupported, match="collations are not supported for LIKE"):

@@ -1,7 +1,7 @@
 """Needles are compiled once, however they arrive, and the answer is never stale."""
-import collections
-
 import pytest
+
+from search_support import compilations, needs_icu, plan, watch_compilations
 
 NEEDLES = "ARRAY(SELECT needle FROM blocked)"
 
@@ -17,19 +17,8 @@ def logs(db):
         INSERT INTO logs SELECT n, 'user <' || n || '> came' FROM generate_series(1, 3000) n;
         CREATE TABLE blocked AS SELECT n % 3 AS list, '<' || n * 100 || '>' AS needle FROM generate_series(1, 900) n;
         ANALYZE""")
-    db.connection.notices = collections.deque()
-    # Each parallel worker would report a compilation of its own.
-    db.rows("""SET client_min_messages = debug1; SET plan_cache_mode = force_generic_plan; SET jit = off;
-               SET max_parallel_workers_per_gather = 0""")
+    watch_compilations(db)
     return db
-
-
-def compilations(session):
-    return sum("rk_fingerprint compiled" in notice for notice in session.connection.notices)
-
-
-def plan(session, query):
-    return "\n".join(line for [line] in session.rows(f"EXPLAIN (VERBOSE, COSTS OFF) {query}"))
 
 
 @pytest.mark.parametrize("needles", [
@@ -76,6 +65,30 @@ def test_a_correlated_sub_select_is_followed(logs):
        TABLE walk"""])
 def test_arrays_of_one_size_at_one_address(logs, query):
     assert logs.rows(query) == [(1,), (2,), (3,), (4,)]
+
+
+@pytest.mark.parametrize("query", [
+    "SELECT (SELECT id FROM logs WHERE rk_contains_any(line, (SELECT '{<' || n || '>}')::text[])) FROM series",
+    """SELECT (WITH own AS MATERIALIZED (SELECT '{<' || n || '>}' AS list)
+               SELECT id FROM logs WHERE rk_contains_any(line, (TABLE own)::text[])) FROM series""",
+    """SELECT (SELECT id FROM logs WHERE rk_contains_any(line, (SELECT '{<' || max(n) || '>}')::text[]))
+       FROM series GROUP BY n ORDER BY 1""",
+    """SELECT start / 3 FROM series, LATERAL (
+         SELECT * FROM rk_find_all('..<1><2><3><4>', (SELECT '{<' || n || '>}')::text[])) found""",
+    "SELECT first_id('{<' || n || '>}') FROM series"])
+def test_a_computed_list_is_kept_only_while_it_is_fixed(logs, query):
+    logs.rows("""CREATE TABLE series AS SELECT generate_series(1, 4) AS n;
+                 CREATE FUNCTION first_id(list text) RETURNS int LANGUAGE sql
+                   AS 'SELECT id FROM logs WHERE rk_contains_any(line, (SELECT list)::text[])'""")
+    assert logs.rows(query) == [(1,), (2,), (3,), (4,)]
+
+
+def test_a_list_made_from_a_sub_select_is_computed_once(logs):
+    logs.rows("""CREATE FUNCTION split(list text) RETURNS text[] LANGUAGE plpgsql STABLE
+                 AS $$BEGIN RAISE NOTICE 'split'; RETURN string_to_array(list, ','); END$$""")
+    assert logs.value("""WITH own AS MATERIALIZED (SELECT '<1>,<2>')
+                         SELECT count(*) FROM logs WHERE rk_contains_any(line, split((TABLE own)))""") == 2
+    assert sum("split" in notice for notice in logs.connection.notices) == 1
 
 
 @pytest.mark.parametrize("statement", [
@@ -126,6 +139,7 @@ def test_a_stamp_does_not_outlive_a_change(db):
 
 
 def test_one_array_is_kept_apart_by_use(db):
+    needs_icu(db)
     assert db.rows("""SELECT rk_contains_any(h, '{i}', loose), rk_contains_any(h COLLATE "tr-x-icu", '{I}', loose),
                              rk_contains_any(h, '{I}', loose), rk_replace_all(lower(h), '{i}', '{i}')
                       FROM (VALUES ('I', true), ('I', false), ('i', true)) v (h, loose)""") == [

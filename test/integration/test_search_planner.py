@@ -1,15 +1,12 @@
-"""Trigram indexes, estimates, and what the planner support must leave alone."""
-import random
+"""Choosing an index, estimates, and what the planner support must leave alone."""
 import subprocess
 
 import psycopg2.errors
 import pytest
 
+from search_support import needs_icu, plan
+
 RARE = "ARRAY[md5('7'), md5('77'), md5('777')]"
-
-
-def plan(session, query, parameters=None):
-    return "\n".join(line for [line] in session.rows(f"EXPLAIN (VERBOSE, COSTS OFF) {query}", parameters))
 
 
 def estimated_rows(session, query):
@@ -58,33 +55,8 @@ def test_what_cannot_use_the_index_still_answers(logs):
     assert logs.value("SELECT count(*) FROM logs WHERE rk_contains_all(line, '{}')") == 20000
 
 
-@pytest.mark.parametrize("locale, collation", [("C.UTF-8", "default"), ("C", "default"), ("C.UTF-8", "C"),
-                                               ("C", "und-x-icu"), ("C.UTF-8", "tr-x-icu")])
-def test_index_plans_equal_scans(new_database, locale, collation):
-    session = new_database(locale=locale)
-    generator = random.Random(1)
-    alphabets = ["abAB %_\\", "abkK\u212aiIİı ", "abéÉΣσς東 "]
-    lines = ["".join(generator.choices(generator.choice(alphabets), k=30)) for _ in range(600)]
-    session.rows(f"""CREATE EXTENSION pg_trgm; CREATE TABLE t (line text COLLATE "{collation}");
-                     INSERT INTO t SELECT unnest(%s); CREATE INDEX trigrams ON t USING gin (line gin_trgm_ops);
-                     SET enable_seqscan = off; SET jit = off; SET plan_cache_mode = force_generic_plan;
-                     PREPARE bound(text[], bool) AS SELECT count(*) FROM t WHERE rk_contains_any(line, $1, $2)""",
-                 (lines,))
-    assert "trigrams" in plan(session, "EXECUTE bound('{}', true)")
-    constant = "SELECT count(*) FROM t WHERE rk_contains_any(line, %s::text[], %s)"
-    indexed = 0
-    for _ in range(150):
-        needles = [generator.choice([str, str.lower, str.upper])(line[:generator.choice([2, 4, 5, 6, 8])])
-                   for line in generator.sample(lines, generator.randrange(3))] + generator.choice([[], [None]])
-        arguments = (needles, generator.random() < 0.6)
-        scanned = session.value("SELECT sum(rk_contains_any(line, %s::text[], %s)::int) FROM t", arguments) or 0
-        assert session.value(constant, arguments) == scanned, arguments
-        assert session.value("EXECUTE bound(%s, %s)", arguments) == scanned, arguments
-        indexed += scanned > 0 and "trigrams" in plan(session, constant, arguments)
-    assert indexed > 20
-
-
 def test_a_nondeterministic_collation_is_refused_with_an_index_too(logs):
+    needs_icu(logs)
     logs.rows("CREATE COLLATION loose (provider = icu, locale = 'und-u-ks-level2', deterministic = false)")
     with pytest.raises(psycopg2.errors.FeatureNotSupported):
         logs.rows("SELECT FROM logs WHERE rk_contains_any(line, ARRAY['absent' COLLATE loose])")
@@ -103,7 +75,7 @@ def test_filters_are_sent_to_a_foreign_server(db, new_database):
         SET plan_cache_mode = force_generic_plan""",
             (str(db.cluster.folder), db.cluster.environment()["PGPORT"], shard.database))
     for arguments in ["'{<1>,<2>}'", "$1", "$2", "$1, true", "ARRAY(SELECT needle FROM blocked)",
-                      "ARRAY(SELECT needle::varchar FROM blocked)"]:
+                      "ARRAY(SELECT needle::varchar FROM blocked)", "(SELECT ARRAY(SELECT needle FROM blocked) || '{absent}')"]:
         db.rows(f"""DEALLOCATE ALL;
                     PREPARE q(text[], varchar[]) AS SELECT line FROM logs WHERE rk_contains_any(line, {arguments})""")
         execute = "EXECUTE q('{<1>,<2>}', '{<1>,<2>}')"
@@ -155,3 +127,72 @@ def test_helpers_are_found_in_the_extensions_schema_alone(new_database):
     session.rows("""REVOKE EXECUTE ON FUNCTION second.rk_stamp FROM PUBLIC; GRANT USAGE ON SCHEMA second TO PUBLIC;
                     GRANT SELECT ON t TO PUBLIC; SET ROLE pg_monitor""")
     assert session.value(query.format("second"))
+
+
+@pytest.fixture
+def parallel(db):
+    db.rows("""
+        CREATE TABLE big AS SELECT md5(n::text) AS line FROM generate_series(1, 2000) n;
+        CREATE TABLE rule AS SELECT 'word' AS kind, 'abc' AS value, '{{a},{b}}'::text[] AS square;
+        CREATE FUNCTION refuse(text) RETURNS text[] LANGUAGE plpgsql STABLE PARALLEL SAFE
+          AS 'BEGIN RAISE ''ran''; END';
+        ANALYZE;
+        SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0; SET min_parallel_table_scan_size = 0""")
+    return db
+
+
+@pytest.mark.parametrize("needles", [
+    "(SELECT value FROM rule)::text[]", "refuse((SELECT value FROM rule))", "(SELECT square FROM rule) || 'a'::text",
+    "ARRAY(SELECT value FROM rule)::int[]::text[]", "ARRAY[(SELECT square FROM rule), ARRAY(SELECT 'a')]",
+    "coalesce((SELECT NULL::text[]), (SELECT value FROM rule)::text[])"])
+def test_what_is_never_reached_raises_no_error(parallel, needles):
+    call, is_list = f"rk_contains_any(line, {needles})", "(SELECT kind FROM rule) = 'list'"
+    with pytest.raises(psycopg2.Error):
+        parallel.rows(f"SELECT {call} FROM big")
+    low = parallel.value("SELECT count(*) FROM big WHERE line < '8'")
+    for condition, count in [(f"CASE WHEN {is_list} THEN {call} ELSE line < '8' END", low),
+                             (f"coalesce(line < '8', {call})", low), (f"NOT {is_list} OR {call}", 2000),
+                             (f"{is_list} AND {call}", 0), (f"line = '' AND {call}", 0)]:
+        query = f"SELECT count(*) FROM big WHERE {condition}"
+        assert "Gather" in plan(parallel, query)
+        assert parallel.value(query) == count, condition
+
+
+def test_a_computed_list_serves_parallel_workers(parallel):
+    query = "SELECT count(*) FROM big WHERE rk_contains_any(line, string_to_array((SELECT value || ',ff' FROM rule), ','))"
+    assert "Gather" in plan(parallel, query) and "rk_stamp_once" in plan(parallel, query)
+    assert parallel.value(query) == parallel.value("SELECT count(*) FROM big WHERE line ~ 'abc|ff'") > 0
+
+
+@pytest.mark.parametrize("array", ["'1 2'::int2vector", "'1 2'::oidvector", "'{1}'::int[]", "'{}'::int[]"])
+def test_a_stamp_is_for_text_and_bytea_alone(db, array):
+    with pytest.raises(psycopg2.errors.DatatypeMismatch, match="takes an array of text or bytea"):
+        db.rows(f"SELECT rk_stamp({array})")
+
+
+def test_a_user_cannot_stand_in_for_a_kept_list(db):
+    db.rows("CREATE TABLE t AS SELECT 'secret' AS line")
+    forged = ", ".join(f"rk_stamp_once({key}, ARRAY[line || '!'])" for key in range(1, 20))
+    [row] = db.rows(f"SELECT {forged}, rk_contains_any(line, (SELECT '{{secret}}')::text[]) FROM t")
+    assert row == (["secret!"],) * 19 + (True,)
+
+
+@pytest.mark.parametrize("needles, helper", [("ARRAY(SELECT md5('7'))", "rk_stamp("), ("$1", "rk_like_patterns("),
+                                             ("string_to_array((SELECT md5('7')), ',')", "rk_stamp_once(")])
+def test_a_cached_plan_follows_the_rights_of_its_user(logs, connect, needles, helper):
+    web, staff = f"web_{logs.database}", f"staff_{logs.database}"
+    logs.rows(f"""
+        CREATE ROLE {web}; CREATE ROLE {staff}; GRANT SELECT ON logs TO {web};
+        REVOKE EXECUTE ON ALL FUNCTIONS IN SCHEMA public FROM PUBLIC;
+        GRANT EXECUTE ON FUNCTION rk_contains_any(text, text[]) TO {web};
+        GRANT EXECUTE ON ALL FUNCTIONS IN SCHEMA public TO {staff};
+        SET plan_cache_mode = force_generic_plan;
+        PREPARE q(text[]) AS SELECT count(*) FROM logs WHERE rk_contains_any(line, {needles})""")
+    admin, execute = connect(logs.cluster, logs.database), "EXECUTE q(ARRAY[md5('7')])"
+    for session, change, uses_helper in [
+            (logs, "RESET ROLE", True), (logs, f"SET ROLE {web}", False),
+            (admin, f"GRANT {staff} TO {web}", True), (admin, f"REVOKE {staff} FROM {web}", False),
+            (admin, f"ALTER ROLE {web} SUPERUSER", True), (admin, f"ALTER ROLE {web} NOSUPERUSER", False)]:
+        session.rows(change)
+        assert logs.value(execute) == 1, change
+        assert (helper in plan(logs, execute)) == uses_helper, change

@@ -68,29 +68,3 @@ rk_bytes* unpack_strings(const PackedStrings* packed) {
   }
   return strings;
 }
-
-PG_FUNCTION_INFO_V1(pg_rk_stamp);
-Datum pg_rk_stamp(PG_FUNCTION_ARGS) {
-  static uint64 serial = 0;
-  ArrayType* array = PG_GETARG_ARRAYTYPE_P(0);
-  PackedStrings packed = packed_array(array);
-  ArrayStamp stamp = {MyStartTimestamp, MyProcPid, ++serial};
-  size_t header_bytes = sizeof(ArrayType) + 2 * sizeof(int) * ARR_NDIM(array);
-  size_t data_offset = ARR_OVERHEAD_WITHNULLS(ARR_NDIM(array), packed.count) + sizeof stamp;
-  ArrayType* stamped;
-
-  if (packed.count == 0 || !AllocSizeIsValid(data_offset + packed.data.size)) PG_RETURN_ARRAYTYPE_P(array);
-  stamped = palloc(data_offset + packed.data.size);
-  memset(stamped, 0, data_offset);
-  memcpy(stamped, array, header_bytes);
-  SET_VARSIZE(stamped, data_offset + packed.data.size);
-  stamped->dataoffset = (int32)data_offset;
-  if (ARR_HASNULL(array)) {
-    rk_copy_in_steps((char*)stamped + header_bytes, packed.null_bitmap);
-  } else {
-    memset((char*)stamped + header_bytes, 0xFF, (packed.count + 7) / 8);
-  }
-  memcpy(ARR_DATA_PTR(stamped) - sizeof stamp, &stamp, sizeof stamp);
-  rk_copy_in_steps(ARR_DATA_PTR(stamped), packed.data);
-  PG_RETURN_ARRAYTYPE_P(stamped);
-}

@@ -1,5 +1,6 @@
 #include "pg/search/call_site.h"
 
+#include "pg/search/list_expression.h"
 #include "utils/lsyscache.h"
 
 static void release_site(void* argument) {
@@ -27,11 +28,6 @@ CallSite* new_call_site(FunctionCallInfo fcinfo) {
   return site;
 }
 
-bool is_bound_parameter(const Node* expression) {
-  while (IsA(expression, RelabelType)) expression = (const Node*)((const RelabelType*)expression)->arg;
-  return IsA(expression, Param) && ((const Param*)expression)->paramkind == PARAM_EXTERN;
-}
-
 /* Not get_fn_expr_arg_stable: it also says yes to a PL/pgSQL variable, which changes between calls. */
 static bool argument_is_fixed(FunctionCallInfo fcinfo, int argument) {
   const FuncExpr* call = (const FuncExpr*)fcinfo->flinfo->fn_expr;
@@ -39,8 +35,7 @@ static bool argument_is_fixed(FunctionCallInfo fcinfo, int argument) {
 
   if (call == NULL || !IsA(call, FuncExpr) || call->funcid != fcinfo->flinfo->fn_oid) return false;
   expression = list_nth(call->args, argument);
-  return IsA(expression, Const) ||
-         (call->funcformat == PARAMETERS_ARE_FIXED && is_bound_parameter(expression));
+  return IsA(expression, Const) || (call->funcformat == MARKED_BY_PLANNER && is_bound_parameter(expression));
 }
 
 /* Makes the memo hold these contents, and know nothing else of them. An error leaves it empty. */

@@ -11,13 +11,7 @@
 
 #include "pg/search/cache.h"
 
-#include "nodes/primnodes.h"
-
-/*
- * The mark is the call's display format. For a function that is not built in, it changes neither how the call
- * is printed or sent to a foreign server, nor whether it equals another.
- */
-#define PARAMETERS_ARE_FIXED COERCE_SQL_SYNTAX
+#include "pg/search/stamp.h"
 
 typedef struct ArgumentMemo {
   PreparedArray* prepared;
@@ -51,8 +45,5 @@ static inline const PreparedArray* array_argument(FunctionCallInfo fcinfo, int a
 }
 
 extern const PreparedArray* single_needle_argument(FunctionCallInfo fcinfo, int argument, bool is_binary);
-
-/* Whether this is a statement's parameter, perhaps relabelled. */
-extern bool is_bound_parameter(const Node* expression);
 
 #endif

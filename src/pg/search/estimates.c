@@ -1,4 +1,4 @@
-#include "pg/search/planner.h"
+#include "pg/search/estimates.h"
 
 #include <math.h>
 
@@ -43,7 +43,27 @@ static double sub_select_rows(PlannerInfo* root, List* init_plans, int parameter
   return rows;
 }
 
+typedef struct SubSelects {
+  PlannerInfo* root;
+  double most_rows;
+} SubSelects;
+
+static bool find_sub_selects(Node* node, void* context) {
+  SubSelects* found = context;
+
+  if (node == NULL) return false;
+  if (IsA(node, Param) && ((Param*)node)->paramkind == PARAM_EXEC) {
+    for (PlannerInfo* level = found->root; level != NULL; level = level->parent_root) {
+      found->most_rows =
+          fmax(found->most_rows, sub_select_rows(found->root, level->init_plans, ((Param*)node)->paramid));
+    }
+  }
+  return expression_tree_walker(node, find_sub_selects, context);
+}
+
 double estimate_needles(PlannerInfo* root, Node* needles) {
+  SubSelects sub_selects = {root, -1};
+
   if (IsA(needles, Const)) {
     ArrayType* array;
 
@@ -52,14 +72,8 @@ double estimate_needles(PlannerInfo* root, Node* needles) {
     return ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
   }
   if (IsA(needles, ArrayExpr)) return list_length(((ArrayExpr*)needles)->elements);
-  if (IsA(needles, Param) && ((Param*)needles)->paramkind == PARAM_EXEC) {
-    for (PlannerInfo* level = root; level != NULL; level = level->parent_root) {
-      double rows = sub_select_rows(root, level->init_plans, ((Param*)needles)->paramid);
-
-      if (rows >= 0) return rows;
-    }
-  }
-  return DEFAULT_NEEDLES;
+  find_sub_selects(needles, &sub_selects);
+  return sub_selects.most_rows >= 0 ? sub_selects.most_rows : DEFAULT_NEEDLES;
 }
 
 /* In units of a simple operator, for a row of a log's size. It grows slowly as the filters leave the cache.

@@ -4,6 +4,7 @@
 
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "pg/compat.h"
 #include "utils/memutils.h"
 
 /* Rows up to this size are lowered on the stack. */

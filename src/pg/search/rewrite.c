@@ -1,16 +1,25 @@
 /*
- * Makes it cheap for a call to see that its arrays have not changed (see call_site.h). The call keeps its
- * function and its argument types, so a foreign server is sent what was written. Views and indexes are stored
- * before planning, and those that can match a call have neither parameters nor sub-selects in it.
+ * call_site.h lists the proofs that a list is unchanged. This file supplies them:
+ *
+ *   the list is                  and becomes
+ *   $1                           $1, in a call that is marked
+ *   ARRAY(SELECT ...)            (SELECT rk_stamp(ARRAY(SELECT ...)))
+ *   (SELECT ...)::text[]         COALESCE(rk_stamp_once(1, NULL), rk_stamp_once(1, (SELECT ...)::text[]))
+ *
+ * The third is not moved into a sub-select like the second, since a parallel plan runs sub-selects before its
+ * first row. The cast might then raise an error although it stands in a branch that is never taken.
+ *
+ * The call keeps its function and its argument types, so a foreign server is sent what was written. Views and
+ * indexes are stored before planning, and those that can match a call have only constant lists in it.
  */
-#include "pg/search/planner.h"
+#include "pg/search/rewrite.h"
 
-#include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
-#include "optimizer/optimizer.h"
-#include "pg/search/call_site.h"
+#include "pg/search/helper_function.h"
+#include "pg/search/list_expression.h"
+#include "pg/search/stamp.h"
 #include "rewrite/rewriteManip.h"
 #include "utils/lsyscache.h"
 
@@ -33,54 +42,15 @@ static Node* without_copying_cast(Node* argument) {
   const ArrayCoerceExpr* cast = (const ArrayCoerceExpr*)argument;
 
   if (!IsA(argument, ArrayCoerceExpr) || !is_bound_parameter((Node*)cast->arg) ||
-      exprType((Node*)cast->arg) != VARCHARARRAYOID || !IsA(cast->elemexpr, RelabelType) ||
-      !IsA(((const RelabelType*)cast->elemexpr)->arg, CaseTestExpr)) {
+      exprType((Node*)cast->arg) != VARCHARARRAYOID || !only_relabels(cast)) {
     return argument;
   }
   return (Node*)makeRelabelType(cast->arg, cast->resulttype, -1, cast->resultcollid, COERCE_IMPLICIT_CAST);
 }
 
-static bool is_volatile(Oid function, void* context pg_attribute_unused()) {
-  return func_volatile(function) == PROVOLATILE_VOLATILE;
-}
-
-/* True if the expression has anything but sub-selects and plain ways to combine them. */
-static bool must_stay_in_place(Node* node, void* has_sub_select) {
-  if (node == NULL) return false;
-  switch (nodeTag(node)) {
-    case T_SubLink:
-      *(bool*)has_sub_select = true;
-      return ((SubLink*)node)->subLinkType != ARRAY_SUBLINK && ((SubLink*)node)->subLinkType != EXPR_SUBLINK;
-    case T_ArrayCoerceExpr:
-      return contain_volatile_functions((Node*)((ArrayCoerceExpr*)node)->elemexpr) ||
-             must_stay_in_place((Node*)((ArrayCoerceExpr*)node)->arg, has_sub_select);
-    case T_Param:
-      return !is_bound_parameter(node);
-    case T_ArrayExpr:
-    case T_CoalesceExpr:
-    case T_CoerceViaIO:
-    case T_Const:
-    case T_FuncExpr:
-    case T_List:
-    case T_OpExpr:
-    case T_RelabelType:
-      return check_functions_in_node(node, is_volatile, NULL) ||
-             expression_tree_walker(node, must_stay_in_place, has_sub_select);
-    default:
-      return true;
-  }
-}
-
-static bool is_row_independent_sub_select(Node* argument) {
-  bool has_sub_select = false;
-
-  return !must_stay_in_place(argument, &has_sub_select) && has_sub_select &&
-         !expression_returns_set(argument) && !contain_vars_of_level(argument, 0);
-}
-
 /* Gives (SELECT rk_stamp(array)), which the executor evaluates just as often as the sub-selects within. */
-static Node* stamped(Node* array, Oid caller) {
-  Oid stamp = helper_function(caller, "rk_stamp", 1, (Oid[]){ANYARRAYOID});
+static Node* stamped(const SupportRequestSimplify* request, Node* array) {
+  Oid stamp = helper_function(request->root, request->fcall->funcid, "rk_stamp", 1, (Oid[]){ANYARRAYOID});
   Query* query = makeNode(Query);
   SubLink* link = makeNode(SubLink);
   Oid collation = exprCollation(array);
@@ -102,31 +72,58 @@ static Node* stamped(Node* array, Oid caller) {
   return (Node*)link;
 }
 
+static Expr* call_stamp_once(Oid function, int64 key, Node* list) {
+  Const* key_constant =
+      makeConst(INT8OID, -1, InvalidOid, sizeof(int64), Int64GetDatum(key), false, FLOAT8PASSBYVAL);
+
+  return (Expr*)makeFuncExpr(function, exprType(list), list_make2(key_constant, list), exprCollation(list),
+                             exprCollation(list), MARKED_BY_PLANNER);
+}
+
+/* The list is computed where it stands, for the first row that needs it. */
+static Node* stamped_once(const SupportRequestSimplify* request, Node* list) {
+  static int64 last_key = 0;
+  Oid function = helper_function(request->root, request->fcall->funcid, "rk_stamp_once", 2,
+                                 (Oid[]){INT8OID, ANYELEMENTOID});
+  CoalesceExpr* either = makeNode(CoalesceExpr);
+  Node* null = (Node*)makeNullConst(exprType(list), -1, exprCollation(list));
+
+  if (!OidIsValid(function)) return list;
+  last_key++;
+  either->coalescetype = exprType(list);
+  either->coalescecollid = exprCollation(list);
+  either->args =
+      list_make2(call_stamp_once(function, last_key, null), call_stamp_once(function, last_key, list));
+  either->location = -1;
+  return (Node*)either;
+}
+
+static Node* with_stamp(const SupportRequestSimplify* request, Node* argument) {
+  ListExpression list = examine_list(argument);
+
+  if (!list.is_row_independent || !list.has_sub_select || !type_is_array(exprType(argument))) return argument;
+  if (!list.computes) return stamped(request, argument);
+  return is_fixed_for_execution(request->root, argument) ? stamped_once(request, argument) : argument;
+}
+
 Node* rewrite_call(const SupportRequestSimplify* request) {
   FuncExpr* call;
-  List* arguments = NIL;
-  bool has_parameter = false;
-  bool has_stamp = false;
-  ListCell* cell;
+  List* arguments;
+  bool is_rewritten = false;
 
   if (request->root == NULL || request->root->parse == NULL || !runs_in_executor(request->root)) return NULL;
-  foreach (cell, request->fcall->args) {
-    Node* argument = lfirst(cell);
+  arguments = list_make1(linitial(request->fcall->args));
+  for (int i = 1; i < list_length(request->fcall->args); i++) {
+    Node* written = list_nth(request->fcall->args, i);
+    Node* argument = with_stamp(request, without_copying_cast(written));
 
-    if (foreach_current_index(cell) > 0) {
-      argument = without_copying_cast(argument);
-      has_parameter |= is_bound_parameter(argument);
-      if (type_is_array(exprType(argument)) && is_row_independent_sub_select(argument)) {
-        argument = stamped(argument, request->fcall->funcid);
-        has_stamp = true;
-      }
-    }
+    is_rewritten |= argument != written || is_bound_parameter(argument);
     arguments = lappend(arguments, argument);
   }
-  if (!has_parameter && !has_stamp) return NULL;
+  if (!is_rewritten) return NULL;
   call = makeNode(FuncExpr);
   *call = *request->fcall;
   call->args = arguments;
-  call->funcformat = PARAMETERS_ARE_FIXED;
+  call->funcformat = MARKED_BY_PLANNER;
   return (Node*)call;
 }

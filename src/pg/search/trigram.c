@@ -1,9 +1,16 @@
 /*
- * Lets a GIN index that serves LIKE, such as pg_trgm's, narrow rk_contains_any down. The index is asked for
- * haystack LIKE ANY (patterns), which holds for at least the matching rows, and the call itself checks each
- * of them.
+ * The index is asked for haystack LIKE ANY (patterns), and the call itself checks each row that it gives. So
+ * every trigram of a pattern must be in every row that matches, although pg_trgm lowers the case of both in
+ * its own way. A character for which that is not certain becomes a wildcard:
+ *
+ *   needle    admin, ignoring case    ΠΡΟΣ, which pg_trgm may lower to προς although the row has προσοχη
+ *   pattern   %adm%n%                 %ΠΡΟ%%
+ *
+ * test_search_index.py compares index plans with scans.
  */
-#include "pg/search/planner.h"
+#include "pg/search/trigram.h"
+
+#include <ctype.h>
 
 #include "access/htup_details.h"
 #include "catalog/pg_am.h"
@@ -18,6 +25,8 @@
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "pg/search/arrays.h"
+#include "pg/search/estimates.h"
+#include "pg/search/helper_function.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
@@ -36,17 +45,56 @@
 
 #define TRIGRAM_CHARACTERS 3
 
+#define CAPITAL_I_WITH_OGONEK 0x12E
+#define COMBINING_DOT_ABOVE 0x307
+#define CAPITAL_SIGMA 0x3A3
+
+/* Which characters of a needle the index may be asked about. */
+typedef enum Trust { TRUST_ALL, TRUST_CONTEXT_FREE, TRUST_PLAIN_ASCII } Trust;
+
+static bool database_uses_libc(void) {
+  bool is_libc = true;
+
+#if PG_VERSION_NUM >= 150000
+  HeapTuple database = SearchSysCache1(DATABASEOID, ObjectIdGetDatum(MyDatabaseId));
+
+  if (!HeapTupleIsValid(database)) elog(ERROR, "cache lookup failed for database %u", MyDatabaseId);
+  is_libc = ((Form_pg_database)GETSTRUCT(database))->datlocprovider == COLLPROVIDER_LIBC;
+  ReleaseSysCache(database);
+#endif
+  return is_libc;
+}
+
 /*
- * pg_trgm folds case by the database's locale. Under another collation ILIKE may equate letters that it does
- * not: any beyond ASCII, and i and k, which the Turkish I and the Kelvin sign fold to.
+ * From PostgreSQL 18 on pg_trgm lowers by the database's provider, and all but libc look at a letter's
+ * neighbours, which a row has and a pattern lacks. These are the conditions of Unicode's SpecialCasing.txt: a
+ * final sigma, and in Turkish and Lithuanian an I or J before accents.
  */
-static bool folds_alike_everywhere(char first_byte) {
+static bool lowers_by_context(const char* at, const char* end) {
+  pg_wchar code;
+
+  if (!IS_HIGHBIT_SET(*at)) return (*at == 'I' || *at == 'J') && (at + 1 == end || IS_HIGHBIT_SET(at[1]));
+  if (GetDatabaseEncoding() != PG_UTF8) return true;
+  code = utf8_to_unicode((const unsigned char*)at);
+  return code == CAPITAL_SIGMA || code == COMBINING_DOT_ABOVE || code == CAPITAL_I_WITH_OGONEK;
+}
+
+/*
+ * Where ILIKE and pg_trgm lower by different rules, ILIKE may equate letters that pg_trgm does not: any
+ * beyond ASCII, and i and k, which the Turkish I and the Kelvin sign lower to.
+ */
+static bool lowers_alike_everywhere(char first_byte) {
   return !IS_HIGHBIT_SET(first_byte) && strchr("iIkK", first_byte) == NULL;
+}
+
+static bool is_trusted(const char* at, const char* end, Trust trust) {
+  if (trust == TRUST_PLAIN_ASCII) return lowers_alike_everywhere(*at);
+  return trust == TRUST_ALL || !lowers_by_context(at, end);
 }
 
 /* False if pg_trgm would find no trigram in the pattern. It pads a word by two in front, and by one behind.
  */
-static bool append_pattern(StringInfo pattern, rk_bytes needle, bool any_collation) {
+static bool append_pattern(StringInfo pattern, rk_bytes needle, Trust trust) {
   const char* end = needle.data + pg_mbcliplen(needle.data, (int)needle.size, MAX_PATTERN_BYTES);
   bool has_trigram = false;
   bool after_separator = false;
@@ -56,7 +104,7 @@ static bool append_pattern(StringInfo pattern, rk_bytes needle, bool any_collati
   for (const char* at = needle.data; at < end;) {
     int length = pg_encoding_mblen(GetDatabaseEncoding(), at);
 
-    if (any_collation && !folds_alike_everywhere(*at)) {
+    if (!is_trusted(at, end, trust)) {
       appendStringInfoChar(pattern, '%');
       padded_word = 0;
       after_separator = false;
@@ -80,6 +128,7 @@ static bool append_pattern(StringInfo pattern, rk_bytes needle, bool any_collati
 static ArrayType* like_patterns(ArrayType* needle_array, bool any_collation) {
   PackedStrings packed = packed_array(needle_array);
   ArrayBuildState* patterns = initArrayResult(TEXTOID, CurrentMemoryContext, false);
+  Trust trust = any_collation ? TRUST_PLAIN_ASCII : database_uses_libc() ? TRUST_ALL : TRUST_CONTEXT_FREE;
   const rk_bytes* needles;
   StringInfoData pattern;
 
@@ -89,7 +138,7 @@ static ArrayType* like_patterns(ArrayType* needle_array, bool any_collation) {
   for (int i = 0; i < packed.count; i++) {
     if (needles[i].data == NULL) continue;
     resetStringInfo(&pattern);
-    if (!append_pattern(&pattern, needles[i], any_collation)) return NULL;
+    if (!append_pattern(&pattern, needles[i], trust)) return NULL;
     accumArrayResult(patterns, CStringGetTextDatum(pattern.data), false, TEXTOID, CurrentMemoryContext);
   }
   return DatumGetArrayTypeP(makeArrayResult(patterns, CurrentMemoryContext));
@@ -104,17 +153,9 @@ Datum pg_rk_like_patterns(PG_FUNCTION_ARGS) {
                                          : construct_array(&anything, 1, TEXTOID, -1, false, TYPALIGN_INT));
 }
 
-static bool folds_as_the_index_does(Oid collation) {
-  bool is_libc = true;
-
-#if PG_VERSION_NUM >= 150000
-  HeapTuple database = SearchSysCache1(DATABASEOID, ObjectIdGetDatum(MyDatabaseId));
-
-  if (!HeapTupleIsValid(database)) elog(ERROR, "cache lookup failed for database %u", MyDatabaseId);
-  is_libc = ((Form_pg_database)GETSTRUCT(database))->datlocprovider == COLLPROVIDER_LIBC;
-  ReleaseSysCache(database);
-#endif
-  return is_libc && collation == DEFAULT_COLLATION_OID;
+/* In a Turkish locale lower() may still make i of I, where pg_trgm asks libc and gets a dotless one. */
+static bool lowers_as_the_index_does(Oid collation) {
+  return collation == DEFAULT_COLLATION_OID && database_uses_libc() && tolower('I') == 'i';
 }
 
 /* NULL if the index is of no use for these needles. */
@@ -136,7 +177,8 @@ static Node* patterns_expression(const SupportRequestIndexCondition* request, No
       !is_pseudo_constant_for_index(request->root, needles, request->index)) {
     return NULL;
   }
-  function = helper_function(request->funcid, "rk_like_patterns", 2, (Oid[]){TEXTARRAYOID, BOOLOID});
+  function =
+      helper_function(request->root, request->funcid, "rk_like_patterns", 2, (Oid[]){TEXTARRAYOID, BOOLOID});
   if (!OidIsValid(function)) return NULL;
   return (Node*)makeFuncExpr(function, TEXTARRAYOID, list_make2(needles, makeBoolConst(any_collation, false)),
                              DEFAULT_COLLATION_OID, exprCollation(needles), COERCE_EXPLICIT_CALL);
@@ -165,7 +207,7 @@ List* trigram_conditions(SupportRequestIndexCondition* request) {
   like = ignore_case ? OID_TEXT_ICLIKE_OP : OID_TEXT_LIKE_OP;
   if (!op_in_opfamily(like, request->opfamily)) return NIL;
   patterns = patterns_expression(request, lsecond(call->args),
-                                 ignore_case && !folds_as_the_index_does(call->inputcollid));
+                                 ignore_case && !lowers_as_the_index_does(call->inputcollid));
   if (patterns == NULL) return NIL;
 
   condition = makeNode(ScalarArrayOpExpr);
