@@ -12,3 +12,7 @@ SELECT rk_tags('/*a=''%00'',b=''%FF%20'',c=''%22%5C''*/');
 
 SELECT rk_tags(string_agg(format('/*k%s:v*/', n), '')) FROM generate_series(1, 10001) n;
 \echo :LAST_ERROR_SQLSTATE
+
+SELECT rk_tags('/* team_id:42 kind:list */'), rk_tags('-- Tool:: userID: 1 type: x');
+SELECT rk_tables('INSERT INTO t VALUES (1) ON CONFLICT (a) DO UPDATE S'),
+       rk_tables('UPDATE t FOR PORTION OF p FROM d1 TO d2 SET a = 1');

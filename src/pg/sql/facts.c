@@ -5,8 +5,8 @@
 #include "catalog/pg_type.h"
 #include "mb/pg_wchar.h"
 #include "utils/array.h"
-#include "utils/jsonb.h"
 
+#include "pg/compat.h"
 #include "rk_fingerprint/sql.h"
 
 PG_FUNCTION_INFO_V1(pg_rk_command);
@@ -59,7 +59,7 @@ static rk_bytes in_database_encoding(rk_bytes decoded, rk_bytes written) {
   return (rk_bytes){converted, strlen(converted)};
 }
 
-static void push_string(JsonbParseState** state, JsonbIteratorToken role, rk_bytes text) {
+static void push_string(RkJsonbBuilder* state, JsonbIteratorToken role, rk_bytes text) {
   JsonbValue value = {.type = jbvString, .val.string = {.len = (int)text.size, .val = (char*)text.data}};
 
   pushJsonbValue(state, role, &value);
@@ -69,7 +69,7 @@ PG_FUNCTION_INFO_V1(pg_rk_tags);
 Datum pg_rk_tags(PG_FUNCTION_ARGS) {
   rk_tag* tags;
   size_t count;
-  JsonbParseState* state = NULL;
+  RkJsonbBuilder state = {0};
 
   rk_check(rk_tags(RK_GETARG_BYTES(0), &rk_server, &tags, &count));
   pushJsonbValue(&state, WJB_BEGIN_OBJECT, NULL);
@@ -77,5 +77,5 @@ Datum pg_rk_tags(PG_FUNCTION_ARGS) {
     push_string(&state, WJB_KEY, in_database_encoding(tags[i].key, tags[i].written_key));
     push_string(&state, WJB_VALUE, in_database_encoding(tags[i].value, tags[i].written_value));
   }
-  PG_RETURN_JSONB_P(JsonbValueToJsonb(pushJsonbValue(&state, WJB_END_OBJECT, NULL)));
+  PG_RETURN_JSONB_P(rk_finish_jsonb_object(&state));
 }

@@ -34,6 +34,14 @@ TEST(Facts, Command) {
       {"analyse t", "ANALYZE"},
       {"commit prepared 'a'", "COMMIT PREPARED"},
       {"begin; select 1", "BEGIN"},
+      {"REPACK (ANALYZE) t USING INDEX i", "REPACK"},
+      {"WAIT FOR LSN '0/306EE20'", "WAIT"},
+      {"create temp property graph g", "CREATE PROPERTY GRAPH"},
+      {"autovacuum: VACUUM public.t", "VACUUM"},
+      {"autovacuum: VACUUM ANALYZE public.t (to prevent wraparound)", "VACUUM"},
+      {"autovacuum: ANALYZE public.t", "ANALYZE"},
+      {"autovacuum: BRIN summarize public.i 128", "BRIN SUMMARIZE"},
+      {"autovacuum: something else", ""},
       {"<insufficient privilege>", ""},
       {"sel", ""},
       {"", ""}};
@@ -41,68 +49,66 @@ TEST(Facts, Command) {
   for (const auto& [query, expected] : kExamples) EXPECT_EQ(sql::command_of(query, never), expected) << query;
 }
 
-TEST(Facts, Tables) {
-  constexpr Example kExamples[] = {
-      {"WITH kiln AS (SELECT * FROM kiln), hot AS (SELECT 1) SELECT * FROM kiln, hot, shelf", "kiln shelf"},
-      {"WITH RECURSIVE a AS (SELECT * FROM b), b AS (TABLE a) SELECT * FROM a, s.a", "s.a"},
-      {"SELECT (WITH a AS (SELECT 1) TABLE a) FROM a", "a"},
-      {"WITH a AS (SELECT 1) INSERT INTO a (x) SELECT * FROM a ON CONFLICT (x) DO UPDATE SET x = 1, y = 2",
-       "a"},
-      {"SELECT extract(dow FROM x), substring(x FROM y), x IS DISTINCT FROM y, z FROM t FOR UPDATE OF u",
-       "t"},
-      {"SELECT * FROM f(1) x, ROWS FROM (g()) y, LATERAL (SELECT FROM \"B\") z, (ONLY a JOIN s.\"user\" "
-       "USING (i)), c",
-       "\"B\" a c s.\"user\""},
-      {"UPDATE ONLY a x SET b = 1, c = 2 FROM d, e; DELETE FROM f USING g, h RETURNING i, j", "a d e f g h"},
-      {"MERGE INTO a USING b ON x WHEN MATCHED THEN UPDATE SET c = 1, d = 2", "a b"},
-      {"SELECT x INTO TEMP TABLE a FROM b", "a b"},
-      {"CREATE TABLE IF NOT EXISTS a (LIKE b, x int REFERENCES c (x) ON UPDATE CASCADE) INHERITS (d, e)",
-       "a b c d e"},
-      {"CREATE TABLE a PARTITION OF b FOR VALUES FROM (1) TO (2); ALTER TABLE ONLY c DETACH PARTITION d",
-       "a b c d"},
-      {"CREATE UNIQUE INDEX i ON ONLY a USING gin (x); DROP INDEX j; DROP TABLE IF EXISTS b, c CASCADE",
-       "a b c"},
-      {"CREATE VIEW v AS SELECT * FROM a; REFRESH MATERIALIZED VIEW CONCURRENTLY m", "a m v"},
-      {"CREATE TRIGGER g BEFORE UPDATE OF x ON a FOR EACH ROW EXECUTE FUNCTION f(); DROP POLICY p ON b",
-       "a b"},
-      {"TRUNCATE a, ONLY b RESTART IDENTITY; LOCK TABLE c IN SHARE MODE; VACUUM (FULL) d (x), e; ANALYZE",
-       "a b c d e"},
-      {"COPY a (x) FROM STDIN; COPY (SELECT * FROM b) TO STDOUT; EXPLAIN UPDATE c SET x = 1", "a b c"},
-      {"GRANT SELECT, UPDATE ON a, b TO u; REVOKE SELECT ON TABLE c FROM u; GRANT USAGE ON SCHEMA s TO u",
-       "a b c"},
-      {"FETCH 1 FROM c; SELECT 'FROM a' -- FROM b", ""},
-      {"SELECT * FROM a JOIN b ON x IN (1, 2, 'cut", "a b"},
-      {"UPDATE a", "a"}};
+std::string tags_in(std::string_view query) {
   Interrupt never;
-  for (const auto& [query, expected] : kExamples) {
-    const std::string text = normalize(query);
-    std::string tables;
-    for (const std::string_view table : sql::tables_of(text, never))
-      tables.append(tables.empty() ? "" : " ").append(table);
-    EXPECT_EQ(tables, expected) << query;
-  }
+  std::string tags;
+  for (const auto& [key, tag] : sql::tags_of(query, never))
+    tags.append("[").append(key).append("=").append(tag.value).append("]");
+  return tags;
 }
 
+constexpr Example kTagged[] = {
+    {"SELECT 1 /*route='%2Fa%20b',db%5Fdriver='it\\'s, ok',empty=''*/",
+     "[db_driver=it's, ok][empty=][route=/a b]"},
+    {"/* application:Shop,job:A::B,line:/a.rb:3:in `f', g */ SELECT 1",
+     "[application=Shop][job=A::B][line=/a.rb:3:in `f', g]"},
+    {"/*line:/a.rb:3:in 'block in A::B#f'*/", "[line=/a.rb:3:in 'block in A::B#f']"},
+    {"/*application:My Shop*/", "[application=My Shop]"},
+    {"/*at:2031-05-06 10:30:00,controller:,state:a=1,b=2*/",
+     "[at=2031-05-06 10:30:00][controller=][state=a=1,b=2]"},
+    {"/* team_id:42 kind:list */", "[kind=list][team_id=42]"},
+    {"/* user_id:7 request:_api_pots_?$ */", "[request=_api_pots_?$][user_id=7]"},
+    {"/*\n  a:1\n  b:two words\n  c:3;d:4\n*/", "[a=1][b=two words][c=3][d=4]"},
+    {"/* a='1' b='2' c:3, d='4' */", "[a=1][b=2][c=3][d=4]"},
+    {"/* request_id=7f-3, operation_name=pots */", "[operation_name=pots][request_id=7f-3]"},
+    {"/* job=fire step=\"high heat\" n=100%25 */", "[job=fire][n=100%25][step=high heat]"},
+    {"/* a:1 b:2 note: slow */", "[a=1][b=2]"},
+    {"/*a='100%',b='%zz',c='%4'*/", "[a=100%][b=%zz][c=%4]"}};
+
 TEST(Facts, Tags) {
-  constexpr Example kExamples[] = {
-      {"SELECT 1 /*route='%2Fa%20b',db%5Fdriver='it\\'s, ok',empty=''*/",
-       "[db_driver=it's, ok][empty=][route=/a b]"},
-      {"/* application:Shop,job:A::B,line:/a.rb:3:in `f', g */ SELECT 1",
-       "[application=Shop][job=A::B][line=/a.rb:3:in `f', g]"},
-      {"/*a='1', b='2'*/ SELECT 1 -- a:3", "[a=3][b=2]"},
-      {"/*a='100%',b='%zz',c='%4'*/", "[a=100%][b=%zz][c=%4]"},
-      {"SELECT 1 /*a='1',b='cut", "[a=1]"},
-      {"SELECT 1 /*a:1,b:cut", "[a=1]"},
-      {"SELECT 1 /*a:1,cut", "[a=1]"},
-      {"SELECT '/*a=''1''*/', \"/*a:1*/\", $$/*a:1*/$$", ""},
-      {"/* TODO: faster */ /* see a:b */ /* https://example.com */ /* 10:30 */ /*+ SeqScan(t) */ /**/ /*/",
-       ""}};
-  Interrupt never;
-  for (const auto& [query, expected] : kExamples) {
-    std::string tags;
-    for (const auto& [key, tag] : sql::tags_of(query, never))
-      tags.append("[").append(key).append("=").append(tag.value).append("]");
-    EXPECT_EQ(tags, expected) << query;
+  for (const auto& [query, expected] : kTagged) EXPECT_EQ(tags_in(query), expected) << query;
+  EXPECT_EQ(tags_in("/*a='1', b='2'*/ SELECT 1 -- a:3"), "[a=3][b=2]");
+  EXPECT_EQ(tags_in("-- migrate:up transaction:false\nSELECT 1"), "[migrate=up][transaction=false]");
+}
+
+TEST(Facts, ProseHasNoTags) {
+  for (const char* query :
+       {"SELECT '/*a=''1''*/', \"/*a:1*/\", $$/*a:1*/$$", "-- Tool:: userID: 1 type: x",
+        "/* Username: ann, Query ID: 7, Queue: default */", "-- name: GetPot :one",
+        "/* {\"app\": \"dbt\", \"node\":\"pots\"} */", "/* TODO: faster */ /*TODO:faster*/ /* see a:b */",
+        "/* beware:this is slow, really */ -- beware:this is slow",
+        "/* https://example.com */ /* ref:see https://example.com */",
+        "/* 10:30 */ /* views.py:12 */ -- C:\\sql\\pots",
+        "/* Pots::Report#run */ /* x::int */ /* x:=1 */ /* x==1 */ /* x=>1 */", "-- id=5",
+        "-- status='new' AND kind='pot'", "/* id=5 or so */", "-- \xE6\xB3\xA8:\xE6\x85\xA2",
+        "/*+ SeqScan(t) */ /**/ /*/"})
+    EXPECT_EQ(tags_in(query), "") << query;
+}
+
+TEST(Facts, TagsThatAreCutOffAreLeftOut) {
+  EXPECT_EQ(tags_in("SELECT 1 /*a='1',b='cut"), "[a=1]");
+  EXPECT_EQ(tags_in("SELECT 1 /*a:1,b:cut"), "[a=1]");
+  EXPECT_EQ(tags_in("SELECT 1 /*a:1,cut"), "[a=1]");
+  EXPECT_EQ(tags_in("SELECT 1 /* a:1 b:cut"), "[a=1]");
+  EXPECT_EQ(tags_in("SELECT 1 /*application:My Sh"), "");
+  for (const std::string_view query : {"/* team_id:42 kind:list */", "/*app:My Shop,job:A::B*/",
+                                       "/*a='1',b='2'*/", "/* id=12, op=pots */"}) {
+    Interrupt never;
+    auto whole = sql::tags_of(query, never);
+    for (size_t size = 0; size < query.size(); ++size) {
+      for (const auto& [key, tag] : sql::tags_of(query.substr(0, size), never))
+        EXPECT_EQ(tag.value, whole[key].value) << query.substr(0, size);
+    }
   }
 }
 

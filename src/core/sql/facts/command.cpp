@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "core/sql/facts/autovacuum.h"
 #include "core/sql/facts/facts.h"
 #include "core/sql/lex/lexer.h"
 
@@ -48,6 +49,7 @@ constexpr std::string_view kCommands[] = {"select",
                                           "refresh materialized view",
                                           "reindex",
                                           "release",
+                                          "repack",
                                           "reset",
                                           "revoke",
                                           "rollback prepared",
@@ -59,7 +61,8 @@ constexpr std::string_view kCommands[] = {"select",
                                           "start transaction",
                                           "truncate",
                                           "unlisten",
-                                          "vacuum"};
+                                          "vacuum",
+                                          "wait"};
 
 constexpr std::string_view kObjects[] = {"access method",
                                          "aggregate",
@@ -85,6 +88,7 @@ constexpr std::string_view kObjects[] = {"access method",
                                          "owned",
                                          "policy",
                                          "procedure",
+                                         "property graph",
                                          "publication",
                                          "role",
                                          "routine",
@@ -153,7 +157,7 @@ Token token_after_ctes(Lexer& lexer) {
 
 std::string in_upper_case(std::string_view text) {
   std::string upper(text);
-  for (char& c : upper) c = c == ' ' ? c : static_cast<char>(c - ('a' - 'A'));
+  for (char& c : upper) c = to_upper(c);
   return upper;
 }
 
@@ -162,6 +166,8 @@ std::string in_upper_case(std::string_view text) {
 std::string command_of(std::string_view query, Interrupt& interrupt) {
   Lexer lexer(query, interrupt);
   Token word = lexer.next();
+  if (const auto activity = autovacuum_activity({word.begin(), query.data() + query.size()}))
+    return std::string(activity->command);
   while (is_any(word.kind, Kind::kSemicolon, Kind::kOpen, Kind::kWith)) {
     const bool is_with = word.kind == Kind::kWith;
     word = is_with ? token_after_ctes(lexer) : lexer.next();

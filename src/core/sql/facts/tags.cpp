@@ -1,4 +1,17 @@
-// Reads /*key='value',key='value'*/ (sqlcommenter) and /*key:value,key:value*/ (Rails).
+// Reads the comments that frameworks add to a query. Tested in test/unit/sql/facts_test.cpp.
+//
+//   /*route='%2Fpots',job='fire'*/          sqlcommenter, percent-encoded
+//   /*app:My Shop,line:a.rb:3:in `f', g*/   Rails. Nothing is escaped, so a value runs up to the next key
+//   /* team_id:42 kind:list */              the same with spaces between the tags
+//   /* request_id=7f3, operation=pots */    Hasura and logfmt. A value is one word, or in double quotes
+//
+// These give nothing:
+//
+//   -- Metabase:: userID: 1                 a space or a second colon after the colon
+//   /* beware:this is slow */               one tag, with other words after it
+//   /* https://example.com */               a URL, a Windows path, or a place such as views.py:12
+//   -- id=5                                 SQL that was commented out
+#include <algorithm>
 #include <charconv>
 #include <optional>
 
@@ -9,32 +22,62 @@ namespace rk::sql {
 namespace {
 
 constexpr bool is_key_character(char c) { return starts_word(c) || is_digit(c) || is_any(c, '.', '-', '%'); }
+constexpr bool is_separator(char c) { return c == ',' || c == ';'; }
+constexpr bool ends_word(char c) { return is_separator(c) || is_space(c); }
+constexpr bool is_quote(char c) { return c == '\'' || c == '"'; }
 
-class TagReader {
+// For a value without quotes. `10:30` is a time, and a script without spaces would make a key of any prose.
+constexpr bool can_start_key(char c) { return is_letter(c) || c == '_'; }
+
+bool is_remark(std::string_view key) { return is_any(key, "TODO", "FIXME", "XXX", "HACK", "NOTE", "NB"); }
+
+bool is_source_file(std::string_view key) {
+  constexpr std::string_view kEndings[] = {".cs", ".ex", ".go", ".java",  ".js",  ".kt", ".php",
+                                           ".py", ".rb", ".rs", ".scala", ".sql", ".ts"};
+  return std::any_of(std::begin(kEndings), std::end(kEndings),
+                     [&](std::string_view ending) { return key.ends_with(ending); });
+}
+
+struct WrittenTag {
+  std::string_view key;
+  std::string_view value;
+  size_t end;  // After the value and any quote.
+  bool is_encoded = false;
+  bool has_loose_words = false;  // The value has spaces, and no quotes.
+};
+
+// The tags of one comment, in turn.
+class CommentReader {
  public:
-  explicit TagReader(Interrupt& interrupt) : interrupt_(interrupt) {}
-
-  // Reads as far as the comment is made of tags. The last value of one that is cut off may be incomplete.
-  void read_comment(std::string_view body, bool is_cut_off) {
-    text_ = body;
-    is_cut_off_ = is_cut_off;
-    for (size_t at = 0; at < text_.size(); ++at) {
-      at = skip(at, is_space);
-      const size_t key_end = skip(at, is_key_character);
-      const std::string_view key = text_.substr(at, key_end - at);
-      const std::optional<size_t> end = key.empty()               ? std::nullopt
-                                        : char_at(key_end) == ':' ? read_rails_value(key, key_end + 1)
-                                                                  : read_quoted_value(key, key_end);
-      if (!end) return;
-      at = skip(*end, is_space);
-      if (char_at(at) != ',') return;
-    }
+  CommentReader(const Token& comment, Interrupt& interrupt)
+      : interrupt_(interrupt), text_(comment.text.substr(2)), is_block_(comment.text[0] == '/') {
+    is_cut_off_ = is_block_ && !text_.ends_with("*/");
+    if (is_block_ && text_.ends_with(is_cut_off_ ? "*" : "*/")) text_.remove_suffix(is_cut_off_ ? 1 : 2);
   }
 
-  std::map<std::string, Tag> take_tags() { return std::move(tags_); }
+  // Nothing if the comment is prose.
+  std::optional<WrittenTag> first() {
+    const std::optional<WrittenTag> tag = tag_at(skip(0, is_space));
+    if (!tag || is_remark(tag->key)) return std::nullopt;
+    const size_t rest = skip(tag->end, is_space);
+    if (rest == text_.size()) {
+      // Rails puts no space before its first tag, and people do.
+      const bool is_from_rails = is_block_ && !is_space(text_[0]);
+      return tag->has_loose_words && !is_from_rails ? std::nullopt : tag;
+    }
+    const bool may_go_on = (is_separator(text_[rest]) && !tag->has_loose_words) || is_cut_off_;
+    return may_go_on || after(*tag) ? tag : std::nullopt;
+  }
+
+  // Nothing at the end, or where the comment goes on with something else.
+  std::optional<WrittenTag> after(const WrittenTag& tag) {
+    return ends_word(char_at(tag.end)) ? tag_at(skip(tag.end, ends_word)) : std::nullopt;
+  }
 
  private:
   char char_at(size_t at) const { return at < text_.size() ? text_[at] : '\0'; }
+  std::string_view between(size_t begin, size_t end) const { return text_.substr(begin, end - begin); }
+  bool is_cut_at(size_t at) const { return is_cut_off_ && at >= text_.size(); }
 
   template <class Test>
   size_t skip(size_t at, Test test) {
@@ -42,40 +85,88 @@ class TagReader {
     return at;
   }
 
-  std::optional<size_t> read_quoted_value(std::string_view key, size_t equals) {
-    if (char_at(equals) != '=' || char_at(equals + 1) != '\'') return std::nullopt;
-    const size_t begin = equals + 2;
-    size_t end = begin;
-    for (; end < text_.size() && text_[end] != '\''; interrupt_.advance())
-      end += text_.substr(end, 2) == "\\'" ? 2 : 1;
-    if (end >= text_.size()) return std::nullopt;
-    add(key, text_.substr(begin, end - begin), true);
-    return end + 1;
+  std::optional<WrittenTag> tag_at(size_t at) {
+    const size_t sign = skip(at, is_key_character);
+    const std::string_view key = between(at, sign);
+    if (key.empty() || !is_any(char_at(sign), ':', '=')) return std::nullopt;
+    if (text_[sign] == '=' && is_quote(char_at(sign + 1))) return with_quoted_value(key, sign + 1);
+    if (!can_start_key(key[0]) || sign + 1 == text_.size() || is_space(text_[sign + 1])) return std::nullopt;
+    return text_[sign] == ':' ? with_rails_value(key, sign + 1) : with_one_word(key, sign + 1);
   }
 
-  // A space after the colon is prose, and two slashes are a URL. A comma ends the value only if a key
-  // follows.
-  std::optional<size_t> read_rails_value(std::string_view key, size_t begin) {
-    if (is_digit(key[0]) || is_space(char_at(begin)) || begin == text_.size() ||
-        text_.substr(begin, 2) == "//")
-      return std::nullopt;
-    size_t end = begin;
-    for (;; ++end) {
-      end = skip(end, [](char c) { return c != ','; });
-      if (end == text_.size()) break;
-      const size_t next_key = skip(end + 1, is_space);
-      const size_t key_end = skip(next_key, is_key_character);
-      if (key_end > next_key && char_at(key_end) == ':') break;
-      if (key_end == text_.size() && is_cut_off_) break;
-      interrupt_.advance();
+  std::optional<WrittenTag> with_quoted_value(std::string_view key, size_t open) {
+    const char quote = text_[open];
+    size_t close = open + 1;
+    for (; close < text_.size() && text_[close] != quote; interrupt_.advance())
+      close += text_[close] == '\\' && char_at(close + 1) == quote ? 2 : 1;
+    if (close >= text_.size()) return std::nullopt;
+    return WrittenTag{
+        .key = key, .value = between(open + 1, close), .end = close + 1, .is_encoded = quote == '\''};
+  }
+
+  std::optional<WrittenTag> with_one_word(std::string_view key, size_t begin) {
+    const size_t end = skip(begin, [](char c) { return !ends_word(c); });
+    if (!is_block_ || is_any(text_[begin], '=', '>') || is_cut_at(end)) return std::nullopt;
+    return WrittenTag{.key = key, .value = between(begin, end), .end = end};
+  }
+
+  std::optional<WrittenTag> with_rails_value(std::string_view key, size_t begin) {
+    const bool is_url = text_.substr(begin, 2) == "//";
+    const bool is_drive = key.size() == 1 && is_upper(key[0]) && is_any(text_[begin], '\\', '/');
+    if (is_any(text_[begin], ':', '=') || is_url || is_drive || is_source_file(key)) return std::nullopt;
+    bool has_loose_words = false;
+    for (size_t word = begin;;) {
+      const size_t end = skip(word, [](char c) { return !ends_word(c); });
+      word = skip(end, ends_word);
+      const size_t key_end = skip(word, is_key_character);
+      if (is_cut_at(key_end + (char_at(key_end) == ':'))) {
+        // What was cut is the next key after a comma, but after a space it may be more of the value.
+        if (!is_separator(char_at(end))) return std::nullopt;
+      } else if (word < text_.size() && !starts_tag(word, key_end)) {
+        has_loose_words |= is_space(text_[word - 1]);
+        continue;
+      }
+      return WrittenTag{
+          .key = key, .value = between(begin, end), .end = end, .has_loose_words = has_loose_words};
     }
-    if (end == text_.size() && is_cut_off_) return std::nullopt;
-    size_t value_end = end;
-    for (; value_end > begin && is_space(text_[value_end - 1]); --value_end) interrupt_.advance();
-    add(key, text_.substr(begin, value_end - begin), false);
-    return end;
   }
 
+  // Within a Rails value, which may hold `A::B` and `a=1,b=2`.
+  bool starts_tag(size_t key, size_t key_end) const {
+    if (!can_start_key(text_[key])) return false;
+    const char following = char_at(key_end + 1);
+    return char_at(key_end) == ':' ? following != ':' : char_at(key_end) == '=' && following == '\'';
+  }
+
+  Interrupt& interrupt_;
+  std::string_view text_;
+  bool is_block_;
+  bool is_cut_off_;
+};
+
+class TagSet {
+ public:
+  explicit TagSet(Interrupt& interrupt) : interrupt_(interrupt) {}
+
+  void add(const WrittenTag& written) {
+    const auto read = [&](std::string_view text) {
+      return written.is_encoded ? decode(text) : std::string(text);
+    };
+    const size_t size = written.key.size() + written.value.size();
+    if (size <= kMaxTagBytes) {
+      Tag& tag = tags_[read(written.key)];
+      bytes_ += size - (tag.written_key.size() + tag.written_value.size());
+      tag = {read(written.value), written.key, written.value};
+    }
+    if (size > kMaxTagBytes || bytes_ > kMaxTagBytes || tags_.size() > kMaxTags) {
+      throw LimitExceeded("query exceeds the limit of " + std::to_string(kMaxTags) + " tags or " +
+                          std::to_string(kMaxTagBytes) + " bytes of tags");
+    }
+  }
+
+  std::map<std::string, Tag> take() { return std::move(tags_); }
+
+ private:
   std::string decode(std::string_view text) {
     std::string decoded;
     for (size_t at = 0; at < text.size(); ++at, interrupt_.advance()) {
@@ -91,22 +182,7 @@ class TagReader {
     return decoded;
   }
 
-  void add(std::string_view key, std::string_view value, bool is_encoded) {
-    const size_t size = key.size() + value.size();
-    if (size <= kMaxTagBytes) {
-      Tag& tag = tags_[is_encoded ? decode(key) : std::string(key)];
-      bytes_ += size - (tag.written_key.size() + tag.written_value.size());
-      tag = {is_encoded ? decode(value) : std::string(value), key, value};
-    }
-    if (size > kMaxTagBytes || bytes_ > kMaxTagBytes || tags_.size() > kMaxTags) {
-      throw LimitExceeded("query exceeds the limit of " + std::to_string(kMaxTags) + " tags or " +
-                          std::to_string(kMaxTagBytes) + " bytes of tags");
-    }
-  }
-
   Interrupt& interrupt_;
-  std::string_view text_;
-  bool is_cut_off_ = false;
   std::map<std::string, Tag> tags_;
   size_t bytes_ = 0;
 };
@@ -114,17 +190,14 @@ class TagReader {
 }  // namespace
 
 std::map<std::string, Tag> tags_of(std::string_view query, Interrupt& interrupt) {
-  TagReader reader(interrupt);
+  TagSet tags(interrupt);
   Lexer lexer(query, interrupt);
   for (Token token = lexer.next_or_comment(); token.kind != Kind::kEnd; token = lexer.next_or_comment()) {
     if (!is_comment(token)) continue;
-    std::string_view body = token.text.substr(2);
-    const bool is_block = token.text[0] == '/';
-    const bool is_closed = !is_block || body.ends_with("*/");
-    if (is_block && body.ends_with(is_closed ? "*/" : "*")) body.remove_suffix(is_closed ? 2 : 1);
-    reader.read_comment(body, !is_closed);
+    CommentReader comment(token, interrupt);
+    for (std::optional<WrittenTag> tag = comment.first(); tag; tag = comment.after(*tag)) tags.add(*tag);
   }
-  return reader.take_tags();
+  return tags.take();
 }
 
 }  // namespace rk::sql

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "core/base/ascii.h"
+
 namespace rk::sql {
 
 // Words that every rule treats alike share a kind; keywords.h says which.
@@ -130,13 +132,12 @@ constexpr bool is_operator(Kind kind) {
   return kind == Kind::kQuestionMark || (kind >= Kind::kSign && kind <= Kind::kPlaceholderLike);
 }
 
-constexpr char to_lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c + ('a' - 'A')) : c; }
-constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
-constexpr bool is_hex_digit(char c) { return is_digit(c) || (to_lower(c) >= 'a' && to_lower(c) <= 'f'); }
-constexpr bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
-constexpr bool starts_word(char c) {
-  return (to_lower(c) >= 'a' && to_lower(c) <= 'z') || c == '_' || static_cast<uint8_t>(c) >= 0x80;
-}
+using rk::is_digit;
+using rk::is_hex_digit;
+using rk::is_space;
+using rk::to_lower;
+
+constexpr bool starts_word(char c) { return is_letter(c) || c == '_' || is_beyond_ascii(c); }
 constexpr bool continues_word(char c) { return starts_word(c) || is_digit(c) || c == '$'; }
 
 // An operator with one of these may end in a sign.
