@@ -1,6 +1,5 @@
 """Sends pgbench's statements and a small shop's through the server, which logs them."""
 import random
-import subprocess
 from collections.abc import Iterator
 from contextlib import closing
 
@@ -51,21 +50,15 @@ def request(generator: random.Random) -> Iterator[str]:
                f" GROUP BY 1 ORDER BY 2 DESC LIMIT {generator.randint(3, 20)}")
 
 
-def pgbench(cluster: Cluster, *arguments: str) -> None:
-    done = subprocess.run(["pgbench", *arguments], env=cluster.environment(DATABASE), capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"pgbench failed:\n{done.stderr}")
-
-
 def run(cluster: Cluster) -> None:
     cluster.create_database(DATABASE)
-    pgbench(cluster, "--initialize")
+    cluster.pgbench("--initialize", database=DATABASE)
     with closing(cluster.connect(DATABASE)) as connection, connection.cursor() as cursor:
         for tenant in TENANTS:
             cursor.execute(SCHEMA.format(tenant=tenant, customers=CUSTOMERS, products=PRODUCTS))
         cursor.execute(f"ALTER DATABASE {DATABASE} SET log_min_duration_statement = 0")
     for protocol in ("simple", "extended"):
-        pgbench(cluster, "--no-vacuum", "--client=2", "--transactions=250", f"--protocol={protocol}")
+        cluster.pgbench("--no-vacuum", "--client=2", "--transactions=250", f"--protocol={protocol}", database=DATABASE)
     generator = random.Random(1)
     with closing(cluster.connect(DATABASE)) as connection, connection.cursor() as cursor:
         for _ in range(REQUESTS):

@@ -100,6 +100,14 @@ class Cluster:
     def run_tool(self, name: str, *arguments: str | Path) -> None:
         subprocess.run([self.bindir / name, *arguments], stdout=subprocess.DEVNULL, check=True, **self.as_server())
 
+    def pgbench(self, *arguments: str, database: str = "postgres", script: str | None = None) -> str:
+        """Returns its report."""
+        done = subprocess.run(["pgbench", *arguments, *(["--no-vacuum", "--file=-"] if script else [])], input=script,
+                              env=self.environment(database), capture_output=True, text=True)
+        if done.returncode:
+            raise RuntimeError(f"pgbench failed:\n{done.stderr}")
+        return done.stdout
+
     def start(self) -> None:
         options = {"listen_addresses": "", "unix_socket_directories": self.folder, "port": PORT, "fsync": "off",
                    **self.settings}

@@ -8,6 +8,11 @@
 #include "utils/guc.h"
 #include "utils/jsonb.h"
 #include "utils/memutils.h"
+#if PG_VERSION_NUM >= 160000
+#include "nodes/queryjumble.h"
+#else
+#include "utils/queryjumble.h"
+#endif
 
 /* Early releases of 14 and 15 keep this to themselves. */
 #ifndef MaxArraySize
@@ -16,6 +21,30 @@
 
 #if PG_VERSION_NUM < 150000
 #define MarkGUCPrefixReserved(prefix) EmitWarningsOnPlaceholders(prefix)
+#endif
+
+/* For the `extra` of a setting's check hook, which the server frees. NULL if there is none left. */
+static inline void* rk_setting_memory(size_t size) {
+#if PG_VERSION_NUM >= 160000
+  return guc_malloc(LOG, size);
+#else
+  return malloc(size);
+#endif
+}
+
+static inline JumbleState* rk_jumble_query(Query* query, const char* source pg_attribute_unused()) {
+#if PG_VERSION_NUM >= 160000
+  return JumbleQuery(query);
+#else
+  return JumbleQuery(query, source);
+#endif
+}
+
+/* As post_parse_analyze_hook takes it. */
+#if PG_VERSION_NUM >= 190000
+typedef const JumbleState RkHookJumbleState;
+#else
+typedef JumbleState RkHookJumbleState;
 #endif
 
 /* Start a builder as {0}, and pass its address to pushJsonbValue. */

@@ -1,0 +1,12 @@
+#ifndef RK_PG_QUERY_ID_SETTINGS_H
+#define RK_PG_QUERY_ID_SETTINGS_H
+
+#include "pg/bridge.h"
+
+/* rk_fingerprint.query_id, and the RK_FOLD_ values that rk_fingerprint.query_id_fold names. */
+extern bool rk_query_id_is_on;
+extern uint32_t rk_query_id_folds;
+
+extern void rk_define_query_id_settings(void);
+
+#endif
