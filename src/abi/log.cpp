@@ -1,12 +1,111 @@
 #include "rk_fingerprint/log.h"
 
+#include <cstring>
+#include <iterator>
 #include <memory>
 
 #include "abi/boundary.h"
 #include "core/log/reader.h"
+#include "core/log/stream.h"
 
 using rk::Interrupt;
 using namespace rk::abi;
+
+namespace {
+
+rk::log::Options options_of(const rk_log_options* given) {
+  rk::log::Options options;
+  if (given == nullptr) return options;
+  if (static_cast<unsigned>(given->unit) > RK_LOG_CALLS) {
+    throw rk::InvalidArgument("unknown log unit " + std::to_string(given->unit));
+  }
+  options.join_calls = given->unit == RK_LOG_CALLS;
+  if (given->prefix.data != nullptr) options.prefix = view(given->prefix);
+  options.max_entry_bytes =
+      given->max_entry_bytes != 0 ? given->max_entry_bytes : RK_LOG_DEFAULT_MAX_ENTRY_BYTES;
+  return options;
+}
+
+rk_bytes bytes_if_given(const std::string& text) {
+  return {text.empty() ? nullptr : text.data(), text.size()};
+}
+
+rk_bytes bytes_of(std::string_view text) { return {text.empty() ? "" : text.data(), text.size()}; }
+
+void describe(const rk::log::Entry& entry, rk_log_entry& result) {
+  result = {.line = entry.line,
+            .clock = static_cast<rk_log_clock>(entry.time.clock),
+            .utc_offset = entry.time.utc_offset,
+            .time = entry.time.microseconds,
+            .pid = entry.pid,
+            .database = bytes_if_given(entry.database),
+            .user = bytes_if_given(entry.user),
+            .application = bytes_if_given(entry.application),
+            .query_id = entry.query_id,
+            .phase = static_cast<rk_log_phase>(entry.phase),
+            .has_duration = entry.duration_ms.has_value(),
+            .duration_ms = entry.duration_ms.value_or(0),
+            .sqlstate = {},
+            .query = bytes_of(entry.query),
+            .failed = entry.failed,
+            .syntax_error = entry.syntax_error,
+            .truncated = entry.truncated,
+            .is_call = entry.is_call};
+  std::memcpy(result.sqlstate, entry.sqlstate, sizeof result.sqlstate);
+}
+
+}  // namespace
+
+const char* rk_log_phase_name(rk_log_phase phase) noexcept {
+  static constexpr const char* kNames[] = {"statement", "parse", "bind", "execute",
+                                           "fetch",     "error", "plan", "audit"};
+  return static_cast<unsigned>(phase) < std::size(kNames) ? kNames[phase] : nullptr;
+}
+
+struct rk_log_stream {
+  explicit rk_log_stream(const rk_log_options* options) : core(options_of(options)) {}
+
+  rk::log::Stream core;
+  rk_log_entry entry{};
+  rk_log_summary summary{};
+};
+
+rk_status rk_log_stream_open(const rk_log_options* options, rk_log_stream** stream) noexcept {
+  return guarded(nullptr, [&](Interrupt&) { *stream = std::make_unique<rk_log_stream>(options).release(); });
+}
+
+rk_status rk_log_stream_feed(rk_log_stream* stream, rk_bytes piece) noexcept {
+  return guarded(nullptr, [&](Interrupt&) { stream->core.feed(view(piece)); });
+}
+
+rk_status rk_log_stream_finish(rk_log_stream* stream) noexcept {
+  stream->core.finish();
+  return RK_OK;
+}
+
+rk_status rk_log_stream_next(rk_log_stream* stream, const rk_host* host,
+                             const rk_log_entry** entry) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    const rk::log::Entry* next = stream->core.next(interrupt);
+    if (next != nullptr) describe(*next, stream->entry);
+    *entry = next != nullptr ? &stream->entry : nullptr;
+  });
+}
+
+const rk_log_summary* rk_log_stream_summary(rk_log_stream* stream) noexcept {
+  const rk::log::Summary& summary = stream->core.summary();
+  stream->summary = {.lines = summary.lines,
+                     .messages = summary.messages,
+                     .unknown_lines = summary.unknown_lines,
+                     .first_unknown_line = summary.first_unknown_line,
+                     .first_unknown_text = bytes_of(summary.first_unknown_text),
+                     .truncated_entries = summary.truncated_entries,
+                     .cut_short = summary.cut_short,
+                     .missing_line_end = summary.missing_line_end};
+  return &stream->summary;
+}
+
+void rk_log_stream_close(rk_log_stream* stream) noexcept { delete stream; }
 
 struct rk_log_reader {
   explicit rk_log_reader(std::string_view log) : core(log) {}
@@ -29,7 +128,7 @@ rk_status rk_log_next(rk_log_reader* reader, const rk_host* host, rk_log_stateme
                   .phase = static_cast<rk_log_phase>(next->phase),
                   .has_duration = next->duration_ms.has_value(),
                   .duration_ms = next->duration_ms.value_or(0),
-                  .query = {next->query.data(), next->query.size()}};
+                  .query = bytes_of(next->query)};
   });
 }
 

@@ -59,7 +59,7 @@ typedef struct rk_log_entry {
   rk_bytes query;
   bool failed;       /* The phase is error or, for a call, one of its entries has that phase. */
   bool syntax_error; /* It failed with SQLSTATE 42601, or with the parser's message in any language. */
-  bool truncated;    /* The query's end is missing: it is over max_entry_bytes, or part of it was lost. */
+  bool truncated;    /* The query's end is missing: its entry is over max_entry_bytes. */
   /* With RK_LOG_CALLS, false for a parse or a fetch whose call is not at hand: time, but no further call. */
   bool is_call;
 } rk_log_entry;

@@ -1,154 +1,86 @@
 #include "core/log/late_durations.h"
 
-#include <algorithm>
-#include <cstdint>
-#include <limits>
-#include <map>
-#include <optional>
-#include <tuple>
-#include <utility>
-#include <vector>
-
-#include "core/log/entries.h"
-#include "core/log/message.h"
-#include "core/log/prefix.h"
+#include "core/log/text.h"
 
 namespace rk::log {
 namespace {
 
-constexpr size_t kPairsPerTrial = 1024;
-
-// What an entry does to its session's waiting statement.
-struct Event {
-  enum Kind : uint8_t { kStart, kDuration, kEndWithoutDuration };
-
-  Kind kind;
-  std::string_view prefix;
-  double duration_ms = 0;
-};
-
-// Calls visit(Event) until it returns false.
-template <class Visit>
-void for_each_event(std::string_view log, Interrupt& interrupt, Visit&& visit) {
-  EntryScanner scanner(log);
-  bool more = true;
-  for (Entry entry; more && scanner.next(entry, interrupt);) {
-    const Message message = entry.kind == Label::kLog ? parse_message(entry.first_line) : Message();
-    if (message.kind == Message::kDuration) {
-      more = visit(Event{Event::kDuration, entry.prefix, message.duration_ms.value_or(0)});
-    } else if (message.kind == Message::kStatement && !message.duration_ms) {
-      more = visit(Event{Event::kStart, entry.prefix});
-    } else if (message.kind == Message::kStatement || message.kind == Message::kFunctionCall ||
-               entry.kind == Label::kFailure) {
-      more = visit(Event{Event::kEndWithoutDuration, entry.prefix});
-    }
-  }
-}
-
-// Each session's statement that still lacks a duration. Two generations keep the size bounded.
-class WaitingStatements {
- public:
-  // For a duration, gives the statement that it belongs to, counted from 0 in the order of their starts.
-  std::optional<size_t> apply(Event::Kind event, uint64_t session) {
-    const auto [slot, is_new] = recent_.try_emplace(session);
-    if (is_new) {
-      if (auto old = older_.extract(session)) slot->second = old.mapped();
-    }
-    const std::optional<size_t> waiting =
-        std::exchange(slot->second, event == Event::kStart ? std::optional(started_++) : std::nullopt);
-    if (recent_.size() > kRememberedSessions) older_ = std::exchange(recent_, {});
-    return event == Event::kDuration ? waiting : std::nullopt;
-  }
-
- private:
-  std::map<uint64_t, std::optional<size_t>> recent_;
-  std::map<uint64_t, std::optional<size_t>> older_;
-  size_t started_ = 0;
-};
-
-// How a place in the prefix fares as the session's number.
-struct Candidate {
-  Place place;
-  uint64_t first_value;
-  WaitingStatements waiting{};
-  size_t sightings = 0;
-  size_t pairs = 0;
-  bool varies = false;
-  bool ruled_out = false;
-
-  auto merit() const { return std::tuple(pairs, place.is_customary(), sightings); }
-};
-
-class SessionSurvey {
- public:
-  // False once the answer is clear.
-  bool observe(const Event& event) {
-    for (const PrefixNumbers::Number& number : PrefixNumbers(event.prefix)) observe(event.kind, number);
-    if (!one_session_.apply(event.kind, 0) || ++pairs_as_one_session_ % kPairsPerTrial != 0) return true;
-    if (choice()) return false;
-    for (Candidate& candidate : candidates_) candidate.ruled_out |= candidate.varies;
-    return true;
-  }
-
-  // Nothing means that the log reads best as a single session's.
-  std::optional<Place> choice() const {
-    const Candidate* best = nullptr;
-    for (const Candidate& candidate : candidates_) {
-      if (is_credible(candidate) && (best == nullptr || candidate.merit() > best->merit())) best = &candidate;
-    }
-    return best != nullptr ? std::optional(best->place) : std::nullopt;
-  }
-
- private:
-  void observe(Event::Kind event, PrefixNumbers::Number number) {
-    auto candidate = std::find_if(candidates_.begin(), candidates_.end(),
-                                  [&](const Candidate& known) { return known.place == number.place; });
-    if (candidate == candidates_.end()) {
-      if (candidates_.size() == PrefixNumbers::kMaxCount) return;
-      candidate = candidates_.insert(candidate, {number.place, number.value});
-    }
-    // Transaction and query ids are zero between statements. A session's number never is.
-    candidate->ruled_out |= number.value == 0 && event != Event::kEndWithoutDuration;
-    if (candidate->ruled_out) return;
-    ++candidate->sightings;
-    candidate->varies |= number.value != candidate->first_value;
-    candidate->pairs += candidate->waiting.apply(event, number.value).has_value();
-  }
-
-  // A line counter varies too, but pairs next to nothing. Custom decides where the log is too short to tell.
-  bool is_credible(const Candidate& candidate) const {
-    return candidate.varies && !candidate.ruled_out &&
-           2 * (candidate.pairs + candidate.place.is_customary()) >= pairs_as_one_session_;
-  }
-
-  std::vector<Candidate> candidates_;
-  WaitingStatements one_session_;
-  size_t pairs_as_one_session_ = 0;
-};
+constexpr size_t kPairsPerSurvey = 1024;
+constexpr size_t kMaxNotedBytes = size_t{2} << 20;
 
 }  // namespace
 
-Buffer<double> find_late_durations(std::string_view log, Interrupt& interrupt) {
-  Buffer<double> durations;
-  bool has_late_durations = false;
-  for_each_event(log, interrupt, [&](const Event& event) {
-    has_late_durations = event.kind == Event::kDuration;
-    return !has_late_durations;
-  });
-  if (!has_late_durations) return durations;
+void LateDurations::add(const Sighting& sighting, std::string_view prefix, Interrupt& interrupt) {
+  const bool starts = sighting.event == Event::kStart;
+  if (starts) sighting.entry->holds |= Entry::kDuration;
+  if (noted_.empty() && (is_settled_ || !starts || sighting.pid_is_certain || prefix.empty())) {
+    return apply(sighting, prefix);
+  }
+  survey_.observe(sighting.event, prefix, sighting.pid);
+  noted_.push_back({sighting, std::string(prefix)});
+  noted_bytes_ += sizeof(Noted) + prefix.size();
+  if (survey_.pairs() >= kPairsPerSurvey || noted_bytes_ > kMaxNotedBytes) end_survey(interrupt);
+}
 
-  SessionSurvey survey;
-  for_each_event(log, interrupt, [&](const Event& event) { return survey.observe(event); });
-  const std::optional<Place> place = survey.choice();
+bool LateDurations::end_survey(Interrupt& interrupt) {
+  if (noted_.empty()) return false;
+  trusts_guess_ = survey_.confirms_guess();
+  place_ = trusts_guess_ ? std::nullopt : survey_.choice();
+  is_settled_ = trusts_guess_ || (place_ && survey_.pairs() > 0);
+  for (const Noted& noted : noted_) {
+    interrupt.advance(noted.prefix.size() + 1);
+    apply(noted.sighting, noted.prefix);
+  }
+  survey_ = {};
+  noted_ = {};
+  noted_bytes_ = 0;
+  return true;
+}
 
-  WaitingStatements waiting;
-  for_each_event(log, interrupt, [&](const Event& event) {
-    if (event.kind == Event::kStart) durations.push_back(std::numeric_limits<double>::quiet_NaN());
-    const uint64_t session = place ? PrefixNumbers(event.prefix).at(*place).value_or(0) : 0;
-    if (const auto statement = waiting.apply(event.kind, session)) durations[*statement] = event.duration_ms;
-    return true;
-  });
-  return durations;
+void LateDurations::apply(const Sighting& sighting, std::string_view prefix) {
+  uint64_t number = sighting.pid;
+  if (!sighting.pid_is_certain && !trusts_guess_)
+    number = place_ ? PrefixNumbers(prefix).at(*place_).value_or(0) : 0;
+  const uint64_t session = mixed(sighting.origin, number != 0 ? number : sighting.names);
+  if (Entry* entry = sighting.entry) {
+    entry->session = session;
+    entry->session_is_shared = number == 0;
+    if (number != static_cast<uint64_t>(entry->pid)) entry->pid = 0;
+    // These are logged while the statement runs.
+    if (is_any(entry->phase, Phase::kPlan, Phase::kAudit)) return;
+  }
+
+  if (const auto slot = waiting_.find(session); slot != waiting_.end()) {
+    Entry& earlier = *slot->second;
+    // In an export that has the newest line first, a duration follows the wrong statement.
+    if (sighting.event == Event::kDuration && !sighting.time.is_before(earlier.time)) {
+      earlier.duration_ms = sighting.duration_ms;
+      // At the start of a statement, its id is not known yet.
+      if (sighting.query_id != 0) earlier.query_id = sighting.query_id;
+    }
+    queue_.release(earlier, Entry::kDuration);
+    if (sighting.event == Event::kStart) {
+      slot->second = sighting.entry;
+    } else {
+      waiting_.erase(slot);
+    }
+  } else if (sighting.event == Event::kStart) {
+    waiting_.emplace(session, sighting.entry);
+  }
+}
+
+void LateDurations::stop_waiting(Entry& entry) {
+  if ((entry.holds & Entry::kDuration) == 0) return;
+  waiting_.erase(entry.session);
+  queue_.release(entry, Entry::kDuration);
+}
+
+void LateDurations::finish(Interrupt& interrupt) {
+  end_survey(interrupt);
+  std::vector<Entry*> entries;
+  for (const auto& [session, entry] : waiting_) entries.push_back(entry);
+  std::ranges::sort(entries, {}, &Entry::ordinal);
+  for (Entry* entry : entries) stop_waiting(*entry);
 }
 
 }  // namespace rk::log

@@ -1,17 +1,62 @@
 #include "core/log/message.h"
 
-#include "core/sql/lex/token.h"
+#include <iterator>
+
+#include "core/log/text.h"
 
 namespace rk::log {
 namespace {
 
+struct LabelWord {
+  std::string_view word;
+  Label::Kind kind;
+};
+
+// lead [duration after_duration] [name after_name ": "] query
+struct Form {
+  std::string_view lead;
+  std::string_view after_duration;
+  std::string_view after_name;
+  bool has_name;
+  Message::Kind kind;
+  Phase phase;
+};
+
+#include "core/log/catalog.inc"
+
 // Few enough that the digits are exact in a double, so one division rounds correctly.
 constexpr size_t kMaxDurationDigits = 15;
-constexpr size_t kMaxPaddingBytes = 1024;
 
-bool skip(std::string_view& text, std::string_view word) {
-  if (!text.starts_with(word)) return false;
-  text.remove_prefix(word.size());
+// With log_error_verbosity = verbose, a message starts with its SQLSTATE.
+constexpr std::string_view kSuccessCode = "00000: ";
+
+// An English label with both its spaces needs no word border, since a prefix can end in a name.
+std::optional<Label> label_at(std::string_view line, size_t colon) {
+  const std::string_view before = line.substr(0, colon);
+  const char last = before.back();
+  if (!is_upper(last) && !is_any(last, ' ', ')') && static_cast<uint8_t>(last) < 0x80) return std::nullopt;
+  size_t spaces = 0;
+  while (spaces < 2 && char_at(line, colon + 1 + spaces) == ' ') ++spaces;
+  for (size_t i = 0; i < std::size(kLabelWords); ++i) {
+    const auto& [word, kind] = kLabelWords[i];
+    if (word.back() != last || !before.ends_with(word)) continue;
+    const size_t start = colon - word.size();
+    const bool has_border = start == 0 || !starts_word(line[start - 1]);
+    if (has_border || (spaces == 2 && i < kEnglishLabels)) return Label{kind, start, colon + 1 + spaces};
+  }
+  return std::nullopt;
+}
+
+bool skip_words(std::string_view& text, std::string_view words) {
+  size_t at = 0;
+  for (size_t i = 0; i < words.size(); ++i) {
+    if (char_at(text, at) == words[i]) {
+      ++at;
+    } else if (words[i] != ' ' || i == 0 || !(words[i - 1] == ' ' || at == text.size())) {
+      return false;
+    }
+  }
+  text.remove_prefix(at);
   return true;
 }
 
@@ -21,7 +66,7 @@ std::optional<double> take_decimal(std::string_view& text) {
   size_t count = 0;
   const auto take_digits = [&](uint64_t scale_step) {
     const size_t before = count;
-    for (; count < kMaxDurationDigits && !text.empty() && sql::is_digit(text[0]); ++count) {
+    for (; count < kMaxDurationDigits && !text.empty() && is_digit(text[0]); ++count) {
       digits = digits * 10 + (text[0] - '0');
       scale *= scale_step;
       text.remove_prefix(1);
@@ -32,55 +77,101 @@ std::optional<double> take_decimal(std::string_view& text) {
   return static_cast<double>(digits) / static_cast<double>(scale);
 }
 
-// A log that was copied from a terminal has spaces up to its width.
-bool is_padding(std::string_view text) {
-  return text.size() <= kMaxPaddingBytes && text.find_first_not_of(" \t") == std::string_view::npos;
-}
-
-// An editor may have trimmed the space, where the query starts on the next line.
-bool skip_colon(std::string_view& text) { return skip(text, ": ") || (text == ":" && skip(text, ":")); }
-
-bool skip_name(std::string_view& text) {
-  for (size_t size = 1; size < text.size() && size <= kMaxNameBytes; ++size) {
-    if (std::string_view rest = text.substr(size); rest[0] == ':' && skip_colon(rest)) {
-      text = rest;
-      return true;
-    }
+// Takes the name of a prepared statement and its portal, and the colon after it.
+std::optional<std::string_view> take_name(std::string_view& text, std::string_view after_name) {
+  const std::string_view head = text.substr(0, kMaxHeadBytes);
+  for (size_t colon = head.find(':', 1); colon != kNotFound; colon = head.find(':', colon + 1)) {
+    if (colon + 1 < text.size() && text[colon + 1] != ' ') continue;
+    if (!head.substr(0, colon).ends_with(after_name)) break;
+    take(text, colon + 2);
+    return head.substr(0, colon - after_name.size());
   }
-  return false;
+  return std::nullopt;
 }
 
-std::optional<Phase> take_phase(std::string_view& text, bool after_duration) {
-  const auto phase_if = [](bool found, Phase phase) { return found ? std::optional(phase) : std::nullopt; };
-  if (skip(text, "statement")) return phase_if(skip_colon(text), Phase::kStatement);
-  if (skip(text, "execute ")) return phase_if(skip_name(text), Phase::kExecute);
-  if (!after_duration) return std::nullopt;
-  if (skip(text, "parse ")) return phase_if(skip_name(text), Phase::kParse);
-  if (skip(text, "bind ")) return phase_if(skip_name(text), Phase::kBind);
-  return std::nullopt;
+// `rest` follows the form's lead and duration.
+bool skip_rest_of_form(std::string_view& rest, const Form& form, bool is_english) {
+  if (!skip_words(rest, form.after_duration)) return false;
+  // A log that was copied from a terminal has spaces up to its width.
+  if (form.kind == Message::kDuration) return without_indent(rest).empty();
+  if (!form.has_name) return true;
+  const std::optional<std::string_view> name = take_name(rest, form.after_name);
+  // In some languages, other messages start with the word for "execute" too.
+  return name && (is_english || !form.after_duration.empty() || name->find(' ') == kNotFound);
+}
+
+Message parse_log_message(std::string_view line, size_t start) {
+  const std::string_view text = line.substr(start);
+  Message message;
+  std::string_view timed_lead;
+  std::string_view after_duration;
+  for (size_t i = 0; i < std::size(kForms); ++i) {
+    const Form& form = kForms[i];
+    if (form.lead[0] != char_at(text, 0)) continue;
+    const bool timed = !form.after_duration.empty();
+    std::string_view rest = text;
+    if (timed && form.lead == timed_lead) {
+      rest = after_duration;
+    } else if (!skip_words(rest, form.lead)) {
+      continue;
+    } else if (timed) {
+      message.duration_ms = take_decimal(rest);
+      if (!message.duration_ms) continue;
+      message.kind = Message::kUnknown;
+      timed_lead = form.lead;
+      after_duration = rest;
+    }
+    if (!skip_rest_of_form(rest, form, i < kEnglishForms)) continue;
+    return {form.kind, form.phase, timed ? message.duration_ms : std::nullopt, line.size() - rest.size()};
+  }
+  return {message.kind};
 }
 
 }  // namespace
 
-Message parse_message(std::string_view line) {
-  std::string_view rest = line;
-  Message message;
-  if (skip(rest, "duration: ")) {
-    message.duration_ms = take_decimal(rest);
-    if (!message.duration_ms || !skip(rest, " ms")) return {};
-    if (is_padding(rest)) message.kind = Message::kDuration;
-    if (!skip(rest, "  ")) return message;
+std::optional<Label> find_label(std::string_view line, size_t from) {
+  const std::string_view head = line.substr(0, kMaxHeadBytes);
+  for (size_t colon = head.find(':', from + 1); colon != kNotFound; colon = head.find(':', colon + 1)) {
+    if (colon + 1 < line.size() && line[colon + 1] != ' ') continue;
+    if (const std::optional<Label> label = label_at(line, colon)) return label;
   }
-  if (rest.starts_with("plan:")) {
-    if (message.duration_ms) message.kind = Message::kPlan;
-  } else if (rest.starts_with("fastpath function call")) {
-    message.kind = Message::kFunctionCall;
-  } else if (const std::optional<Phase> phase = take_phase(rest, message.duration_ms.has_value())) {
-    message.kind = Message::kStatement;
-    message.phase = *phase;
-    message.query_start = line.size() - rest.size();
+  return std::nullopt;
+}
+
+Label::Kind kind_of_severity(std::string_view severity) {
+  for (const auto& [word, kind] : kLabelWords) {
+    if (word == severity && kind <= Label::kNotice) return kind;
   }
-  return message;
+  return Label::kNotice;
+}
+
+Message parse_message(Label::Kind label, std::string_view line) {
+  if (label == Label::kFailure) return {Message::kStatement, Phase::kError};
+  const size_t start = line.starts_with(kSuccessCode) ? kSuccessCode.size() : 0;
+  if (std::string_view rest = line.substr(start); skip(rest, "AUDIT: ")) {
+    if (!rest.starts_with("SESSION,") && !rest.starts_with("OBJECT,")) return {};
+    return {Message::kStatement, Phase::kAudit, std::nullopt, line.size() - rest.size()};
+  }
+  const Message message = parse_log_message(line, start);
+  // Only pgaudit and auto_explain can be told to log at another level.
+  return label == Label::kLog || message.phase == Phase::kPlan ? message : Message{};
+}
+
+std::optional<std::string_view> after_prepare_lead(std::string_view detail) {
+  for (const std::string_view lead : kPrepareLeads) {
+    if (skip(detail, lead)) return detail.substr(detail.starts_with(' ') ? 1 : 0);
+  }
+  return std::nullopt;
+}
+
+// The token that the message quotes can be long, and in some languages comes first.
+bool reads_as_syntax_error(std::string_view text) {
+  constexpr size_t kEndBytes = 256;
+  const std::string_view front = text.substr(0, kEndBytes);
+  const std::string_view back = text.size() > kEndBytes ? text.substr(text.size() - kEndBytes) : "";
+  return std::ranges::any_of(kSyntaxErrorMarks, [&](std::string_view mark) {
+    return front.find(mark) != kNotFound || back.find(mark) != kNotFound;
+  });
 }
 
 }  // namespace rk::log

@@ -1,4 +1,10 @@
-// The messages in which the server logs statements and their durations, in English.
+// The labels and messages in which the server logs statements, in all its languages.
+//
+//   2026-03-01 10:00:00 UTC [71] LOG:  duration: 0.045 ms  bind <unnamed>: SELECT $1
+//   `------- prefix ------------'`label`------------- lead --------------'`- query -'
+//
+// Two spaces may have become one, and a space at the end of a line may be gone. All of this takes constant
+// time.
 #pragma once
 
 #include <cstddef>
@@ -9,27 +15,57 @@
 namespace rk::log {
 
 // The values are those of rk_log_phase in the C header.
-enum class Phase : uint8_t { kStatement, kParse, kBind, kExecute };
+enum class Phase : uint8_t { kStatement, kParse, kBind, kExecute, kFetch, kError, kPlan, kAudit };
+
+struct Label {
+  enum Kind : uint8_t {
+    // These start a message.
+    kLog,
+    kFailure,
+    kNotice,
+    // These start a further part of one.
+    kDetail,
+    kStatement,
+    kLocation,
+    kOtherPart,
+  };
+
+  Kind kind;
+  size_t start;
+  size_t end;  // Where the text after it starts.
+
+  bool starts_message() const { return kind <= kNotice; }
+};
+
+// The first label that ends after `from`. Only the first of a line counts, so nothing that a statement or an
+// error quotes can pass for a message.
+std::optional<Label> find_label(std::string_view line, size_t from = 0);
+
+// For the severity in a csvlog or jsonlog.
+Label::Kind kind_of_severity(std::string_view severity);
 
 struct Message {
   enum Kind : uint8_t {
     kOther,
-    kStatement,     // With or without a duration.
+    kStatement,     // Gives an entry, of any phase.
     kDuration,      // Of whatever its session did last.
-    kPlan,          // From auto_explain.
     kFunctionCall,  // Through the fast path. It has a duration, but is no statement.
+    kUnknown,       // Starts with a duration, but goes on in no known way.
   };
 
   Kind kind = kOther;
   Phase phase = Phase::kStatement;
-  std::optional<double> duration_ms;
-  size_t query_start = 0;
+  std::optional<double> duration_ms{};
+  size_t text_start = 0;  // Of the query, the plan, the audit record or the error's text.
 };
 
-// The most that a prepared statement's name and its portal's may take together.
-inline constexpr size_t kMaxNameBytes = 4096;
+// Takes the first line of a message, without its label and line end.
+Message parse_message(Label::Kind label, std::string_view line);
 
-// Takes a message's first line, without its line end. Constant time.
-Message parse_message(std::string_view line);
+// For a detail `prepare: PREPARE p AS ...`, what follows the lead.
+std::optional<std::string_view> after_prepare_lead(std::string_view detail);
+
+// Whether an error's text is the scanner's or the grammar's.
+bool reads_as_syntax_error(std::string_view text);
 
 }  // namespace rk::log

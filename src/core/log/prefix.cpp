@@ -1,97 +1,220 @@
 #include "core/log/prefix.h"
 
-#include "core/sql/lex/token.h"
+#include <array>
+#include <utility>
+
+#include "core/log/text.h"
 
 namespace rk::log {
 namespace {
 
-constexpr Place kSessionId{'c', 'c'};
-constexpr Place kBracketed{'[', ']'};
+enum class Key : uint8_t {
+  kOther,
+  kUser,
+  kDatabase,
+  kApplication,
+  kPid,
+  kQueryId,
+  kSqlState,
+  kTimeOrSession
+};
 
-// In these patterns 9 stands for a digit and x for a hex digit.
-constexpr std::string_view kTimes[] = {"9999-99-99 99:99:99.999", "9999-99-99 99:99:99", "9999999999.999"};
-constexpr std::string_view kSessionIdStart = "xxxxxxxx.x";
+constexpr std::pair<std::string_view, Key> kKeys[] = {{"user", Key::kUser},
+                                                      {"db", Key::kDatabase},
+                                                      {"app", Key::kApplication},
+                                                      {"usr", Key::kUser},
+                                                      {"username", Key::kUser},
+                                                      {"user_name", Key::kUser},
+                                                      {"u", Key::kUser},
+                                                      {"database", Key::kDatabase},
+                                                      {"dbname", Key::kDatabase},
+                                                      {"database_name", Key::kDatabase},
+                                                      {"d", Key::kDatabase},
+                                                      {"application", Key::kApplication},
+                                                      {"appname", Key::kApplication},
+                                                      {"application_name", Key::kApplication},
+                                                      {"appli", Key::kApplication},
+                                                      {"app_name", Key::kApplication},
+                                                      {"pid", Key::kPid},
+                                                      {"queryid", Key::kQueryId},
+                                                      {"query_id", Key::kQueryId},
+                                                      {"qid", Key::kQueryId},
+                                                      {"sqlstate", Key::kSqlState},
+                                                      {"sql_error_code", Key::kSqlState},
+                                                      {"sql_state", Key::kSqlState},
+                                                      {"time", Key::kTimeOrSession},
+                                                      {"ts", Key::kTimeOrSession},
+                                                      {"time_ms", Key::kTimeOrSession},
+                                                      {"timestamp", Key::kTimeOrSession},
+                                                      {"session", Key::kTimeOrSession},
+                                                      {"sess", Key::kTimeOrSession},
+                                                      {"session_id", Key::kTimeOrSession}};
 
-using sql::is_digit;
-using sql::is_hex_digit;
-using sql::starts_word;
+constexpr auto kNameBytes = [] {
+  std::array<bool, 256> table{};
+  for (int byte = 0; byte < 256; ++byte) {
+    const char c = static_cast<char>(byte);
+    table[byte] = sql::continues_word(c) || is_any(c, '-', '.', '@', '+', '#', '\\');
+  }
+  return table;
+}();
 
-bool starts_like(std::string_view text, std::string_view pattern) {
-  if (text.size() < pattern.size()) return false;
-  for (size_t i = 0; i < pattern.size(); ++i) {
-    const char wanted = pattern[i];
-    if (!(wanted == '9' ? is_digit(text[i]) : wanted == 'x' ? is_hex_digit(text[i]) : text[i] == wanted)) {
-      return false;
+constexpr auto is_name_byte = [](char c) { return kNameBytes[static_cast<uint8_t>(c)]; };
+
+Key key_of(std::string_view word) {
+  for (const auto& [name, key] : kKeys) {
+    if (sql::Token{sql::Kind::kName, word}.spells(name)) return key;
+  }
+  return Key::kOther;
+}
+
+bool starts_with_key(std::string_view text) {
+  const auto is_key_byte = [](char c) { return is_letter(c) || c == '_'; };
+  return !take_while(text, is_key_byte).empty() && text.starts_with('=');
+}
+
+// An application's name can hold anything, so it runs to the next key or to the bracket around it.
+std::string_view take_free_text(std::string_view& text) {
+  size_t size = 0;
+  for (int open = 0; size < text.size(); ++size) {
+    const char c = text[size];
+    open += (c == '[') - (c == ']');
+    if (open < 0 || (is_any(c, ',', ' ', '|', ';') && starts_with_key(text.substr(size + 1)))) break;
+  }
+  const std::string_view value = take(text, size);
+  return value.substr(0, value.find_last_not_of(" ,|") + 1);
+}
+
+bool is_address(std::string_view name) {
+  return name.find_first_not_of("0123456789.") == kNotFound && name.find('.') != kNotFound;
+}
+
+class Guesser {
+ public:
+  explicit Guesser(std::string_view prefix) : rest_(prefix) {}
+
+  Fields read() {
+    while (!rest_.empty()) {
+      const char c = rest_[0];
+      if (c == '[') {
+        read_brackets();
+      } else if (c == '-' || !is_name_byte(c)) {
+        rest_.remove_prefix(1);
+      } else if (!read_time_or_session()) {
+        read_word();
+      }
     }
+    if (fields_.pid == 0) fields_.pid = bracketed_ != 0 ? bracketed_ : paired_ != 0 ? paired_ : bare_;
+    return fields_;
   }
-  return true;
-}
 
-// The dot is the quickest way to say no.
-bool starts_with_session_id(std::string_view text) {
-  constexpr size_t kDot = kSessionIdStart.find('.');
-  return text.size() > kDot && text[kDot] == '.' && starts_like(text, kSessionIdStart);
-}
-
-size_t time_length(std::string_view text) {
-  for (const std::string_view pattern : kTimes) {
-    if (starts_like(text, pattern)) return pattern.size();
+ private:
+  void set_certain_pid(int32_t pid) {
+    if (fields_.pid_is_certain || pid == 0) return;
+    fields_.pid = pid;
+    fields_.pid_is_certain = true;
   }
-  return 0;
-}
 
-// A query id (%Q) can be negative.
-bool is_sign(std::string_view prefix, size_t at) {
-  return prefix[at] == '-' && (at == 0 || !(is_digit(prefix[at - 1]) || starts_word(prefix[at - 1])));
-}
+  // A second time is the session's start (%s), unless only it has a fraction.
+  bool read_time_or_session() {
+    if (!is_hex_digit(rest_[0])) return false;
+    const bool has_fraction = char_at(rest_, 19) == '.';
+    Timestamp time = take_time(rest_);
+    if (!time) time = take_epoch(rest_);
+    if (time) {
+      if (!fields_.time || (has_fraction && !time_has_fraction_)) {
+        fields_.time = time;
+        time_has_fraction_ = has_fraction;
+      }
+      return true;
+    }
+    const std::optional<int32_t> pid = take_session_id(rest_);
+    set_certain_pid(pid.value_or(0));
+    return pid.has_value();
+  }
 
-// What stands beside a number, from `at` on in the direction of `step`: 'a' for a letter that touches it,
-// else the nearest punctuation past any padding or sign, else a space.
-char neighbour(std::string_view prefix, size_t at, ptrdiff_t step) {
-  if (at < prefix.size() && starts_word(prefix[at])) return 'a';
-  while (at < prefix.size() && (prefix[at] == ' ' || is_sign(prefix, at))) at += step;
-  if (at >= prefix.size() || starts_word(prefix[at]) || is_digit(prefix[at])) return ' ';
-  return prefix[at];
-}
+  // `[71]`, or `[71-4]` with the line's number in its session.
+  void read_brackets() {
+    rest_.remove_prefix(1);
+    std::string_view rest = without_indent(rest_);
+    const std::optional<uint64_t> number = take_number(rest);
+    if (!number) return;
+    const bool is_pair = skip(rest, "-") && take_number(rest);
+    rest = without_indent(rest);
+    if (!skip(rest, "]")) return;
+    int32_t& pid = is_pair ? paired_ : bracketed_;
+    if (pid == 0) pid = as_pid(*number);
+    rest_ = rest;
+  }
+
+  void read_word() {
+    std::string_view after_digits = rest_;
+    if (const std::optional<uint64_t> number = take_number(after_digits)) {
+      const char next = char_at(after_digits, 0);
+      const bool time_follows =
+          next == '-' && char_at(after_digits, 5) == '-' && char_at(after_digits, 11) == ' ';
+      if (is_any(next, ' ', '\0', '|', ',', ':') || time_follows) {
+        // Of several bare numbers, none is more likely than another.
+        bare_ = bare_numbers_++ == 0 ? as_pid(*number) : 0;
+        rest_ = after_digits;
+        return;
+      }
+    }
+    const std::string_view word = take_while(rest_, is_name_byte);
+    if (skip(rest_, "=") || skip(rest_, " = ")) return read_value(key_of(word));
+    if (word.size() == 8 && word.starts_with("PG-")) fields_.sqlstate = word.substr(3);
+    // A user's name can be a mail address.
+    const size_t at_sign = word.rfind('@');
+    if (at_sign == kNotFound || !fields_.user.empty() || !fields_.database.empty()) return;
+    fields_.user = word.substr(0, at_sign);
+    if (!is_address(word.substr(at_sign + 1))) fields_.database = word.substr(at_sign + 1);
+  }
+
+  void read_value(Key key) {
+    if (key == Key::kTimeOrSession) return;
+    std::string_view value;
+    if (skip(rest_, "\"")) {
+      value = take(rest_, rest_.find('"'));
+      skip(rest_, "\"");
+    } else if (key == Key::kApplication) {
+      value = take_free_text(rest_);
+    } else if (key != Key::kOther || !take_time(rest_)) {
+      value = take_while(rest_, is_name_byte);
+    }
+    const auto set_once = [&](std::string_view& field) { field = field.empty() ? value : field; };
+    if (key == Key::kUser) set_once(fields_.user);
+    if (key == Key::kDatabase) set_once(fields_.database);
+    if (key == Key::kApplication) set_once(fields_.application);
+    if (key == Key::kSqlState) set_once(fields_.sqlstate);
+    if (key == Key::kPid) set_certain_pid(as_pid(integer_of(value)));
+    if (key == Key::kQueryId) fields_.query_id = integer_of(value);
+  }
+
+  std::string_view rest_;
+  Fields fields_;
+  bool time_has_fraction_ = false;
+  int32_t bracketed_ = 0;
+  int32_t paired_ = 0;
+  int32_t bare_ = 0;
+  int bare_numbers_ = 0;
+};
 
 }  // namespace
 
-bool Place::is_customary() const { return *this == kSessionId || *this == kBracketed; }
+Fields guess_fields(std::string_view prefix) { return Guesser(prefix.substr(0, kMaxHeadBytes)).read(); }
 
-PrefixNumbers::PrefixNumbers(std::string_view prefix) {
-  for (size_t at = 0; at < prefix.size() && count_ < kMaxCount;) {
-    const std::string_view rest = prefix.substr(at);
-    uint64_t value = 0;
-    if (starts_with_session_id(rest)) {
-      // The process id after the dot is enough.
-      for (at += kSessionIdStart.size() - 1; at < prefix.size() && is_hex_digit(prefix[at]); ++at) {
-        value = value * 16 + (is_digit(prefix[at]) ? prefix[at] - '0' : sql::to_lower(prefix[at]) - 'a' + 10);
-      }
-      add(kSessionId, value);
-    } else if (!is_digit(rest[0])) {
-      ++at;
-    } else if (const size_t length = time_length(rest)) {
-      at += length;
-    } else {
-      const char before = neighbour(prefix, at - 1, -1);
-      for (; at < prefix.size() && is_digit(prefix[at]); ++at) value = value * 10 + (prefix[at] - '0');
-      add({before, neighbour(prefix, at, 1)}, value);
-    }
-  }
-}
-
-void PrefixNumbers::add(Place place, uint64_t value) {
-  for (const Number& earlier : *this) {
-    place.ordinal += earlier.place.before == place.before && earlier.place.after == place.after;
-  }
-  numbers_[count_++] = {place, value};
-}
-
-std::optional<uint64_t> PrefixNumbers::at(Place place) const {
-  for (const Number& number : *this) {
-    if (number.place == place) return number.value;
-  }
-  return std::nullopt;
+std::optional<int32_t> take_session_id(std::string_view& text) {
+  constexpr size_t kStartDigits = 8;
+  if (char_at(text, kStartDigits) != '.') return std::nullopt;
+  std::string_view rest = text;
+  if (take_while(rest, is_hex_digit).size() != kStartDigits) return std::nullopt;
+  rest.remove_prefix(1);
+  const std::string_view digits = take_while(rest, is_hex_digit);
+  if (digits.empty() || digits.size() > 8 || starts_word(char_at(rest, 0))) return std::nullopt;
+  uint64_t pid = 0;
+  for (const char c : digits) pid = pid * 16 + (is_digit(c) ? c - '0' : to_lower(c) - 'a' + 10);
+  text = rest;
+  return as_pid(pid);
 }
 
 }  // namespace rk::log

@@ -1,49 +1,30 @@
-// The numbers in a line's prefix, one of which may tell its session.
+// What the prefix of a line, as log_line_prefix makes it, says about its session.
 #pragma once
 
-#include <array>
-#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string_view>
 
+#include "core/log/timestamp.h"
+
 namespace rk::log {
 
-// Where in a prefix a number stands. Host, user and application names hold any count of numbers, so a place
-// is known by what surrounds it, and only then by its order.
-struct Place {
-  char before;
-  char after;
-  uint8_t ordinal = 0;
-
-  bool operator==(const Place&) const = default;
-
-  // Whether this is how a process id (%p) or a session id (%c) is usually written.
-  bool is_customary() const;
+// Empty and zero mean that the log does not tell.
+struct Fields {
+  Timestamp time{};
+  int32_t pid = 0;
+  bool pid_is_certain = false;  // A number in brackets is only likely to be one.
+  std::string_view database{};
+  std::string_view user{};
+  std::string_view application{};
+  std::string_view sqlstate{};
+  int64_t query_id = 0;
 };
 
-// Leaves out times (%t, %m, %s, %n), and all but the first kMaxCount numbers.
-class PrefixNumbers {
- public:
-  struct Number {
-    Place place;
-    uint64_t value;  // Wraps around.
-  };
+// Goes by custom: the first time, `[pid]`, `user@database`, `key=value` and a session id, in any order.
+Fields guess_fields(std::string_view prefix);
 
-  static constexpr size_t kMaxCount = 32;
-
-  explicit PrefixNumbers(std::string_view prefix);
-
-  const Number* begin() const { return numbers_.data(); }
-  const Number* end() const { return begin() + count_; }
-
-  std::optional<uint64_t> at(Place place) const;
-
- private:
-  void add(Place place, uint64_t value);
-
-  std::array<Number, kMaxCount> numbers_;
-  size_t count_ = 0;
-};
+// Takes a session id (%c), such as `69a40e20.3e3`, and gives the process id in it.
+std::optional<int32_t> take_session_id(std::string_view& text);
 
 }  // namespace rk::log

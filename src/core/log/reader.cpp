@@ -1,28 +1,47 @@
 #include "core/log/reader.h"
 
-#include <cmath>
+#include <utility>
 
-#include "core/log/late_durations.h"
+#include "core/log/text.h"
 #include "core/sql/lex/lexer.h"
 
 namespace rk::log {
 namespace {
 
-const char* label_of(const Entry& entry) { return entry.prefix.data() + entry.prefix.size(); }
+Options options_for_whole_text(bool wait_aside) {
+  return {.max_entry_bytes = SIZE_MAX, .resolve_execute = false, .wait_aside = wait_aside};
+}
+
+Phase released_phase(Phase phase) { return phase == Phase::kFetch ? Phase::kExecute : phase; }
+
+std::string_view take_line(std::string_view& text, Interrupt& interrupt) {
+  const std::string_view line = take(text, text.find('\n'));
+  skip(text, "\n");
+  interrupt.advance(line.size() + 1);
+  return line;
+}
+
+// Where the next label stands that starts a message or a part, or null.
+const char* take_up_to_label(std::string_view& text, Interrupt& interrupt) {
+  while (!text.empty()) {
+    const std::string_view line = take_line(text, interrupt);
+    const std::optional<Label> label = line.starts_with('\t') ? std::nullopt : find_label(line);
+    if (label && line.substr(0, label->end).ends_with(":  ")) return line.data() + label->start;
+  }
+  return nullptr;
+}
 
 // Text that starts with a message can also be a log that was cut just there. Labels on later lines tell: in a
 // statement they can only stand within a string, a quoted name or a comment, and every quote is closed.
-bool log_follows(std::string_view text, size_t first_line_end, Interrupt& interrupt) {
-  EntryScanner scanner(text.substr(first_line_end));
-  Entry entry;
-  if (!scanner.next(entry, interrupt)) return false;
-  bool labels_left = true;
+bool log_follows(std::string_view text, std::string_view later_lines, Interrupt& interrupt) {
+  const char* label = take_up_to_label(later_lines, interrupt);
+  if (label == nullptr) return false;
   sql::Lexer lexer(text, interrupt);
   for (sql::Token token = lexer.next(); token.kind != sql::Kind::kEnd; token = lexer.next()) {
     const bool is_unclosed = token.text.ends_with('\n');
     if (is_unclosed) return true;
-    for (; labels_left && label_of(entry) < token.end(); labels_left = scanner.next(entry, interrupt)) {
-      if (sql::is_word(token.kind) && label_of(entry) >= token.begin()) return true;
+    for (; label != nullptr && label < token.end(); label = take_up_to_label(later_lines, interrupt)) {
+      if (sql::is_word(token.kind) && label >= token.begin()) return true;
     }
   }
   return false;
@@ -31,40 +50,46 @@ bool log_follows(std::string_view text, size_t first_line_end, Interrupt& interr
 }  // namespace
 
 std::optional<Statement> Reader::next(Interrupt& interrupt) {
-  if (state_ == kAtStart) {
-    state_ = kInLog;
-    const size_t first_line_end = find_line_end(text_, 0, interrupt);
-    const Message message = parse_message(text_.substr(0, first_line_end));
-    const bool holds_sql = message.kind == Message::kStatement || message.kind == Message::kPlan;
-    if (holds_sql && !log_follows(text_, first_line_end, interrupt)) {
-      state_ = kAtEnd;
-      if (message.kind == Message::kStatement) {
-        return Statement{1, message.phase, message.duration_ms, text_.substr(message.query_start)};
-      }
+  if (!std::exchange(has_started_, true)) {
+    std::string_view later_lines = text_;
+    const Message message = parse_message(Label::kLog, take_line(later_lines, interrupt));
+    if (message.kind == Message::kStatement && !log_follows(text_, later_lines, interrupt)) {
+      if (message.phase > Phase::kFetch) return std::nullopt;
+      return Statement{1, released_phase(message.phase), message.duration_ms,
+                       text_.substr(message.text_start)};
     }
+    stream_.emplace(options_for_whole_text(false));
+    stream_->feed(text_);
+    stream_->finish();
   }
-  return state_ == kInLog ? next_in_log(interrupt) : std::nullopt;
+  return stream_ ? next_in_log(*stream_, interrupt) : std::nullopt;
 }
 
-std::optional<Statement> Reader::next_in_log(Interrupt& interrupt) {
-  for (Entry entry; scanner_.next(entry, interrupt);) {
-    if (entry.kind != Label::kLog) continue;
-    const Message message = parse_message(entry.first_line);
-    if (message.kind != Message::kStatement) continue;
-    const bool cut_before_query = !entry.terminated && message.query_start == entry.message.size();
-    if (cut_before_query) break;
-    return Statement{entry.line, message.phase,
-                     message.duration_ms ? message.duration_ms : next_late_duration(interrupt),
-                     unfold(entry, message.query_start, query_, interrupt)};
+std::optional<Statement> Reader::next_in_log(Stream& stream, Interrupt& interrupt) {
+  while (const Entry* entry = stream.next(interrupt)) {
+    if (entry->phase > Phase::kFetch) continue;
+    const bool may_end_later = entry->set_aside && !entry->duration_ms;
+    return Statement{entry->line, released_phase(entry->phase),
+                     may_end_later ? distant_duration(*entry, interrupt) : entry->duration_ms, entry->query};
   }
   return std::nullopt;
 }
 
-std::optional<double> Reader::next_late_duration(Interrupt& interrupt) {
-  const size_t index = untimed_statements_++;
-  if (index == 0) late_durations_ = find_late_durations(text_, interrupt);
-  if (index >= late_durations_.size() || std::isnan(late_durations_[index])) return std::nullopt;
-  return late_durations_[index];
+// A statement that ends megabytes after its start keeps its place, at the cost of one more pass over the
+// text.
+std::optional<double> Reader::distant_duration(const Entry& entry, Interrupt& interrupt) {
+  if (!distant_durations_) {
+    distant_durations_.emplace();
+    Stream ahead(options_for_whole_text(true));
+    ahead.feed(text_);
+    ahead.finish();
+    while (const Entry* later = ahead.next(interrupt)) {
+      if (later->set_aside && later->duration_ms)
+        distant_durations_->emplace(later->ordinal, *later->duration_ms);
+    }
+  }
+  const auto found = distant_durations_->find(entry.ordinal);
+  return found != distant_durations_->end() ? std::optional(found->second) : std::nullopt;
 }
 
 }  // namespace rk::log

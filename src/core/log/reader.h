@@ -1,13 +1,13 @@
+// The rows of rk_log_statements: four phases, each query as the client sent it, in the order of their lines.
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <map>
 #include <optional>
 #include <string_view>
 
-#include "core/base/buffer.h"
-#include "core/base/interrupt.h"
-#include "core/log/entries.h"
-#include "core/log/message.h"
+#include "core/log/stream.h"
 
 namespace rk::log {
 
@@ -18,28 +18,23 @@ struct Statement {
   std::string_view query;
 };
 
-// Gives the statements of a stderr log, or the one of a lone message from a csvlog or jsonlog. No input is an
-// error. Time is linear. Memory is the longest statement, and 8 bytes a statement where durations come late.
+// Takes a whole log of any kind, or a lone message from a csvlog or jsonlog. No input is an error.
 class Reader {
  public:
   // `text` must outlive the reader.
-  explicit Reader(std::string_view text) : text_(text), scanner_(text) {}
+  explicit Reader(std::string_view text) : text_(text) {}
 
   // The query is valid until the next call. After an exception the reader can only be destroyed.
   std::optional<Statement> next(Interrupt& interrupt);
 
  private:
-  enum State { kAtStart, kInLog, kAtEnd };
-
-  std::optional<Statement> next_in_log(Interrupt& interrupt);
-  std::optional<double> next_late_duration(Interrupt& interrupt);
+  std::optional<Statement> next_in_log(Stream& stream, Interrupt& interrupt);
+  std::optional<double> distant_duration(const Entry& entry, Interrupt& interrupt);
 
   std::string_view text_;
-  State state_ = kAtStart;
-  EntryScanner scanner_;
-  Buffer<char> query_;
-  Buffer<double> late_durations_;
-  size_t untimed_statements_ = 0;
+  bool has_started_ = false;
+  std::optional<Stream> stream_;
+  std::optional<std::map<uint64_t, double>> distant_durations_;  // By ordinal.
 };
 
 }  // namespace rk::log

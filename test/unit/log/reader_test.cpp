@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "core/log/late_durations.h"
 #include "rk_fingerprint/log.h"
 #include "support/guarded_text.h"
 #include "support/log_rows.h"
@@ -198,8 +197,8 @@ TEST(LogReader, RemembersABoundedNumberOfSessions) {
       text += "[" + std::to_string(i + 2) + "] LOG:  statement: B\n";
     return log_rows(text + "[1] LOG:  duration: 3.000 ms\n").front().duration_ms;
   };
-  EXPECT_EQ(first_duration(kRememberedSessions), 3);
-  EXPECT_EQ(first_duration(3 * kRememberedSessions), kUntimed);
+  EXPECT_EQ(first_duration(EntryQueue::kMaxSetAside), 3);
+  EXPECT_EQ(first_duration(3 * EntryQueue::kMaxSetAside), kUntimed);
 }
 
 TEST(LogReader, StopsWhenTheHostAsks) {

@@ -1,0 +1,66 @@
+// Joins the entries that tell of one call. With all logging on, a session can write these for it:
+//
+//   simple query, logged at its start:  statement  audit  plan  error
+//   simple query, logged at its end:    audit  plan  statement
+//   extended protocol:                  parse  audit  bind  execute  fetch...  (the next call's parse)  plan
+//
+// Any of them can be missing, being under its threshold. So an entry joins a recent call of its session that
+// has the same text, if it can follow what that call has so far.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "core/log/entry_queue.h"
+
+namespace rk::log {
+
+class Calls {
+ public:
+  // Past this, the calls of the sessions that have been silent the longest count as ended.
+  static constexpr size_t kMaxOpenBytes = size_t{8} << 20;
+
+  explicit Calls(EntryQueue& queue) : queue_(queue) {}
+
+  void add(EntryPointer entry, Interrupt& interrupt);
+  void finish(Interrupt& interrupt) { close_oldest(0, interrupt); }
+
+  // Null if no call has ended.
+  EntryPointer take();
+
+ private:
+  struct Call {
+    EntryPointer entry;
+    Timestamp last_time;
+    unsigned phases = 0;  // A bit for each.
+    bool has_ended = false;
+    std::optional<double> plan_ms{};
+    size_t bytes = 0;
+  };
+
+  struct Session {
+    std::vector<Call> calls;  // Oldest first.
+    uint64_t last_use = 0;
+  };
+
+  bool can_join(const Call& call, const Entry& entry) const;
+  void join(Call& call, Entry& entry);
+  void note(Call& call, const Entry& entry);
+  void close(Session& session, size_t index);
+  void close_oldest(size_t bytes_to_keep, Interrupt& interrupt);
+  void make_room(Session& session, const Entry& entry);
+
+  EntryQueue& queue_;
+  std::map<uint64_t, Session> sessions_;
+  std::deque<EntryPointer> ended_;
+  size_t open_bytes_ = 0;
+  uint64_t uses_ = 0;
+  Timestamp last_time_;
+  int descents_ = 0;  // Above zero, the log has its newest line first.
+};
+
+}  // namespace rk::log

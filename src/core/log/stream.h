@@ -1,0 +1,64 @@
+// Reads any kind of server log, in pieces of any size. test/unit/log has examples for every step.
+//
+//   pieces -> LineSplitter -> Router -> StderrFormat, CsvFormat, JsonFramer -> Recorder
+//          -> EntryQueue, with LateDurations -> find_query -> Calls, if asked for
+//
+// Time is linear, and memory is bounded by max_entry_bytes and the constants of those steps.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "core/log/calls.h"
+#include "core/log/line_splitter.h"
+#include "core/log/prefix_pattern.h"
+#include "core/log/recorder.h"
+#include "core/log/router.h"
+
+namespace rk::log {
+
+struct Options {
+  bool join_calls = false;
+  std::optional<std::string_view> prefix{};
+  size_t max_entry_bytes = size_t{8} << 20;
+  bool resolve_execute = true;
+  // If not, an entry that is set aside comes out at once, without its duration, and so keeps its place.
+  bool wait_aside = true;
+};
+
+class Stream {
+ public:
+  // Throws InvalidArgument for a prefix that cannot be used.
+  explicit Stream(const Options& options);
+  Stream(const Stream&) = delete;
+  Stream& operator=(const Stream&) = delete;
+
+  // The piece must stay in place until next() has given null. Throws InvalidArgument if called before that,
+  // or after finish().
+  void feed(std::string_view piece);
+  void finish() { splitter_.finish(); }
+
+  // Null when the input so far holds no more. Valid until the next call. After an exception the stream can
+  // only be destroyed.
+  const Entry* next(Interrupt& interrupt);
+
+  const Summary& summary() const { return recorder_.summary(); }
+
+ private:
+  EntryPointer next_call(Interrupt& interrupt);
+  EntryPointer next_entry(Interrupt& interrupt);
+  bool complete(Entry& entry, Interrupt& interrupt);
+  bool make_progress(Interrupt& interrupt);
+
+  Options options_;
+  std::optional<PrefixPattern> pattern_;
+  LineSplitter splitter_;
+  Recorder recorder_;
+  Router router_;
+  Calls calls_;
+  EntryPointer current_;
+  bool is_drained_ = false;
+};
+
+}  // namespace rk::log

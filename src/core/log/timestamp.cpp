@@ -1,0 +1,118 @@
+#include "core/log/timestamp.h"
+
+#include <chrono>
+
+#include "core/log/text.h"
+
+namespace rk::log {
+namespace {
+
+constexpr int64_t kMicrosecondsPerSecond = 1'000'000;
+
+struct Zone {
+  std::string_view name;
+  int minutes;
+};
+
+// The names of today's time zone database that have one meaning. CST, CDT, IST and PST have several, and PDT
+// stays with PST so that one log keeps to one clock.
+constexpr Zone kZones[] = {
+    {"UTC", 0},    {"GMT", 0},     {"CET", 60},    {"CEST", 120}, {"EST", -300}, {"EDT", -240}, {"MSK", 180},
+    {"JST", 540},  {"KST", 540},   {"BST", 60},    {"EET", 120},  {"EEST", 180}, {"WET", 0},    {"WEST", 60},
+    {"MET", 60},   {"MEST", 120},  {"MST", -420},  {"MDT", -360}, {"AST", -240}, {"ADT", -180}, {"NST", -210},
+    {"NDT", -150}, {"AKST", -540}, {"AKDT", -480}, {"HST", -600}, {"HDT", -540}, {"HKT", 480},  {"PKT", 300},
+    {"WIB", 420},  {"WITA", 480},  {"WIT", 540},   {"AWST", 480}, {"ACST", 570}, {"ACDT", 630}, {"AEST", 600},
+    {"AEDT", 660}, {"NZST", 720},  {"NZDT", 780},  {"SAST", 120}, {"CAT", 120},  {"EAT", 180},  {"WAT", 60}};
+
+// Negative unless both are digits.
+int two_digits(std::string_view text, size_t at) {
+  if (at + 2 > text.size() || !is_digit(text[at]) || !is_digit(text[at + 1])) return -10000;
+  return (text[at] - '0') * 10 + (text[at + 1] - '0');
+}
+
+int64_t take_fraction(std::string_view& text) {
+  if (char_at(text, 0) != '.' || !is_digit(char_at(text, 1))) return 0;
+  text.remove_prefix(1);
+  const std::string_view digits = take_while(text, is_digit);
+  int64_t microseconds = 0;
+  for (size_t i = 0; i < 6; ++i) microseconds = microseconds * 10 + (i < digits.size() ? digits[i] - '0' : 0);
+  return microseconds;
+}
+
+// The server writes no colon in an offset, and its prefix may go on with one: `+03:10.1.2.3`.
+std::optional<int> take_offset(std::string_view& text, bool allow_colon) {
+  const char sign = char_at(text, 0);
+  const int hours = two_digits(text, 1);
+  if (!is_any(sign, '+', '-') || hours < 0 || hours > 15) return std::nullopt;
+  const size_t minutes_at = allow_colon && char_at(text, 3) == ':' ? 4 : 3;
+  const int minutes = two_digits(text, minutes_at);
+  const bool has_minutes = minutes >= 0 && minutes < 60;
+  text.remove_prefix(has_minutes ? minutes_at + 2 : 3);
+  return (sign == '-' ? -1 : 1) * (hours * 60 + (has_minutes ? minutes : 0));
+}
+
+// In minutes east of UTC. A name of unknown meaning is taken too.
+std::optional<int> take_zone(std::string_view& text, bool from_server) {
+  if (skip(text, "Z")) return 0;
+  if (const auto offset = take_offset(text, true)) return offset;
+  std::string_view rest = text;
+  if (!from_server || !skip(rest, " ")) return std::nullopt;
+  if (const auto offset = take_offset(rest, false)) {
+    text = rest;
+    return offset;
+  }
+  const std::string_view name = take_while(rest, is_upper);
+  if (name.size() < 3 || name.size() > 5) return std::nullopt;
+  text = rest;
+  for (const Zone& zone : kZones) {
+    if (zone.name == name) return zone.minutes;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Timestamp take_time(std::string_view& text) {
+  if (text.size() < 19 || text[4] != '-' || text[7] != '-' || !is_any(text[10], ' ', 'T') ||
+      text[13] != ':' || text[16] != ':') {
+    return {};
+  }
+  const int century = two_digits(text, 0);
+  const int year = two_digits(text, 2);
+  const int month = two_digits(text, 5);
+  const int day = two_digits(text, 8);
+  const int hour = two_digits(text, 11);
+  const int minute = two_digits(text, 14);
+  const int second = two_digits(text, 17);
+  if ((century | year | month | day | hour | minute | second) < 0) return {};
+  const auto date = std::chrono::year(century * 100 + year) / month / day;
+  if (!date.ok() || century == 0 || hour > 23 || minute > 59 || second > 60) return {};
+
+  const bool from_server = text[10] == ' ';
+  text.remove_prefix(19);
+  const int64_t fraction = take_fraction(text);
+  const std::optional<int> zone = take_zone(text, from_server);
+  const int32_t offset = zone.value_or(0) * 60;
+  const int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
+  const int64_t seconds = ((days * 24 + hour) * 60 + minute) * 60 + second - offset;
+  return {seconds * kMicrosecondsPerSecond + fraction, offset, zone ? Timestamp::kUtc : Timestamp::kWall};
+}
+
+Timestamp take_epoch(std::string_view& text) {
+  constexpr size_t kDigits = 10;
+  if (char_at(text, kDigits) != '.' || !is_digit(char_at(text, kDigits + 1))) return {};
+  const int64_t seconds = integer_of(text.substr(0, kDigits));
+  if (seconds <= 0) return {};
+  text.remove_prefix(kDigits);
+  return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kUtc};
+}
+
+Timestamp time_of(std::string_view text) {
+  if (const Timestamp time = take_time(text)) return time;
+  if (const Timestamp time = take_epoch(text)) return time;
+  const int64_t scale = text.size() == 13 ? 1000 : text.size() == 16 ? 1 : 0;
+  const int64_t microseconds = integer_of(text) * scale;
+  return microseconds > 0 ? Timestamp{microseconds, 0, Timestamp::kUtc} : Timestamp{};
+}
+
+}  // namespace rk::log

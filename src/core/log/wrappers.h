@@ -1,0 +1,30 @@
+// What other programs write before each line of a log:
+//
+//   Mar  1 10:00:00 host postgres[71]: [4-2] ...                 syslog, journalctl
+//   <134>1 2026-03-01T10:00:00Z host postgres 71 - - [4-2] ...   RFC 5424
+//   2026-03-01T10:00:00+00:00 app[postgres.71]: [RED] [4-2] ...  Heroku
+//   2026-03-01T10:00:00.1Z stderr F ...                          Kubernetes (CRI)
+//   2026-03-01T10:00:00.1Z ...                                   docker logs --timestamps
+//   db-1  | ...                                                  Docker Compose
+//   [pod/db-0/postgres] ...                                      kubectl logs --prefix
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/log/line.h"
+
+namespace rk::log {
+
+// Takes the outermost wrapper off the line and notes what it tells. Gives a number for the stream of lines
+// that this one belongs to, or nothing if there is no wrapper. With `bars_in_prefix`, the server's own prefix
+// is known to hold a `|`. Constant time.
+std::optional<uint64_t> unwrap(Line& line, bool bars_in_prefix);
+
+// Takes the `[4-2] ` or `[4] ` with which the server numbers what it sends to syslog.
+bool take_chunk_mark(Line& line);
+
+// rsyslog writes a control character as `#011`. Gives the text, or a decoded copy in `scratch`.
+std::string_view decode_syslog_escapes(const Line& line, Buffer<char>& scratch, Interrupt& interrupt);
+
+}  // namespace rk::log
