@@ -36,13 +36,12 @@ inline std::vector<LogRow> log_rows(std::string_view text) {
   return rows;
 }
 
-// For logs of short lines that end in a line feed and hold no carriage return. Leaves out late durations.
+// For a log as an English server writes it, of short lines that end in a line feed and hold no carriage
+// return: every line starts with a tab or has a label. Leaves out late durations.
 inline std::vector<LogRow> naive_log_rows(const std::string& text) {
-  static const std::regex label(
-      "(LOG|DEBUG|INFO|NOTICE|WARNING|ERROR|FATAL|PANIC|DETAIL|HINT|QUERY|CONTEXT|LOCATION|STATEMENT|"
-      "BACKTRACE):  ");
+  static const std::regex label("(LOG|NOTICE|ERROR|DETAIL|STATEMENT):  ");
   static const std::regex message(
-      R"((?:00000: )?(?:duration: (\d+(?:\.\d+)?) ms  )?(statement|(?:parse|bind|execute) .+?):(?: |$))");
+      R"((?:00000: )?(?:duration: (\d+(?:\.\d+)?) ms  ?)?(statement|(?:parse|bind|execute) .+?):(?: |$))");
   std::vector<LogRow> rows;
   bool in_statement = false;
   size_t number = 0;
@@ -70,6 +69,18 @@ inline std::vector<LogRow> naive_log_rows(const std::string& text) {
     in_statement = true;
   }
   return rows;
+}
+
+// Makes such a log of any bytes.
+inline std::string log_for_naive(std::string_view choices) {
+  constexpr std::string_view kPieces[] = {
+      "\nLOG:  ",       "\n[7] LOG:  ", "\nERROR:  ", "\nDETAIL:  ", "\nNOTICE:  ",
+      "\nSTATEMENT:  ", "LOG:  ",       "\n\t",       "statement: ", "duration: 1.5 ms  ",
+      "execute ",       "bind ",        "x",          ":",           " ",
+      "00000: "};
+  std::string text = "\nLOG:  ";
+  for (const char choice : choices) text += kPieces[static_cast<uint8_t>(choice) % std::size(kPieces)];
+  return text + "\n";
 }
 
 inline bool agrees_with_naive(const std::vector<LogRow>& rows, const std::string& text) {

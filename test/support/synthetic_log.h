@@ -96,7 +96,7 @@ class SyntheticLog {
       case 't':
         return seconds + " UTC";
       case 'n':
-        return printed("1772359200.%03u", milliseconds % 1000);
+        return std::to_string(1772359200 + milliseconds / 1000) + printed(".%03u", milliseconds % 1000);
       case 'p':
         return std::to_string(pid);
       case 'P':  // Stands for a padded %p.

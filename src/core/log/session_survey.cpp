@@ -48,10 +48,11 @@ const SessionSurvey::Candidate* SessionSurvey::best() const {
   return best;
 }
 
+// A rival can gain a few pairs by chance, from statements that failed.
 bool SessionSurvey::confirms_guess() const {
   const Candidate* rival = best();
   return !guess_is_missing_ && 2 * (guess_.pairs + 1) >= pairs() &&
-         (rival == nullptr || 2 * guess_.pairs >= rival->trial.pairs);
+         (rival == nullptr || guess_.pairs >= rival->trial.pairs - rival->trial.pairs / 16);
 }
 
 std::optional<Place> SessionSurvey::choice() const {

@@ -44,6 +44,23 @@ bool ends_like_json(std::string_view line) {
   return end.ends_with("\"}") || end.find("\",\"") != kNotFound || end.find("\", \"") != kNotFound;
 }
 
+// Where indentation was stripped, only SQL tells the next line of a statement from another program's output.
+bool belong_together(std::string_view statement, std::string_view line) {
+  const auto is_word_byte = [](char c) { return is_letter(c) || c == '_'; };
+  statement = statement.substr(statement.size() - std::min(statement.size(), kMaxHeadBytes));
+  statement = without_trailing_spaces(statement);
+  if (statement.ends_with(';')) return false;
+  if (statement.empty() || is_any(statement.back(), ',', '(', '=') || is_any(line[0], ',', ')')) return true;
+  const sql::Token last{sql::Kind::kName, statement.substr(statement.find_last_of(" \n(") + 1)};
+  const sql::Token first{sql::Kind::kName, take_while(line, is_word_byte)};
+  const auto is_inner_word = [](const sql::Token& word) {
+    return word.spells_any("from", "where", "and", "or", "join", "left", "inner", "on", "group", "order",
+                           "having", "limit", "values", "returning", "union");
+  };
+  return is_inner_word(last) || last.spells_any("select", "set", "as") || is_inner_word(first) ||
+         (first.spells("set") && line.starts_with(' '));
+}
+
 bool may_be_execute(std::string_view first_line) {
   first_line = without_indent(first_line);
   return first_line.empty() || is_any(first_line[0], '-', '/') ||
@@ -95,12 +112,16 @@ void StderrFormat::interpret(const Line& line) {
   if (line.enclosed) return go_on(line, text, true);
   if (without_indent(text).empty()) {
     ++blank_lines_;
-  } else if (line.chunk > 1 || (text[0] == ' ' && !has_seen_tab_)) {
+  } else if (line.chunk > 1 || text.starts_with(has_seen_tab_ ? kExpandedTab : " ")) {
     go_on(line, text.substr(std::min(text.find_first_not_of(' '), kExpandedTab.size())), true);
   } else if (Line bare = line; in_part_ && take_chunk_mark(bare) && bare.chunk > 1) {
     // The syslog header was left out, as by `journalctl -o cat`.
     const bool after_line_break = skip(bare.text, "\t") || !may_follow_split(bare);
     go_on(line, bare.text, after_line_break);
+  } else if (target_ != nullptr && !has_seen_tab_ &&
+             (has_lost_tab_ || belong_together(target_->view(), text))) {
+    has_lost_tab_ = true;
+    go_on(line, text, true);
   } else {
     end_part();
     recorder_.not_understood(line.number, text);
@@ -225,7 +246,7 @@ void StderrFormat::go_on(const Line& line, std::string_view text, bool after_lin
 }
 
 void StderrFormat::end_part() {
-  in_part_ = false;
+  in_part_ = has_lost_tab_ = false;
   blank_lines_ = 0;
   if (entry_ == nullptr) return;
   if (all_crlf_) target_->replace_crlf_by_lf(recorder_.interrupt());

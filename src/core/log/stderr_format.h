@@ -75,6 +75,7 @@ class StderrFormat {
   BoundedText* target_ = nullptr;
   size_t blank_lines_ = 0;  // They count only if the part goes on after them.
   bool all_crlf_ = false;
+  bool has_lost_tab_ = false;
 
   std::vector<Awaiting> awaiting_;
   uint64_t messages_ = 0;

@@ -7,24 +7,19 @@
 #include <optional>
 #include <string_view>
 
+#include "core/base/ascii.h"
 #include "core/sql/lex/token.h"
 
 namespace rk::log {
 
 using sql::is_any;
-using sql::is_digit;
-using sql::is_hex_digit;
-using sql::is_space;
 using sql::starts_word;
-using sql::to_lower;
 
 inline constexpr size_t kNotFound = std::string_view::npos;
 
 // Wrappers, prefix and label must fit in this much of a line.
 inline constexpr size_t kMaxHeadBytes = 4096;
 
-constexpr bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
-constexpr bool is_letter(char c) { return to_lower(c) >= 'a' && to_lower(c) <= 'z'; }
 constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }
 
 // NUL past the end.

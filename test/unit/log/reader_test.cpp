@@ -142,14 +142,12 @@ TEST(LogReader, ReadsEveryMixOfSettings) {
 }
 
 TEST(LogReader, EqualsTheNaiveVersionOnShuffledPieces) {
-  const char* pieces[] = {"\nLOG:  ", "LOG:  ", "\n", "\n\t", "statement: ", "duration: 1.5 ms  ", "execute ",
-                          "bind ",    "x",      ":",  " ",    "00000: ",     "DETAIL:  "};
   std::mt19937 random(1);
   size_t rows = 0;
   for (int trial = 0; trial < 2000; ++trial) {
-    std::string text = "\n";
-    for (int i = 0; i < 30; ++i) text += pieces[random() % std::size(pieces)];
-    text += "\n";
+    std::string choices(30, ' ');
+    for (char& choice : choices) choice = static_cast<char>(random());
+    const std::string text = testing::log_for_naive(choices);
     const Rows found = log_rows(text);
     ASSERT_TRUE(testing::agrees_with_naive(found, text)) << text;
     rows += found.size();
