@@ -1,13 +1,11 @@
 #include "rk_fingerprint/search.h"
 
-#include <algorithm>
 #include <memory>
 
-#include "abi/boundary.h"
+#include "abi/needles.h"
 #include "core/search/ascii_case.h"
 #include "core/search/queries.h"
 
-using rk::Buffer;
 using rk::Interrupt;
 using namespace rk::abi;
 namespace search = rk::search;
@@ -19,26 +17,6 @@ struct rk_needles : search::NeedleSet {
 static_assert(RK_MAX_NEEDLES == search::kMaxNeedles && RK_MAX_SEARCH_BYTES == search::kMaxBytes);
 static_assert(RK_MAX_REPLACED_BYTES == search::kMaxReplacedBytes);
 static_assert(sizeof(rk_match) == sizeof(search::Match));
-
-namespace {
-
-using Views = Buffer<std::string_view, 16>;
-
-Views views(const rk_bytes* strings, size_t count, Interrupt& interrupt) {
-  Views result;
-  result.resize(count);
-  interrupt.in_slices(count, [&](size_t from, size_t to) {
-    std::transform(strings + from, strings + to, result.begin() + from, view);
-  });
-  return result;
-}
-
-template <class T>
-T* copy_unless_empty(std::span<const T> values, const rk_host* host, Interrupt& interrupt) {
-  return values.empty() ? nullptr : copy_to_host(values, host, interrupt);
-}
-
-}  // namespace
 
 rk_status rk_needles_compile(const rk_bytes* needles, const rk_bytes* spellings, size_t count,
                              rk_encoding encoding, const rk_host* host, rk_needles** set) noexcept {
@@ -94,11 +72,9 @@ rk_status rk_matching(const rk_needles* set, rk_bytes text, const rk_host* host,
 rk_status rk_replace_all(const rk_needles* set, rk_bytes text, const rk_bytes* replacements, size_t count,
                          const rk_host* host, rk_bytes* result) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    const search::Replacements table{count, [&](size_t index) { return view(replacements[index]); }};
-    search::ReplacedText replaced;
-    const bool known = search::replace_all(*set, view(text), table, replaced, interrupt);
-    *result = known ? copy_to_host(std::string_view(replaced.data(), replaced.size()), host, interrupt)
-                    : rk_bytes{};
+    *result = replace_for_host(replacements, count, host, interrupt, [&](const auto& table, auto& replaced) {
+      return search::replace_all(*set, view(text), table, replaced, interrupt);
+    });
   });
 }
 

@@ -46,6 +46,13 @@ class RepeatFinder {
   Buffer<Slot, 32> slots_;
 };
 
+}  // namespace
+
+void refuse_text(size_t size) {
+  throw LimitExceeded("haystack of " + std::to_string(size) + " bytes exceeds the limit of " +
+                      std::to_string(kMaxBytes) + " bytes");
+}
+
 size_t checked_total_bytes(std::span<const std::string_view> needles, Interrupt& interrupt) {
   size_t total = 0;
   for (const std::string_view needle : needles) {
@@ -58,8 +65,6 @@ size_t checked_total_bytes(std::span<const std::string_view> needles, Interrupt&
   }
   return total;
 }
-
-}  // namespace
 
 void check_needle_count(size_t count) {
   if (count > kMaxNeedles) {

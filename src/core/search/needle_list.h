@@ -13,8 +13,14 @@ namespace rk::search {
 inline constexpr size_t kMaxNeedles = 10'000'000;
 inline constexpr size_t kMaxBytes = INT32_MAX;
 
-// Throws LimitExceeded past kMaxNeedles.
+[[noreturn]] void refuse_text(size_t size);
+
+// These three throw LimitExceeded past those bounds.
 void check_needle_count(size_t count);
+size_t checked_total_bytes(std::span<const std::string_view> needles, Interrupt& interrupt);
+inline void check_text_size(size_t size) {
+  if (size > kMaxBytes) refuse_text(size);
+}
 
 inline constexpr uint32_t kNoNeedle = UINT32_MAX;
 
@@ -45,6 +51,7 @@ class NeedleList {
 
   bool has_null() const { return has_null_; }
   bool has_empty() const { return has_empty_; }
+  bool has_equal_needles() const { return !next_equal_.empty(); }
   bool has_spellings() const { return has_spellings_; }
 
   // These three count only the needles that are searched for.

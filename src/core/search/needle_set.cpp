@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <string>
 
 namespace rk::search {
 namespace {
@@ -11,11 +10,6 @@ constexpr size_t kLargeBlockBytes = size_t{1} << 20;
 
 constexpr uint8_t kMaxGateCommonness = 2;
 constexpr double kMinGatedCost = 0.5;  // Cycles a byte.
-
-[[noreturn]] void refuse_text(size_t size) {
-  throw LimitExceeded("haystack of " + std::to_string(size) + " bytes exceeds the limit of " +
-                      std::to_string(kMaxBytes) + " bytes");
-}
 
 }  // namespace
 
@@ -87,7 +81,7 @@ void NeedleSet::add_gate(const Plan& plans, Interrupt& interrupt) {
 }
 
 bool NeedleSet::occurs_in_blocks(std::string_view text, Interrupt& interrupt) const {
-  if (text.size() > kMaxBytes) refuse_text(text.size());
+  check_text_size(text.size());
   for (size_t from = 0; from < text.size(); from += block_bytes_) {
     const size_t to = std::min(text.size(), from + block_bytes_);
     const Outcome outcome = filter_block(text, from, to, nullptr, interrupt);
@@ -105,7 +99,7 @@ bool NeedleSet::occurs_in_blocks(std::string_view text, Interrupt& interrupt) co
 }
 
 void NeedleSet::fill_block(std::string_view text, Block& block, Interrupt& interrupt) const {
-  if (text.size() > kMaxBytes) refuse_text(text.size());
+  check_text_size(text.size());
   const size_t from = block.end;
   block.end = std::min(text.size(), from + block_bytes_);
   block.hits.clear();

@@ -1,7 +1,6 @@
 #include "core/search/queries.h"
 
 #include <algorithm>
-#include <string>
 
 #include "core/search/ascii_case.h"
 #include "core/search/sorting.h"
@@ -14,42 +13,6 @@ bool starts_character(const NeedleSet& set, std::string_view text, size_t offset
                       Interrupt& interrupt) {
   return set.encoding().is_self_synchronizing() || cursor.seek(text, offset, set.encoding(), interrupt);
 }
-
-// A set of needles. It is a list while short, so that a row with few hits pays nothing for a large needle
-// set.
-class SeenNeedles {
- public:
-  explicit SeenNeedles(size_t needles) : needles_(needles) {}
-
-  // False if it was there already.
-  bool insert(uint32_t needle, Interrupt& interrupt) {
-    if (list_.size() < kShortList) {
-      if (std::find(list_.begin(), list_.end(), needle) != list_.end()) return false;
-    } else {
-      if (bits_.empty()) {
-        bits_.assign(needles_ / 64 + 1, 0, interrupt);
-        for (const uint32_t listed : list_) mark(listed);
-      }
-      if (!mark(needle)) return false;
-    }
-    list_.push_back(needle);
-    return true;
-  }
-
-  Indexes& list() { return list_; }
-
- private:
-  static constexpr size_t kShortList = 32;
-
-  bool mark(uint32_t needle) {
-    const uint64_t before = bits_[needle / 64];
-    return (bits_[needle / 64] |= uint64_t{1} << needle % 64) != before;
-  }
-
-  size_t needles_;
-  Indexes list_;
-  Buffer<uint64_t, 16> bits_;
-};
 
 // The distinct needles that occur, in no order. May stop once it has `enough`.
 Indexes occurring(const NeedleSet& set, std::string_view text, size_t enough, Interrupt& interrupt) {
@@ -75,14 +38,6 @@ Encoding simplest_encoding(const NeedleSet& set, std::string_view text, size_t f
   const bool is_simple =
       set.encoding().is_single_byte() || (from <= to && is_ascii(text.substr(from, to - from), interrupt));
   return is_simple ? Encoding(Encoding::kSingleByte) : set.encoding();
-}
-
-void append_within_limit(ReplacedText& result, std::string_view piece, Interrupt& interrupt) {
-  if (piece.size() > kMaxReplacedBytes - result.size()) {
-    throw LimitExceeded("result of at least " + std::to_string(result.size() + piece.size()) +
-                        " bytes exceeds the limit of " + std::to_string(kMaxReplacedBytes) + " bytes");
-  }
-  result.append(piece, interrupt);
 }
 
 }  // namespace
@@ -142,10 +97,7 @@ CharacterCursor find_batch(const NeedleSet& set, std::string_view text, Characte
 bool replace_all(const NeedleSet& set, std::string_view text, const Replacements& replacements,
                  ReplacedText& result, Interrupt& interrupt) {
   const NeedleList& needles = set.needles();
-  if (replacements.count != 1 && replacements.count != needles.size()) {
-    throw InvalidArgument("got " + std::to_string(replacements.count) + " replacements for " +
-                          std::to_string(needles.size()) + " needles; give one for all, or one for each");
-  }
+  replacements.check_count(needles.size());
   size_t copied = 0;
   CharacterCursor cursor;
   for (Block block; set.next_block(text, block, interrupt); block.end = std::max(block.end, copied)) {
@@ -156,7 +108,7 @@ bool replace_all(const NeedleSet& set, std::string_view text, const Replacements
         interrupt.advance();
       }
       if (longest.start < copied || !starts_character(set, text, longest.start, cursor, interrupt)) continue;
-      const std::string_view replacement = replacements.at(replacements.count == 1 ? 0 : longest.needle);
+      const std::string_view replacement = replacements.of(longest.needle);
       if (replacement.data() == nullptr) return false;
       append_within_limit(result, text.substr(copied, longest.start - copied), interrupt);
       append_within_limit(result, replacement, interrupt);

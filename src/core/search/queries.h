@@ -3,11 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <string_view>
 
 #include "core/search/character_cursor.h"
 #include "core/search/needle_set.h"
+#include "core/search/replacements.h"
+#include "core/search/seen_needles.h"
 
 namespace rk::search {
 
@@ -31,8 +32,6 @@ Truth contains_all(const NeedleSet& set, std::string_view text, Interrupt& inter
 
 // The rest skip null and empty needles.
 
-using Indexes = Buffer<uint32_t, 16>;
-
 // The ascending indexes of the needles that occur; of those spelled alike, only the first.
 Indexes matching(const NeedleSet& set, std::string_view text, Interrupt& interrupt);
 
@@ -48,17 +47,6 @@ using Matches = Buffer<Match, 64>;
 // many matches as a block has bytes.
 CharacterCursor find_batch(const NeedleSet& set, std::string_view text, CharacterCursor cursor,
                            Matches& matches, Interrupt& interrupt);
-
-// The most that a PostgreSQL value holds, less room for its header.
-inline constexpr size_t kMaxReplacedBytes = (size_t{1} << 30) - 9;
-
-// One for all needles, or one for each. They are fetched singly, so that a row pays only for those it uses.
-struct Replacements {
-  size_t count;
-  std::function<std::string_view(size_t index)> at;
-};
-
-using ReplacedText = Buffer<char, 512>;
 
 // Replaces the leftmost and then longest occurrences, in one pass. Of equal needles the first counts.
 // False if it needed a replacement whose data() is null.

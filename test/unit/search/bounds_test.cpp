@@ -8,31 +8,17 @@
 
 #include "rk_fingerprint/search.h"
 #include "support/naive_search.h"
+#include "support/poll_counter.h"
 
 namespace rk::search {
 namespace {
 
 using testing::first_disagreement;
 using testing::Needles;
+using testing::PollCounter;
+using testing::repeated;
 
 constexpr Encoding kBytes(Encoding::kSingleByte);
-
-// Polls happen once for so much work, so they measure it without a clock.
-struct PollCounter {
-  size_t polls = 0;
-  size_t stop_at = SIZE_MAX;
-  Interrupt interrupt{[](void* self) {
-                        auto& counter = *static_cast<PollCounter*>(self);
-                        return ++counter.polls >= counter.stop_at;
-                      },
-                      this};
-};
-
-std::string repeated(std::string_view piece, size_t times) {
-  std::string result;
-  while (times-- > 0) result += piece;
-  return result;
-}
 
 std::vector<std::string> random_words(size_t count, size_t shortest, size_t longest) {
   std::mt19937 random(1);

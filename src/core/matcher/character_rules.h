@@ -1,0 +1,97 @@
+// Case and word characters, frozen at Unicode 14.0 for each server encoding. docs/matchers.md defines them.
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+
+#include "core/base/encoding.h"
+
+namespace rk::matcher {
+
+inline constexpr size_t kMaxCharacterBytes = 4;
+
+// The code is the code point in UTF-8, and otherwise the character's bytes as a big-endian number.
+struct Character {
+  uint32_t code;
+  uint32_t size;
+};
+
+// Every `step`-th code (1 or 2) from `first` to `last` moves as `first` does to `target`.
+struct FoldRun {
+  uint32_t first;
+  uint32_t last;
+  uint32_t step;
+  uint32_t target;
+};
+
+struct Range {
+  uint32_t first;
+  uint32_t last;
+};
+
+// The tables cover the codes beyond ASCII, in order and without overlaps.
+struct Charset {
+  std::string_view name;
+  Encoding::Family family;
+  std::span<const FoldRun> folds;
+  std::span<const Range> separators;
+};
+
+class CharacterRules {
+ public:
+  explicit CharacterRules(const Charset& charset);
+
+  // By PostgreSQL's name for a server encoding. Throws InvalidArgument for any other.
+  static const CharacterRules& of(std::string_view name);
+
+  Encoding encoding() const { return Encoding(charset_.family); }
+
+  // `at` is within the text. A character that the end of the text cuts off is read as its first byte.
+  Character read(std::string_view text, size_t at) const {
+    const uint8_t first = text[at];
+    const uint32_t size = encoding().char_length(first);
+    if (size == 1 || size > text.size() - at) return {first, 1};
+    const bool is_utf8 = charset_.family == Encoding::kUtf8;
+    uint32_t code = is_utf8 ? first & 0x7F >> size : first;
+    for (size_t next = at + 1; next < at + size; ++next) {
+      code = is_utf8 ? code << 6 | (text[next] & 0x3F) : code << 8 | uint8_t(text[next]);
+    }
+    return {code, size};
+  }
+
+  // Returns how many bytes it wrote, at most kMaxCharacterBytes.
+  size_t write(uint32_t code, char* out) const;
+
+  // The one character that stands for all cases of this one. It is a word character just if this one is.
+  uint32_t fold(uint32_t code) const {
+    if (code < kDirectCodes) return direct_folds_[code];
+    return may_fold_[page_of(code)] ? look_up_fold(code) : code;
+  }
+
+  bool is_word(uint32_t code) const { return code < kDirectCodes ? direct_words_[code] : look_up_word(code); }
+
+  // False at the end of the text.
+  bool is_word_at(std::string_view text, size_t at) const {
+    return at < text.size() && is_word(read(text, at).code);
+  }
+
+ private:
+  // All that UTF-8 writes in two bytes: Latin, Greek, Cyrillic, Hebrew and Arabic.
+  static constexpr uint32_t kDirectCodes = 0x800;
+
+  static uint8_t page_of(uint32_t code) { return uint8_t(code >> 8); }
+
+  uint32_t look_up_fold(uint32_t code) const;
+  bool look_up_word(uint32_t code) const;
+
+  Charset charset_;
+  std::array<uint16_t, kDirectCodes> direct_folds_;
+  std::bitset<kDirectCodes> direct_words_;
+  std::bitset<256> may_fold_;  // Lets scripts without case skip the look-up.
+};
+
+}  // namespace rk::matcher

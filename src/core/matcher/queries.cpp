@@ -1,0 +1,122 @@
+#include "core/matcher/queries.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+#include "core/matcher/scan.h"
+#include "core/search/sorting.h"
+
+namespace rk::matcher {
+namespace {
+
+using search::Hit;
+using search::kNoNeedle;
+
+// Calls visit(longest, hits) for each start of a match, and returns false as soon as that does. Unless
+// `overlapping`, it skips the starts that an earlier longest hit covers.
+template <class Visit>
+bool for_each_start(Scan& scan, bool overlapping, Visit&& visit) {
+  while (scan.next_piece()) {
+    const search::Hits& hits = scan.find();
+    size_t covered = 0;
+    for (const Hit* next = hits.begin(); next != hits.end();) {
+      const Hit* first = next;
+      Hit longest = *first;
+      for (; next != hits.end() && next->start == first->start; ++next) {
+        if (scan.end_of(*next) > scan.end_of(longest)) longest = *next;
+      }
+      if (longest.start < covered) continue;
+      if (!visit(longest, std::span(first, next))) return false;
+      if (!overlapping) covered = scan.end_of(longest);
+    }
+    scan.skip_to(covered);
+  }
+  return true;
+}
+
+}  // namespace
+
+bool matches_any(const Matcher& matcher, std::string_view text, Interrupt& interrupt) {
+  const search::NeedleSet& set = matcher.set();
+  const bool bytes_decide = matcher.mode() == Mode::kSubstring && set.encoding().is_self_synchronizing();
+  if (bytes_decide && !matcher.ignores_case()) return set.occurs_in(text, interrupt);
+  for (Scan scan(matcher, text, 0, interrupt); scan.next_piece();) {
+    if (set.occurs_in(scan.piece(), interrupt) && (bytes_decide || !scan.find().empty())) return true;
+  }
+  return false;
+}
+
+search::Indexes matching_needles(const Matcher& matcher, std::string_view text, Interrupt& interrupt) {
+  search::SeenNeedles seen(matcher.set().needles().size());
+  for (Scan scan(matcher, text, 0, interrupt); scan.next_piece();) {
+    for (const Hit hit : scan.find()) {
+      // Wherever a needle matched, its shorter ones matched with it.
+      for (uint32_t needle = hit.needle; needle != kNoNeedle && seen.insert(needle, interrupt);) {
+        needle = scan.shorter(needle);
+        interrupt.advance();
+      }
+    }
+  }
+  search::Indexes indexes = std::move(seen.list());
+  // The list grows as it is walked, by the other spellings of each needle.
+  for (size_t at = 0; at < indexes.size(); ++at, interrupt.advance()) {
+    if (const uint32_t other = matcher.next_spelling(indexes[at]); other != kNoNeedle)
+      indexes.push_back(other);
+  }
+  search::sort_by(indexes.begin(), indexes.end(), interrupt);
+  return indexes;
+}
+
+search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text, bool overlapping,
+                                   search::CharacterCursor cursor, Spans& spans, Interrupt& interrupt) {
+  const search::NeedleSet& set = matcher.set();
+  Scan scan(matcher, text, cursor.byte, interrupt);
+  const auto span_of = [&](Hit hit) {
+    return Span{uint32_t(cursor.characters), uint32_t(matcher.characters_of(hit.needle)),
+                uint32_t(cursor.byte), uint32_t(scan.offset_in_text(scan.end_of(hit)) - cursor.byte),
+                hit.needle};
+  };
+  const auto append_all = [&](std::span<const Hit> hits) {
+    const size_t first = spans.size();
+    for (Hit hit : hits) {
+      for (; hit.needle != kNoNeedle; hit.needle = scan.shorter(hit.needle)) {
+        for (Span span = span_of(hit); span.needle != kNoNeedle;
+             span.needle = set.needles().next_equal(span.needle)) {
+          spans.push_back(span);
+          interrupt.advance();
+        }
+      }
+    }
+    search::sort_by(spans.begin() + first, spans.end(), interrupt,
+                    [](const Span& span) { return std::pair(~span.length, span.needle); });
+  };
+  const bool is_done = for_each_start(scan, overlapping, [&](Hit longest, std::span<const Hit> hits) {
+    cursor.seek(text, scan.offset_in_text(longest.start), set.encoding(), interrupt);
+    // The next batch scans a piece again, which a batch of this size has paid for.
+    if (spans.size() >= set.block_bytes()) return false;
+    overlapping ? append_all(hits) : spans.push_back(span_of(longest));
+    return true;
+  });
+  return {is_done ? text.size() : cursor.byte, cursor.characters};
+}
+
+bool replace_spans(const Matcher& matcher, std::string_view text, const search::Replacements& replacements,
+                   search::ReplacedText& result, Interrupt& interrupt) {
+  replacements.check_count(matcher.set().needles().size());
+  Scan scan(matcher, text, 0, interrupt);
+  size_t copied = 0;
+  const bool is_known = for_each_start(scan, false, [&](Hit longest, std::span<const Hit>) {
+    const std::string_view replacement = replacements.of(longest.needle);
+    if (replacement.data() == nullptr) return false;
+    search::append_within_limit(result, text.substr(copied, scan.offset_in_text(longest.start) - copied),
+                                interrupt);
+    search::append_within_limit(result, replacement, interrupt);
+    copied = scan.offset_in_text(scan.end_of(longest));
+    return true;
+  });
+  if (is_known) search::append_within_limit(result, text.substr(copied), interrupt);
+  return is_known;
+}
+
+}  // namespace rk::matcher

@@ -1,0 +1,148 @@
+// Every mode against the naive version, in UTF8, LATIN1 and EUC_JP.
+#include <gtest/gtest.h>
+
+#include <random>
+#include <string>
+#include <vector>
+
+#include "support/guarded_text.h"
+#include "support/naive_matcher.h"
+#include "support/poll_counter.h"
+
+namespace rk::matcher {
+namespace {
+
+using testing::first_disagreement;
+using testing::kMatcherAlphabets;
+using testing::MatcherAlphabet;
+using testing::repeated;
+using Needles = std::vector<std::string_view>;
+
+template <class Check>
+void for_each_option(Check&& check) {
+  for (const MatcherAlphabet& alphabet : kMatcherAlphabets) {
+    for (const Mode mode : {Mode::kSubstring, Mode::kWord, Mode::kPrefix, Mode::kSuffix}) {
+      for (const bool ignore_case : {false, true}) {
+        SCOPED_TRACE(::testing::Message()
+                     << alphabet.charset << ", mode " << int(mode) << ", case " << ignore_case);
+        check(alphabet, Options{mode, ignore_case, alphabet.charset});
+      }
+    }
+  }
+}
+
+// Draws from a few characters of the alphabet, so that needles occur.
+class Generator {
+ public:
+  Generator(unsigned seed, const MatcherAlphabet& alphabet) : random_(seed) {
+    std::ranges::sample(alphabet.characters, std::back_inserter(characters_), 2 + below(5), random_);
+  }
+
+  size_t below(size_t bound) { return random_() % bound; }
+
+  std::string string(size_t length) {
+    std::string result;
+    while (length-- > 0) result += characters_[below(characters_.size())];
+    return result;
+  }
+
+  std::vector<std::string> needles(size_t count, size_t longest) {
+    std::vector<std::string> result(count);
+    for (std::string& needle : result) needle = string(below(longest + 1));
+    return result;
+  }
+
+ private:
+  std::mt19937 random_;
+  std::vector<std::string_view> characters_;
+};
+
+void check_random_lists(unsigned seeds, size_t longest_text) {
+  testing::GuardedText guarded(kMaxCharacterBytes * (longest_text + 100));
+  for_each_option([&](const MatcherAlphabet& alphabet, const Options& options) {
+    size_t matched = 0;
+    for (unsigned seed = 0; seed < seeds; ++seed) {
+      Generator generator(seed, alphabet);
+      const auto strings = generator.needles(1 + generator.below(30), 1 + generator.below(12));
+      const Needles needles(strings.begin(), strings.end());
+      Interrupt never;
+      const Matcher matcher(needles, options, never);
+      const auto edge = [&] {
+        return generator.below(3) > 0 ? strings[generator.below(strings.size())] : "";
+      };
+      std::string text = edge();
+      text += generator.string(generator.below(longest_text));
+      text += edge();
+      ASSERT_EQ(first_disagreement(matcher, needles, options,
+                                   seed % 2 ? guarded.at_end(text) : guarded.at_start(text)),
+                "")
+          << "seed " << seed;
+      matched += matches_any(matcher, text, never);
+    }
+    EXPECT_GE(matched, seeds / 4);
+  });
+}
+
+TEST(MatcherProperty, Rows) { check_random_lists(300, 60); }
+
+TEST(MatcherProperty, TextsOfSeveralPieces) { check_random_lists(4, 15000); }
+
+TEST(MatcherProperty, EveryAlignmentAtTheEdgeOfAPiece) {
+  for_each_option([](const MatcherAlphabet& alphabet, const Options& options) {
+    const Needles needles(alphabet.characters.begin(), alphabet.characters.begin() + 7);
+    Interrupt never;
+    const Matcher matcher(needles, options, never);
+    Generator generator(5, alphabet);
+    std::string around;
+    for (const std::string_view character : alphabet.characters)
+      around += std::string(character) + generator.string(1);
+    for (size_t before = 0; before < around.size(); before += options.mode == Mode::kWord ? 1 : 7) {
+      const std::string text = std::string(matcher.set().block_bytes() - before, '.') + around;
+      ASSERT_EQ(first_disagreement(matcher, needles, options, text), "") << before;
+    }
+  });
+}
+
+TEST(MatcherProperty, NestedNeedlesThroughTheAutomaton) {
+  for_each_option([](const MatcherAlphabet& alphabet, const Options& options) {
+    const std::string letter(alphabet.characters[2]);
+    std::vector<std::string> strings;
+    for (size_t words = 0; words < 12; ++words) {
+      for (const std::string& end : {letter, letter + letter, letter + letter + " "}) {
+        strings.push_back(repeated(letter + letter + " ", words) + end);
+      }
+    }
+    const Needles needles(strings.begin(), strings.end());
+    Interrupt never;
+    const Matcher matcher(needles, options, never);
+    const std::string text = repeated(repeated(letter + letter + " ", 40) + letter, 25);
+    for (size_t round = 0; round < 1000 && !matcher.set().has_automaton(); ++round) {
+      matching_needles(matcher, text, never);
+    }
+    EXPECT_TRUE(matcher.set().has_automaton());
+    EXPECT_EQ(first_disagreement(matcher, needles, options, text), "");
+  });
+}
+
+TEST(MatcherProperty, InvalidBytesStayWithinTheText) {
+  testing::GuardedText guarded(64);
+  std::mt19937 random(1);
+  const auto noise = [&](size_t size) {
+    std::string result;
+    while (size-- > 0) result += "\xC8\xBA\xE2\x84\xAA\xF0\x8F\xA2\xF2 k"[random() % 11];
+    return result;
+  };
+  for_each_option([&](const MatcherAlphabet&, const Options& options) {
+    for (size_t round = 0; round < 200; ++round) {
+      const std::string strings[] = {noise(1), noise(2), noise(3)};
+      Interrupt never;
+      const Matcher matcher(Needles(strings, strings + 3), options, never);
+      const std::string_view text = guarded.at_end(noise(random() % 30));
+      const size_t spans = testing::core_spans(matcher, text, false, never).size();
+      EXPECT_EQ(std::ranges::count(testing::core_labelled(matcher, text, never), '<'), spans);
+    }
+  });
+}
+
+}  // namespace
+}  // namespace rk::matcher
