@@ -6,11 +6,13 @@
 #include "pg/compat.h"
 #include "pg/query_id/hooks.h"
 #include "pg/query_id/settings.h"
+#include "pg/search/settings.h"
 
 extern PGDLLEXPORT void _PG_init(void);  // NOLINT(bugprone-reserved-identifier): the server's name
 
 void _PG_init(void) {
   rk_define_query_id_settings();
+  rk_define_search_settings();
   MarkGUCPrefixReserved("rk_fingerprint");
   if (process_shared_preload_libraries_in_progress) rk_install_query_id_hooks();
 }

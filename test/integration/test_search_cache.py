@@ -146,9 +146,67 @@ def test_one_array_is_kept_apart_by_use(db):
         (True, True, True, "i"), (False, True, True, "i"), (True, False, True, "i")]
 
 
-def test_the_cache_is_bounded(db):
-    assert db.value("SELECT bool_and(rk_contains_any('<' || n, ARRAY['<' || n])) FROM generate_series(1, 1000) n")
-    assert db.value("SELECT count(*) FROM pg_backend_memory_contexts WHERE name = 'prepared array'") == 64
+def kept(session):
+    return session.value("SELECT count(*) FROM pg_backend_memory_contexts WHERE name = 'prepared list'")
+
+
+KINDS = [("text[]", "{}", "rk_contains_any"), ("rk_matcher", "rk_compile({})", "rk_match")]
+
+
+def create_tenants(session, kind, count, needles):
+    """Gives a function that searches with each list in turn, and says how many it had to compile."""
+    column, make, function = kind
+    own_list = make.format(f"ARRAY(SELECT md5(id || '.' || n) FROM generate_series(1, {needles}) n)")
+    session.rows(f"""CREATE TABLE tenants (id int, list {column});
+                     INSERT INTO tenants SELECT id, {own_list} FROM generate_series(1, {count}) id""")
+    watch_compilations(session)
+
+    def search(rounds):
+        before = compilations(session)
+        assert session.value(f"""
+            SELECT bool_and({function}(md5(id || '.1'), list) AND NOT {function}(md5(id + 1 || '.1'), list))
+            FROM generate_series(1, {rounds}) n, LATERAL (SELECT * FROM tenants WHERE n > 0 OFFSET 0) each""")
+        return compilations(session) - before
+
+    return search
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("needles", [3, 100], ids=["in line", "out of line"])
+def test_a_thousand_lists_in_turn_are_compiled_once(db, kind, needles):
+    search = create_tenants(db, kind, 1000, needles)
+    assert (search(3), search(1)) == (1000, 0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_cache_is_bounded_by_bytes_and_degrades_gently(db, kind):
+    search = create_tenants(db, kind, 300, 100)
+    db.rows("SET rk_fingerprint.cache_size = '1MB'")
+    search(2)
+    assert 30 < kept(db) < 2**20 / (100 * 32)
+    # Room for about nine lists in ten. Evicting the oldest would compile every one each time.
+    db.rows(f"SET rk_fingerprint.cache_size = {1024 * 270 // kept(db)}")
+    search(3)
+    assert 0 < search(5) < 5 * 300 * 0.3
+    db.rows("SET rk_fingerprint.cache_size = 0")
+    assert kept(db) == 0
+    assert search(1) == 300 and kept(db) == 0
+
+
+def test_arrays_that_never_come_back_take_a_part_of_the_cache(db):
+    db.rows("SET rk_fingerprint.cache_size = '8MB'")
+    assert db.value("SELECT bool_and(rk_contains_any('<' || n, ARRAY['<' || n])) FROM generate_series(1, 5000) n")
+    assert 64 <= kept(db) <= 2**20 / 1024
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("end", ["COMMIT", "ROLLBACK"])
+def test_a_list_larger_than_the_cache_stays_for_the_transaction(db, kind, end):
+    search = create_tenants(db, kind, 1, 1000)
+    db.rows("SET rk_fingerprint.cache_size = '16kB'; BEGIN")
+    assert (search(1), search(1), kept(db)) == (1, 0, 1)
+    db.rows(end)
+    assert kept(db) == 0
 
 
 @pytest.mark.parametrize("needles", ["$1", NEEDLES])

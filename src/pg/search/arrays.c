@@ -2,6 +2,7 @@
 
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "rk_fingerprint/search.h"
 #include "utils/memutils.h"
 
 PackedStrings packed_array(ArrayType* array) {
@@ -33,7 +34,7 @@ PackedStrings copy_packed(const PackedStrings* packed) {
   return copy;
 }
 
-static bool bytes_equal(rk_bytes left, rk_bytes right) {
+bool bytes_equal(rk_bytes left, rk_bytes right) {
   if (left.size != right.size) return false;
   for (size_t done = 0; done < left.size; done += RK_STEP_BYTES) {
     if (memcmp(left.data + done, right.data + done, Min(RK_STEP_BYTES, left.size - done)) != 0) return false;
@@ -67,4 +68,11 @@ rk_bytes* unpack_strings(const PackedStrings* packed) {
     CHECK_FOR_INTERRUPTS();
   }
   return strings;
+}
+
+void check_list_length(int count, const char* elements) {
+  if (count > RK_MAX_NEEDLES) {
+    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+            errmsg("%d %s exceed the limit of %d", count, elements, RK_MAX_NEEDLES));
+  }
 }

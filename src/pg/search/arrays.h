@@ -18,7 +18,11 @@ typedef struct PackedStrings {
 extern PackedStrings packed_array(ArrayType* array);
 extern PackedStrings packed_single(rk_bytes string, bool is_binary);
 extern PackedStrings copy_packed(const PackedStrings* packed);
+extern bool bytes_equal(rk_bytes left, rk_bytes right);
 extern bool packed_equal(const PackedStrings* left, const PackedStrings* right);
+
+/* Raises an error past RK_MAX_NEEDLES, which calls the elements by this name. */
+extern void check_list_length(int count, const char* elements);
 
 /* A list that points into `packed`. The data of a NULL element is NULL. */
 extern rk_bytes* unpack_strings(const PackedStrings* packed);

@@ -1,111 +1,161 @@
+/*
+ * Entries without users are idle, and their bytes are bounded. Three rules keep the cost of that gentle:
+ * - The entry to evict is chosen at random. Evicting the least recently used one would miss every time once
+ *   lists that come in turn no longer fit; this misses about twice the share that is too much.
+ * - Most arrays that a query builds are never seen again. So an array is on trial at first, and those on
+ * trial share a part of the bound. One that comes back after its eviction is past its trial.
+ * - An entry larger than the bound stays until the transaction ends, or a trigger would compile it for each
+ *   row. There is one such at a time.
+ */
 #include "pg/search/cache.h"
 
-#include "miscadmin.h"
+#include "access/xact.h"
+#include "common/hashfn.h"
 #include "utils/memutils.h"
 
+#define TRIAL_SHARE_DIVISOR 8
+#define MIN_ENTRIES_ON_TRIAL 64
+#define REMEMBERED_EVICTIONS 16384
+#define FIRST_CAPACITY 64
+
 static MemoryContext cache_context = NULL;
-static dlist_head most_recent_first = DLIST_STATIC_INIT(most_recent_first);
-static int idle_arrays = 0;
-static size_t idle_bytes = 0;
+static size_t limit_bytes = (size_t)DEFAULT_CACHE_KB * 1024;
 
-static void free_needles(void* prepared) { rk_needles_free(((PreparedArray*)prepared)->needles); }
+/* Both arrays have `capacity` elements, a power of two. `entries` is dense, for the random choice. */
+static CacheEntry** entries = NULL;
+static CacheEntry** buckets = NULL;
+static int capacity = 0;
+static int entry_count = 0;
 
-static void compile_lowered(PreparedArray* prepared, const CaseRules* rules, rk_encoding encoding) {
-  MemoryContext scratch =
-      AllocSetContextCreate(CurrentMemoryContext, "lowered needles", ALLOCSET_DEFAULT_SIZES);
-  MemoryContext caller_context = MemoryContextSwitchTo(scratch);
-  int count = prepared->packed.count;
-  rk_bytes* lowered = palloc(count * sizeof(rk_bytes));
+typedef struct Usage {
+  int count;
+  size_t bytes;
+} Usage;
 
-  for (int i = 0; i < count; i++) {
-    rk_bytes needle = prepared->elements[i];
+static Usage idle;
+static Usage idle_on_trial;
+static dlist_head trial_newest_first = DLIST_STATIC_INIT(trial_newest_first);
 
-    lowered[i] = needle.size > 0 ? lower_case(rules, needle, NULL, 0) : needle;
-    CHECK_FOR_INTERRUPTS();
-  }
-  rk_check(rk_needles_compile(lowered, prepared->elements, count, encoding, &rk_server, &prepared->needles));
-  MemoryContextSwitchTo(caller_context);
-  MemoryContextDelete(scratch);
+/* The high half of a hash, at the place that its low half gives. */
+static uint32 evicted_hashes[REMEMBERED_EVICTIONS];
+
+/* The cache counts as its user. */
+static CacheEntry* oversized = NULL;
+
+static CacheEntry** bucket_of(uint64 hash) { return &buckets[hash & (capacity - 1)]; }
+
+CacheEntry* cache_bucket(uint64 hash) { return capacity > 0 ? *bucket_of(hash) : NULL; }
+
+static void link_to_bucket(CacheEntry* entry) {
+  entry->next_in_bucket = *bucket_of(entry->hash);
+  *bucket_of(entry->hash) = entry;
 }
 
-/* It is built below the current context, so that an error on the way frees it. */
-static PreparedArray* prepare(const PackedStrings* packed, ArrayUse use, const CaseRules* rules) {
-  MemoryContext context = AllocSetContextCreate(CurrentMemoryContext, "prepared array", ALLOCSET_SMALL_SIZES);
-  MemoryContext caller_context = MemoryContextSwitchTo(context);
-  PreparedArray* prepared = palloc0(sizeof(PreparedArray));
-  rk_encoding encoding = packed->is_binary ? RK_ENCODING_SINGLE_BYTE : rk_database_encoding();
-
-  prepared->use = use;
-  prepared->context = context;
-  prepared->on_delete = (MemoryContextCallback){.func = free_needles, .arg = prepared};
-  MemoryContextRegisterResetCallback(context, &prepared->on_delete);
-  prepared->packed = copy_packed(packed);
-  prepared->elements = unpack_strings(&prepared->packed);
-  if (use == EXACT_NEEDLES) {
-    rk_check(rk_needles_compile(prepared->elements, NULL, packed->count, encoding, &rk_server,
-                                &prepared->needles));
-  } else if (use == LOWERED_NEEDLES) {
-    compile_lowered(prepared, rules, encoding);
-  }
-  MemoryContextSwitchTo(caller_context);
-  if (use != REPLACEMENTS) elog(DEBUG1, "rk_fingerprint compiled %d needles", packed->count);
-  return prepared;
+static void enter_idle(CacheEntry* entry, size_t bytes) {
+  entry->idle_bytes = bytes;
+  idle = (Usage){idle.count + 1, idle.bytes + bytes};
+  if (!entry->is_on_trial) return;
+  idle_on_trial = (Usage){idle_on_trial.count + 1, idle_on_trial.bytes + bytes};
+  dlist_push_head(&trial_newest_first, &entry->by_recency);
 }
 
-static void leave_idle(const PreparedArray* prepared) {
-  idle_arrays--;
-  idle_bytes -= prepared->idle_bytes;
+static void leave_idle(CacheEntry* entry) {
+  idle = (Usage){idle.count - 1, idle.bytes - entry->idle_bytes};
+  if (!entry->is_on_trial) return;
+  idle_on_trial = (Usage){idle_on_trial.count - 1, idle_on_trial.bytes - entry->idle_bytes};
+  dlist_delete(&entry->by_recency);
 }
 
-PreparedArray* acquire_prepared(const PackedStrings* packed, ArrayUse use, const CaseRules* rules) {
-  Oid collation = use == LOWERED_NEEDLES ? rules->collation : InvalidOid;
-  PreparedArray* prepared;
-  dlist_iter iter;
+static void delete_entry(CacheEntry* entry) {
+  CacheEntry** link = bucket_of(entry->hash);
 
-  if (packed->count > RK_MAX_NEEDLES) {
-    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-            errmsg("%d %s exceed the limit of %d", packed->count,
-                   use == REPLACEMENTS ? "replacements" : "needles", RK_MAX_NEEDLES));
+  while (*link != entry) link = &(*link)->next_in_bucket;
+  *link = entry->next_in_bucket;
+  entries[entry->slot] = entries[--entry_count];
+  entries[entry->slot]->slot = entry->slot;
+  evicted_hashes[entry->hash % REMEMBERED_EVICTIONS] = (uint32)(entry->hash >> 32);
+  MemoryContextDelete(entry->context);
+}
+
+static void evict(CacheEntry* entry) {
+  leave_idle(entry);
+  delete_entry(entry);
+}
+
+/* `spared` is NULL, or the newest idle entry, which fits the bound by itself. */
+static void trim(const CacheEntry* spared) {
+  static uint32 draws = 0;
+
+  while (idle_on_trial.count > MIN_ENTRIES_ON_TRIAL &&
+         idle_on_trial.bytes > limit_bytes / TRIAL_SHARE_DIVISOR) {
+    evict(dlist_tail_element(CacheEntry, by_recency, &trial_newest_first));
   }
-  dlist_foreach (iter, &most_recent_first) {
-    prepared = dlist_container(PreparedArray, by_recency, iter.cur);
-    if (prepared->use == use && prepared->collation == collation && packed_equal(&prepared->packed, packed)) {
-      if (prepared->users++ == 0) leave_idle(prepared);
-      return prepared;
-    }
+  while (idle.bytes > limit_bytes) {
+    CacheEntry* entry = entries[murmurhash32(++draws) % entry_count];
+
+    if (entry->users == 0 && entry != spared) evict(entry);
   }
+}
+
+static void hold_oversized(CacheEntry* entry) {
+  if (oversized != NULL && --oversized->users == 0) delete_entry(oversized);
+  oversized = entry;
+  if (entry != NULL) entry->users++;
+}
+
+static void end_transaction(XactEvent event pg_attribute_unused(), void* argument pg_attribute_unused()) {
+  hold_oversized(NULL);
+}
+
+/* Changes nothing if it runs out of memory. */
+static void grow(void) {
+  int grown = Max(2 * capacity, FIRST_CAPACITY);
+  CacheEntry** both;
+
   if (cache_context == NULL) {
+    RegisterXactCallback(end_transaction, NULL);
     cache_context =
         AllocSetContextCreate(TopMemoryContext, "rk_fingerprint needle cache", ALLOCSET_SMALL_SIZES);
   }
-  prepared = prepare(packed, use, rules);
-  prepared->collation = collation;
-  prepared->users = 1;
-  MemoryContextSetParent(prepared->context, cache_context);
-  dlist_push_head(&most_recent_first, &prepared->by_recency);
-  return prepared;
+  both = MemoryContextAllocZero(cache_context, 2 * (size_t)grown * sizeof(CacheEntry*));
+  buckets = both + grown;
+  capacity = grown;
+  for (int slot = 0; slot < entry_count; slot++) link_to_bucket(both[slot] = entries[slot]);
+  if (entries != NULL) pfree(entries);
+  entries = both;
 }
 
-static void evict(PreparedArray* prepared) {
-  leave_idle(prepared);
-  dlist_delete(&prepared->by_recency);
-  MemoryContextDelete(prepared->context);
+void cache_insert(CacheEntry* entry, bool may_be_one_off) {
+  static uint64 last_serial = 0;
+
+  if (entry_count == capacity) grow();
+  MemoryContextSetParent(entry->context, cache_context);
+  entry->serial = ++last_serial;
+  entry->users = 1;
+  entry->is_on_trial =
+      may_be_one_off && evicted_hashes[entry->hash % REMEMBERED_EVICTIONS] != (uint32)(entry->hash >> 32);
+  entry->slot = entry_count++;
+  entries[entry->slot] = entry;
+  link_to_bucket(entry);
 }
 
-void release_prepared(PreparedArray* prepared) {
-  if (--prepared->users > 0) return;
-  /* Measured now, since a search may have made the set grow. */
-  prepared->idle_bytes = MemoryContextMemAllocated(prepared->context, true) +
-                         (prepared->needles != NULL ? rk_needles_memory(prepared->needles) : 0);
-  idle_arrays++;
-  idle_bytes += prepared->idle_bytes;
-  dlist_move_head(&most_recent_first, &prepared->by_recency);
-  if (prepared->idle_bytes > MAX_IDLE_BYTES) evict(prepared);
-  for (dlist_node* node = most_recent_first.head.prev;
-       idle_arrays > MAX_IDLE_ARRAYS || idle_bytes > MAX_IDLE_BYTES;) {
-    PreparedArray* oldest = dlist_container(PreparedArray, by_recency, node);
+void cache_acquire(CacheEntry* entry) {
+  if (entry->users++ == 0) leave_idle(entry);
+}
 
-    node = node->prev;
-    if (oldest->users == 0) evict(oldest);
+void cache_release(CacheEntry* entry, size_t bytes) {
+  if (--entry->users > 0) return;
+  if (bytes <= limit_bytes) {
+    enter_idle(entry, bytes);
+    trim(entry);
+  } else if (IsTransactionState()) {
+    hold_oversized(entry);
+  } else {
+    delete_entry(entry);
   }
+}
+
+void cache_set_limit(size_t bytes) {
+  limit_bytes = bytes;
+  trim(NULL);
 }

@@ -1,40 +1,36 @@
-/* The backend's cache of prepared arrays, found by their contents. */
+/* The backend's cache of compiled lists. It decides what to keep, and knows nothing of what a list holds. */
 #ifndef RK_PG_SEARCH_CACHE_H
 #define RK_PG_SEARCH_CACHE_H
 
-#include "pg/search/arrays.h"
+#include "pg/bridge.h"
 
 #include "lib/ilist.h"
-#include "pg/search/lower_case.h"
-#include "rk_fingerprint/search.h"
 
-/* Bounds on the arrays that no running statement uses. */
-#define MAX_IDLE_ARRAYS 64
-#define MAX_IDLE_BYTES ((size_t)256 << 20)
+#define DEFAULT_CACHE_KB (256 * 1024)
 
-typedef enum ArrayUse { EXACT_NEEDLES, LOWERED_NEEDLES, REPLACEMENTS } ArrayUse;
-
-#define ARRAY_USES (REPLACEMENTS + 1)
-
-typedef struct PreparedArray {
-  PackedStrings packed;
-  const rk_bytes* elements;
-  rk_needles* needles; /* NULL for replacements. */
+typedef struct CacheEntry {
+  uint64 hash;
+  MemoryContext context; /* Holds the entry. The cache deletes it to evict. */
+  struct CacheEntry* next_in_bucket;
+  uint64 serial; /* With the hash, finds this very entry again for as long as it is kept. */
 
   /* The cache's own. */
-  ArrayUse use;
-  Oid collation;
   int users;
+  int slot;
   size_t idle_bytes;
+  bool is_on_trial;
   dlist_node by_recency;
-  MemoryContext context;
-  MemoryContextCallback on_delete;
-} PreparedArray;
+} CacheEntry;
 
-/* Finds or makes one. `rules` is read for LOWERED_NEEDLES alone. */
-extern PreparedArray* acquire_prepared(const PackedStrings* packed, ArrayUse use, const CaseRules* rules);
+/* Through next_in_bucket, leads to every entry with this hash, and to a few others. */
+extern CacheEntry* cache_bucket(uint64 hash);
 
-/* Raises no error. */
-extern void release_prepared(PreparedArray* prepared);
+/* Takes over an entry whose hash and context are set, with the caller as its user. */
+extern void cache_insert(CacheEntry* entry, bool may_be_one_off);
+
+/* An entry that has users is never evicted. These three raise no error. */
+extern void cache_acquire(CacheEntry* entry);
+extern void cache_release(CacheEntry* entry, size_t bytes);
+extern void cache_set_limit(size_t bytes);
 
 #endif

@@ -9,6 +9,7 @@
 #include "nodes/nodeFuncs.h"
 #include "nodes/plannodes.h"
 #include "optimizer/optimizer.h"
+#include "pg/search/matcher_value.h"
 #include "utils/array.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
@@ -68,6 +69,7 @@ double estimate_needles(PlannerInfo* root, Node* needles) {
     ArrayType* array;
 
     if (((Const*)needles)->constisnull) return 0;
+    if (!type_is_array(exprType(needles))) return matcher_header(((Const*)needles)->constvalue).count;
     array = DatumGetArrayTypeP(((Const*)needles)->constvalue);
     return ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
   }

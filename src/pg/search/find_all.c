@@ -1,6 +1,7 @@
 /*
- * rk_find_all streams its rows, a batch of the core's at a time. It speaks the executor's protocol itself,
- * since the usual macros would take over fn_extra and clear it after each haystack.
+ * rk_find_all and rk_match_spans stream their rows, a batch of the core's at a time. They speak the
+ * executor's protocol themselves, since the usual macros would take over fn_extra and clear it after each
+ * haystack.
  */
 #include "pg/search/call_site.h"
 
@@ -13,15 +14,23 @@
 #define MAX_COLLECTED_BYTES (UINT64CONST(8) << 30)
 #define ROW_OVERHEAD_BYTES 32
 
+#define MAX_COLUMNS 4
+
+typedef struct Batch {
+  rk_find_cursor cursor; /* For the batch after this one. */
+  rk_match* matches;     /* Of an array, */
+  rk_span* spans;        /* or of a matcher. */
+  size_t count;
+} Batch;
+
 typedef struct MatchSource {
   TupleDesc row_type;
   MemoryContext context; /* Holds the haystack and the batch. */
   bool is_running;
-  const PreparedArray* array;
+  const PreparedList* list;
   rk_bytes haystack;
-  rk_find_cursor cursor;
-  rk_match* batch;
-  size_t batch_size;
+  bool overlapping;
+  Batch batch;
   size_t next;
 } MatchSource;
 
@@ -30,7 +39,7 @@ static MatchSource* new_source(FunctionCallInfo fcinfo) {
   MatchSource* source = palloc0(sizeof(MatchSource));
 
   source->row_type = rk_row_type(fcinfo);
-  source->context = AllocSetContextCreate(CurrentMemoryContext, "rk_find_all", ALLOCSET_SMALL_SIZES);
+  source->context = AllocSetContextCreate(CurrentMemoryContext, "search rows", ALLOCSET_SMALL_SIZES);
   MemoryContextSwitchTo(caller_context);
   return source;
 }
@@ -43,69 +52,98 @@ static void stop(Datum argument) {
   MemoryContextReset(source->context);
 }
 
-static void start(MatchSource* source, FunctionCallInfo fcinfo) {
+static void start(MatchSource* source, FunctionCallInfo fcinfo, ListUse use) {
   MemoryContext caller_context;
 
-  source->array = array_argument(fcinfo, 1, EXACT_NEEDLES);
+  source->list = list_argument(fcinfo, 1, use);
+  source->overlapping = use == MATCHER && PG_GETARG_BOOL(2);
   caller_context = MemoryContextSwitchTo(source->context);
   source->haystack = RK_GETARG_BYTES(0);
   MemoryContextSwitchTo(caller_context);
-  source->cursor = (rk_find_cursor){0};
-  source->batch_size = source->next = 0;
+  source->batch = (Batch){0};
+  source->next = 0;
   source->is_running = true;
 }
 
+/* Frees the batch's rows, and fetches the next ones if there are any. */
+static void advance(const MatchSource* source, Batch* batch) {
+  if (batch->matches != NULL) pfree(batch->matches);
+  if (batch->spans != NULL) pfree(batch->spans);
+  *batch = (Batch){.cursor = batch->cursor};
+  if (batch->cursor.byte >= source->haystack.size) return;
+  if (source->list->use == MATCHER) {
+    rk_check(rk_match_spans(source->list->matcher, source->haystack, source->overlapping, &batch->cursor,
+                            &rk_server, &batch->spans, &batch->count));
+  } else {
+    rk_check(rk_find_all(source->list->needles, source->haystack, &batch->cursor, &rk_server, &batch->matches,
+                         &batch->count));
+  }
+}
+
 static bool has_match(MatchSource* source) {
-  if (source->next == source->batch_size && source->cursor.byte < source->haystack.size) {
+  if (source->next == source->batch.count && source->batch.cursor.byte < source->haystack.size) {
     MemoryContext caller_context = MemoryContextSwitchTo(source->context);
 
-    if (source->batch_size > 0) pfree(source->batch);
-    source->batch_size = source->next = 0;
-    rk_check(rk_find_all(source->array->needles, source->haystack, &source->cursor, &rk_server,
-                         &source->batch, &source->batch_size));
+    source->next = 0;
+    advance(source, &source->batch);
     MemoryContextSwitchTo(caller_context);
   }
-  return source->next < source->batch_size;
+  return source->next < source->batch.count;
+}
+
+static uint32 needle_at(const Batch* batch, size_t index) {
+  return batch->spans != NULL ? batch->spans[index].needle : batch->matches[index].needle;
+}
+
+static uint64 row_bytes(const MatchSource* source, const Batch* batch) {
+  uint64 bytes = 0;
+
+  for (size_t i = 0; i < batch->count; i++) {
+    bytes += ROW_OVERHEAD_BYTES + source->list->elements[needle_at(batch, i)].size;
+    CHECK_FOR_INTERRUPTS();
+  }
+  return bytes;
 }
 
 /* Looks ahead from the first batch, which takes far less time than filling a disk. */
 static void refuse_if_too_large_to_collect(const MatchSource* source) {
-  rk_find_cursor cursor = source->cursor;
-  rk_match* batch = source->batch;
-  size_t count = source->batch_size;
-  uint64 bytes = 0;
+  const char* function = source->list->use == MATCHER ? "rk_match_spans" : "rk_find_all";
+  Batch ahead = {.cursor = source->batch.cursor};
 
-  while (count > 0) {
-    for (size_t i = 0; i < count; i++) {
-      bytes += ROW_OVERHEAD_BYTES + source->array->elements[batch[i].needle].size;
-      CHECK_FOR_INTERRUPTS();
-    }
+  for (uint64 bytes = row_bytes(source, &source->batch);; bytes += row_bytes(source, &ahead)) {
     if (bytes > MAX_COLLECTED_BYTES) {
       ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
               errmsg("rows of at least " UINT64_FORMAT " bytes exceed the limit of " UINT64_FORMAT
-                     " bytes for rk_find_all in FROM",
-                     bytes, MAX_COLLECTED_BYTES),
-              errhint("Call rk_find_all in the select list, where its rows are streamed."));
+                     " bytes for %s in FROM",
+                     bytes, MAX_COLLECTED_BYTES, function),
+              errhint("Call %s in the select list, where its rows are streamed.", function));
     }
-    if (batch != source->batch) pfree(batch);
-    if (cursor.byte >= source->haystack.size) break;
-    rk_check(rk_find_all(source->array->needles, source->haystack, &cursor, &rk_server, &batch, &count));
+    advance(source, &ahead);
+    if (ahead.count == 0) return;
   }
 }
 
 static Datum next_row(MatchSource* source) {
-  rk_match match = source->batch[source->next++];
-  Datum values[] = {Int32GetDatum(match.characters_before + 1), Int32GetDatum(match.needle + 1),
-                    element_datum(source->array->elements[match.needle])};
-  bool nulls[lengthof(values)] = {false};
+  size_t index = source->next++;
+  uint32 needle = needle_at(&source->batch, index);
+  Datum values[MAX_COLUMNS];
+  bool nulls[MAX_COLUMNS] = {false};
+  Datum* value = values;
 
+  if (source->batch.spans != NULL) {
+    *value++ = Int32GetDatum(source->batch.spans[index].start + 1);
+    *value++ = Int32GetDatum(source->batch.spans[index].length);
+  } else {
+    *value++ = Int32GetDatum(source->batch.matches[index].characters_before + 1);
+  }
+  *value++ = Int32GetDatum(needle + 1);
+  *value = element_datum(source->list->elements[needle]);
   return HeapTupleGetDatum(heap_form_tuple(source->row_type, values, nulls));
 }
 
-PG_FUNCTION_INFO_V1(pg_rk_find_all);
-Datum pg_rk_find_all(PG_FUNCTION_ARGS) {
+static Datum stream_rows(FunctionCallInfo fcinfo, ListUse use) {
   ReturnSetInfo* result = (ReturnSetInfo*)fcinfo->resultinfo;
-  CallSite* site = call_site(fcinfo);
+  CallSite* site = call_site(fcinfo, use);
   MatchSource* source;
 
   if (result == NULL || !IsA(result, ReturnSetInfo)) {
@@ -115,7 +153,7 @@ Datum pg_rk_find_all(PG_FUNCTION_ARGS) {
   if (site->row_source == NULL) site->row_source = new_source(fcinfo);
   source = site->row_source;
   if (!source->is_running) {
-    start(source, fcinfo);
+    start(source, fcinfo, use);
     RegisterExprContextCallback(result->econtext, stop, PointerGetDatum(source));
     if ((result->allowedModes & SFRM_Materialize_Preferred) != 0 && has_match(source)) {
       refuse_if_too_large_to_collect(source);
@@ -130,3 +168,9 @@ Datum pg_rk_find_all(PG_FUNCTION_ARGS) {
   result->isDone = ExprEndResult;
   PG_RETURN_NULL();
 }
+
+PG_FUNCTION_INFO_V1(pg_rk_find_all);
+Datum pg_rk_find_all(PG_FUNCTION_ARGS) { return stream_rows(fcinfo, EXACT_NEEDLES); }
+
+PG_FUNCTION_INFO_V1(pg_rk_match_spans);
+Datum pg_rk_match_spans(PG_FUNCTION_ARGS) { return stream_rows(fcinfo, MATCHER); }

@@ -11,17 +11,18 @@
 #define SCRATCH_BYTES 4096
 
 typedef struct Search {
-  const PreparedArray* array;
+  const PreparedList* array;
   rk_bytes haystack;
 } Search;
 
 /* Reads (haystack, needles [, ignore_case]). */
 static inline Search search_arguments(FunctionCallInfo fcinfo, char* scratch) {
   bool ignore_case = PG_NARGS() > 2 && PG_GETARG_BOOL(2);
-  const PreparedArray* array = array_argument(fcinfo, 1, ignore_case ? LOWERED_NEEDLES : EXACT_NEEDLES);
+  const PreparedList* array = list_argument(fcinfo, 1, ignore_case ? LOWERED_NEEDLES : EXACT_NEEDLES);
   rk_bytes haystack = RK_GETARG_BYTES(0);
 
-  if (ignore_case) haystack = lower_case(&call_site(fcinfo)->case_rules, haystack, scratch, SCRATCH_BYTES);
+  if (ignore_case)
+    haystack = lower_case(&call_site(fcinfo, LOWERED_NEEDLES)->case_rules, haystack, scratch, SCRATCH_BYTES);
   return (Search){array, haystack};
 }
 
@@ -43,18 +44,21 @@ Datum pg_rk_contains_any(PG_FUNCTION_ARGS) { return ask(fcinfo, rk_contains_any)
 PG_FUNCTION_INFO_V1(pg_rk_contains_all);
 Datum pg_rk_contains_all(PG_FUNCTION_ARGS) { return ask(fcinfo, rk_contains_all); }
 
-PG_FUNCTION_INFO_V1(pg_rk_matching);
-Datum pg_rk_matching(PG_FUNCTION_ARGS) {
-  char scratch[SCRATCH_BYTES];
-  Search search = search_arguments(fcinfo, scratch);
-  const rk_bytes* needles = search.array->elements;
-  uint32_t* indexes;
-  size_t count;
+PG_FUNCTION_INFO_V1(pg_rk_match);
+Datum pg_rk_match(PG_FUNCTION_ARGS) {
+  const rk_matcher* matcher = list_argument(fcinfo, 1, MATCHER)->matcher;
+  bool answer;
+
+  rk_check(rk_match_any(matcher, RK_GETARG_BYTES(0), &rk_server, &answer));
+  PG_RETURN_BOOL(answer);
+}
+
+static Datum needles_at(const PreparedList* list, const uint32_t* indexes, size_t count) {
+  const rk_bytes* needles = list->elements;
   size_t data_bytes = 0;
   char* block;
   char* next;
 
-  rk_check(rk_matching(search.array->needles, search.haystack, &rk_server, &indexes, &count));
   for (size_t i = 0; i < count; i++) data_bytes += INTALIGN(VARHDRSZ + needles[indexes[i]].size);
   block = palloc(RK_ARRAY_HEADER_BYTES + data_bytes);
   next = block + RK_ARRAY_HEADER_BYTES;
@@ -66,7 +70,28 @@ Datum pg_rk_matching(PG_FUNCTION_ARGS) {
     next += padded.size;
   }
   PG_RETURN_ARRAYTYPE_P(
-      rk_finish_array(block, search.array->packed.is_binary ? BYTEAOID : TEXTOID, (int)count, data_bytes));
+      rk_finish_array(block, list->packed.is_binary ? BYTEAOID : TEXTOID, (int)count, data_bytes));
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_matching);
+Datum pg_rk_matching(PG_FUNCTION_ARGS) {
+  char scratch[SCRATCH_BYTES];
+  Search search = search_arguments(fcinfo, scratch);
+  uint32_t* indexes;
+  size_t count;
+
+  rk_check(rk_matching(search.array->needles, search.haystack, &rk_server, &indexes, &count));
+  return needles_at(search.array, indexes, count);
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_match_needles);
+Datum pg_rk_match_needles(PG_FUNCTION_ARGS) {
+  const PreparedList* list = list_argument(fcinfo, 1, MATCHER);
+  uint32_t* indexes;
+  size_t count;
+
+  rk_check(rk_match_needles(list->matcher, RK_GETARG_BYTES(0), &rk_server, &indexes, &count));
+  return needles_at(list, indexes, count);
 }
 
 static Datum positions(FunctionCallInfo fcinfo, bool is_binary) {
@@ -109,14 +134,22 @@ Datum pg_rk_positions(PG_FUNCTION_ARGS) { return positions(fcinfo, false); }
 PG_FUNCTION_INFO_V1(pg_rk_positions_bytea);
 Datum pg_rk_positions_bytea(PG_FUNCTION_ARGS) { return positions(fcinfo, true); }
 
-PG_FUNCTION_INFO_V1(pg_rk_replace_all);
-Datum pg_rk_replace_all(PG_FUNCTION_ARGS) {
-  const rk_needles* needles = array_argument(fcinfo, 1, EXACT_NEEDLES)->needles;
-  const PreparedArray* replacements = array_argument(fcinfo, 2, REPLACEMENTS);
+static inline Datum replace(FunctionCallInfo fcinfo, ListUse use) {
+  const PreparedList* list = list_argument(fcinfo, 1, use);
+  const PreparedList* with = list_argument(fcinfo, 2, REPLACEMENTS);
+  rk_bytes haystack = RK_GETARG_BYTES(0);
   rk_bytes result;
 
-  rk_check(rk_replace_all(needles, RK_GETARG_BYTES(0), replacements->elements, replacements->packed.count,
-                          &rk_text_server, &result));
+  rk_check(use == MATCHER ? rk_match_replace(list->matcher, haystack, with->elements, with->packed.count,
+                                             &rk_text_server, &result)
+                          : rk_replace_all(list->needles, haystack, with->elements, with->packed.count,
+                                           &rk_text_server, &result));
   if (result.data == NULL) PG_RETURN_NULL();
   PG_RETURN_POINTER(rk_adopt_text(result));
 }
+
+PG_FUNCTION_INFO_V1(pg_rk_replace_all);
+Datum pg_rk_replace_all(PG_FUNCTION_ARGS) { return replace(fcinfo, EXACT_NEEDLES); }
+
+PG_FUNCTION_INFO_V1(pg_rk_match_replace);
+Datum pg_rk_match_replace(PG_FUNCTION_ARGS) { return replace(fcinfo, MATCHER); }

@@ -5,6 +5,7 @@
  *   $1                           $1, in a call that is marked
  *   ARRAY(SELECT ...)            (SELECT rk_stamp(ARRAY(SELECT ...)))
  *   (SELECT ...)::text[]         COALESCE(rk_stamp_once(1, NULL), rk_stamp_once(1, (SELECT ...)::text[]))
+ *   rk_compile($1)               likewise. A matcher needs no stamp, but should be made only once.
  *
  * The third is not moved into a sub-select like the second, since a parallel plan runs sub-selects before its
  * first row. The cast might then raise an error although it stands in a branch that is never taken.
@@ -100,9 +101,13 @@ static Node* stamped_once(const SupportRequestSimplify* request, Node* list) {
 
 static Node* with_stamp(const SupportRequestSimplify* request, Node* argument) {
   ListExpression list = examine_list(argument);
+  bool is_array = type_is_array(exprType(argument));
+  bool is_matcher = !is_array && exprType(argument) != BOOLOID;
 
-  if (!list.is_row_independent || !list.has_sub_select || !type_is_array(exprType(argument))) return argument;
-  if (!list.computes) return stamped(request, argument);
+  if (!list.is_row_independent || !(is_array || is_matcher)) return argument;
+  /* Grouping sets need two copies of a call to stay equal, which two sub-selects never are in any case. */
+  if (!list.has_sub_select && (is_array || request->root->parse->groupingSets != NIL)) return argument;
+  if (!list.computes) return is_array ? stamped(request, argument) : argument;
   return is_fixed_for_execution(request->root, argument) ? stamped_once(request, argument) : argument;
 }
 
