@@ -7,17 +7,31 @@ set -eu
 
 packages_for() {
   case $1 in
-    demo) echo "g++ make libhwy-dev postgresql-$major postgresql-server-dev-$major python3 python3-psycopg2" ;;
-    cmake) echo "g++ make cmake pkg-config libhwy-dev" ;;
+    core) echo "g++ make libhwy-dev rapidjson-dev" ;;
+    cmake)
+      packages_for core
+      echo "cmake pkg-config libarchive-dev zlib1g-dev libcli11-dev"
+      ;;
+    demo)
+      packages_for cmake
+      echo "postgresql-$major postgresql-server-dev-$major python3 python3-psycopg2"
+      ;;
     package)
       packages_for demo
       echo "dpkg-dev git"
       ;;
-    arm64) echo "g++-aarch64-linux-gnu libhwy-dev qemu-user python3" ;;
+    arm64) echo "g++-aarch64-linux-gnu libhwy-dev rapidjson-dev qemu-user python3" ;;
     test)
       packages_for package
-      packages_for cmake
+      packages_for orms
       echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter unzip"
+      echo "chromium chromium-driver python3-selenium bzip2 xz-utils zstd lz4 time"
+      for extension in pg-stat-kcache pg-wait-sampling powa pgaudit; do echo "postgresql-$major-$extension"; done
+      ;;
+    orms) echo "python3-django python3-sqlalchemy ruby ruby-activerecord ruby-pg" ;;
+    versions)
+      packages_for test
+      echo "python3-pip clang-19 lld-19 libxslt1.1"
       ;;
     fuzz)
       packages_for cmake
@@ -29,8 +43,8 @@ packages_for() {
       ;;
     bench)
       packages_for demo
-      packages_for cmake
-      echo "libbenchmark-dev libpg-query-dev libvectorscan-dev python3-matplotlib"
+      packages_for orms
+      echo "libbenchmark-dev libpg-query-dev libvectorscan-dev python3-matplotlib valgrind pgbadger time"
       ;;
     lint)
       packages_for test

@@ -9,15 +9,19 @@ from pathlib import Path
 from devtools.build import JOBS, ROOT, cmake_build
 
 SOURCES = ROOT / "test/fuzz"
-SQL_TARGETS = ("normalize", "facts")
+SQL_TARGETS = ("normalize", "facts", "texts")
 
 
 def prepare_sql(name: str, corpus: Path) -> Path:
-    """Seeds the corpus with the golden statements, and returns a dictionary of the keywords."""
-    lines = (ROOT / "test/data/golden_fingerprints.tsv").read_bytes().splitlines()
-    all_folds = b"\x7f" if name == "normalize" else b""
-    for number, line in enumerate(line for line in lines if not line.startswith(b"#")):
-        (corpus / f"golden_{number}").write_bytes(all_folds + line.split(b"\t")[2])
+    """Seeds the corpus with the statements of the tests, and returns a dictionary of the keywords."""
+    golden = (ROOT / "test/data/golden_fingerprints.tsv").read_bytes().splitlines()
+    statements = [line.split(b"\t")[2] for line in golden if not line.startswith(b"#")]
+    for cases in ("orm", "fold_edges"):
+        statements += re.findall(rb"^  (.*)", (ROOT / f"test/data/{cases}.cases").read_bytes(), re.MULTILINE)
+    # The normalizer's target starts with its folds: the first seven, or all.
+    for folds in [b"\x7f\x00", b"\xff\x7f"] if name == "normalize" else [b""]:
+        for number, statement in enumerate(statements):
+            (corpus / f"seed_{folds.hex()}_{number}").write_bytes(folds + statement)
     spellings = " ".join(re.findall(r'"([^"/]*)"', (ROOT / "src/core/sql/lex/keyword_list.h").read_text())).split()
     dictionary = corpus.with_suffix(".dict")
     dictionary.write_text("".join(f'" {word} "\n' for word in spellings if word.isidentifier()))

@@ -6,6 +6,8 @@
 #include "core/base/buffer.h"
 #include "core/sql/facts/facts.h"
 #include "core/sql/folds/folds.h"
+#include "core/sql/texts/cut_text.h"
+#include "core/sql/texts/splitter.h"
 
 using rk::Buffer;
 using rk::Interrupt;
@@ -13,8 +15,6 @@ using namespace rk::abi;
 using namespace rk::sql;
 
 namespace {
-
-static_assert(RK_FOLD_MEMBERSHIP == 1 << static_cast<unsigned>(Fold::kMembership));
 
 std::string_view checked_query(rk_bytes query) {
   if (query.size > RK_MAX_QUERY_BYTES) {
@@ -47,9 +47,8 @@ int32_t rk_rules_version() noexcept { return kRulesVersion; }
 
 rk_status rk_fold_named(rk_bytes name, uint32_t* fold) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
-    const auto* found = std::find(kFoldNames.begin(), kFoldNames.end(), view(name));
-    if (found != kFoldNames.end()) {
-      *fold = 1 << (found - kFoldNames.begin());
+    if (const uint32_t mask = mask_named(view(name)); mask != 0) {
+      *fold = mask;
       return;
     }
     // Only ASCII is quoted, since cutting anything else short could split a character.
@@ -57,7 +56,8 @@ rk_status rk_fold_named(rk_bytes name, uint32_t* fold) noexcept {
     std::string message = "unknown fold \"";
     for (const char c : view(name).substr(0, kLongestQuoted)) message += c >= ' ' && c <= '~' ? c : '?';
     message += name.size > kLongestQuoted ? "...\"; the folds are" : "\"; the folds are";
-    for (const std::string_view valid : kFoldNames) message.append(" ").append(valid).append(",");
+    for (const Preset& preset : kPresets) message.append(" ").append(preset.name).append(",");
+    for (const Fold& valid : kFoldTable) message.append(" ").append(valid.name).append(",");
     message.pop_back();
     throw rk::InvalidArgument(message);
   });
@@ -77,6 +77,27 @@ rk_status rk_fingerprint(rk_bytes query, uint32_t folds, const rk_host* host,
   });
 }
 
+rk_status rk_split(rk_bytes query, const rk_host* host, rk_bytes** statements, size_t* count) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    Splitter splitter(checked_query(query), interrupt);
+    Buffer<rk_bytes, 16> found;
+    for (std::string_view statement; !(statement = splitter.next()).empty();) {
+      if (found.size() == RK_MAX_STATEMENTS)
+        throw rk::LimitExceeded("query exceeds the limit of " + std::to_string(RK_MAX_STATEMENTS) +
+                                " statements");
+      found.push_back({statement.data(), statement.size()});
+    }
+    *statements = copy_to_host(found.span(), host, interrupt);
+    *count = found.size();
+  });
+}
+
+rk_status rk_prefix_of(rk_bytes cut, rk_bytes whole, const rk_host* host, bool* is_prefix) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    *is_prefix = is_prefix_of(checked_query(cut), checked_query(whole), interrupt);
+  });
+}
+
 rk_status rk_command(rk_bytes query, const rk_host* host, rk_bytes* command) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
     *command = copy_to_host(std::string_view(command_of(checked_query(query), interrupt)), host, interrupt);
@@ -85,8 +106,10 @@ rk_status rk_command(rk_bytes query, const rk_host* host, rk_bytes* command) noe
 
 rk_status rk_tables(rk_bytes query, const rk_host* host, rk_bytes** tables, size_t* count) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    const Normalized normalized(checked_query(query), Folds(), interrupt);
-    const Buffer<std::string_view> names = tables_of(normalized.text(), interrupt);
+    const std::optional<std::string> as_sql = autovacuum_as_sql(checked_query(query));
+    const std::string_view text = as_sql ? *as_sql : view(query);
+    const Normalized normalized(text, Folds(), interrupt);
+    const Buffer<std::string_view> names = tables_of(normalized.text(), interrupt, text);
     *tables = copy_texts_to_host(names.span(), host, interrupt);
     *count = names.size();
   });

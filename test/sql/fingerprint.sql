@@ -33,3 +33,19 @@ SELECT rk_normalize('SELECT 1', '{digit}');
 SELECT rk_fingerprint('SELECT 1', ARRAY[repeat('é', 100)]);
 SELECT rk_fingerprint('SELECT 1', '{order,NULL}');
 \echo :LAST_ERROR_SQLSTATE
+
+-- A preset is its folds.
+SELECT rk_normalize(query, '{orm}') AS shape,
+       rk_fingerprint(query, '{orm}') = rk_fingerprint(query, '{aliases,casts,order,repeats,membership,arrays,parentheses,paging,batches,wrappers,templates}') AS same
+  FROM unnest(ARRAY['PREPARE p AS SELECT k.id FROM kiln k WHERE (k.tags && ARRAY[]::text[] AND k.id IN (@p0)) OFFSET 5',
+                    'UPDATE kiln SET b = 1, a = 2; UPDATE kiln SET b = 3, a = 4; UPDATE kiln SET b = 5, a']) query;
+SELECT rk_normalize('UPDATE "Temp3fa85f64" SET a = 1, b = 2 RETURNING c', '{generated,columns}');
+
+-- The statements of a message.
+SELECT * FROM rk_split($$BEGIN; /* a; */ SELECT ';' ;; CREATE PROCEDURE p() BEGIN ATOMIC SELECT 1; END; -- done$$);
+SELECT count(*) FROM unnest(ARRAY['', ' ; ', '-- a', NULL]) query, rk_split(query);
+
+-- Beginnings.
+SELECT cut, rk_prefix_of(cut, 'SELECT id FROM kiln WHERE heat IN ($1) ORDER BY id')
+  FROM unnest(ARRAY['', 'select "id" from ki', 'SELECT id FROM kiln WHERE heat IN (1, 2, ''cu', 'SELECT id FROM po',
+                    'SELECT id FROM kiln;', NULL]) cut;

@@ -18,8 +18,10 @@ inline std::string normalize(std::string_view query, uint32_t folds = 0) {
 
 inline uint32_t folds_named_in(std::string_view text) {
   uint32_t folds = 0;
-  for (size_t bit = 0; bit < sql::kFoldNames.size(); ++bit)
-    folds |= (text.find(sql::kFoldNames[bit]) != text.npos) << bit;
+  for (const sql::Fold& fold : sql::kFoldTable)
+    folds |= text.find(fold.name) != text.npos ? 1 << fold.bit : 0;
+  for (const sql::Preset& preset : sql::kPresets)
+    folds |= text.find(preset.name) != text.npos ? preset.mask : 0;
   return folds;
 }
 

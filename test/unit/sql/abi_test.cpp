@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "core/sql/folds/fold_set.h"
 #include "rk_fingerprint.h"
 
 namespace {
@@ -35,6 +36,23 @@ TEST(SqlAbi, WithoutAHostResultsComeFromMalloc) {
   EXPECT_EQ(text_of(tags[0].written_value), "%41");
 }
 
+TEST(SqlAbi, StatementsPointIntoTheMessage) {
+  const rk_bytes message = bytes_of("BEGIN; SELECT ';';");
+  rk_bytes* statements = nullptr;
+  size_t count = 0;
+  ASSERT_EQ(rk_split(message, nullptr, &statements, &count), RK_OK);
+  const auto block = owning(statements);
+  ASSERT_EQ(count, 2);
+  EXPECT_EQ(statements[1].data, message.data + 7);
+  EXPECT_EQ(text_of(statements[1]), "SELECT ';'");
+
+  bool is_prefix = false;
+  ASSERT_EQ(rk_prefix_of(bytes_of("select 'cu"), statements[1], nullptr, &is_prefix), RK_OK);
+  EXPECT_TRUE(is_prefix);
+  ASSERT_EQ(rk_prefix_of(statements[0], {nullptr, 0}, nullptr, &is_prefix), RK_OK);
+  EXPECT_FALSE(is_prefix);
+}
+
 TEST(SqlAbi, EmptyTextNeedsNoPointer) {
   uint64_t fingerprint = 1;
   EXPECT_EQ(rk_fingerprint({nullptr, 0}, RK_FOLD_ORDER, nullptr, &fingerprint), RK_OK);
@@ -42,10 +60,23 @@ TEST(SqlAbi, EmptyTextNeedsNoPointer) {
 }
 
 TEST(SqlAbi, EachFoldHasItsName) {
-  const std::pair<const char*, uint32_t> folds[] = {
-      {"digits", RK_FOLD_DIGITS},        {"schemas", RK_FOLD_SCHEMAS}, {"aliases", RK_FOLD_ALIASES},
-      {"casts", RK_FOLD_CASTS},          {"order", RK_FOLD_ORDER},     {"repeats", RK_FOLD_REPEATS},
-      {"membership", RK_FOLD_MEMBERSHIP}};
+  const std::pair<const char*, uint32_t> folds[] = {{"digits", RK_FOLD_DIGITS},
+                                                    {"schemas", RK_FOLD_SCHEMAS},
+                                                    {"aliases", RK_FOLD_ALIASES},
+                                                    {"casts", RK_FOLD_CASTS},
+                                                    {"order", RK_FOLD_ORDER},
+                                                    {"repeats", RK_FOLD_REPEATS},
+                                                    {"membership", RK_FOLD_MEMBERSHIP},
+                                                    {"arrays", RK_FOLD_ARRAYS},
+                                                    {"parentheses", RK_FOLD_PARENTHESES},
+                                                    {"paging", RK_FOLD_PAGING},
+                                                    {"batches", RK_FOLD_BATCHES},
+                                                    {"wrappers", RK_FOLD_WRAPPERS},
+                                                    {"templates", RK_FOLD_TEMPLATES},
+                                                    {"generated", RK_FOLD_GENERATED},
+                                                    {"columns", RK_FOLD_COLUMNS},
+                                                    {"orm", RK_FOLD_ORM}};
+  static_assert(std::size(folds) == std::size(rk::sql::kFoldTable) + std::size(rk::sql::kPresets));
   for (const auto& [name, expected] : folds) {
     uint32_t fold = 0;
     EXPECT_EQ(rk_fold_named(bytes_of(name), &fold), RK_OK);
@@ -56,8 +87,8 @@ TEST(SqlAbi, EachFoldHasItsName) {
 TEST(SqlAbi, FailuresBecomeStatuses) {
   uint64_t fingerprint = 0;
   rk_bytes text{};
-  EXPECT_EQ(rk_fingerprint(bytes_of("a"), 128, nullptr, &fingerprint), RK_INVALID_ARGUMENT);
-  EXPECT_STREQ(rk_last_error(), "unknown folds in 128");
+  EXPECT_EQ(rk_fingerprint(bytes_of("a"), 1 << 30, nullptr, &fingerprint), RK_INVALID_ARGUMENT);
+  EXPECT_STREQ(rk_last_error(), "unknown folds in 1073741824");
   EXPECT_EQ(rk_fingerprint({"never read", RK_MAX_QUERY_BYTES + 1}, 0, nullptr, &fingerprint),
             RK_LIMIT_EXCEEDED);
 

@@ -75,6 +75,8 @@ TEST_P(Cases, DoNotDependOnWhereBlocksAndBatchesEnd) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Grouping, Cases, ::testing::ValuesIn(read_cases("grouping.cases")));
+INSTANTIATE_TEST_SUITE_P(Orm, Cases, ::testing::ValuesIn(read_cases("orm.cases")));
+INSTANTIATE_TEST_SUITE_P(FoldEdges, Cases, ::testing::ValuesIn(read_cases("fold_edges.cases")));
 INSTANTIATE_TEST_SUITE_P(Normalization, Cases, ::testing::ValuesIn(read_cases("normalization.cases")));
 
 }  // namespace

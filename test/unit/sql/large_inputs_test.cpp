@@ -28,6 +28,13 @@ TEST(LargeSql, LongListsCollapse) {
             "select a = $1");
 }
 
+TEST(LargeSql, DeepNestsAndLongBatchesCollapse) {
+  const uint32_t orm = sql::mask_named("orm");
+  EXPECT_EQ(normalize("SELECT " + repeat("(") + "a = 0" + numbered(" OR a = ", ")"), orm), "select a = $1");
+  EXPECT_EQ(normalize("SELECT " + repeat("CAST(ARRAY[") + repeat("] AS int[])"), orm), "select $1");
+  EXPECT_EQ(normalize(numbered("UPDATE t SET a = ", "; ") + "UPD", orm), "update t set a = $1");
+}
+
 TEST(LargeSql, DistinctRowsStayAndTheirRepeatsGo) {
   const std::string rows = numbered("(1, c", "), ");
   const std::string once = normalize("VALUES " + rows);
@@ -63,7 +70,20 @@ TEST(LargeSql, WorkIsLinearAndTheInvariantsHold) {
                                                        {"insert into t (b, a) values (1, ", ")"},
                                                        {"with recursive a as (", ")"},
                                                        {"a = cast(", ""},
-                                                       {"$a$b", ""}};
+                                                       {"$a$b", ""},
+                                                       {"array[", ", a]"},
+                                                       {"(", ")::int[]"},
+                                                       {"((select ", ") union (select 1))"},
+                                                       {"update t set a = (", ")"},
+                                                       {"insert into t values (", ") returning a"},
+                                                       {"offset cast(", ""},
+                                                       {"#{", ""},
+                                                       {"$<a ", ""},
+                                                       {"=@", ""},
+                                                       {"(values %s) v (a, ", ""},
+                                                       {"1; select ", ""},
+                                                       {"1; select a, ", "+ 1"},
+                                                       {"abcdef12", ""}};
   for (const auto& [open, close] : nests) {
     const auto polls_for = [open = open, close = close](size_t depth) {
       size_t polls = 0;

@@ -1,7 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "support/guarded_text.h"
-#include "support/sql_generator.h"
+#include "support/orm_generator.h"
 #include "support/sql_invariants.h"
 #include "support/vector_targets.h"
 
@@ -10,8 +10,12 @@ namespace {
 
 constexpr uint32_t kAllFolds = sql::Folds::kAll;
 
+// These take a shorter way to rest when they are alone.
+constexpr uint32_t kFirstSevenFolds = 127;
+
 void check_all_invariants(const std::string& text, SqlGenerator& generator) {
-  for (const uint32_t folds : {uint32_t{0}, kAllFolds, static_cast<uint32_t>(generator.below(kAllFolds))}) {
+  const auto mix = static_cast<uint32_t>(generator.below(kAllFolds));
+  for (const uint32_t folds : {uint32_t{0}, kFirstSevenFolds, mix & kFirstSevenFolds, kAllFolds, mix}) {
     ASSERT_EQ(broken_normalizer_invariant(text, folds), "") << "folds " << folds << ": " << text;
   }
   ASSERT_EQ(broken_fact_invariant(text), "") << text;
@@ -22,18 +26,58 @@ bool leaks(const std::string& text) {
 }
 
 TEST(SqlProperties, GeneratedStatementsKeepTheInvariantsAndNoValue) {
-  SqlGenerator generator(1);
+  OrmGenerator generator(1);
   Interrupt never;
   for (int round = 0; round < 2000; ++round) {
     const std::string statement = generator.statement();
     ASSERT_NO_FATAL_FAILURE(check_all_invariants(statement, generator));
     ASSERT_TRUE(sql::Normalized(statement, sql::Folds(kAllFolds), never).has_settled()) << statement;
     ASSERT_FALSE(leaks(normalize(statement))) << statement << "\n" << normalize(statement);
+    ASSERT_FALSE(leaks(normalize(statement, generator.below(kAllFolds)))) << statement;
+  }
+}
+
+// The query id's memo rests on this. Only `templates` and `batches` look at the text as written.
+TEST(SqlProperties, FoldsOfStatementsActOnTheNormalizedText) {
+  OrmGenerator generator(6);
+  for (int round = 0; round < 3000; ++round) {
+    const std::string text = round % 2 == 0 ? generator.statement() : generator.damaged();
+    const uint32_t folds = generator.below(kAllFolds) & ~sql::mask_of({"batches"});
+    ASSERT_EQ(normalize(normalize(text, folds & sql::mask_of({"templates"})), folds), normalize(text, folds))
+        << text;
+  }
+}
+
+TEST(SqlProperties, ABatchHasOneFingerprintWhereverItIsCutAfterARepeat) {
+  OrmGenerator generator(7);
+  for (int round = 0; round < 40; ++round) {
+    const std::string statement = generator.statement();
+    if (statement.find(';') != statement.npos) continue;
+    const uint32_t folds = round % 2 == 0 ? sql::mask_named("orm") : sql::mask_of({"batches"});
+    const std::string expected = normalize(statement, folds);
+    const std::string start = statement + ';' + statement + ';';
+    for (size_t size = 0; size <= statement.size(); ++size)
+      ASSERT_EQ(normalize(start + statement.substr(0, size), folds), expected) << statement.substr(0, size);
+  }
+}
+
+TEST(SqlProperties, OrmKeepsTheTables) {
+  OrmGenerator generator(8);
+  Interrupt never;
+  const auto tables_of = [&](const std::string& normalized) {
+    const Buffer<std::string_view> tables = sql::tables_of(normalized, never);
+    return std::vector<std::string>(tables.begin(), tables.end());
+  };
+  for (int round = 0; round < 2000; ++round) {
+    const std::string statement = generator.statement();
+    ASSERT_EQ(tables_of(normalize(statement, folds_named_in("orm, columns"))),
+              tables_of(normalize(statement)))
+        << statement;
   }
 }
 
 TEST(SqlProperties, EveryPrefixKeepsTheInvariantsAndNoValue) {
-  SqlGenerator generator(2);
+  OrmGenerator generator(2);
   for (int round = 0; round < 60; ++round) {
     const std::string statement = generator.statement();
     for (size_t size = 0; size < statement.size(); ++size) {
@@ -45,7 +89,7 @@ TEST(SqlProperties, EveryPrefixKeepsTheInvariantsAndNoValue) {
 }
 
 TEST(SqlProperties, DamagedStatementsAndSoupKeepTheInvariants) {
-  SqlGenerator generator(3);
+  OrmGenerator generator(3);
   for (int round = 0; round < 20000; ++round) {
     ASSERT_NO_FATAL_FAILURE(
         check_all_invariants(round % 5 == 0 ? generator.damaged() : generator.soup(), generator));

@@ -1,121 +1,77 @@
+// One fold can make room for another, or for a default rule, so they take turns until the text comes to rest.
+// With `arrays` and `repeats`:
+//
+//   plain     where a = array[$1] or a = $2::int[]
+//   turn 1    where a = $1
+//   turn 2    finds nothing, which proves that normalizing the result again changes nothing
+//
+// test/unit/sql/properties_test.cpp and the fuzzer check that for any text.
 #include "core/sql/folds/folds.h"
 
-#include <algorithm>
-#include <cstring>
-
-#include "core/sql/folds/fold_passes.h"
+#include "core/sql/folds/folder.h"
 
 namespace rk::sql {
 namespace {
 
-// A fold can make room for another, or for a default rule, so they take turns until the text comes to rest.
-// One turn does for most. A text that has not settled after this many stays unfolded, which is as stable.
+// A text that has not settled after this many turns stays unfolded, which is as stable.
 constexpr int kMaxTurns = 12;
 
-constexpr size_t kRoomBytes = 2048;
-
-class Folder {
- public:
-  Folder(Folds folds, Interrupt& interrupt)
-      : folds_(folds), interrupt_(interrupt), statement_(interrupt), output_(interrupt) {}
-
-  Change fold(std::string_view normalized) {
-    output_.move_to({0, 0});
-    change_ = Change::kNone;
-    after_ = Context::kNothing;
-    looks_malformed_ = false;
-    for (StatementReader reader(normalized, interrupt_); reader.read(statement_);) {
-      TokenChain chain(statement_);
-      fold_statement(chain);
-      if (change_ != Change::kNone || !reader.is_done()) write_statement(chain);
-    }
-    // What the passes take for final holds for well-formed text alone.
-    return change_ == Change::kFinal && looks_malformed_ ? Change::kMayLeadOn : change_;
-  }
-
-  // Spaced and numbered as the normalizer will most likely leave it.
-  std::string_view text() const { return output_.text(); }
-
- private:
-  void note(Change change) { change_ = std::max(change_, change); }
-
-  void fold_statement(TokenChain& chain) {
-    note(fold_casts_and_membership(statement_, folds_));
-    statement_.match_groups();
-    const bool schemas = folds_.has(Fold::kSchemas) && statement_.may_have(Kind::kDot);
-    if (schemas || folds_.has(Fold::kAliases)) {
-      const Outline outline(statement_);
-      if (schemas) note(fold_schemas(statement_, outline));
-      if (folds_.has(Fold::kAliases)) note(fold_aliases(statement_, outline, aliases_));
-      statement_.compact();
-      looks_malformed_ |= outline.looks_malformed;
-    }
-    if (folds_.has(Fold::kDigits)) note(fold_digits(statement_, digit_names_));
-    if (folds_.has(Fold::kOrder) || folds_.has(Fold::kRepeats))
-      note(fold_order_and_repeats(statement_, folds_, chain));
-  }
-
-  void write_statement(const TokenChain& chain) {
-    if (after_ != Context::kNothing) {
-      output_.write(';');
-      after_ = Context::kSemicolon;
-    }
-    bool looks_malformed = looks_malformed_;
-    Context after = after_;
-    Output::Mark end = output_.mark();
-    char* room = nullptr;
-    size_t room_end = 0;
-    chain.for_each([&](const Node& node) {
-      const Step& step = step_for(after, node.kind);
-      looks_malformed |= step.looks_malformed & ((node.flags & Node::kIsAlias) == 0);
-      after = node.kind == Kind::kNumber ? Context::kKeptNumber : step.next;
-      const bool has_space = step.space | ((step.text_mask | step.value_mask) == 0);
-      const bool is_value = node.kind == Kind::kParameter;
-      if (end.size < room_end && end.values < kListedParameters && node.text.size() <= kTextPadding)
-          [[likely]] {
-        const ParameterText& parameter = kParameterTexts[end.values];
-        const std::string_view choices[] = {node.text, {parameter.text, parameter.size}};
-        room[end.size] = ' ';
-        std::memcpy(room + end.size + has_space, choices[is_value].data(), kTextPadding);
-        end = {end.size + has_space + choices[is_value].size(), end.values + is_value};
-        return;
-      }
-      output_.move_to(end);
-      output_.write_space_if(has_space);
-      is_value ? output_.write_value() : output_.write(node.text);
-      end = output_.mark();
-      room = output_.room(kRoomBytes + kTextPadding + 1) - end.size;
-      room_end = end.size + kRoomBytes;
-    });
-    output_.move_to(end);
-    after_ = after;
-    looks_malformed_ = looks_malformed || !has_operand_ended(after_);
-  }
-
-  Folds folds_;
-  Interrupt& interrupt_;
-  Change change_ = Change::kNone;
-  Context after_ = Context::kNothing;
-  bool looks_malformed_ = false;
-  Statement statement_;
-  NameStore aliases_;
-  NameStore digit_names_;
-  Output output_;
-};
+// Only these know one another well enough to say Change::kFinal, which saves the last turn.
+constexpr uint32_t kFoldsThatKnowWhenToStop =
+    mask_of({"digits", "schemas", "aliases", "casts", "order", "repeats", "membership"});
 
 }  // namespace
 
-void Normalized::fold(Folds folds, Interrupt& interrupt) {
+void Normalized::normalize_again(std::string_view text, Interrupt& interrupt) {
+  result_ = &folded_.emplace(text, interrupt);
+  result_->run();
+}
+
+// True if the text changed.
+bool Normalized::fold_message(std::string_view written, bool is_first_turn, Folds folds,
+                              Interrupt& interrupt) {
+  Buffer<char> rewritten;
+  bool has_changed = false;
+  for (const Fold& fold : kFoldTable) {
+    if (fold.stage != Stage::kMessage) break;
+    Message message{written, text(), is_first_turn, interrupt};
+    if (!folds.has(fold) || !fold.message_pass(message)) continue;
+    rewritten = std::move(message.rewritten);
+    written = {rewritten.data(), rewritten.size()};
+    normalize_again(written, interrupt);
+    has_changed = true;
+  }
+  return has_changed;
+}
+
+// True if the text came to rest.
+bool Normalized::take_turns(Folds folds, Interrupt& interrupt) {
+  const bool folds_messages = folds.has_any(Stage::kMessage, Stage::kMessage);
+  const bool folds_statements = folds.has_any(Stage::kTokensAsRead, Stage::kChain);
   Folder folder(folds, interrupt);
   for (int turn = 0; turn < kMaxTurns; ++turn) {
-    const Change change = folder.fold(result_->padded_text());
-    if (change == Change::kNone) return;
-    result_ = &folded_.emplace(folder.text(), interrupt);
-    result_->run();
-    if (change == Change::kFinal && text() == folder.text()) return;
+    const bool has_new_message = folds_messages && fold_message(text(), false, folds, interrupt);
+    const Change change = folds_statements ? folder.fold(result_->padded_text()) : Change::kNone;
+    if (change == Change::kNone) {
+      if (has_new_message) continue;
+      return true;
+    }
+    normalize_again(folder.text(), interrupt);
+    if (change == Change::kFinal && folds.is_within(kFoldsThatKnowWhenToStop) && text() == folder.text())
+      return true;
   }
   result_ = &plain_;
-  has_settled_ = false;
+  return false;
+}
+
+void Normalized::fold(std::string_view query, Folds folds, Interrupt& interrupt) {
+  const bool folds_messages = folds.has_any(Stage::kMessage, Stage::kMessage);
+  if (folds_messages) fold_message(query, true, folds, interrupt);
+  has_settled_ = take_turns(folds, interrupt);
+  if (has_settled_ || !folds_messages) return;
+  // The plain text may stand as the result only if it does not settle either.
+  fold_message(text(), true, folds, interrupt);
+  has_settled_ = take_turns(folds, interrupt);
 }
 
 }  // namespace rk::sql

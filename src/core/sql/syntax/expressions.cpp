@@ -5,8 +5,6 @@ namespace {
 
 using enum Kind;
 
-bool is_closed_group(const Node& node) { return (node.flags & Node::kIsUnclosed) == 0; }
-
 // The number of tokens of an operator that takes a right operand, or 0.
 Index infix_size(const Statement& s, Index index) {
   const Node& node = s[index];
@@ -26,7 +24,7 @@ Index infix_size(const Statement& s, Index index) {
       return s.kind(word) == kDistinct && s.kind(word + 1) == kFrom ? word + 2 - index : word - index;
     }
     case kOperatorWord:
-      return s.kind(index + 1) == kOpen && is_closed_group(s[index + 1]) ? s.after(index + 1) - index : 0;
+      return s.kind(index + 1) == kOpen && s[index + 1].is_closed() ? s.after(index + 1) - index : 0;
     case kReserved:
       return node.is("like", "ilike", "collate", "overlaps")  ? 1
              : node.is("similar") && s.kind(index + 1) == kTo ? 2
@@ -69,7 +67,7 @@ Reach reach_of_condition(const Statement& s, Index begin) {
       s.interrupt().advance();
     }
     if (is_any(s.kind(index), kOpen, kCase)) {
-      if (!is_closed_group(s[index])) return {index, false};
+      if (!s[index].is_closed()) return {index, false};
     } else if (!is_whole_operand(s, index)) {
       return {index, false};
     }
@@ -83,7 +81,7 @@ Reach reach_of_condition(const Statement& s, Index begin) {
       }
       if (is_among<kEquals, kOperator, kSign, kStar>(s.kind(index))) break;
       if (is_opener(s.kind(index))) {
-        if (!is_closed_group(s[index])) return {index, false};
+        if (!s[index].is_closed()) return {index, false};
         index = s.after(index);
       } else if (const Index size = suffix_size(s, index); size > 0) {
         index += size;

@@ -5,6 +5,19 @@
 
 namespace rk::sql {
 
+// Whether a parenthesis after such a token is part of its syntax, as in `f(` and `in (`.
+constexpr bool takes_parenthesis(Kind kind) {
+  using enum Kind;
+  return can_be_name(kind) || is_closer(kind) || is_any(kind, kIn, kAny, kAll, kArray, kCast, kJoinSide);
+}
+
+// Whether an operand that is no name may end in such a token.
+constexpr bool closes_operand(Kind kind) {
+  using enum Kind;
+  return is_literal(kind) || is_closer(kind) ||
+         is_any(kind, kEndCase, kNiladic, kNiladicTime, kNull, kBoolean, kDefault);
+}
+
 struct Reach {
   Index end;
   bool is_complete;  // If not, the text breaks off or makes no sense at `end`.

@@ -31,6 +31,19 @@ void Statement::compact() {
   match_groups();
 }
 
+bool Statement::replace_tokens(std::span<const Node> tokens) {
+  const auto read_alike = [&](const Node& left, const Node& right) {
+    interrupt_.advance();
+    return left.text == right.text || (left.kind == Kind::kParameter && right.kind == Kind::kParameter);
+  };
+  if (std::equal(tokens.begin(), tokens.end(), &nodes_[kFirst], &nodes_[end_], read_alike)) return false;
+  nodes_.resize(kFirst);
+  nodes_.append(tokens, interrupt_);
+  end_at(nodes_.size());
+  match_groups();
+  return true;
+}
+
 void Statement::end_at(Index new_end) {
   end_ = new_end;
   has_removed_ = false;

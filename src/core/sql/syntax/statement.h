@@ -3,9 +3,11 @@
 #pragma once
 
 #include <array>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <span>
 #include <string_view>
 
 #include "core/base/buffer.h"
@@ -29,6 +31,8 @@ struct Node {
   static constexpr uint8_t kIsUnclosed = 1;
   static constexpr uint8_t kIsRemoved = 2;
   static constexpr uint8_t kIsAlias = 4;  // Where one is defined. Set by the fold `aliases`.
+
+  bool is_closed() const { return (flags & kIsUnclosed) == 0; }
 
   template <size_t... kSizes>
   [[gnu::always_inline]] bool is(const char (&... words)[kSizes]) const {
@@ -61,14 +65,14 @@ class Statement {
 
   explicit Statement(Interrupt& interrupt) : interrupt_(interrupt) {}
 
-  Node& operator[](Index index) { return nodes_[index]; }
-  const Node& operator[](Index index) const { return nodes_[index]; }
-  Kind kind(Index index) const { return nodes_[index].kind; }
+  Node& operator[](Index index) { return nodes_[checked(index)]; }
+  const Node& operator[](Index index) const { return nodes_[checked(index)]; }
+  Kind kind(Index index) const { return nodes_[checked(index)].kind; }
   Index end() const { return end_; }
   Interrupt& interrupt() const { return interrupt_; }
 
   // The index after the token or group at `index`.
-  Index after(Index index) const { return nodes_[index].last + 1; }
+  Index after(Index index) const { return nodes_[checked(index)].last + 1; }
 
   // The index after `a.b.c`.
   Index after_dotted_name(Index first) const;
@@ -109,6 +113,9 @@ class Statement {
   // Takes the removed tokens out, which changes indexes.
   void compact();
 
+  // False, and does nothing, if the statement reads the same already.
+  bool replace_tokens(std::span<const Node> tokens);
+
   // Keeps the tokens before `new_end`, after a caller has rewritten them.
   void end_at(Index new_end);
 
@@ -117,6 +124,11 @@ class Statement {
 
  private:
   friend class StatementReader;
+
+  Index checked(Index index) const {
+    assert(index < nodes_.size() && "a rule looked beyond the margin");
+    return index;
+  }
 
   Interrupt& interrupt_;
   Buffer<Node, 512> nodes_;

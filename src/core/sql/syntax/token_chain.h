@@ -20,6 +20,12 @@ class TokenChain {
 
   explicit TokenChain(const Statement& statement) : s_(statement) {}
 
+  // Back to the order of the statement.
+  void reset() {
+    gap_after_.clear();
+    gaps_.clear();
+  }
+
   // By text, parameter numbers aside.
   int compare(Item left, Item right) const;
 

@@ -1,7 +1,12 @@
 // The fold `aliases`. New names hold no digits, and depend on no order that another fold could change.
+//
+//   select s.n, s.n + $1 as next, $2 as unused from (select k.heat n from kiln k) s order by next
+//   select t_a.c_a, t_a.c_a + $1 o_a, $2 from (select t_b.heat c_a from kiln t_b) t_a order by o_a
+//
+// The cases are in test/data/grouping.cases.
 #include <algorithm>
 
-#include "core/sql/folds/fold_passes.h"
+#include "core/sql/folds/pass.h"
 #include "core/sql/syntax/bindings.h"
 #include "core/sql/syntax/expressions.h"
 
@@ -298,8 +303,8 @@ class AliasFolder {
 
 }  // namespace
 
-Change fold_aliases(Statement& statement, const Outline& outline, NameStore& names) {
-  return AliasFolder(statement, outline, names).run();
+Change fold_aliases(Workspace& work) {
+  return AliasFolder(work.statement, work.outline(), work.alias_names).run();
 }
 
 }  // namespace rk::sql

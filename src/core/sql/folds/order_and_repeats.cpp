@@ -1,8 +1,15 @@
-// The folds `order` and `repeats`.
+// The folds `order` and `repeats`. Groups are folded from the inside out, so that an operand is in its final
+// form before it is compared with its neighbours:
+//
+//   (b = $1 and a = $2) or (a = $3 and b = $4)
+//   (a = $1 and b = $2) or (a = $3 and b = $4)
+//   (a = $1 and b = $2)
+//
+// The cases are in test/data/grouping.cases.
 #include <algorithm>
 #include <utility>
 
-#include "core/sql/folds/fold_passes.h"
+#include "core/sql/folds/pass.h"
 #include "core/sql/syntax/expressions.h"
 #include "core/sql/syntax/ordinals.h"
 #include "core/sql/syntax/token_chain.h"
@@ -18,11 +25,7 @@ using Order = Buffer<Index, 32>;
 class OrderFolder {
  public:
   OrderFolder(Statement& statement, Folds folds, TokenChain& chain)
-      : s_(statement),
-        chain_(chain),
-        ordinal_users_(statement),
-        folds_(folds),
-        sorts_(folds.has(Fold::kOrder)) {}
+      : s_(statement), chain_(chain), ordinal_users_(statement), folds_(folds), sorts_(folds.has("order")) {}
 
   Change run() {
     // Other groups hold nothing to sort or drop.
@@ -51,7 +54,7 @@ class OrderFolder {
   }
 
   void drop_repeats(const Items& items, bool also_sort) {
-    if (!folds_.has(Fold::kRepeats)) return also_sort ? sort(items) : void();
+    if (!folds_.has("repeats")) return also_sort ? sort(items) : void();
     if (items.size() < 2) return;
     chain_.sort(items.span(), order_);
     Order kept;
@@ -102,7 +105,7 @@ class OrderFolder {
       const SelectItem item = select_item_at(s_, index, fold_expression(index));
       if (!item.is_complete) return item.end;
       items.push_back({item.begin, item.end});
-      is_pinned |= folds_.has(Fold::kAliases) && item.end > item.expression_end &&
+      is_pinned |= folds_.has("aliases") && item.end > item.expression_end &&
                    s_[item.end - 1].text.starts_with(kPlacedColumnPrefix);
       if (s_.kind(item.end) != kComma) break;
     }
@@ -150,7 +153,7 @@ class OrderFolder {
   // False if the group is unclosed, a query, or has an empty item.
   bool read_items(Index opener, Items& items) const {
     items.clear();
-    if (s_.kind(opener) != kOpen || (s_[opener].flags & Node::kIsUnclosed) != 0) return false;
+    if (s_.kind(opener) != kOpen || !s_[opener].is_closed()) return false;
     Index begin = opener + 1;
     for (Index index = begin; index <= s_[opener].last; index = s_.after(index), s_.interrupt().advance()) {
       if (s_.kind(index) == kSelect) return false;
@@ -250,8 +253,8 @@ class OrderFolder {
 
   void fold_group(Index opener, Index end) {
     group_ = opener;
-    if (opener >= Statement::kFirst && (s_[opener].flags & Node::kIsUnclosed) == 0) --end;
-    const bool has_branches = folds_.has(Fold::kRepeats) && s_.may_have(kSetOperation);
+    if (opener >= Statement::kFirst && s_[opener].is_closed()) --end;
+    const bool has_branches = folds_.has("repeats") && s_.may_have(kSetOperation);
     for (Index index = opener + 1; index < end;) {
       index = has_branches && starts_branch(index) ? fold_union(index, end) : fold_next(index);
     }
@@ -272,8 +275,8 @@ class OrderFolder {
 
 }  // namespace
 
-Change fold_order_and_repeats(Statement& statement, Folds folds, TokenChain& chain) {
-  return OrderFolder(statement, folds, chain).run();
+Change fold_order_and_repeats(Workspace& work) {
+  return OrderFolder(work.statement, work.folds, work.chain).run();
 }
 
 }  // namespace rk::sql

@@ -1,20 +1,25 @@
-// The folds `casts` and `membership`. Both rewrite in place, and reduce what the rewritten tokens end in.
+// The folds `casts` and `membership`. Both read ahead of where they write, in the same array, and look back
+// at what they wrote. So one pass takes the first line to the last:
+//
+//   a = any(cast(cast($1 as text) as int[]))
+//   a = $1
+//
+// The cases are in test/data/grouping.cases.
 #include <algorithm>
 #include <initializer_list>
 #include <utility>
 
-#include "core/sql/folds/fold_passes.h"
+#include "core/sql/folds/pass.h"
 #include "core/sql/rules/value_forms.h"
+#include "core/sql/syntax/expressions.h"
 
 namespace rk::sql {
 namespace {
 
 using enum Kind;
 
-constexpr char kNewTokens[5 + kTextPadding] = "$1<>=";
-constexpr Node kValue{{kNewTokens, 2}, 0, kParameter, 0};
-constexpr Node kDiffers{{kNewTokens + 2, 2}, 0, kOperator, 0};
-constexpr Node kIsEqual{{kNewTokens + 4, 1}, 0, kEquals, 0};
+constexpr const Node& kDiffers = kNewToken<"<>", kOperator>;
+constexpr const Node& kIsEqual = kNewToken<"=", kEquals>;
 
 // Any word might be a type, but `host $1` among a server's options is no typed literal.
 bool starts_literal_type(const Node& node) {
@@ -32,8 +37,8 @@ class ValueFolder {
   ValueFolder(Statement& statement, Folds folds)
       : s_(statement),
         text_end_(statement.source().end()),
-        casts_(folds.has(Fold::kCasts)),
-        membership_(folds.has(Fold::kMembership)) {}
+        casts_(folds.has("casts")),
+        membership_(folds.has("membership")) {}
 
   Change run() {
     bool has_cast = false;
@@ -100,9 +105,7 @@ class ValueFolder {
   }
 
   bool is_in_own_parentheses() const {
-    const Kind before = back(4).kind;
-    return ends_in({kOpen, kParameter, kClose}) && !can_be_name(before) && !is_closer(before) &&
-           !is_any(before, kIn, kAny, kAll, kArray, kCast, kJoinSide);
+    return ends_in({kOpen, kParameter, kClose}) && !takes_parenthesis(back(4).kind);
   }
 
   bool take_cast() {
@@ -113,15 +116,15 @@ class ValueFolder {
           !ends_in({kArray, kOpenBracket, kParameter, kCloseBracket}))
         return false;
       const Index end = after(read_ + 1, skip_type);
-      return end > read_ + 1 && (is_enclosed ? replace(3, {kValue}, end) : replace(0, {}, end));
+      return end > read_ + 1 && (is_enclosed ? replace(3, {kNewValue}, end) : replace(0, {}, end));
     }
     if (node.kind == kAs && ends_in({kCast, kOpen, kParameter})) {
       const Index end = after(read_ + 1, skip_type);
-      return end > read_ + 1 && s_.kind(end) == kClose && replace(3, {kValue}, end + 1);
+      return end > read_ + 1 && s_.kind(end) == kClose && replace(3, {kNewValue}, end + 1);
     }
     if (node.kind == kCast || !starts_typed_literal()) return false;
     const Index end = after(read_, skip_value);
-    return end > read_ && replace(back(1).is("double"), {kValue}, end);
+    return end > read_ && replace(back(1).is("double"), {kNewValue}, end);
   }
 
   bool starts_typed_literal() const {
@@ -146,7 +149,7 @@ class ValueFolder {
     }
     if (!compares(1) || (kind != kCast && !starts_typed_literal())) return false;
     const Index end = after(read_, skip_value);
-    return end > read_ && ends_operand(end) && replace(0, {kValue}, end);
+    return end > read_ && ends_operand(end) && replace(0, {kNewValue}, end);
   }
 
   bool ends_operand(Index index) const {
@@ -162,7 +165,7 @@ class ValueFolder {
       index = after(index, skip_value);
     }
     return index > read_ + 2 && is_any(s_.kind(index), kClose, kEnd) &&
-           replace(0, {kValue}, std::min(index + 1, s_.end()));
+           replace(0, {kNewValue}, std::min(index + 1, s_.end()));
   }
 
   // The list may be cut off. A single tuple of values keeps its own parentheses.
@@ -195,9 +198,6 @@ class ValueFolder {
 
 }  // namespace
 
-Change fold_casts_and_membership(Statement& statement, Folds folds) {
-  if (!folds.has(Fold::kCasts) && !folds.has(Fold::kMembership)) return Change::kNone;
-  return ValueFolder(statement, folds).run();
-}
+Change fold_casts_and_membership(Workspace& work) { return ValueFolder(work.statement, work.folds).run(); }
 
 }  // namespace rk::sql

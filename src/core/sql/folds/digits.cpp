@@ -1,9 +1,12 @@
-// The folds `schemas` and `digits`.
+// The folds `digits` and `generated`, which is `digits` on names whose ids have become 0:
+//
+//   load_2024_05   tmp_9f3c   part7b   "PotsTempc90b11ed"
+//   load_0_0       tmp_0      part0b   "PotsTemp0", but under `digits` alone "PotsTempc0b0ed"
 #include <algorithm>
 #include <utility>
 
-#include "core/sql/folds/fold_passes.h"
-#include "core/sql/lex/keywords.h"
+#include "core/sql/folds/generated_ids.h"
+#include "core/sql/folds/pass.h"
 
 namespace rk::sql {
 namespace {
@@ -11,15 +14,23 @@ namespace {
 // A short name without underscores, such as a1 or face2, is not taken for a hexadecimal number.
 constexpr size_t kShortestHexName = 8;
 
+constexpr std::string_view kUnicodeOpening = "u&\"";
+
 class DigitFolder {
  public:
-  DigitFolder(NameStore& names, Interrupt& interrupt) : names_(names), interrupt_(interrupt) {}
+  DigitFolder(NameStore& names, bool folds_ids, Interrupt& interrupt)
+      : names_(names), folds_ids_(folds_ids), interrupt_(interrupt) {}
+
+  bool may_change(std::string_view text) {
+    return has_digit(text) || (folds_ids_ && text.size() >= kUuidSize);
+  }
 
   // The result is at most two bytes longer.
   std::string_view fold(std::string_view text, bool is_quoted) {
-    const size_t opening = !is_quoted ? 0 : text[0] == '"' ? 1 : 3;
-    const std::string_view name = text.substr(opening, text.size() - opening - is_quoted);
-    has_escapes_ = opening == 3;
+    const size_t opening = !is_quoted ? 0 : text[0] == '"' ? 1 : kUnicodeOpening.size();
+    std::string_view name = text.substr(opening, text.size() - opening - is_quoted);
+    has_escapes_ = opening == kUnicodeOpening.size();
+    if (folds_ids_ && !has_escapes_) name = replace_generated_ids(name, without_ids_, interrupt_);
     const size_t start = names_.size();
     names_.append(is_quoted ? text.substr(0, opening) : "\"", interrupt_);
     for (size_t begin = 0, end = 0; begin <= name.size(); begin = ++end) {
@@ -28,7 +39,11 @@ class DigitFolder {
       const bool is_short_name =
           part.size() == name.size() && part.size() < kShortestHexName && !part.empty() && !is_digit(part[0]);
       if (begin > 0) names_.push_back('_');
-      !is_short_name&& is_hex_number(part) ? names_.push_back('0') : fold_runs(part);
+      if (!is_short_name && is_hex_number(part)) {
+        names_.push_back('0');
+      } else {
+        fold_runs(part);
+      }
       interrupt_.advance();
     }
     names_.push_back('"');
@@ -36,6 +51,7 @@ class DigitFolder {
     return is_quoted || is_digit(quoted[1]) ? quoted : quoted.substr(1, quoted.size() - 2);
   }
 
+ private:
   bool has_digit(std::string_view text) {
     bool found = false;
     interrupt_.in_slices(text.size(), [&](size_t from, size_t to) {
@@ -44,7 +60,6 @@ class DigitFolder {
     return found;
   }
 
- private:
   bool is_hex_number(std::string_view part) {
     for (const char c : part) {
       if (!is_hex_digit(c)) return false;
@@ -57,6 +72,7 @@ class DigitFolder {
     bool in_run = false;
     for (size_t at = 0; at < part.size(); ++at, interrupt_.advance()) {
       if (has_escapes_ && part[at] == '\\') {
+        // \\, \+10FFFF or \00E9
         const size_t size = part[at + 1] == '\\' ? 2 : part[at + 1] == '+' ? 8 : 5;
         names_.append(part.substr(at, size), interrupt_);
         at += size - 1;
@@ -69,6 +85,8 @@ class DigitFolder {
   }
 
   NameStore& names_;
+  const bool folds_ids_;
+  Buffer<char, 128> without_ids_;
   Interrupt& interrupt_;
   bool has_escapes_ = false;
 };
@@ -90,58 +108,31 @@ bool has_digit_in_bare_name(std::string_view text, Interrupt& interrupt) {
 
 }  // namespace
 
-Change fold_digits(Statement& s, NameStore& names) {
-  if (!s.may_have(Kind::kQuotedName) && !has_digit_in_bare_name(s.source(), s.interrupt()))
+Change fold_digits_and_generated(Workspace& work) {
+  Statement& s = work.statement;
+  NameStore& names = work.digit_names;
+  const bool folds_ids = work.folds.has("generated");
+  if (!folds_ids && !s.may_have(Kind::kQuotedName) && !has_digit_in_bare_name(s.source(), s.interrupt()))
     return Change::kNone;
-  DigitFolder folder(names, s.interrupt());
+  DigitFolder folder(names, folds_ids, s.interrupt());
   const auto is_name = [&](Index index) { return is_any(s.kind(index), Kind::kName, Kind::kQuotedName); };
-  size_t most_bytes = 0;
+  size_t max_bytes = 0;
   for (Index index = Statement::kFirst; index < s.end(); ++index, s.interrupt().advance()) {
-    if (is_name(index) && folder.has_digit(s[index].text)) most_bytes += s[index].text.size() + 2;
+    if (is_name(index) && folder.may_change(s[index].text)) max_bytes += s[index].text.size() + 2;
   }
-  if (most_bytes == 0) return Change::kNone;
+  if (max_bytes == 0) return Change::kNone;
   names.clear();
-  names.reserve(most_bytes + kTextPadding);
+  names.reserve(max_bytes + kTextPadding);
 
   bool changed = false;
   for (Index index = Statement::kFirst; index < s.end(); ++index, s.interrupt().advance()) {
     Node& node = s[index];
-    if (!is_name(index) || !folder.has_digit(node.text)) continue;
+    if (!is_name(index) || !folder.may_change(node.text)) continue;
     const std::string_view folded = folder.fold(node.text, node.kind == Kind::kQuotedName);
     changed |= folded != node.text;
     node.text = folded;
   }
   return changed ? Change::kMayLeadOn : Change::kNone;
-}
-
-Change fold_schemas(Statement& s, const Outline& outline) {
-  Change change = Change::kNone;
-  // `dot` is the first one of a name. After another dot, names are the fields of a row.
-  const auto keep_last = [&](Index dot, Index end, Index kept_tokens) {
-    if (end - kept_tokens < dot || !can_be_name(s.kind(dot - 1)) || s.kind(dot - 2) == Kind::kDot) return;
-    s.remove(dot - 1, end - kept_tokens);
-    // Some words mean more once they stand alone.
-    const bool is_plain =
-        kind_of_word(s[end - kept_tokens].text) == Kind::kName && s.kind(end) != Kind::kParameter;
-    change = std::max(change, is_plain ? Change::kFinal : Change::kMayLeadOn);
-  };
-  for (const Source& source : outline.sources) {
-    if (source.name_end > source.name + 1) keep_last(source.name + 1, source.name_end, 1);
-    s.interrupt().advance();
-  }
-  Indexes dots;
-  s.find_kinds<Kind::kDot>(dots);
-  for (const Index dot : dots) {
-    s.interrupt().advance();
-    if (!is_among<Kind::kDot, Kind::kOpen>(s.kind(dot + 2)) || s.kind(dot - 2) == Kind::kDot) continue;
-    const Index end = s.after_dotted_name(dot - 1);
-    if (s.kind(end) == Kind::kDot && s.kind(end + 1) == Kind::kStar) {
-      keep_last(dot, end + 2, 3);
-    } else if (end > dot && (s.kind(end) == Kind::kOpen || end > dot + 2)) {
-      keep_last(dot, end, s.kind(end) == Kind::kOpen ? 1 : 3);
-    }
-  }
-  return change;
 }
 
 }  // namespace rk::sql

@@ -1,0 +1,72 @@
+// What the passes of the folds work with.
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <string_view>
+
+#include "core/base/buffer.h"
+#include "core/sql/folds/fold_set.h"
+#include "core/sql/syntax/outline.h"
+#include "core/sql/syntax/statement.h"
+#include "core/sql/syntax/token_chain.h"
+
+namespace rk::sql {
+
+// For a pass over a whole text. What it writes is normalized afterwards.
+struct Message {
+  std::string_view written;     // As the user wrote it, in the first turn. Later the same as `normalized`.
+  std::string_view normalized;  // Of `written`.
+  bool is_first_turn;
+  Interrupt& interrupt;
+  Buffer<char> rewritten = {};
+};
+
+// The text of every token is followed by this many readable bytes, so that it can be copied in one piece.
+inline constexpr size_t kTextPadding = 32;
+
+template <size_t kSize>
+struct PaddedText {
+  consteval PaddedText(const char (&text)[kSize]) { std::copy_n(text, kSize, bytes); }
+  constexpr std::string_view view() const { return {bytes, kSize - 1}; }
+  char bytes[kSize + kTextPadding]{};
+};
+
+// A token that was not in the text: kNewToken<"<>", Kind::kOperator>.
+template <PaddedText kText, Kind kKind>
+inline constexpr Node kNewToken{kText.view(), 0, kKind, 0};
+
+// Parameters get their numbers when the statement is written.
+inline constexpr const Node& kNewValue = kNewToken<"$1", Kind::kParameter>;
+
+// Holds the text of new names. A pass reserves all that it may need first, so that the text never moves.
+using NameStore = Buffer<char, 2048>;
+
+// Starts the alias that the `aliases` fold gives a column which an outer query uses, and names for its place.
+inline constexpr std::string_view kPlacedColumnPrefix = "c_";
+
+// For a pass over one statement. A pass may remove and overwrite tokens; the Folder tidies up after it.
+class Workspace {
+ public:
+  Workspace(Folds chosen, Interrupt& interrupt) : folds(chosen), statement(interrupt) {}
+
+  // Made when a pass first asks for it, and kept to the end of its stage.
+  const Outline& outline() {
+    if (!outline_) looks_malformed_ |= outline_.emplace(statement).looks_malformed;
+    return *outline_;
+  }
+
+  const Folds folds;
+  Statement statement;
+  TokenChain chain{statement};
+  NameStore alias_names;
+  NameStore digit_names;
+
+ private:
+  friend class Folder;
+
+  std::optional<Outline> outline_;
+  bool looks_malformed_ = false;
+};
+
+}  // namespace rk::sql

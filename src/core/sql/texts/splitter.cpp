@@ -1,0 +1,92 @@
+// Outside strings and comments, a semicolon is part of a statement in two places:
+//
+//   create rule r as on insert to t do (notify a; notify b)
+//   create function f() returns int begin atomic select 1; select case when a then 2 end; end
+//
+// The END of a body is the only one that can stand where a statement would start, so CASE needs no counting.
+#include "core/sql/texts/splitter.h"
+
+#include <cstdint>
+
+namespace rk::sql {
+namespace {
+
+// Tells, a token at a time, whether a semicolon would end the statement.
+class Nesting {
+ public:
+  bool holds_semicolons() const {
+    return open_bodies_ > 0 || (head_ == Head::kRule && open_parentheses_ > 0);
+  }
+
+  void follow(const Token& token) {
+    if (token.kind == Kind::kSemicolon && (head_ != Head::kRule || open_parentheses_ == 0))
+      return start_statement();
+    if (head_ != Head::kOther) follow_head(token);
+  }
+
+ private:
+  enum class Head : uint8_t { kStart, kCreate, kRoutine, kRoutineAfterBegin, kRule, kOther };
+
+  void start_statement() {
+    head_ = Head::kStart;
+    open_parentheses_ = 0;
+  }
+
+  void follow_head(const Token& token) {
+    open_parentheses_ += token.kind == Kind::kOpen;
+    open_parentheses_ -= token.kind == Kind::kClose && open_parentheses_ > 0;
+    switch (head_) {
+      case Head::kStart:
+        open_bodies_ -= token.kind == Kind::kEndCase && open_bodies_ > 0;
+        head_ = token.spells("create") ? Head::kCreate : Head::kOther;
+        break;
+      case Head::kCreate:
+        if (token.spells_any("or", "replace")) break;
+        head_ = token.kind == Kind::kRoutine ? Head::kRoutine
+                : token.spells("rule")       ? Head::kRule
+                                             : Head::kOther;
+        break;
+      case Head::kRoutineAfterBegin:
+        if (token.spells("atomic")) {
+          ++open_bodies_;
+          return start_statement();
+        }
+        [[fallthrough]];
+      case Head::kRoutine:
+        head_ = open_parentheses_ == 0 && token.spells("begin") ? Head::kRoutineAfterBegin : Head::kRoutine;
+        break;
+      default:
+        break;
+    }
+  }
+
+  Head head_ = Head::kStart;
+  size_t open_bodies_ = 0;
+  size_t open_parentheses_ = 0;
+};
+
+}  // namespace
+
+std::string_view Splitter::next() {
+  Nesting nesting;
+  const char* begin = nullptr;
+  const char* end = nullptr;
+  bool has_code = false;
+  for (;;) {
+    const Token token = lexer_.next_or_comment();
+    was_terminated_ = token.kind == Kind::kSemicolon && !nesting.holds_semicolons();
+    if (was_terminated_ || token.kind == Kind::kEnd) {
+      if (has_code) return {begin, end};
+      if (!was_terminated_) return {};
+      begin = nullptr;
+      continue;
+    }
+    if (begin == nullptr) begin = token.begin();
+    end = token.end();
+    if (is_comment(token)) continue;
+    has_code = true;
+    nesting.follow(token);
+  }
+}
+
+}  // namespace rk::sql

@@ -1,0 +1,71 @@
+#include "core/sql/texts/splitter.h"
+
+#include <gtest/gtest.h>
+#include <pg_query.h>
+
+#include <vector>
+
+#include "support/orm_generator.h"
+#include "support/sql_invariants.h"
+
+namespace rk::testing {
+namespace {
+
+using Texts = std::vector<std::string>;
+
+Texts split(std::string_view text) {
+  Interrupt never;
+  sql::Splitter splitter(text, never);
+  Texts statements;
+  for (std::string_view statement; !(statement = splitter.next()).empty();)
+    statements.emplace_back(statement);
+  return statements;
+}
+
+TEST(Splitter, KeepsCommentsAndSkipsWhatHoldsNothingElse) {
+  EXPECT_EQ(split(" /*a:1*/ SELECT\n 1 /*b*/ ;; /* c */ ;\tSELECT 2; -- d"),
+            (Texts{"/*a:1*/ SELECT\n 1 /*b*/", "SELECT 2"}));
+  EXPECT_EQ(split(""), Texts{});
+  EXPECT_EQ(split("; --"), Texts{});
+}
+
+TEST(Splitter, AnOpenStringOrBodyRunsToTheEndButAParenthesisDoesNot) {
+  EXPECT_EQ(split("a; 'b; c"), (Texts{"a", "'b; c"}));
+  EXPECT_EQ(split("CREATE PROCEDURE p() BEGIN ATOMIC a; b").size(), 1);
+  EXPECT_EQ(split("SELECT (1; SELECT 2"), (Texts{"SELECT (1", "SELECT 2"}));
+}
+
+TEST(Splitter, AgreesWithTheParser) {
+  const Texts statements = {
+      R"(SELECT ';', E'\';', $a$;$$;$a$, ";" /* ; /* ; */ ; */)",
+      "SELECT 1 -- ;\n + 2",
+      "BEGIN",
+      "END",
+      "SELECT begin atomic",
+      "DO $$ BEGIN PERFORM 1; END $$",
+      "CREATE FUNCTION f(begin atomic) RETURNS int RETURN CASE WHEN a THEN 1 END",
+      "CREATE OR REPLACE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN a THEN 1 END; SELECT 1 AS "
+      "case, t.end; END",
+      "create procedure p() begin /**/ atomic end",
+      "CREATE PROCEDURE p() BEGIN ATOMIC ; CREATE PROCEDURE q() BEGIN ATOMIC SELECT 1; END; SELECT 2 end; "
+      "END",
+      "CREATE OR REPLACE RULE r AS ON INSERT TO t WHERE (a) DO ALSO (NOTIFY a; ; SELECT (1);)",
+      "CREATE TABLE rule (function int)"};
+  SqlGenerator generator(1);
+  for (int round = 0; round < 300; ++round) {
+    Texts chosen;
+    std::string message;
+    for (size_t count = 1 + generator.below(5); count > 0; --count) {
+      chosen.push_back(statements[generator.below(statements.size())]);
+      message += chosen.back() + (generator.below(2) == 0 ? ";" : " ;\n; ");
+    }
+    ASSERT_EQ(split(message), chosen);
+    const PgQuerySplitResult parsed = pg_query_split_with_parser(message.c_str());
+    EXPECT_EQ(parsed.error, nullptr) << message;
+    EXPECT_EQ(parsed.n_stmts, chosen.size()) << message;
+    pg_query_free_split_result(parsed);
+  }
+}
+
+}  // namespace
+}  // namespace rk::testing
