@@ -163,8 +163,11 @@ void JsonFramer::drop_broken_escape() {
                                to_lower(end[2]) == 'd' && is_any(to_lower(end[3]), '8', '9', 'a', 'b');
     const size_t backslash = end.rfind('\\');
     if (backslash == kNotFound || !(first || is_first_half)) break;
-    record_.resize(text().find_last_not_of('\\', record_.size() - end.size() + backslash) + 1);
-    recorder_.interrupt().advance();
+    const size_t at = record_.size() - end.size() + backslash;
+    const bool starts_escape = (at - text().find_last_not_of('\\', at)) % 2 != 0;
+    if (!starts_escape) break;
+    record_.resize(at);
+    if (!first) break;
   }
 }
 

@@ -126,7 +126,7 @@ Field field_of(std::string_view name) {
 
 // RapidJSON's own allocator does not check for a failure.
 struct CheckedAllocator {
-  static constexpr bool kNeedFree = true;
+  [[maybe_unused]] static constexpr bool kNeedFree = true;
 
   static void* Realloc(void* block, size_t /*old_size*/, size_t size) {
     void* grown = std::realloc(block, size + 1);
@@ -162,6 +162,18 @@ class InPlaceStream {
   char* write_ = nullptr;
   Interrupt* interrupt_;
 };
+
+}  // namespace
+}  // namespace rk::log
+
+// The parser finds the start of a number in the original of a stream that it has copied.
+template <>
+struct rapidjson::StreamTraits<rk::log::InPlaceStream> {
+  static constexpr int copyOptimization = 1;
+};
+
+namespace rk::log {
+namespace {
 
 struct Value {
   Field field;

@@ -14,7 +14,7 @@ bool has_carriage_return_line_ends(std::string_view text) {
   for (size_t at = text.find('\r'); at != kNotFound; at = text.find('\r', at + 1)) {
     if (at + 1 < text.size() && text[at + 1] == text[0]) return true;
   }
-  return text.ends_with('\r');
+  return text.size() < kWindowBytes && text.ends_with('\r');
 }
 
 }  // namespace

@@ -39,6 +39,14 @@ bool opens_quote(std::string_view prefix) {
 
 // The same, where the input starts within that string.
 bool ends_like_json(std::string_view line) {
+  if (line.ends_with('"') || line.ends_with("\",")) {
+    size_t quotes = 0;
+    for (size_t at = line.size() - std::min(line.size(), Interrupt::kUnitsPerPoll); at < line.size(); ++at) {
+      quotes += line[at] == '"';
+      at += line[at] == '\\';
+    }
+    return quotes % 2 != 0;
+  }
   if (!line.ends_with('}')) return false;
   const std::string_view end = line.substr(line.size() - std::min(line.size(), kMaxHeadBytes));
   return end.ends_with("\"}") || end.find("\",\"") != kNotFound || end.find("\", \"") != kNotFound;
