@@ -31,10 +31,11 @@ ifneq ($(and $(PGXS),$(SERVER_HEADERS)),)
 include $(PGXS)
 -include $(OBJS:.o=.d)
 
-# A server that was built by gcc passes on warning options that clang does not know.
+# A server that was built by gcc passes on options and attributes that clang does not know.
 ifneq ($(findstring clang,$(shell $(CC) --version) $(shell $(CXX) --version)),)
-override CFLAGS += -Wno-unknown-warning-option -Wno-ignored-optimization-argument
-override CXXFLAGS += -Wno-unknown-warning-option -Wno-ignored-optimization-argument
+IGNORE_GCC_ONLY = -Wno-unknown-warning-option -Wno-ignored-optimization-argument -Wno-ignored-attributes
+override CFLAGS += $(IGNORE_GCC_ONLY)
+override CXXFLAGS += $(IGNORE_GCC_ONLY)
 endif
 
 # The C++ compiler links, since it knows the platform's C++ library. Not every linker takes a list of exports.

@@ -1,11 +1,21 @@
-"""An upgrade from any earlier version must leave exactly what a fresh install does."""
+"""An upgrade from any earlier version must leave exactly what a fresh install does, and all that users made."""
+import hashlib
+import subprocess
 from pathlib import Path
 
 import pytest
 
-from devtools.build import pg_config
+from devtools.build import JOBS, ROOT, install_extension, pg_config, run_quietly
+from devtools.cluster import throwaway_cluster
 from devtools.packages import extension_version
+from devtools.workload import traffic
 from extension_objects import describe_objects, differences
+
+RELEASED_SCRIPTS = {"rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4"}
+COMMIT_OF_0_1_0 = "d4d6cae"
+SAMPLE = "SELECT o.total, o.id FROM shop_7.orders o WHERE o.id IN (1, 2) AND o.note = 'x'::text /*job='sum'*/"
+RELEASED_CALLS = dict(line.split("\t") for line in (ROOT / "test/data/released_calls.tsv").read_text().splitlines()[1:])
+STORABLE_CALLS = [call for call in RELEASED_CALLS if not call.startswith("ARRAY(")]
 
 HASH = "function public.rk_hash(text)"
 # How a made-up earlier version differs, and which object a forgetful upgrade then leaves wrong.
@@ -63,3 +73,97 @@ def test_upgrades_equal_a_fresh_install_and_the_check_sees_when_they_do_not(new_
 def test_every_function_and_view_has_a_comment(db):
     assert [name for name, (comment, _) in describe_objects(db).items()
             if not comment and not name.startswith("type ")] == []
+
+
+@pytest.mark.parametrize("name", RELEASED_SCRIPTS)
+def test_a_released_script_is_frozen(name):
+    assert hashlib.sha256((ROOT / "sql" / name).read_bytes()).hexdigest() == RELEASED_SCRIPTS[name]
+
+
+def make_objects_under_0_1_0(session):
+    """A view for each released call; a generated column and an index for each that allows them."""
+    session.rows("CREATE EXTENSION rk_fingerprint VERSION '0.1.0'; CREATE EXTENSION pg_stat_statements;"
+                 "CREATE EXTENSION amcheck; CREATE EXTENSION pg_trgm; CREATE TABLE queries (id integer, q text);"
+                 "CREATE INDEX by_trigram ON queries USING gin (q gin_trgm_ops);"
+                 "CREATE VIEW shapes AS SELECT * FROM rk_statements(fold => '{schemas}');"
+                 "CREATE VIEW busy AS TABLE rk_activity")
+    for number, call in enumerate(RELEASED_CALLS):
+        value = f"({call.replace('@q', 'q')})::text"
+        session.rows(f"CREATE VIEW call_{number} AS SELECT {value} FROM queries WHERE id = 0")
+        if call in STORABLE_CALLS:
+            kind = session.value(f"SELECT pg_typeof({call.replace('@q', 'NULL::text')})::text")
+            session.rows(f"ALTER TABLE queries ADD c{number} {kind} GENERATED ALWAYS AS ({call.replace('@q', 'q')})"
+                         f" STORED; CREATE INDEX ON queries (({call.replace('@q', 'q')}))")
+    session.rows("INSERT INTO queries SELECT id - 1, left(q, 200) FROM unnest(%s) WITH ORDINALITY AS t (q, id)",
+                 ([SAMPLE, *(query for _, query in traffic(100, 1))],))
+
+
+def users_objects(session):
+    return [session.rows(query) for query in (
+        "SELECT queries::text FROM queries ORDER BY id",
+        "SELECT indexdef FROM pg_indexes WHERE tablename = 'queries' ORDER BY indexname",
+        "SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef ORDER BY adnum",
+        "SELECT viewname, definition FROM pg_views WHERE viewname ~ '^(call_|busy)' ORDER BY 1")]
+
+
+def check_objects(session, as_made):
+    assert users_objects(session) == as_made
+    for number, (call, result) in enumerate(RELEASED_CALLS.items()):
+        # With a literal, which also shows that untyped arguments find the function that they did.
+        assert session.value(f"SELECT ({call.replace('@q', '%(q)s')})::text", {"q": SAMPLE}) == result, call
+        assert session.value(f"TABLE call_{number}") == result, call
+    assert session.rows("TABLE shapes") and session.rows("TABLE busy")
+    assert len(session.rows("SELECT bt_index_check(indexrelid, heapallindexed => true) FROM pg_index"
+                            " WHERE indrelid = 'queries'::regclass AND indexrelid <> 'by_trigram'::regclass"
+                            " AND indisvalid")) == len(STORABLE_CALLS)
+    session.rows("SET enable_seqscan = off")
+    assert session.rows("SELECT id FROM queries WHERE rk_contains_any(q, ARRAY(SELECT 'shop_7.orders'))") == [(0,)]
+    session.rows("UPDATE queries SET q = q")  # Computes the generated columns again.
+    assert users_objects(session) == as_made
+
+
+def restored_copy(session, copy):
+    dump = subprocess.check_output(["pg_dump", "--format=custom"], env=session.cluster.environment(session.database))
+    subprocess.run(["pg_restore", "--exit-on-error", f"--dbname={copy.database}"], input=dump,
+                   env=copy.cluster.environment(), check=True)
+    return copy
+
+
+def test_objects_of_0_1_0_work_before_the_update_after_it_and_from_a_dump(new_database):
+    session = new_database(extension=False)
+    make_objects_under_0_1_0(session)
+    assert session.rows("""
+        SELECT oid::regprocedure::text FROM pg_proc
+         WHERE proname LIKE 'rk\\_%' AND obj_description(oid, 'pg_proc') NOT LIKE 'internal:%'
+           AND NOT EXISTS (SELECT FROM pg_depend WHERE (refclassid, refobjid) = (pg_proc.tableoid, pg_proc.oid))
+        """) == [], "a released function is not called"
+    as_made = users_objects(session)
+    check_objects(session, as_made)
+    check_objects(restored_copy(session, new_database(extension=False)), as_made)
+    session.rows("ALTER EXTENSION rk_fingerprint UPDATE")
+    assert session.value("SELECT extversion FROM pg_extension WHERE extname LIKE 'rk%'") == extension_version()
+    check_objects(session, as_made)
+    check_objects(restored_copy(session, new_database(extension=False)), as_made)
+
+
+@pytest.mark.soak
+def test_objects_that_the_library_of_0_1_0_itself_made(connect, tmp_path):
+    """Compiles that release from the repository's history."""
+    run_quietly("git", "-C", ROOT, "archive", f"--output={tmp_path}/release.tar", COMMIT_OF_0_1_0)
+    run_quietly("tar", "-xf", tmp_path / "release.tar", "-C", tmp_path)
+
+    def install_release(stage):
+        run_quietly("make", "-C", tmp_path, "-j", JOBS, "install", f"DESTDIR={stage}")
+
+    with throwaway_cluster({"shared_preload_libraries": "pg_stat_statements"}, install=install_release) as cluster:
+        session = connect(cluster, "postgres")
+        make_objects_under_0_1_0(session)
+        as_made = users_objects(session)
+        check_objects(session, as_made)
+        cluster.stop()
+        install_extension(cluster.folder / "stage")
+        cluster.start()
+        session = connect(cluster, "postgres")
+        check_objects(session, as_made)
+        session.rows("ALTER EXTENSION rk_fingerprint UPDATE")
+        check_objects(session, as_made)
