@@ -10,7 +10,7 @@
 
 /* Other folds act on normalized text. This one reads it as written: to it `@a` is a value, and `@ a` is not.
  */
-#define FOLDS_OF_SHAPE (1 << 12)
+#define FOLDS_OF_SHAPE RK_FOLD_TEMPLATES
 
 /* 64 KB for a memo in each process, of which only the pages in use take memory. */
 #define SET_BITS 10

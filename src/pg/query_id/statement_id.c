@@ -29,10 +29,10 @@ static uint64_t id_of_query(rk_bytes text, const char* source, const JumbleState
   const bool has_skeleton =
       constants != NULL && has_standard_strings(text) && rk_find_skeleton(text, source, constants, &skeleton);
   uint64_t id;
+  const rk_status status =
+      rk_memoized_fingerprint(text, has_skeleton ? &skeleton : NULL, rk_query_id_folds, &id);
 
-  return succeeded(rk_memoized_fingerprint(text, has_skeleton ? &skeleton : NULL, rk_query_id_folds, &id))
-             ? id
-             : NO_ID;
+  return succeeded(status) ? id : NO_ID;
 }
 
 /* Not through the memo: a rule or a function's body can hold several statements, and DDL seldom repeats. */
@@ -42,8 +42,7 @@ static uint64_t id_of_command(rk_bytes text) {
   return succeeded(rk_fingerprint(text, rk_query_id_folds, &rk_server, &id)) ? id : NO_ID;
 }
 
-/* All DO blocks normalize to `do $1`, so the code itself is hashed. Another language keeps the server's id.
- */
+/* All DO blocks normalize to `do $1`, so their code is hashed. Other languages keep the server's id. */
 static uint64_t id_of_block(const DoStmt* block) {
   const char* code = "";
   const ListCell* cell;
@@ -71,11 +70,9 @@ rk_bytes rk_statement_text(const Query* query, const char* source) {
 
 /* Most statements are told at a glance: no command that holds a query starts as SELECT, INSERT or UPDATE. */
 static bool may_be_wrapped(const Query* query, rk_bytes text) {
-  const Node* utility = query->utilityStmt;
   const char initial = (char)(text.data[0] | ('a' - 'A'));
 
-  if (utility != NULL)
-    return IsA(utility, CreateTableAsStmt) && ((const CreateTableAsStmt*)utility)->is_select_into;
+  if (query->utilityStmt != NULL && !rk_is_select_into(query)) return false;
   return initial != 's' && initial != 'i' && initial != 'u';
 }
 

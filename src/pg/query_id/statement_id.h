@@ -8,6 +8,14 @@
 
 #include "pg/compat.h"
 
+/* The server analyzes SELECT INTO as a CREATE TABLE AS. */
+static inline bool rk_is_select_into(const Query* query) {
+  const Node* command = query->utilityStmt;
+
+  return command != NULL && IsA(command, CreateTableAsStmt) &&
+         ((const CreateTableAsStmt*)command)->is_select_into;
+}
+
 /* The part of `source` that the statement's location names. Empty if it has no text of its own. */
 extern rk_bytes rk_statement_text(const Query* query, const char* source);
 
