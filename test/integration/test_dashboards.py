@@ -10,7 +10,9 @@ from contextlib import contextmanager
 import pytest
 
 from devtools.build import ROOT
+from devtools.cluster import throwaway_cluster
 from docs_pages import examples, run_examples
+from query_ids import QUERY_ID_ON, Statistics
 from server_logs import HAS_JSONLOG, flushed_logs, logging_cluster, wait_for
 
 RECIPES = examples(ROOT / "docs/dashboards.md")
@@ -95,5 +97,29 @@ def test_exporter(db, connect, tmp_path):
     assert values(samples, "rk_shape", fingerprint=slow_key, datname=db.database) == pytest.approx(
         {"calls": 3, "rows": 3, "seconds": slow_seconds})
     assert values(samples, "rk_total") == pytest.approx({"shapes": 81, "calls": 83, "seconds": all_seconds})
+    assert values(samples, "rk_evictions") == {"evictions": 0}
     queries = [re.sub(r"\\(.)", r"\1", labels["query"]) for name, labels, _ in samples if name == "rk_shape"]
     assert len(queries) == 50 * 3 and max(map(len, queries)) == 200
+
+
+def test_exporter_shows_evictions_and_follows_the_query_id(connect, tmp_path):
+    settings = QUERY_ID_ON | {"rk_fingerprint.query_id_fold": "Schemas, digits", "pg_stat_statements.max": "100"}
+    with throwaway_cluster(settings) as cluster:
+        stats, worker = Statistics(connect(cluster, "postgres")), connect(cluster, "postgres")
+        stats.session.rows(RECIPES[-1].sql + "ALTER ROLE rk_exporter SET pg_stat_statements.track = none;"
+                           "SELECT pg_advisory_lock(1)")
+        worker.rows(";".join(f"SHOW {name}" for [name] in stats.session.rows("SELECT name FROM pg_settings LIMIT 150")))
+        evictions = stats.session.value("SELECT dealloc FROM pg_stat_statements_info")
+        query = f"SELECT {' ' * 2000} pg_catalog.pg_sleep(0.05), pg_catalog.pg_advisory_lock(%s)"
+        worker.rows(query, (2,))
+        key = f"{stats.fingerprint(query, '{schemas,digits}'):016x}"
+        waiter = threading.Thread(target=worker.rows, args=(query, (1,)), daemon=True)
+
+        with exporter(stats.session, tmp_path) as scrape:
+            waiter.start()
+            wait_for(lambda: values(scrape(), "rk_active", fingerprint=key).get("sessions") == 1)
+            samples = scrape()
+            stats.session.rows("SELECT pg_advisory_unlock(1)")
+            waiter.join()
+        assert values(samples, "rk_shape", fingerprint=key)["calls"] == 1
+        assert values(samples, "rk_evictions")["evictions"] >= evictions > 0
