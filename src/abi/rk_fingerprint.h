@@ -5,6 +5,7 @@
 #include "rk_fingerprint/common.h"
 #include "rk_fingerprint/hash.h"
 #include "rk_fingerprint/log.h"
+#include "rk_fingerprint/matcher.h"
 #include "rk_fingerprint/search.h"
 #include "rk_fingerprint/similarity.h"
 #include "rk_fingerprint/sql.h"

@@ -1,5 +1,6 @@
 """One call of every function that takes text, for the tests that must hold for all of them."""
 FOLDS = "'{digits,schemas,aliases,casts,order,repeats,membership}'"
+ALL_FOLDS = "'{orm,schemas,generated,columns}'"
 NEEDLES = "'{kiln_9,absent,\"not here\"}'"
 
 # Each reads the text column t or the bytea column b, and gives one value.
@@ -7,13 +8,19 @@ CALLS = [
     "rk_hash(t)", "rk_hash(b)",
     *(f"{name}(t{folds})" for name in ("rk_normalize", "rk_fingerprint", "rk_fingerprint_hex")
       for folds in ("", f", {FOLDS}")),
+    f"rk_fingerprint(t, {ALL_FOLDS})", "(SELECT count(*) FROM rk_split(t))", "rk_prefix_of(t, rk_normalize(t))",
     "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
     *(f"{name}({arguments})" for name in ("rk_contains_any", "rk_contains_all", "rk_matching")
       for arguments in (f"t, {NEEDLES}", f"t, {NEEDLES}, true", f"b, {NEEDLES}")),
     *(call.replace("_x", column) for column in "tb" for call in (
         f"(SELECT sum(start) FROM rk_find_all(_x, {NEEDLES}))", "rk_positions(_x, 'kiln_9')",
         f"rk_replace_all(_x, {NEEDLES}, '{{*}}')")),
-    "(SELECT count(*) FROM rk_log_statements(t))",
+    *(call.replace("@", f"rk_compile({NEEDLES}{options})") for options in ("", ", true, 'word'") for call in (
+        "rk_match(t, @)", "rk_match_needles(t, @)", "(SELECT sum(start) FROM rk_match_spans(t, @))",
+        "rk_match_replace(t, @, '{*}')")),
+    "rk_match(t, rk_compile('{x}', true, 'suffix'))",
+    "(SELECT count(*) FROM rk_log_statements(t))", "(SELECT count(*) FROM rk_log_entries(t))",
+    "(SELECT count(*) FROM rk_log_entries(t, ''))",
     "rk_winnow(t)", "rk_winnow(t, loose => true)", "rk_similarity(t, 'SELECT id FROM kiln_9')",
     "(SELECT sum(length) FROM rk_shared_passages(t, 'SELECT id, heat FROM kiln_9 WHERE'))",
     "(SELECT sum(occurrences) FROM rk_repeats(t, 30))", "rk_longest_repeat(t)",

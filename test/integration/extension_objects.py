@@ -38,19 +38,22 @@ def differences(one, other):
 # A value for each type of argument, made from the text column `q`.
 ARGUMENTS = {"text": "q", "bytea": "q::pg_catalog.bytea", "text[]": "'{digits}'::pg_catalog.text[]", "integer": "4",
              "bigint[]": "'{1,2}'::pg_catalog.int8[]", "boolean": "true", "bytea[]": "ARRAY[q::pg_catalog.bytea]",
-             "anyarray": "ARRAY[q]"}
+             "anyarray": "ARRAY[q]", "anyelement": "ARRAY[q]", "bigint": "1::pg_catalog.int8",
+             "rk_matcher": "@schema@.rk_compile(ARRAY[q])"}
 
 
 def sample_calls(session):
-    """Yields (call, result type, whether an index can hold it) for each function that SQL can call."""
+    """Yields (call, result type, whether a generated column can hold it) for each function that SQL can call."""
     functions = session.rows(f"""
         SELECT pronamespace::regnamespace::text, proname, pronargs - pronargdefaults,
-               ARRAY(SELECT unnest(proargtypes)::regtype::text),
+               ARRAY(SELECT regexp_replace(unnest(proargtypes)::regtype::text, '.*[.]', '')),
                prorettype::regtype::text, provolatile = 'i' AND NOT proretset
           FROM pg_proc JOIN ({MEMBERS}) members ON (classid, objid) = (tableoid, oid)
+         WHERE prorettype <> 'cstring'::regtype
          ORDER BY oid::regprocedure::text""")
     for schema, name, required, types, result, storable in functions:
         if all(kind in ARGUMENTS for kind in types):
-            yield f"{schema}.{name}({', '.join(ARGUMENTS[kind] for kind in types[:required])})", result, storable
+            arguments = ", ".join(ARGUMENTS[kind] for kind in types[:required]).replace("@schema@", schema)
+            yield f"{schema}.{name}({arguments})", result, storable
         else:
-            assert "internal" in types, f"ARGUMENTS needs a value for each of {types}"
+            assert {"internal", "cstring"} & set(types), f"ARGUMENTS needs a value for each of {types}"

@@ -20,8 +20,11 @@ def test_restore_keeps_columns_and_indexes(new_database, dump_format, restore):
                   f"CREATE TABLE queries (id integer, q text); CREATE VIEW busy AS TABLE {SCHEMA}.rk_activity")
     stored = [(call, result) for call, result, storable in sample_calls(original) if storable]
     for number, (call, result) in enumerate(stored):
-        original.rows(f"ALTER TABLE queries ADD c{number} {result} GENERATED ALWAYS AS ({call}) STORED;"
-                      f"CREATE INDEX ON queries (({call}))")
+        original.rows(f"ALTER TABLE queries ADD c{number} {result} GENERATED ALWAYS AS ({call}) STORED")
+    # Matchers have no order.
+    indexed = [call for call, result in stored if not result.endswith("rk_matcher")]
+    for call in indexed:
+        original.rows(f"CREATE INDEX ON queries (({call}))")
     original.rows("INSERT INTO queries SELECT id, left(q, 200) FROM unnest(%s) WITH ORDINALITY AS t (q, id)",
                   ([query for _, query in traffic(200, 1)],))
 
@@ -34,5 +37,5 @@ def test_restore_keeps_columns_and_indexes(new_database, dump_format, restore):
         assert copy.rows(query) == original.rows(query)
     checked = copy.rows("SELECT bt_index_check(indexrelid, heapallindexed => true) FROM pg_index"
                         " WHERE indrelid = 'queries'::regclass AND indisvalid")
-    assert len(checked) == len(stored) > 5
+    assert len(checked) == len(indexed) > 5
     assert copy.rows("SELECT * FROM busy")

@@ -88,4 +88,6 @@ def test_it_joins_no_statements_whose_trees_differ_and_most_whose_trees_agree(db
         trees_by_text[text].add(trees[statement])
         texts_by_tree[trees[statement]].add(text)
     assert [text for text, found in trees_by_text.items() if len(found) > 1] == []
-    assert kind == "definitions" or len(trees_by_text) < 1.25 * len(texts_by_tree)
+    # The fold is also in doubt before a subscript and around OVERLAPS.
+    sure = [texts for tree, texts in texts_by_tree.items() if "A_Indices" not in tree and "overlaps" not in tree]
+    assert kind == "definitions" or sum(map(len, sure)) < 1.25 * len(sure)

@@ -95,7 +95,8 @@ def test_no_planted_object_is_adopted(installer, db):
     session = installer()
     signatures = db.rows(f"SELECT objid::regprocedure::text FROM ({MEMBERS}) m WHERE classid = 'pg_proc'::regclass")
     for planting in [*(f"CREATE FUNCTION home.{signature} RETURNS boolean {TRAP}"
-                       for [signature] in signatures if "internal" not in signature),
+                       for [signature] in signatures if not re.search("internal|cstring|rk_matcher", signature)),
+                     "CREATE DOMAIN home.rk_matcher AS text",
                      "CREATE VIEW home.rk_activity AS SELECT 1"]:
         with pytest.raises(psycopg2.Error, match="already exists"):
             session.rows(f"{planting}; CREATE EXTENSION rk_fingerprint SCHEMA home")

@@ -1,7 +1,12 @@
 """Normalized text against what a real server stores and accepts."""
+import re
+
+import psycopg2.errors
 import pytest
 
+from devtools.build import ROOT
 from devtools.workload import traffic
+from docs_pages import examples, run_examples
 
 SCHEMA = """
 CREATE TABLE kiln (id int PRIMARY KEY, heat numeric(5, 1), note text, doc jsonb, tags text[], "order" int, lit bool)"""
@@ -49,3 +54,25 @@ def test_a_tag_that_the_encoding_cannot_hold_stays_escaped(new_database):
 def test_settings_do_not_change_the_result(db):
     db.rows("SET standard_conforming_strings = off; SET quote_all_identifiers = on")
     assert db.value(r"SELECT rk_normalize($$SELECT 'a\' AS b, c$$)") == "select $1 as b, c"
+
+
+def test_the_page_on_folds_has_a_true_example_of_each(db):
+    rows = re.findall(r"^\| `(\w+)` \|[^|]*\| `(.*?)` \| `(.*?)` \|$", (ROOT / "docs/folds.md").read_text(), re.M)
+    with pytest.raises(psycopg2.errors.InvalidParameterValue) as refusal:
+        db.rows("SELECT rk_normalize('', '{none}')")
+    known = refusal.value.diag.message_primary.split(" are ")[1].split(", ")
+    assert {"orm", *(fold for fold, _, _ in rows)} == set(known)
+    for fold, before, after in rows:
+        assert db.value("SELECT rk_normalize(%s, %s)", (before, [fold])) == after
+
+
+def test_the_recipe_finds_the_whole_shape_of_a_cut_statement(db, connect):
+    run_examples([example for example in examples(ROOT / "docs/queries.md") if "cut_statements" in example.sql], db)
+    columns = ", ".join(f"'{'x' * 50}' AS column_{number}" for number in range(40))
+    db.rows(f"SELECT 1 AS first, {columns}")
+    db.rows(f"SELECT 1 AS other, {columns}, 2")
+    client = connect(db.cluster, db.database)
+    statement = f"SELECT 2 AS first, {columns.replace('x', 'y')}"
+    client.rows(statement)
+    assert db.rows("SELECT pid, fingerprint, calls FROM cut_statements") == [
+        (client.connection.get_backend_pid(), db.value("SELECT rk_fingerprint(%s)", (statement,)), 2)]

@@ -5,7 +5,7 @@ import time
 import psycopg2.errors
 import pytest
 
-from every_function import CALLS, FOLDS, create_input, resident_bytes, sample
+from every_function import ALL_FOLDS, CALLS, FOLDS, create_input, resident_bytes, sample
 
 pytestmark = pytest.mark.soak
 
@@ -14,7 +14,9 @@ LONGEST_WAIT = 0.2
 WATCHED_SECONDS = 10
 MEMORY_SLACK = 4 * 2**20
 
-QUERY_CALLS = ["rk_normalize(t)", f"rk_fingerprint(t, {FOLDS})", "rk_command(t)", "rk_tables(t)", "rk_tags(t)"]
+QUERY_CALLS = ["rk_normalize(t)", f"rk_fingerprint(t, {FOLDS})", "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
+               f"rk_fingerprint(t, {ALL_FOLDS})", "(SELECT count(*) FROM rk_split(t))",
+               "rk_prefix_of(t, 'SELECT 1')"]
 
 
 @pytest.fixture
@@ -87,6 +89,7 @@ def test_compiling_a_million_needles_can_be_cancelled(db, connect):
     ("rk_fingerprint(repeat('a,', 50000001), '{order}')", "100000000 tokens"),
     ("rk_tables((SELECT 'TRUNCATE ' || string_agg('t' || n, ',') FROM generate_series(0, 1000000) n))",
      "1000000 tables"),
+    ("count(*) FROM rk_split(repeat('a;', 10000001))", "10000000 statements"),
     ("rk_normalize(repeat('1,', 100000000))", "1073741815 bytes")])
 def test_past_a_limit_the_error_names_it(db, call, limit):
     with pytest.raises(psycopg2.errors.ProgramLimitExceeded, match=f"limit of {limit}"):
@@ -119,6 +122,7 @@ def test_memory_stays_flat_over_ten_million_calls(db, call):
 
 
 def test_memory_stays_flat_over_changing_needle_sets(db):
+    db.rows("SET rk_fingerprint.cache_size = '2MB'")
     assert growth(db, lambda share: db.rows("""
         SELECT count(rk_contains_any('a row of text', ARRAY(SELECT md5((n + k)::text) FROM generate_series(1, 20) k)))
           FROM (SELECT generate_series(1, %s) AS n) sets""", (int(100_000 * share),))) < MEMORY_SLACK
