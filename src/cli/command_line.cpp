@@ -1,0 +1,151 @@
+// The only file that includes CLI11, which is slow to compile.
+#include "cli/command_line.h"
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+
+#include "cli/embedded.h"
+#include "cli/errors.h"
+#include "cli/library.h"
+
+namespace rk::cli {
+namespace {
+
+constexpr const char* kFooter = R"(Examples:
+  rk-fingerprint report /var/log/postgresql
+  docker logs db 2>&1 | rk-fingerprint report --fold orm -
+  rk-fingerprint report --format html postgresql.log.gz > report.html
+  rk-fingerprint report --format json monday.log > monday.json
+  rk-fingerprint report --baseline monday.json tuesday.log
+  rk-fingerprint entries --format csv postgresql.log > entries.csv
+  echo 'SELECT * FROM orders WHERE id IN (1, 2)' | rk-fingerprint normalize
+
+The exit status is 1 if a file is unreadable, cut short or holds no statement,
+and 2 for a wrong option. What could be read is still printed.)";
+
+// CLI11 would read -1 as a huge number and 010 as eight.
+size_t count_in(const std::string& option, const std::string& text, size_t least) {
+  size_t count = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (error != std::errc() || end != text.data() + text.size() || count < least) {
+    throw UsageError(option + ": \"" + text + "\" is not a whole number from " + std::to_string(least));
+  }
+  return count;
+}
+
+CLI::Option* add_text(CLI::App& command, const char* name, const char* type,
+                      std::optional<std::string>& value, const char* help) {
+  const auto set = [&value](const std::string& text) { value = text; };
+  return command.add_option_function<std::string>(name, set, help)->type_name(type);
+}
+
+CLI::Option* add_list(CLI::App& command, const char* name, std::vector<std::string>& values,
+                      const char* help) {
+  return command.add_option(name, values, help)->type_name("NAME")->allow_extra_args(false);
+}
+
+void add_choice(CLI::App& command, const char* name, std::string& value,
+                const std::vector<std::string>& choices, const std::string& help) {
+  command.add_option(name, value, help + " (default: " + choices.front() + ")")
+      ->type_name(CLI::detail::join(choices, "|"))
+      ->check(CLI::IsMember(choices).description(""));
+}
+
+CLI::App& add_command(CLI::App& program, const char* name, const char* help, Options& options,
+                      const std::vector<std::string>& formats) {
+  CLI::App& command = *program.add_subcommand(name, help);
+  add_choice(command, "--format", options.format, formats, "What to write to standard output");
+  add_list(command, "--fold", options.folds, "Coarser groups, such as orm or orm,schemas,generated")
+      ->delimiter(',');
+  command
+      .add_option("--encoding", options.encoding, "Of the input, such as LATIN1 or WIN1252 (default: UTF8)")
+      ->type_name("NAME");
+  return command;
+}
+
+void add_log_options(CLI::App& command, Options& options) {
+  command.add_option("FILE", options.files, "Logs, folders, archives, or - for standard input")
+      ->type_name("")
+      ->required();
+  add_text(command, "--prefix", "TEXT", options.prefix,
+           "The server's log_line_prefix, if it is not recognised");
+  FilterOptions& filter = options.filter;
+  for (CLI::Option* option :
+       {add_text(command, "--since", "TIME", filter.since, "From this time, such as '2026-03-01 14:00'"),
+        add_text(command, "--until", "TIME", filter.until,
+                 "Before this time. Without a zone, as the log has it"),
+        add_list(command, "--database", filter.databases, "Only this database; repeat it for several"),
+        add_list(command, "--user", filter.users, "Only this user; likewise"),
+        add_list(command, "--application", filter.applications, "Only this application_name; likewise")}) {
+    option->group("Filters");
+  }
+}
+
+void add_report(CLI::App& program, Options& options) {
+  CLI::App& command = add_command(program, "report", "Print the top query shapes in server logs", options,
+                                  {"text", "html", "json", "csv"});
+  add_log_options(command, options);
+  add_choice(command, "--order", options.order,
+             {"total", "calls", "errors", "mean", "p50", "p95", "p99", "max"}, "What ranks the shapes");
+  command
+      .add_option_function<std::string>(
+          "--top", [&options](const std::string& text) { options.top = count_in("--top", text, 0); },
+          "Shapes to list, 0 for all (default: text 20, html 500, else all)")
+      ->type_name("N");
+  add_text(command, "--baseline", "FILE", options.baseline,
+           "An earlier JSON report: say what is new, gone, slower or more frequent");
+  command.add_flag("--examples", options.examples,
+                   "Show values: each shape's slowest call, and syntax errors");
+  command
+      .add_option_function<std::string>(
+          "--max-shapes",
+          [&options](const std::string& text) { options.max_shapes = count_in("--max-shapes", text, 10); },
+          "Shapes to hold in memory (default: " + std::to_string(kDefaultMaxShapes) + ")")
+      ->type_name("N");
+}
+
+void add_entries(CLI::App& program, Options& options) {
+  CLI::App& command =
+      add_command(program, "entries", "Print each logged statement, with its values and fingerprint", options,
+                  {"json", "csv"});
+  add_log_options(command, options);
+  command.add_flag("--with-file", options.with_file, "Add the file's name as a last field");
+  command.add_flag("--verbatim", options.verbatim,
+                   "CSV for COPY alone: do not guard spreadsheets and terminals");
+}
+
+void add_normalize(CLI::App& program, Options& options) {
+  CLI::App& command =
+      add_command(program, "normalize", "Print fingerprints and normalized texts of SQL on standard input",
+                  options, {"text", "json", "csv"});
+  add_choice(command, "--split", options.split, {"statements", "lines", "none"}, "What makes one query");
+}
+
+}  // namespace
+
+std::optional<Options> parse_command_line(int count, const char* const* arguments) {
+  Options options;
+  CLI::App program("Groups the queries in PostgreSQL logs by their shape. It needs no server.",
+                   "rk-fingerprint");
+  program.footer(kFooter);
+  program.get_formatter()->column_width(22);
+  program.require_subcommand(0, 1);
+  program.set_version_flag("--version", "rk-fingerprint " + std::string(kVersion) + ", rules version " +
+                                            std::to_string(rk_rules_version()));
+  add_report(program, options);
+  add_entries(program, options);
+  add_normalize(program, options);
+  try {
+    program.parse(count, arguments);
+  } catch (const CLI::Success& answer) {
+    program.exit(answer);
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw UsageError(error.what());
+  }
+  if (program.get_subcommands().empty()) throw UsageError("name a command: report, entries or normalize");
+  options.command = program.get_subcommands().front()->get_name();
+  return options;
+}
+
+}  // namespace rk::cli

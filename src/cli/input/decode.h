@@ -1,0 +1,65 @@
+// Turns text of any encoding into UTF-8.
+#pragma once
+
+#include <iconv.h>
+
+#include <memory>
+#include <string>
+#include <type_traits>
+
+#include "cli/input/source.h"
+
+namespace rk::cli {
+
+// iconv's name for one of PostgreSQL's or its own. Empty for UTF-8. Throws UsageError.
+std::string charset_named(const std::string& encoding);
+
+// A byte order mark, or the zero bytes of UTF-16, overrule `charset`. UTF-8 passes unchecked: the databases
+// of one server can differ in encoding, and replacing bytes would merge names.
+class Decoded final : public Source {
+ public:
+  Decoded(Source& source, std::string charset);
+
+  std::string_view read() override;
+
+  // Says how many bytes were invalid and became U+FFFD. Empty if none was.
+  std::string complaint() const;
+
+ private:
+  void convert();
+
+  Lookahead source_;
+  std::string charset_;
+  std::unique_ptr<std::remove_pointer_t<iconv_t>, int (*)(iconv_t)> converter_;
+  std::string pending_;
+  std::string text_;
+  uint64_t lines_ = 0;
+  uint64_t invalid_ = 0;
+  uint64_t first_invalid_line_ = 0;
+};
+
+// Drops zero bytes, which rotation by truncating leaves. If lines end in CR alone, they get LF instead.
+class CleanLines final : public Source {
+ public:
+  explicit CleanLines(Source& text);
+
+  std::string_view read() override;
+
+ private:
+  class WithoutZeros final : public Source {
+   public:
+    explicit WithoutZeros(Source& text) : text_(text) {}
+    std::string_view read() override;
+
+   private:
+    Source& text_;
+    std::string copy_;
+  };
+
+  WithoutZeros without_zeros_;
+  Lookahead text_;
+  bool ends_lines_in_cr_;
+  std::string copy_;
+};
+
+}  // namespace rk::cli

@@ -1,0 +1,213 @@
+#include "cli/input/logs.h"
+
+#include <algorithm>
+#include <map>
+#include <memory>
+#include <tuple>
+
+#include "cli/errors.h"
+#include "cli/input/decode.h"
+#include "cli/input/files.h"
+#include "cli/input/unpack.h"
+#include "cli/library.h"
+#include "cli/output/safe_text.h"
+#include "cli/output/words.h"
+
+namespace rk::cli {
+namespace {
+
+constexpr std::string_view kHowToLog = R"(To log statements, set one of these in postgresql.conf and reload:
+    log_min_duration_statement = 0    # or a threshold such as 100ms, for slow statements only
+    log_statement = 'all'             # with log_duration = on, for their times
+If the log does hold statements, give its log_line_prefix with --prefix, or its encoding with --encoding.)";
+
+using Stream = std::unique_ptr<rk_log_stream, void (*)(rk_log_stream*)>;
+
+// One plain file, while it is read.
+struct Log {
+  std::string name;
+  Stream stream;
+  uint64_t entries = 0;
+  uint64_t invalid_entries = 0;
+  uint64_t first_invalid_line = UINT64_MAX;
+};
+
+class Reader {
+ public:
+  Reader(const Options& options, const LogConsumer& consumer, Messages& messages)
+      : options_(options),
+        consumer_(consumer),
+        messages_(messages),
+        charset_(charset_named(options.encoding)) {}
+
+  uint64_t read_all() {
+    open_stream();  // A wrong --prefix is said once, before anything is read.
+    std::vector<Argument> arguments;
+    for (const std::string& path : options_.files) {
+      arguments.push_back(list_files(path, messages_));
+      total_bytes_ += arguments.back().bytes;
+    }
+    for (Argument& argument : arguments) read_argument(argument);
+    messages_.clear_progress();
+    if (logs_ == 0 && lacks_statements_) messages_.advise(kHowToLog);
+    return logs_;
+  }
+
+ private:
+  Stream open_stream() const {
+    rk_log_options settings{};
+    settings.unit = consumer_.unit;
+    if (options_.prefix) settings.prefix = bytes_of(*options_.prefix);
+    rk_log_stream* stream = nullptr;
+    check(rk_log_stream_open(&settings, &stream));
+    return {stream, rk_log_stream_close};
+  }
+
+  // A folder or an archive often has quiet or empty logs among the others, so only the whole must hold
+  // statements.
+  void read_argument(Argument& argument) {
+    const uint64_t logs_before = logs_;
+    std::string why_empty;
+    const Visitor visitor{[&](const std::string& name, Source& contents) {
+                            const std::string why = read_log(name, contents);
+                            if (name == argument.name) {
+                              why_empty = why;
+                            } else if (!why.empty()) {
+                              messages_.warning(name + ": holds no statement" + why);
+                            }
+                          },
+                          [&](const std::string& name, const std::string& cause) {
+                            messages_.error(name + ": " + cause);
+                            argument.has_failed = true;
+                          }};
+    for (const std::string& path : argument.paths) read_file(path, visitor);
+    if (logs_ > logs_before || argument.has_failed) return;
+    messages_.error(argument.name + ": holds no statement" + why_empty);
+    lacks_statements_ = true;
+  }
+
+  void read_file(const std::string& path, const Visitor& visitor) {
+    try {
+      file_.emplace(path);
+      unpack(name_of(path), *file_, file_->seekable_descriptor(), visitor);
+      bytes_done_ += file_->position();
+    } catch (const InputError& error) {
+      visitor.fail(name_of(path), error.what());
+    }
+  }
+
+  // If it holds no statement, gives the reason.
+  std::string read_log(const std::string& name, Source& contents) {
+    Log log{name, open_stream()};
+    Decoded decoded(contents, charset_);
+    CleanLines text(decoded);
+    std::string failure;
+    try {
+      for (std::string_view piece; !(piece = text.read()).empty();) {
+        check(rk_log_stream_feed(log.stream.get(), bytes_of(piece)));
+        drain(log);
+        show_progress();
+      }
+    } catch (const InputError& error) {
+      failure = error.what();
+    }
+    check(rk_log_stream_finish(log.stream.get()));
+    drain(log);
+
+    const rk_log_summary& summary = *rk_log_stream_summary(log.stream.get());
+    if (const std::string complaint = decoded.complaint(); !complaint.empty()) warn(log, complaint);
+    if (log.entries > 0) {
+      ++logs_;
+      warn_of_gaps(log, summary);
+    }
+    if (!failure.empty()) throw InputError(failure);
+    if (summary.cut_short)
+      throw InputError("cut short: it ends inside a record, in line " + std::to_string(summary.lines));
+    if (log.entries == 0) return why_no_statement(summary);
+    if (summary.missing_line_end) warn(log, "the last line has no line end, and may be cut short");
+    return "";
+  }
+
+  void drain(Log& log) {
+    for (const rk_log_entry* entry = nullptr;;) {
+      check(rk_log_stream_next(log.stream.get(), nullptr, &entry));
+      if (entry == nullptr) break;
+      if (log.entries++ == 0) look_for_copy(log, *entry);
+      if (!is_valid_utf8(view(entry->query))) {
+        ++log.invalid_entries;
+        log.first_invalid_line = std::min(log.first_invalid_line, entry->line);
+      }
+      ++entries_;
+      consumer_.take(log.name, *entry);
+    }
+    consumer_.pause();
+  }
+
+  // With log_destination = 'stderr,csvlog', a folder holds everything twice.
+  void look_for_copy(const Log& log, const rk_log_entry& first) {
+    if (first.clock == RK_LOG_NO_TIME) return;
+    // A prefix may give whole seconds only.
+    const auto [earlier, is_new] = beginnings_.try_emplace(
+        {first.time / 1'000'000, first.pid, fingerprint_of(view(first.query), 0)}, log.name);
+    if (!is_new)
+      warn(log, "starts like " + earlier->second + "; if it is a copy, its statements count twice");
+  }
+
+  std::string unknown_lines(const rk_log_summary& summary) const {
+    std::string text = counted(summary.unknown_lines, "line") + " not understood; the first is line " +
+                       std::to_string(summary.first_unknown_line);
+    if (!consumer_.may_quote) return text + " (--examples shows it)";
+    return text.append(": ").append(view(summary.first_unknown_text));
+  }
+
+  std::string why_no_statement(const rk_log_summary& summary) const {
+    if (summary.lines == 0) return ": it is empty";
+    const std::string among = summary.messages > 0 ? " among " + counted(summary.messages, "server message")
+                                                   : ", and is no server log of a known kind";
+    return summary.unknown_lines > 0 ? among + "; " + unknown_lines(summary) : among;
+  }
+
+  void warn_of_gaps(const Log& log, const rk_log_summary& summary) {
+    if (summary.unknown_lines > 0) warn(log, unknown_lines(summary));
+    if (summary.truncated_entries > 0) {
+      warn(log, "the end is missing of " + counted(summary.truncated_entries, "statement") +
+                    ", lost or past " + std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) +
+                    " MB; the fingerprint is of what is left");
+    }
+    if (log.invalid_entries > 0) {
+      warn(log, "invalid UTF-8 in " + counted(log.invalid_entries, "statement") + ", the first in line " +
+                    std::to_string(log.first_invalid_line) + "; name the encoding, as in --encoding LATIN1");
+    }
+  }
+
+  void warn(const Log& log, const std::string& text) { messages_.warning(log.name + ": " + text); }
+
+  void show_progress() {
+    if (!consumer_.wants_progress || !messages_.is_progress_due() || !file_) return;
+    const uint64_t bytes = bytes_done_ + file_->position();
+    std::string text = "Read " + grouped(static_cast<double>(bytes) / 1e6) + " MB";
+    if (bytes <= total_bytes_ && total_bytes_ > 0)
+      text += " (" + std::to_string(100 * bytes / total_bytes_) + "%)";
+    messages_.show_progress(text + ", " + counted(entries_, "statement"));
+  }
+
+  const Options& options_;
+  const LogConsumer& consumer_;
+  Messages& messages_;
+  std::string charset_;
+  std::optional<File> file_;
+  std::map<std::tuple<int64_t, int32_t, uint64_t>, std::string> beginnings_;
+  uint64_t total_bytes_ = 0;
+  uint64_t bytes_done_ = 0;
+  uint64_t logs_ = 0;
+  uint64_t entries_ = 0;
+  bool lacks_statements_ = false;
+};
+
+}  // namespace
+
+uint64_t read_logs(const Options& options, const LogConsumer& consumer, Messages& messages) {
+  return Reader(options, consumer, messages).read_all();
+}
+
+}  // namespace rk::cli

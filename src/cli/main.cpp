@@ -1,0 +1,33 @@
+#include <clocale>
+#include <cstdio>
+#include <new>
+
+#include "cli/command_line.h"
+#include "cli/commands/commands.h"
+#include "cli/errors.h"
+
+using namespace rk::cli;
+
+int main(int count, char** arguments) {
+  // For the names in archives and the widths of characters. Output is UTF-8 whatever the user's locale.
+  std::setlocale(LC_CTYPE, "C.UTF-8");
+  Messages messages(stderr);
+  try {
+    const std::optional<Options> options = parse_command_line(count, arguments);
+    if (!options) return 0;
+    Output out(stdout);
+    if (options->command == "report") run_report(*options, out, messages);
+    if (options->command == "entries") run_entries(*options, out, messages);
+    if (options->command == "normalize") run_normalize(*options, out, messages);
+    out.flush();
+  } catch (const UsageError& error) {
+    messages.error(error.what());
+    messages.advise("See rk-fingerprint --help, or rk-fingerprint COMMAND --help.");
+    return kExitUsage;
+  } catch (const std::bad_alloc&) {
+    messages.error("out of memory");
+  } catch (const std::exception& error) {
+    messages.error(error.what());
+  }
+  return messages.has_errors() ? kExitFailure : 0;
+}

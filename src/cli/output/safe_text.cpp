@@ -1,0 +1,152 @@
+#include "cli/output/safe_text.h"
+
+#include <cstdint>
+
+namespace rk::cli {
+namespace {
+
+constexpr std::string_view kReplacement = "\xEF\xBF\xBD";
+
+struct Character {
+  std::string_view bytes;
+  char32_t code;  // The byte itself if it is invalid.
+  bool is_valid;
+};
+
+bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
+
+Character first_character(std::string_view text) {
+  const auto lead = static_cast<uint8_t>(text[0]);
+  const Character lone{text.substr(0, 1), lead, lead < 0x80};
+  const size_t size = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+  if (lead < 0xC2 || lead > 0xF4 || text.size() < size) return lone;
+  char32_t code = lead & (0x7F >> size);
+  for (size_t i = 1; i < size; ++i) {
+    if (!is_continuation(text[i])) return lone;
+    code = code << 6 | (text[i] & 0x3F);
+  }
+  const bool is_overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
+  if (is_overlong || (code >= 0xD800 && code <= 0xDFFF) || code > 0x10FFFF) return lone;
+  return {text.substr(0, size), code, true};
+}
+
+// Control characters, and those that break a line or change the direction of what follows.
+bool is_control(char32_t code) {
+  return code < 0x20 || (code >= 0x7F && code <= 0x9F) || (code >= 0x2028 && code <= 0x202E) ||
+         (code >= 0x2066 && code <= 0x2069);
+}
+
+void append_escape(std::string& out, std::string_view start, char32_t code, int digits) {
+  out += start;
+  while (digits-- > 0) out += "0123456789abcdef"[code >> (4 * digits) & 15];
+}
+
+void append_visible(std::string& out, const Character& character) {
+  if (!character.is_valid || (character.code < 0x80 && is_control(character.code))) {
+    append_escape(out, "\\x", character.code, 2);
+  } else if (is_control(character.code)) {
+    append_escape(out, "\\u", character.code, 4);
+  } else {
+    out += character.bytes;
+  }
+}
+
+bool is_plain(char byte) { return byte >= ' ' && byte <= '~' && byte != '"' && byte != '\\' && byte != '<'; }
+
+// Appends `text`, but leaves each character that some format treats specially to write(character).
+template <class Write>
+void append_escaped(std::string& out, std::string_view text, Write write) {
+  out.reserve(out.size() + text.size() + 2);
+  while (!text.empty()) {
+    size_t plain = 0;
+    while (plain < text.size() && is_plain(text[plain])) ++plain;
+    out += text.substr(0, plain);
+    if (plain == text.size()) return;
+    const Character character = first_character(text.substr(plain));
+    write(character);
+    text.remove_prefix(plain + character.bytes.size());
+  }
+}
+
+// A space does not change a query that starts with a comment or white space. No valid SQL needs the
+// apostrophe.
+std::string_view formula_guard(std::string_view text) {
+  const size_t start = text.find_first_not_of(" \t\r\n");
+  if (start != std::string_view::npos && !text.substr(start).starts_with("--") &&
+      std::string_view("=+-@").find(text[start]) != std::string_view::npos) {
+    return "'";
+  }
+  return text.starts_with('-') || text.starts_with('\t') || text.starts_with('\r') ? " " : "";
+}
+
+}  // namespace
+
+bool is_valid_utf8(std::string_view text) {
+  uint8_t all_bits = 0;
+  for (const char byte : text) all_bits |= byte;
+  if (all_bits < 0x80) return true;
+  while (!text.empty()) {
+    const Character character = first_character(text);
+    if (!character.is_valid) return false;
+    text.remove_prefix(character.bytes.size());
+  }
+  return true;
+}
+
+std::string_view cut_to(std::string_view text, size_t size) {
+  if (text.size() <= size) return text;
+  for (int back = 0; back < 3 && size > 0 && is_continuation(text[size]); ++back) --size;
+  return text.substr(0, size);
+}
+
+std::string for_terminal(std::string_view text) {
+  std::string out;
+  append_escaped(out, text, [&](const Character& character) { append_visible(out, character); });
+  return out;
+}
+
+std::string json_string(std::string_view text) {
+  std::string out = "\"";
+  append_escaped(out, text, [&](const Character& character) {
+    const char32_t code = character.code;
+    if (!character.is_valid) {
+      out += kReplacement;
+    } else if (code == '\n' || code == '\t') {
+      out += code == '\n' ? "\\n" : "\\t";
+    } else if (is_control(code) || code == '<') {
+      append_escape(out, "\\u", code, 4);
+    } else {
+      if (code == '"' || code == '\\') out += '\\';
+      out += character.bytes;
+    }
+  });
+  out += '"';
+  return out;
+}
+
+std::string csv_field(std::string_view text) {
+  std::string out = "\"";
+  out += formula_guard(text);
+  append_escaped(out, text, [&](const Character& character) {
+    if (character.code == '"') out += '"';
+    if (character.code == '\n' || character.code == '\r' || character.code == '\t') {
+      out += character.bytes;
+    } else {
+      append_visible(out, character);
+    }
+  });
+  out += '"';
+  return out;
+}
+
+std::string verbatim_csv_field(std::string_view text) {
+  std::string out = "\"";
+  append_escaped(out, text, [&](const Character& character) {
+    if (character.code == '"') out += '"';
+    out += character.is_valid && character.code != 0 ? character.bytes : kReplacement;
+  });
+  out += '"';
+  return out;
+}
+
+}  // namespace rk::cli

@@ -1,0 +1,199 @@
+// The report for a terminal: a line of figures for each shape, and its text below.
+#include <algorithm>
+#include <array>
+
+#include "cli/library.h"
+#include "cli/output/safe_text.h"
+#include "cli/output/words.h"
+#include "cli/report/report.h"
+
+namespace rk::cli {
+namespace {
+
+constexpr std::string_view kWithheld = "(failed with a syntax error; --examples shows the text)";
+constexpr std::array<std::string_view, 4> kChangeTitles = {"New", "Gone", "Slower", "More frequent"};
+constexpr size_t kMinColumns = 40;
+constexpr size_t kMaxLinesOfQuery = 3;
+constexpr size_t kIndent = 4;
+
+using Cells = std::vector<std::string>;
+
+std::string milliseconds(std::optional<double> ms) { return ms ? grouped(*ms, *ms < 1000 ? 3 : 0) : "-"; }
+std::string whole(uint64_t count) { return grouped(static_cast<double>(count)); }
+
+std::string percentage(std::optional<double> share) {
+  if (!share) return "-";
+  return *share > 0 && *share < 0.0005 ? "<0.1%" : grouped(*share * 100, 1) + "%";
+}
+
+// Failed calls have no duration, and a column of their own.
+bool is_partly_timed(const Figures& figures) {
+  return figures.latencies.calls() > 0 && figures.latencies.calls() + figures.errors < figures.calls;
+}
+
+class TextWriter {
+ public:
+  TextWriter(const Report& report, size_t columns, Output& out)
+      : report_(report),
+        columns_(columns == 0 ? SIZE_MAX : std::max(columns, kMinColumns)),
+        out_(out),
+        shows_timed_(is_partly_timed(report.overall)) {}
+
+  void write() {
+    write_summary();
+    if (!report_.rows.empty()) write_table();
+    if (report_.comparison) {
+      for (const Change change : kChanges) write_changes(change, report_.comparison->shapes(change));
+    }
+  }
+
+ private:
+  void write_wrapped(std::string_view raw, size_t indent, size_t max_lines = SIZE_MAX) {
+    const std::string safe = for_terminal(raw);
+    const size_t room = columns_ - indent;
+    std::string_view text = safe;
+    for (size_t lines = 1; !text.empty(); ++lines) {
+      const bool is_cut = text.size() > room && lines == max_lines;
+      std::string_view line = cut_to(text, is_cut ? room - 4 : room);
+      if (line.size() < text.size()) {
+        if (const size_t space = line.rfind(' '); space > room / 2) line = line.substr(0, space);
+      }
+      out_ << std::string(indent, ' ') << line << (is_cut ? " ...\n" : "\n");
+      if (is_cut) return;
+      text.remove_prefix(line.size());
+      if (text.starts_with(' ')) text.remove_prefix(1);
+    }
+  }
+
+  void write_query(std::optional<std::string_view> text, bool is_cut) {
+    const std::string shown(!text ? kWithheld : text->empty() ? "(empty)" : *text);
+    write_wrapped(is_cut ? shown + " ..." : shown, kIndent, kMaxLinesOfQuery);
+  }
+
+  void write_summary() {
+    const Totals& totals = report_.totals;
+    const Figures& all = report_.overall;
+    std::string line = counted(all.calls, "call") + " of " + (totals.has_dropped() ? "more than " : "") +
+                       counted(totals.shapes().size(), "shape") + ", " + counted(all.errors, "error");
+    if (all.total_ms) line += ", " + milliseconds(all.total_ms) + " ms";
+    write_wrapped(line + ", in " + counted(report_.reading.files, "file"), 0);
+    const std::optional<Time> first = totals.first_time();
+    const std::optional<Time> last = totals.last_time();
+    if (first && last) write_wrapped("From " + readable_time(*first) + " to " + readable_time(*last), 0);
+    if (!report_.reading.filters.empty()) write_wrapped("Only " + joined(report_.reading.filters, ", "), 0);
+    if (!report_.options.folds.empty()) write_wrapped("Folds: " + joined(report_.options.folds, ", "), 0);
+    for (const std::string& note : report_.notes()) write_wrapped("Note: " + note, 0);
+  }
+
+  Cells cells_of(const Figures& figures, size_t rank) const {
+    const Latencies& latencies = figures.latencies;
+    const std::string mark = is_partly_timed(figures) ? "*" : "";
+    Cells cells = {
+        std::to_string(rank),
+        percentage(report_.overall.total_ms ? report_.time_share(figures) : report_.call_share(figures)),
+        whole(figures.calls), whole(figures.errors)};
+    if (shows_timed_) cells.push_back(whole(latencies.calls()));
+    for (const auto ms : {figures.total_ms, latencies.mean_ms(), latencies.percentile_ms(50),
+                          latencies.percentile_ms(95), latencies.percentile_ms(99), latencies.max_ms()}) {
+      cells.push_back(milliseconds(ms) + mark);
+    }
+    return cells;
+  }
+
+  void write_table() {
+    Cells headings = {"#", "share", "calls", "errors"};
+    if (shows_timed_) headings.emplace_back("timed");
+    headings.insert(headings.end(), {"total", "mean", "p50", "p95", "p99", "max"});
+    std::vector<size_t> widths(headings.size(), 2);
+    const auto measure = [&](const Cells& cells) {
+      for (size_t i = 0; i < cells.size(); ++i) widths[i] = std::max(widths[i], cells[i].size());
+    };
+    const auto write_cells = [&](const Cells& cells) {
+      for (size_t i = 0; i < cells.size(); ++i) {
+        out_ << std::string(widths[i] - cells[i].size() + (i == 0 ? 0 : 2), ' ') << cells[i];
+      }
+      out_ << "\n";
+    };
+    const std::vector<const Shape*>& rows = report_.rows;
+    measure(headings);
+    for (size_t i = 0; i < rows.size(); ++i) measure(cells_of(rows[i]->figures, i + 1));
+
+    out_ << "\n";
+    write_wrapped(
+        "Top " + counted(rows.size(), "shape") + " by " +
+            (report_.options.order == "total" && !report_.overall.total_ms ? "calls"
+                                                                           : report_.options.order) +
+            (report_.overall.total_ms ? ". Times are in ms, and the share is of all logged time."
+                                      : ". The share is of all calls."),
+        0);
+    out_ << "\n";
+    write_cells(headings);
+    for (size_t i = 0; i < rows.size(); ++i) {
+      write_cells(cells_of(rows[i]->figures, i + 1));
+      write_details(*rows[i]);
+      if (i + 1 < rows.size()) out_ << "\n";
+    }
+  }
+
+  void write_details(const Shape& shape) {
+    write_query(report_.text_of(shape), shape.is_text_cut);
+    std::vector<std::string> facts = {hex(shape.fingerprint)};
+    const auto add = [&](const std::string& label, const std::vector<std::string>& names) {
+      if (!names.empty()) facts.push_back(label + ": " + joined(names, ", "));
+    };
+    if (shape.is_partial) facts.emplace_back("partial");
+    if (report_.comparison) add("since the baseline", report_.comparison->changes_of(shape));
+    add("tables", report_.tables_of(shape));
+    add("users", shape.users.list());
+    add("databases", shape.databases.list());
+    write_wrapped(joined(facts, "  "), kIndent);
+    if (is_partly_timed(shape.figures)) {
+      write_wrapped("* of " + counted(shape.figures.latencies.calls(), "timed call") + " only", kIndent);
+    }
+    if (report_.options.examples) {
+      std::string example = "example: " + shape.example;
+      std::ranges::replace_if(
+          example, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+      write_wrapped(example, kIndent, kMaxLinesOfQuery);
+    }
+  }
+
+  static std::string calls_and_mean(uint64_t calls, uint64_t timed, std::optional<double> mean_ms) {
+    if (!mean_ms) return counted(calls, "call");
+    return counted(calls, "call") + ", mean " + milliseconds(mean_ms) + " ms" +
+           (timed < calls ? " of " + whole(timed) + " timed" : "");
+  }
+
+  void write_changes(Change change, const std::vector<ChangedShape>& shapes) {
+    out_ << "\n"
+         << kChangeTitles[change] << " since the baseline: " << counted(shapes.size(), "shape") << "\n";
+    for (const ChangedShape& shape : std::span(shapes).first(std::min(report_.top, shapes.size()))) {
+      std::vector<std::string> parts = {hex(shape.fingerprint)};
+      if (shape.ratio) parts.push_back(grouped(*shape.ratio, 1) + " times");
+      if (const EarlierShape* before = shape.before) {
+        parts.push_back("was: " + calls_and_mean(before->calls, before->timed_calls, before->mean_ms));
+      }
+      if (shape.now != nullptr) {
+        const Figures& now = shape.now->figures;
+        parts.push_back("now: " + calls_and_mean(now.calls, now.latencies.calls(), now.latencies.mean_ms()));
+      }
+      write_wrapped(joined(parts, "  "), 2);
+      write_query(report_.text_of(shape), false);
+    }
+    if (shapes.size() > report_.top)
+      out_ << "  and " << counted(shapes.size() - report_.top, "other") << "\n";
+  }
+
+  const Report& report_;
+  size_t columns_;
+  Output& out_;
+  bool shows_timed_;
+};
+
+}  // namespace
+
+void write_text(const Report& report, size_t columns, Output& out) {
+  TextWriter(report, columns, out).write();
+}
+
+}  // namespace rk::cli

@@ -1,0 +1,132 @@
+#include "cli/report/baseline.h"
+
+#include <rapidjson/document.h>
+#include <rapidjson/error/en.h>
+
+#include <charconv>
+
+#include "cli/errors.h"
+#include "cli/input/decode.h"
+#include "cli/input/unpack.h"
+#include "cli/library.h"
+#include "cli/output/words.h"
+
+namespace rk::cli {
+namespace {
+
+using rapidjson::Value;
+
+[[noreturn]] void reject(const std::string& cause) {
+  throw InputError("not a report from rk-fingerprint report --format json: " + cause);
+}
+
+// Null only if it may be.
+const Value* find(const Value& object, const char* name, bool (Value::*has_type)() const, bool may_be_null) {
+  if (object.IsObject()) {
+    const auto member = object.FindMember(name);
+    if (member != object.MemberEnd() && (member->value.*has_type)()) return &member->value;
+    if (member != object.MemberEnd() && member->value.IsNull() && may_be_null) return nullptr;
+  }
+  reject("\"" + std::string(name) + "\" is missing or of the wrong type");
+}
+
+const Value& get(const Value& object, const char* name, bool (Value::*has_type)() const) {
+  return *find(object, name, has_type, false);
+}
+
+std::string text_of(const Value& value) { return {value.GetString(), value.GetStringLength()}; }
+
+std::optional<double> get_number(const Value& object, const char* name) {
+  const Value* value = find(object, name, &Value::IsNumber, true);
+  if (value == nullptr) return std::nullopt;
+  if (!(value->GetDouble() >= 0 && value->GetDouble() < 1e30))
+    reject("\"" + std::string(name) + "\" is out of range");
+  return value->GetDouble();
+}
+
+std::vector<std::string> get_texts(const Value& object, const char* name) {
+  std::vector<std::string> texts;
+  for (const Value& value : get(object, name, &Value::IsArray).GetArray()) {
+    if (!value.IsString()) reject("\"" + std::string(name) + "\" holds something other than text");
+    texts.push_back(text_of(value));
+  }
+  return texts;
+}
+
+uint64_t get_fingerprint(const Value& shape) {
+  const std::string digits = text_of(get(shape, "fingerprint", &Value::IsString));
+  uint64_t fingerprint = 0;
+  std::from_chars(digits.data(), digits.data() + digits.size(), fingerprint, 16);
+  if (hex(fingerprint) != digits) reject("a fingerprint is not 16 hexadecimal digits");
+  return fingerprint;
+}
+
+EarlierShape get_shape(const Value& object) {
+  EarlierShape shape;
+  if (const Value* text = find(object, "query", &Value::IsString, true)) shape.text = text_of(*text);
+  shape.may_hold_values = get(object, "syntax_error", &Value::IsBool).GetBool();
+  shape.is_partial = get(object, "partial", &Value::IsBool).GetBool();
+  shape.calls = get(object, "calls", &Value::IsUint64).GetUint64();
+  shape.timed_calls = get(object, "timed_calls", &Value::IsUint64).GetUint64();
+  shape.total_ms = get_number(object, "total_ms");
+  shape.mean_ms = get_number(object, "mean_ms");
+  return shape;
+}
+
+}  // namespace
+
+Baseline parse_baseline(Source& json) {
+  std::string text;
+  for (std::string_view piece; !(piece = json.read()).empty();) {
+    text += piece;
+    // A log that was given by mistake is not read to its end.
+    const size_t start = text.find_first_not_of(" \t\r\n");
+    if (start != std::string::npos && text[start] != '{') reject("it does not start with {");
+  }
+  rapidjson::Document report;
+  if (report.ParseInsitu<rapidjson::kParseIterativeFlag>(text.data()).HasParseError()) {
+    reject("at byte " + std::to_string(report.GetErrorOffset()) + ": " +
+           GetParseError_En(report.GetParseError()));
+  }
+  const int rules = get(report, "rules_version", &Value::IsInt).GetInt();
+  if (rules != rk_rules_version()) {
+    throw InputError("its fingerprints are of rules version " + std::to_string(rules) + ", not " +
+                     std::to_string(rk_rules_version()));
+  }
+  Baseline baseline;
+  baseline.folds = get_texts(report, "folds");
+  baseline.filters = get_texts(report, "filters");
+  baseline.seconds = get_number(report, "seconds");
+  baseline.lists_every_shape = get(report, "lists_every_shape", &Value::IsBool).GetBool();
+  baseline.had_read_errors = !get_texts(report, "read_errors").empty();
+  for (const Value& shape : get(report, "shapes", &Value::IsArray).GetArray()) {
+    baseline.shapes.emplace(get_fingerprint(shape), get_shape(shape));
+  }
+  return baseline;
+}
+
+Baseline load_baseline(const std::string& path, uint32_t folds) {
+  std::optional<Baseline> baseline;
+  const Visitor visitor{[&](const std::string&, Source& contents) {
+                          if (baseline) throw InputError("it holds more than one file");
+                          Decoded text(contents, "");
+                          baseline = parse_baseline(text);
+                        },
+                        [](const std::string&, const std::string& cause) { throw InputError(cause); }};
+  try {
+    File file(path);
+    unpack(path, file, file.seekable_descriptor(), visitor);
+    if (!baseline) throw InputError("it is empty");
+  } catch (const InputError& error) {
+    throw InputError("baseline " + path + ": " + error.what());
+  }
+  if (folds_named(baseline->folds) != folds) {
+    throw UsageError(
+        "baseline " + path + " was made " +
+        (baseline->folds.empty() ? "without --fold" : "with --fold " + joined(baseline->folds, ",")) +
+        "; shapes can be compared only under the same folds");
+  }
+  return std::move(*baseline);
+}
+
+}  // namespace rk::cli

@@ -1,0 +1,85 @@
+#include "cli/report/comparison.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+
+namespace rk::cli {
+namespace {
+
+constexpr double kMinRatio = 1.5;
+constexpr double kMinAddedMs = 1;
+// Chance alone moves a count of n by about the root of n.
+constexpr double kMinDeviations = 2;
+// The log's own unit, which stands in for a mean of zero.
+constexpr double kMinMeanMs = 0.001;
+
+std::optional<ChangedShape> if_slower(const Shape& now, const EarlierShape& before) {
+  const std::optional<double> mean = now.figures.latencies.mean_ms();
+  if (!mean || !before.mean_ms) return std::nullopt;
+  const double ratio = *mean / std::max(*before.mean_ms, kMinMeanMs);
+  const double added_ms = (*mean - *before.mean_ms) * static_cast<double>(now.figures.latencies.calls());
+  if (ratio < kMinRatio || added_ms < kMinAddedMs) return std::nullopt;
+  return ChangedShape{now.fingerprint, &now, &before, ratio, added_ms};
+}
+
+std::optional<ChangedShape> if_more_frequent(const Shape& now, const EarlierShape& before,
+                                             double span_ratio) {
+  if (before.calls == 0 || before.is_partial) return std::nullopt;
+  const auto calls = static_cast<double>(now.figures.calls);
+  const double expected = static_cast<double>(before.calls) * span_ratio;
+  // Both counts are subject to chance, and the earlier one is scaled.
+  const double deviation = std::sqrt(std::max(expected, 1.0) + expected * span_ratio);
+  if (calls < kMinRatio * expected || calls - expected < kMinDeviations * deviation) return std::nullopt;
+  return ChangedShape{now.fingerprint, &now, &before, calls / expected,
+                      (calls - expected) * now.figures.latencies.mean_ms().value_or(0)};
+}
+
+auto importance(const ChangedShape& shape) {
+  const uint64_t calls = shape.now != nullptr ? shape.now->figures.calls : shape.before->calls;
+  return std::tuple(std::abs(shape.added_ms), calls, ~shape.fingerprint);
+}
+
+}  // namespace
+
+Comparison::Comparison(const Baseline& baseline, const Totals& totals) : baseline_(baseline) {
+  const double seconds = totals.seconds().value_or(0);
+  const double earlier_seconds = baseline.seconds.value_or(0);
+  if (seconds >= 1 && earlier_seconds >= 1) span_ratio_ = seconds / earlier_seconds;
+  for (const auto& [fingerprint, shape] : totals.shapes()) {
+    for (const Change change : kChanges) {
+      if (const auto changed = change_in(shape, change)) shapes_[change].push_back(*changed);
+    }
+  }
+  for (const auto& [fingerprint, before] : baseline.shapes) {
+    if (totals.shapes().contains(fingerprint) || totals.may_have_dropped(fingerprint)) continue;
+    shapes_[kGone].push_back({fingerprint, nullptr, &before, std::nullopt, -before.total_ms.value_or(0)});
+  }
+  for (auto& shapes : shapes_) std::ranges::sort(shapes, std::greater(), importance);
+}
+
+const EarlierShape* Comparison::earlier(uint64_t fingerprint) const {
+  const auto found = baseline_.shapes.find(fingerprint);
+  return found != baseline_.shapes.end() ? &found->second : nullptr;
+}
+
+std::optional<ChangedShape> Comparison::change_in(const Shape& shape, Change change) const {
+  const EarlierShape* before = earlier(shape.fingerprint);
+  if (change == kNew && before == nullptr) {
+    return ChangedShape{shape.fingerprint, &shape, nullptr, std::nullopt, shape.figures.total_ms.value_or(0)};
+  }
+  if (change == kSlower && before != nullptr) return if_slower(shape, *before);
+  if (change == kMoreFrequent && before != nullptr)
+    return if_more_frequent(shape, *before, span_ratio_.value_or(1));
+  return std::nullopt;
+}
+
+std::vector<std::string> Comparison::changes_of(const Shape& shape) const {
+  std::vector<std::string> names;
+  for (const Change change : kChanges) {
+    if (change_in(shape, change)) names.emplace_back(kChangeNames[change]);
+  }
+  return names;
+}
+
+}  // namespace rk::cli

@@ -1,0 +1,47 @@
+// What has changed since a baseline.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "cli/report/baseline.h"
+#include "cli/report/totals.h"
+
+namespace rk::cli {
+
+enum Change : uint8_t { kNew, kGone, kSlower, kMoreFrequent };
+inline constexpr std::array kChanges = {kNew, kGone, kSlower, kMoreFrequent};
+inline constexpr std::array<std::string_view, 4> kChangeNames = {"new", "gone", "slower", "more_frequent"};
+
+struct ChangedShape {
+  uint64_t fingerprint;
+  const Shape* now;             // Null if it is gone.
+  const EarlierShape* before;   // Null if it is new.
+  std::optional<double> ratio;  // Of the mean, or of the frequency.
+  double added_ms;
+};
+
+class Comparison {
+ public:
+  Comparison(const Baseline& baseline, const Totals& totals);
+
+  const Baseline& baseline() const { return baseline_; }
+  const EarlierShape* earlier(uint64_t fingerprint) const;
+  std::vector<std::string> changes_of(const Shape& shape) const;
+
+  // What matters most comes first.
+  const std::vector<ChangedShape>& shapes(Change change) const { return shapes_[change]; }
+
+  // This log's length over the baseline's. Nothing if either has no times or spans under a second.
+  std::optional<double> span_ratio() const { return span_ratio_; }
+
+ private:
+  std::optional<ChangedShape> change_in(const Shape& shape, Change change) const;
+
+  const Baseline& baseline_;
+  std::optional<double> span_ratio_;
+  std::array<std::vector<ChangedShape>, kChanges.size()> shapes_;
+};
+
+}  // namespace rk::cli

@@ -1,0 +1,60 @@
+#include "cli/report/latencies.h"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace rk::cli {
+namespace {
+
+// The exponent, and 6 of the mantissa's 23 bits.
+uint32_t key_of(const Latencies::Bucket& bucket) { return std::bit_cast<uint32_t>(bucket.longest_ms) >> 17; }
+
+}  // namespace
+
+void Latencies::add_bucket(Bucket bucket) {
+  const auto place = std::ranges::lower_bound(buckets_, key_of(bucket), {}, key_of);
+  if (place != buckets_.end() && key_of(*place) == key_of(bucket) &&
+      place->calls <= UINT32_MAX - bucket.calls) {
+    place->longest_ms = std::max(place->longest_ms, bucket.longest_ms);
+    place->calls += bucket.calls;
+    return;
+  }
+  const auto index = place - buckets_.begin();
+  // These are most of the program's memory, so they do not double.
+  if (buckets_.size() == buckets_.capacity()) buckets_.reserve(buckets_.size() * 5 / 4 + 2);
+  buckets_.insert(buckets_.begin() + index, bucket);
+}
+
+void Latencies::add(double ms) {
+  add_bucket({static_cast<float>(ms), 1});
+  ++calls_;
+  total_ms_ += ms;
+  max_ms_ = std::max(max_ms_, ms);
+}
+
+void Latencies::merge(const Latencies& other) {
+  for (const Bucket bucket : other.buckets_) add_bucket(bucket);
+  calls_ += other.calls_;
+  total_ms_ += other.total_ms_;
+  max_ms_ = std::max(max_ms_, other.max_ms_);
+}
+
+std::optional<double> Latencies::mean_ms() const {
+  return calls_ > 0 ? std::optional(total_ms_ / static_cast<double>(calls_)) : std::nullopt;
+}
+
+std::optional<double> Latencies::max_ms() const { return calls_ > 0 ? std::optional(max_ms_) : std::nullopt; }
+
+std::optional<double> Latencies::percentile_ms(unsigned percent) const {
+  uint64_t calls = 0;
+  for (const Bucket& bucket : buckets_) {
+    calls += bucket.calls;
+    if (calls * 100 < calls_ * percent) continue;
+    // The server logs microseconds, so further digits are the float's own.
+    return calls == calls_ ? max_ms_ : std::min(std::round(bucket.longest_ms * 1e3) / 1e3, max_ms_);
+  }
+  return std::nullopt;
+}
+
+}  // namespace rk::cli

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace rk::cli {
+
+// The durations of timed calls, in 64 buckets for each doubling. Size follows their range, not their number.
+class Latencies {
+ public:
+  struct Bucket {
+    float longest_ms;
+    uint32_t calls;
+  };
+
+  void add(double ms);
+  void merge(const Latencies& other);
+
+  uint64_t calls() const { return calls_; }
+  std::span<const Bucket> buckets() const { return buckets_; }
+
+  std::optional<double> mean_ms() const;
+  std::optional<double> max_ms() const;
+  // A logged duration that is at least percentile_disc's, and at most 1/64 above it.
+  std::optional<double> percentile_ms(unsigned percent) const;
+
+ private:
+  void add_bucket(Bucket bucket);
+
+  std::vector<Bucket> buckets_;  // Sorted, and none empty.
+  uint64_t calls_ = 0;
+  double total_ms_ = 0;
+  double max_ms_ = 0;
+};
+
+}  // namespace rk::cli

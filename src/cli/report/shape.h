@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cli/report/latencies.h"
+#include "cli/report/timeline.h"
+#include "rk_fingerprint/log.h"
+
+namespace rk::cli {
+
+struct Figures {
+  uint64_t calls = 0;  // With those that failed.
+  uint64_t errors = 0;
+  // All logged time. That of a failed call, or of a parse or fetch apart from its call, is no latency.
+  std::optional<double> total_ms;
+  Latencies latencies;
+  Timeline timeline;
+
+  void add(const rk_log_entry& call);
+  void merge(const Figures& other);
+};
+
+// The first few distinct names.
+class Names {
+ public:
+  static constexpr size_t kMaxBytes = 300;
+
+  void add(rk_bytes name);
+
+  // Sorted. If there were more, "..." is last.
+  std::vector<std::string> list() const;
+
+ private:
+  std::string names_;  // Each ends in a zero byte.
+  bool has_more_ = false;
+};
+
+struct Shape {
+  uint64_t fingerprint = 0;
+  std::string text;
+  bool is_text_cut = false;
+  // Earlier calls may have been counted among the shapes that did not fit.
+  bool is_partial = false;
+  bool has_syntax_error = false;
+  Figures figures;
+  Names users;
+  Names databases;
+  Names applications;
+  std::string example;
+  std::optional<double> example_ms;
+
+  // The normalizer cannot tell what in invalid SQL is a value: WHERE name = Ann Lee. One success proves it
+  // valid.
+  bool may_hold_values() const { return has_syntax_error && figures.errors >= figures.calls; }
+};
+
+}  // namespace rk::cli

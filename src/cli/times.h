@@ -1,0 +1,37 @@
+// Times, as microseconds since 1970.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "rk_fingerprint/log.h"
+
+namespace rk::cli {
+
+inline constexpr int64_t kSecond = 1'000'000;
+
+struct Time {
+  int64_t microseconds = 0;
+  // Seconds east of UTC. Without it, `microseconds` counts a wall clock as if it were UTC.
+  std::optional<int32_t> offset;
+
+  int64_t on_wall_clock() const { return microseconds + offset.value_or(0) * kSecond; }
+};
+
+inline std::optional<Time> time_of(const rk_log_entry& entry) {
+  if (entry.clock == RK_LOG_NO_TIME) return std::nullopt;
+  return Time{entry.time, entry.clock == RK_LOG_UTC ? std::optional(entry.utc_offset) : std::nullopt};
+}
+
+// "2026-03-01", "2026-03-01 14:05", "2026-03-01T14:05:09.25Z", "2026-03-01 14:05 +05:30" and the like.
+std::optional<Time> parse_time(std::string_view text);
+
+// "2026-03-01T14:05:09.250+01:00"
+std::string iso_time(Time time);
+
+// "2026-03-01 14:05:09 +01:00"
+std::string readable_time(Time time);
+
+}  // namespace rk::cli
