@@ -1,12 +1,10 @@
-"""Loads a log's statements into the table `logged`, and prints what the extension makes of them."""
-import itertools
+"""Loads the demo server's log into the table `logged`, and prints what the extension makes of them."""
 import shutil
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
 from psycopg2.extensions import cursor as Cursor
 
 TOP = 15
-PIECE_CHARACTERS = 64 << 20
 MIN_QUERY_WIDTH = 60
 WIDTH_WITHOUT_TERMINAL = 200
 
@@ -38,35 +36,9 @@ SELECT count(*) AS statements, min(query) AS example
  LIMIT 5"""
 
 
-def pieces(lines: Iterable[str], characters: int) -> Iterator[str]:
-    """Splits only between entries."""
-    piece: list[str] = []
-    size = 0
-    for line in lines:
-        if size >= characters and not line.startswith("\t"):
-            yield "".join(piece)
-            piece, size = [], 0
-        piece.append(line)
-        size += len(line)
-    yield "".join(piece)
-
-
-def storable(text: str) -> str:
-    """JSON escapes can spell what a text value cannot hold."""
-    return text.replace("\0", "").encode(errors="replace").decode()
-
-
-def load(cursor: Cursor, lines: Iterable[str], piece_characters: int = PIECE_CHARACTERS) -> int:
-    """Returns the number of rows. Each piece is read with the next, which may hold some of its durations."""
-    cursor.execute("CREATE UNLOGGED TABLE logged (is_call boolean, duration_ms double precision, query text)")
-    rows = 0
-    for piece, following in itertools.pairwise(itertools.chain(pieces(lines, piece_characters), [""])):
-        # The first line break keeps a log that was cut from passing for a lone message.
-        cursor.execute("INSERT INTO logged SELECT phase IN ('statement', 'execute'), duration_ms, query"
-                       " FROM rk_log_statements(%s) WHERE line - 1 <= %s",
-                       (storable(f"\n{piece}{following}"), piece.count("\n") + (not piece.endswith("\n"))))
-        rows += cursor.rowcount
-    return rows
+def load(cursor: Cursor, log: str) -> None:
+    cursor.execute("CREATE UNLOGGED TABLE logged AS SELECT phase IN ('statement', 'execute') AS is_call, duration_ms,"
+                   " query FROM rk_log_statements(%s)", (log,))
 
 
 def figure(value: float | None) -> str:
@@ -91,13 +63,10 @@ def print_table(cursor: Cursor, title: str) -> None:
 
 
 def print_top_shapes(cursor: Cursor) -> None:
-    cursor.execute("SELECT count(*) FILTER (WHERE is_call), count(DISTINCT rk_fingerprint(query)), count(duration_ms)"
-                   " FROM logged")
-    [(calls, shapes, durations)] = cursor.fetchall()
+    cursor.execute("SELECT count(*) FILTER (WHERE is_call), count(DISTINCT rk_fingerprint(query)) FROM logged")
+    [(calls, shapes)] = cursor.fetchall()
     cursor.execute(TOP_SHAPES, (TOP,))
     print_table(cursor, f"Top query shapes in the log (calls: {calls:,}, shapes: {shapes:,})")
-    if not durations:
-        print("\nThe log has no times. For those, set log_duration = on or log_min_duration_statement = 0.")
 
 
 def print_regrouped_statements(cursor: Cursor, database: str) -> None:

@@ -1,4 +1,4 @@
-"""Builds the Debian package and the PGXN archive. Both take their version from the control file."""
+"""Builds the Debian packages and the PGXN archive. All take their version from the control file."""
 import json
 import os
 import re
@@ -6,10 +6,12 @@ import shutil
 import subprocess
 import tempfile
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from string import Template
 
-from devtools.build import ROOT, install_extension, pg_config, run_quietly
+from devtools.build import ROOT, chosen_server, install_extension, run_quietly
+from devtools.program import install_program
 
 # Named, so that a log or a dump left in the checkout is not published.
 SOURCES = ["LICENSE", "README.md", "Makefile", "CMakeLists.txt", "rk_fingerprint.control", "setup.cfg", ".ci",
@@ -51,25 +53,23 @@ def build_pgxn_archive(folder: Path) -> Path:
     return path
 
 
-def library_dependencies(library: Path, workplace: Path) -> str:
+def library_dependencies(binary: Path, workplace: Path) -> str:
     # dpkg-shlibdeps insists on a source package's control file, though it needs nothing from it.
     (workplace / "debian").mkdir()
     (workplace / "debian/control").touch()
-    done = subprocess.run(["dpkg-shlibdeps", "-O", "--warnings=0", library], cwd=workplace, check=True,
+    done = subprocess.run(["dpkg-shlibdeps", "-O", "--warnings=0", binary], cwd=workplace, check=True,
                           stdout=subprocess.PIPE, text=True)
     return done.stdout.strip().removeprefix("shlibs:Depends=")
 
 
-def build_debian_package(folder: Path) -> Path:
-    major = re.findall(r"\d+", pg_config("--version"))[0]
-    package = f"postgresql-{major}-rk-fingerprint"
+def build_deb(folder: Path, package: str, template: str, install: Callable[[Path], Path], **values: object) -> Path:
+    """install(tree) puts the files in place, and returns the one that was compiled."""
     architecture = subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip()
     path = folder / f"{package}_{extension_version()}-1_{architecture}.deb"
     with tempfile.TemporaryDirectory() as temporary:
         tree = Path(temporary, "tree")
-        install_extension(tree)
-        [library] = tree.rglob("rk_fingerprint.so")
-        run_quietly("strip", "--strip-unneeded", library)
+        binary = install(tree)
+        run_quietly("strip", "--strip-unneeded", binary)
         documents = tree / "usr/share/doc" / package
         for name in ("docs", "monitoring"):
             shutil.copytree(ROOT / name, documents / name)
@@ -79,12 +79,26 @@ def build_debian_package(folder: Path) -> Path:
         size = sum(file.stat().st_size for file in tree.rglob("*") if file.is_file())
         (tree / "DEBIAN").mkdir()
         (tree / "DEBIAN/control").write_text(filled_template(
-            "debian-control.in", package=package, architecture=architecture, major=major, maintainer=maintainer(),
-            kilobytes=size // 1024 + 1, libraries=library_dependencies(library, Path(temporary))))
+            template, package=package, architecture=architecture, maintainer=maintainer(), kilobytes=size // 1024 + 1,
+            libraries=library_dependencies(binary, Path(temporary)), **values))
         for entry in [tree, *tree.rglob("*")]:
-            entry.chmod(0o755 if entry.is_dir() else 0o644)
+            entry.chmod(0o755 if entry.is_dir() or entry.parent == tree / "usr/bin" else 0o644)
         run_quietly("dpkg-deb", "--root-owner-group", "--build", tree, path)
     return path
+
+
+def build_debian_package(folder: Path) -> Path:
+    def install(tree: Path) -> Path:
+        install_extension(tree)
+        [library] = tree.rglob("rk_fingerprint.so")
+        return library
+
+    major = chosen_server().major
+    return build_deb(folder, f"postgresql-{major}-rk-fingerprint", "debian-control.in", install, major=major)
+
+
+def build_program_package(folder: Path) -> Path:
+    return build_deb(folder, "rk-fingerprint", "debian-control-program.in", lambda tree: install_program(tree / "usr"))
 
 
 if __name__ == "__main__":
@@ -93,5 +107,6 @@ if __name__ == "__main__":
     print(build_pgxn_archive(dist).relative_to(ROOT))
     if shutil.which("dpkg-deb"):
         print(build_debian_package(dist).relative_to(ROOT))
+        print(build_program_package(dist).relative_to(ROOT))
     else:
         print("No Debian package was built: this machine has no dpkg-deb.")

@@ -9,7 +9,9 @@ import pytest
 
 from devtools.build import JOBS, ROOT, cmake_build, pg_config, run_quietly
 from devtools.cluster import throwaway_cluster
-from devtools.packages import build_debian_package, build_pgxn_archive, extension_version, source_files
+from devtools.packages import (build_debian_package, build_pgxn_archive, build_program_package, extension_version,
+                               source_files)
+from devtools.program import build_program
 from devtools.workload import traffic
 from docs_pages import examples, run_examples
 
@@ -51,6 +53,17 @@ def test_debian_package(tmp_path, connect):
     assert (name, version) == (f"{server}-rk-fingerprint", f"{extension_version()}-1")
     assert {server, "libstdc++6"} <= set(depends.replace(",", "").split())
     check_first_example(lambda stage: run_quietly("dpkg-deb", "--extract", package, stage), connect)
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-deb"), reason="needs Debian's tools")
+def test_debian_package_of_the_program(tmp_path):
+    package = build_program_package(tmp_path)
+    name, depends = output("dpkg-deb", "--show", "--showformat=${Package}\n${Depends}", package).split("\n")
+    assert name == "rk-fingerprint" and "libarchive" in depends and "postgres" not in depends
+    run_quietly("dpkg-deb", "--extract", package, tmp_path)
+    program = tmp_path / "usr/bin/rk-fingerprint"
+    assert output(program, "--version").startswith(f"rk-fingerprint {extension_version()},")
+    assert output(program, "normalize", input="SELECT 42") == "133e29c259096231\tselect $1\n"
 
 
 def test_archive_metadata(unpacked_archive):
@@ -99,7 +112,9 @@ def test_only_the_entry_points_are_exported(db):
 def test_c_library(db, tmp_path):
     # The unit tests' build has compiled the core already.
     build = cmake_build("unit", "RK_TESTS=ON", target="rk_fingerprint")
+    build_program()
     run_quietly("cmake", "--install", build, "--prefix", tmp_path)
+    assert os.access(tmp_path / "bin/rk-fingerprint", os.X_OK)
     [description] = tmp_path.rglob("rk_fingerprint.pc")
     libraries = description.parents[1]
     environment = os.environ | {"PKG_CONFIG_PATH": str(description.parent), "LD_LIBRARY_PATH": str(libraries)}
