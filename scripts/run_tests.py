@@ -15,8 +15,9 @@ from devtools.cluster import Cluster, throwaway_cluster
 
 DEFAULT_SUITES = ["unit", "regress", "integration"]
 FIRST_RELEASE = "0.1.0"
+PYTEST_FOUND_NO_TESTS = 5
 QUERY_ID_ON = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id": "on",
-               "rk_fingerprint.query_id_fold": "aliases"}
+               "rk_fingerprint.query_id_fold": "orm", "compute_query_id": "regress"}
 
 
 class Tally(NamedTuple):
@@ -36,14 +37,16 @@ def tally_of(passed: int, failed: int, exit_code: int) -> Tally:
     return Tally(passed, max(failed, int(exit_code != 0 or passed == 0)))
 
 
-def run_with_junit_report(command: list[str], report_option: str) -> Tally:
+def run_with_junit_report(command: list[str], report_option: str, may_run_nothing: bool = False) -> Tally:
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.xml")
         exit_code = subprocess.call([*command, f"{report_option}{report}"], cwd=ROOT)
         cases = list(ElementTree.parse(report).iter("testcase")) if report.exists() else []
     outcomes = [{child.tag for child in case} for case in cases]
-    return tally_of(sum(not tags & {"failure", "error", "skipped"} for tags in outcomes),
-                    sum(bool(tags & {"failure", "error"}) for tags in outcomes), exit_code)
+    passed = sum(not tags & {"failure", "error", "skipped"} for tags in outcomes)
+    if may_run_nothing and exit_code in (0, PYTEST_FOUND_NO_TESTS):
+        return Tally(passed, 0)
+    return tally_of(passed, sum(bool(tags & {"failure", "error"}) for tags in outcomes), exit_code)
 
 
 def googletest(build: str, *definitions: str) -> Tally:
@@ -52,7 +55,8 @@ def googletest(build: str, *definitions: str) -> Tally:
 
 
 def pytest(*files: str) -> Tally:
-    return run_with_junit_report([sys.executable, "-m", "pytest", "-q", *files], "--junitxml=")
+    """All the tests of a file can be for another server, or for make soak."""
+    return run_with_junit_report([sys.executable, "-m", "pytest", "-q", *files], "--junitxml=", bool(files))
 
 
 def installcheck(cluster: Cluster, *variables: str) -> Tally:

@@ -56,12 +56,19 @@ def test_databases_stay_apart(stats, session_of, new_database):
 
 
 def test_folds(stats, session_of):
-    for tenant in ("a", "b"):
-        session_of("postgres").rows(f"CREATE SCHEMA {tenant}; CREATE TABLE {tenant}.u (); SELECT * FROM {tenant}.u")
+    for tenant, columns in (("a", ""), ("b", "id int")):  # From 18, tables that look alike would share an entry.
+        session_of("postgres").rows(
+            f"CREATE SCHEMA {tenant}; CREATE TABLE {tenant}.u ({columns}); SELECT * FROM {tenant}.u")
     assert shape(stats, "SELECT * FROM a.u") == [(1, 0, 1)]
     assert [row[0] for row in shape(stats, "SELECT * FROM a.u", "{schemas}")] == [2]
     with pytest.raises(psycopg2.errors.InvalidParameterValue, match="nonsense"):
         stats.rows("SELECT * FROM rk_statements('{nonsense}')")
+
+
+def test_all_calls_of_an_entry_go_to_its_first_text(stats, session_of):
+    session_of("postgres").rows("CREATE TABLE u (id int); SELECT min(id) FROM t x; SELECT min(id) FROM u x")
+    calls = [sum(row[0] for row in shape(stats, f"SELECT min(id) FROM {table} x")) for table in ("t", "u")]
+    assert calls == ([2, 0] if stats.cluster.server.major >= 18 else [1, 1])
 
 
 def test_sums_equal_those_of_the_top_level_entries(stats, session_of):
