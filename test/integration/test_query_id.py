@@ -218,12 +218,14 @@ def test_the_memos_with_more_shapes_than_they_hold(app, stats):
 
 def test_the_memos_tell_apart_all_that_the_function_does(app, stats):
     templates = ["SELECT {}, {} FROM t x WHERE id = 1", "SELECT id FROM t WHERE id::text IN (({})::text, ({})::text)",
-                 "SELECT rank() OVER (ORDER BY {}), {}", "SELECT array_agg(id ORDER BY {}, {}) FROM t",
+                 "SELECT 1 GROUP BY ({}, {}) IS NULL", "SELECT bpchar({}), {}",
                  "SELECT {} IS NULL FROM t GROUP BY 1 /* {} */", 'SELECT {} AS "a {} "',
                  "SELECT @id, {} FROM t", "SELECT @ id, {} FROM t", "SELECT (ARRAY[1])[:2], {}"]
     values = ["1", "2", "1.5", "10", "-1", "1e1", "''", "'1'", "'a'' 1'", "E'\\' 2'", "$$ 3 $$", "NULL", "1 + 1"]
     generator = random.Random(1)
-    queries = [generator.choice(templates).format(*generator.choices(values, k=2)) for _ in range(2000)]
+    # A number that is too long to stay must not teach the memo that none does.
+    queries = [f"SELECT bpchar({number})" for number in (1.5, 2.5, 12345678901, 5, 6)]
+    queries += [generator.choice(templates).format(*generator.choices(values, k=2)) for _ in range(2000)]
     for folds in ("", "aliases", "orm", "templates"):
         check_against_the_function(app, stats, queries, folds)
 

@@ -65,7 +65,9 @@ static rk_status fingerprint_by_shape(rk_bytes query, uint32_t folds, uint64_t* 
   return status;
 }
 
-/* The server takes the 1 of `OVER (ORDER BY 1)` for a constant, but normalized text keeps it. So try others.
+/*
+ * In `bpchar(5)` the server sees a call with a constant, and normalized text a type whose length stays. Only
+ * small integers ever stay, so putting in others shows whether any place in the skeleton keeps its number.
  */
 static pg_noinline rk_status check_numbers(const RkSkeleton* skeleton, uint32_t folds, uint64_t shape,
                                            bool* numbers_matter) {

@@ -65,9 +65,12 @@ uint64_t rk_hash_skeleton(const RkSkeleton* skeleton, uint64_t seed) {
 rk_bytes rk_text_with_other_numbers(const RkSkeleton* skeleton, char buffer[RK_SKELETON_MAX_BYTES]) {
   memcpy(buffer, skeleton->text.data, skeleton->text.size);
   for (int i = 0; i < skeleton->hole_count; i++) {
-    for (int at = skeleton->holes[i].begin; at < skeleton->holes[i].end; at++) {
-      if (is_digit(buffer[at])) buffer[at] = buffer[at] == '1' ? '2' : '1';
-    }
+    char* number = buffer + skeleton->holes[i].begin;
+    const char other = *number == '1' ? '2' : '1';
+
+    if (number[-1] == '\'') continue;
+    memset(number, ' ', skeleton->holes[i].end - skeleton->holes[i].begin);
+    *number = other;
   }
   return (rk_bytes){buffer, skeleton->text.size};
 }

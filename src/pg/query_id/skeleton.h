@@ -31,7 +31,7 @@ extern bool rk_find_skeleton(rk_bytes text, const char* source, const JumbleStat
 
 extern uint64_t rk_hash_skeleton(const RkSkeleton* skeleton, uint64_t seed);
 
-/* Copies the text to `buffer`, with every digit in a hole changed. */
+/* Copies the text to `buffer`, with another number of one digit in place of each that is a hole. */
 extern rk_bytes rk_text_with_other_numbers(const RkSkeleton* skeleton, char buffer[RK_SKELETON_MAX_BYTES]);
 
 #endif
