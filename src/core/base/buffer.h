@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
@@ -46,14 +47,18 @@ class Buffer {
   T* end() { return data_ + size_; }
   const T* begin() const { return data_; }
   const T* end() const { return data_ + size_; }
-  T& operator[](size_t index) { return data_[index]; }
-  const T& operator[](size_t index) const { return data_[index]; }
-  T& back() { return data_[size_ - 1]; }
-  const T& back() const { return data_[size_ - 1]; }
+  // The index may be past size(), as far as reserve() made room.
+  T& operator[](size_t index) { return data_[checked(index)]; }
+  const T& operator[](size_t index) const { return data_[checked(index)]; }
+  T& back() { return (*this)[size_ - 1]; }
+  const T& back() const { return (*this)[size_ - 1]; }
   std::span<const T> span() const { return {data_, size_}; }
 
   void clear() { size_ = 0; }
-  void pop_back() { --size_; }
+  void pop_back() {
+    assert(!empty());
+    --size_;
+  }
 
   // Keeps the contents up to the old capacity, so callers may write past size() and resize afterwards.
   void reserve(size_t count) {
@@ -79,6 +84,7 @@ class Buffer {
 
   // `values` must not point into this buffer.
   void append(std::span<const T> values, Interrupt& interrupt) {
+    assert(values.empty() || !holds(values.data()));
     reserve(size_ + values.size());
     interrupt.in_slices(values.size(), [&](size_t from, size_t to) {
       std::memcpy(data_ + size_ + from, values.data() + from, (to - from) * sizeof(T));
@@ -87,10 +93,21 @@ class Buffer {
   }
 
  private:
+  // AddressSanitizer cannot see an overrun of the inline storage.
+  size_t checked(size_t index) const {
+    assert(index < capacity_);
+    return index;
+  }
+
+  bool holds(const T* element) const {
+    return reinterpret_cast<uintptr_t>(element) - reinterpret_cast<uintptr_t>(data_) < capacity_ * sizeof(T);
+  }
+
   T* inline_data() { return reinterpret_cast<T*>(inline_); }
 
   [[gnu::noinline]] void grow(size_t count) {
-    count = std::max(count, capacity_ + capacity_ / 2 + 4);
+    constexpr size_t kMinGrowth = 4;
+    count = std::max(count, capacity_ + capacity_ / 2 + kMinGrowth);
     if (count > PTRDIFF_MAX / sizeof(T)) throw std::bad_alloc();
     const bool on_heap = capacity_ > kInline;
     void* grown = std::realloc(on_heap ? data_ : nullptr, count * sizeof(T));

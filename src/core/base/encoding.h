@@ -20,6 +20,8 @@ class Encoding {
 
   // From 1 to 4. Damaged text may hold fewer bytes than this promises, so callers clamp.
   constexpr unsigned char_length(uint8_t first) const {
+    // The single shifts of EUC, which start a character of the second and the third supplementary set.
+    constexpr uint8_t kShift2 = 0x8E, kShift3 = 0x8F;
     if (first < 0x80) return 1;
     switch (family_) {
       case kSingleByte:
@@ -27,11 +29,11 @@ class Encoding {
       case kUtf8:
         return first < 0xC0 ? 1 : first < 0xE0 ? 2 : first < 0xF0 ? 3 : first < 0xF8 ? 4 : 1;
       case kEuc:
-        return first == 0x8F ? 3 : 2;
+        return first == kShift3 ? 3 : 2;
       case kEucCn:
         return 2;
       case kEucTw:
-        return first == 0x8E ? 4 : first == 0x8F ? 3 : 2;
+        return first == kShift2 ? 4 : first == kShift3 ? 3 : 2;
       case kMule:
         if (first >= 0x81 && first <= 0x8D) return 2;
         if (first >= 0x90 && first <= 0x9B) return 3;

@@ -1,5 +1,10 @@
+// The 9 bytes "select $1" are two digits, read little-endian: d0 = "select " and d1 = "$1". Their hash is
+// 9 * B + d0 * B^2 + d1 * B^3, modulo 2^61 - 1, where B is kBase. test/unit/hash_test.cpp checks each length
+// against that definition.
 #include "core/hash/polynomial.h"
 
+#include <algorithm>
+#include <cassert>
 #include <array>
 #include <bit>
 #include <cstring>
@@ -11,8 +16,6 @@ namespace {
 
 static_assert(std::endian::native == std::endian::little, "digits are read by plain loads");
 
-// Seven bytes are the most that stay below the modulus.
-constexpr size_t kDigitBytes = 7;
 constexpr size_t kBlockDigits = kBlockBytes / kDigitBytes;
 
 // A run of blocks is summed from a table of powers, with no chain from one product to the next.
@@ -36,7 +39,8 @@ uint64_t load(const char* bytes) {
 // Each product is below 2^117, so a whole run stays below 2^123.
 [[gnu::always_inline]] inline uint128 block_sum(const char* block, size_t place_in_run) {
   const uint64_t* powers = &kPowers[place_in_run * kBlockDigits];
-  uint128 sum = uint128{load(block + kBlockBytes - 8) >> 8} * powers[kBlockDigits - 1];
+  // A load takes one byte more than a digit. For the last digit that is the one before, to stay in the block.
+  uint128 sum = uint128{load(block + kBlockBytes - sizeof(uint64_t)) >> 8} * powers[kBlockDigits - 1];
   for (size_t digit = 0; digit + 1 < kBlockDigits; ++digit) {
     sum += uint128{load(block + digit * kDigitBytes) & (UINT64_MAX >> 8)} * powers[digit];
   }
@@ -75,12 +79,7 @@ uint64_t polynomial(std::string_view data, Interrupt& interrupt) {
 }
 
 uint64_t polynomial_of_padded(std::string_view data, Interrupt& interrupt) {
-  if (data.size() < kRunBytes) {
-    uint128 sum = uint128{data.size()} * kBase;
-    for (size_t block = 0; block * kBlockBytes < data.size(); ++block)
-      sum += block_sum(&data[block * kBlockBytes], block);
-    return reduce_wide(sum);
-  }
+  assert(std::all_of(data.end(), data.end() + kBlockBytes, [](char c) { return c == 0; }));
   const size_t in_last_run = data.size() % kRunBytes;
   const size_t blocks = (in_last_run + kBlockBytes - 1) / kBlockBytes;
   return finish(data, run_sum(data.data() + (data.size() - in_last_run), blocks), interrupt);

@@ -1,6 +1,7 @@
 // Hashes of a window that slides. docs/similarity-formats.md defines those that are stored.
 #pragma once
 
+#include <cassert>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -15,12 +16,9 @@ namespace rk::hash {
 class RollingHash {
  public:
   // `base` is at most kBase. Stored hashes use kBase.
-  explicit RollingHash(size_t window, uint64_t base = kBase) : window_(window), base_(base) {
-    uint64_t power = 1;
-    for (uint64_t square = base; window != 0; window >>= 1, square = multiply(square, square)) {
-      if (window & 1) power = multiply(power, square);
-    }
-    leaving_factor_ = reduce(kModulus - power);
+  explicit RollingHash(size_t window, uint64_t base = kBase)
+      : window_(window), base_(base), leaving_factor_(reduce(kModulus - base_power(window, base))) {
+    assert(window > 0 && base <= kBase);
   }
 
   // The hash, to kBase, of a sequence one symbol longer. The empty sequence hashes to 0.
@@ -65,8 +63,10 @@ class RollingHash {
  private:
   // Congruent to value * factor, and at most value * factor / 2^61 + 2^61. The factor is below 2^61.
   static uint64_t product(uint64_t value, uint64_t factor) {
-    const uint128 shifted = uint128{value} * (factor << 3);
-    return static_cast<uint64_t>(shifted >> 64) + (static_cast<uint64_t>(shifted) >> 3);
+    // With the factor shifted up, the two halves of the product are its parts above and below bit 61.
+    constexpr unsigned kSpareBits = 64 - kModulusBits;
+    const uint128 shifted = uint128{value} * (factor << kSpareBits);
+    return static_cast<uint64_t>(shifted >> 64) + (static_cast<uint64_t>(shifted) >> kSpareBits);
   }
 
   size_t window_;

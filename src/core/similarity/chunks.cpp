@@ -1,6 +1,12 @@
 // FastCDC's Gear hash and its step of several bytes, but not its skipping, which makes each cut depend on the
 // one before, so that an edit can shift a long run of them. Here a cut depends only on the bytes just before
 // it.
+//
+//   marks (^), with a minimum size of 4   .....^.^..^......^...
+//   cuts                                       |           |
+//
+// The second and third marks are too close to the mark before. Tested against the definition in
+// test/unit/similarity/chunks_test.cpp.
 #include "core/similarity/chunks.h"
 
 #include <algorithm>
@@ -66,18 +72,18 @@ class MarkScanner {
 // Decides which marks are cuts: those with a clear run before them.
 class Spacing {
  public:
-  explicit Spacing(size_t least) : least_(least) {}
+  explicit Spacing(size_t min_size) : min_size_(min_size) {}
 
   bool admits(size_t position, uint64_t hash) {
     // Text that every record of a file repeats can be a mark. Counted each time, it would block every cut.
-    const bool is_echo = hash == last_hash_ && position - last_mark_ < least_;
+    const bool is_repeat = hash == last_hash_ && position - last_mark_ < min_size_;
     last_hash_ = hash;
     last_mark_ = position;
-    return !is_echo && position - std::exchange(last_counted_, position) >= least_;
+    return !is_repeat && position - std::exchange(last_counted_, position) >= min_size_;
   }
 
  private:
-  const size_t least_;
+  const size_t min_size_;
   uint64_t last_hash_ = UINT64_MAX;
   size_t last_mark_ = 0;
   size_t last_counted_ = 0;
@@ -88,18 +94,18 @@ class Spacing {
 Buffer<Chunk> chunks(std::string_view data, int64_t average_size, Interrupt& interrupt) {
   const size_t average = checked_size("average_size", average_size, kMinAverageChunk, kMaxAverageChunk);
   check_input_size(data.size());
-  const size_t least = average / 4, most = average * 8;
+  const size_t min_size = average / 4, max_size = average * 8;
 
   // With x marks in an average chunk, x * exp(-x / 4) have a clear run before them. That is 1 for x = 1.43.
   MarkScanner scanner(data, UINT64_MAX / (100 * average) * 143);
-  Spacing spacing(least);
+  Spacing spacing(min_size);
   Buffer<Chunk> found;
   for (size_t start = 0; start < data.size();) {
-    const size_t limit = std::min(data.size(), start + most), from = scanner.position();
+    const size_t limit = std::min(data.size(), start + max_size), from = scanner.position();
     const bool at_mark = scanner.advance_to_mark(std::min(limit, from + Interrupt::kUnitsPerPoll));
     const size_t end = scanner.position();
     interrupt.advance(end - from);
-    if ((at_mark && spacing.admits(end, scanner.hash()) && end - start >= least) || end == limit) {
+    if ((at_mark && spacing.admits(end, scanner.hash()) && end - start >= min_size) || end == limit) {
       const uint64_t hash = hash::polynomial(data.substr(start, end - start), interrupt);
       found.push_back({static_cast<uint32_t>(start), static_cast<uint32_t>(end - start), hash});
       start = end;

@@ -19,10 +19,10 @@ inline void check_input_size(size_t bytes) {
   }
 }
 
-inline size_t checked_size(const char* name, int64_t value, int64_t least, int64_t most) {
-  if (value < least || value > most) {
-    throw InvalidArgument(std::string(name) + " must be between " + std::to_string(least) + " and " +
-                          std::to_string(most) + ", not " + std::to_string(value));
+inline size_t checked_size(const char* name, int64_t value, int64_t min, int64_t max) {
+  if (value < min || value > max) {
+    throw InvalidArgument(std::string(name) + " must be between " + std::to_string(min) + " and " +
+                          std::to_string(max) + ", not " + std::to_string(value));
   }
   return value;
 }
@@ -30,7 +30,7 @@ inline size_t checked_size(const char* name, int64_t value, int64_t least, int64
 // Rows may overlap in the input, so their text together could be quadratic in it. This keeps it linear.
 class OutputBudget {
  public:
-  explicit OutputBudget(size_t input_bytes) : limit_(std::max(kLeastBytes, kTimesInput * input_bytes)) {}
+  explicit OutputBudget(size_t input_bytes) : limit_(std::max(kMinBytes, kTimesInput * input_bytes)) {}
 
   void spend(size_t bytes) {
     spent_ += bytes;
@@ -41,7 +41,7 @@ class OutputBudget {
   }
 
  private:
-  static constexpr size_t kLeastBytes = size_t{256} << 20;
+  static constexpr size_t kMinBytes = size_t{256} << 20;
   static constexpr size_t kTimesInput = 100;
 
   size_t limit_;

@@ -1,6 +1,10 @@
 // A binary search on the length, with three short cuts. The answer for a prefix is the first length to try. A
 // length that repeats shows how long the answer is at least and at most. And a longer repeat lies where the
 // shorter ones do, so later tries skip the rest of the text.
+//
+// In "banana", length 1 marks the five windows of "anana", and following the links of "ana" shows a repeat of
+// 3. So the answer is from 3 to 5, and only "anana" is read again. Tested in
+// test/unit/similarity/repeats_test.cpp.
 #include "core/similarity/longest_repeat.h"
 
 #include <algorithm>
@@ -87,7 +91,7 @@ class Search {
   // would have marked n + 1 windows in a row.
   void keep_marked_windows(size_t length) {
     ranges_.clear();
-    size_t in_a_row = 0, most_in_a_row = 0;
+    size_t in_a_row = 0, max_in_a_row = 0;
     for (size_t word = 0; word < repeated_.size(); ++word) {
       for (uint64_t bits = std::exchange(repeated_[word], 0); bits != 0; bits &= bits - 1) {
         const auto start = static_cast<uint32_t>(word * 64 + std::countr_zero(bits));
@@ -97,13 +101,13 @@ class Search {
           ranges_.push_back({start, start});
         }
         in_a_row = ranges_.back().end + 1 == end ? in_a_row + 1 : 1;
-        most_in_a_row = std::max(most_in_a_row, in_a_row);
+        max_in_a_row = std::max(max_in_a_row, in_a_row);
         ranges_.back().end = end;
       }
       interrupt_.advance(64);
     }
     best_ = {ranges_[0].begin, length};
-    at_most_ = std::min(at_most_, length + most_in_a_row - 1);
+    at_most_ = std::min(at_most_, length + max_in_a_row - 1);
   }
 
   const std::span<const Symbol> symbols_;

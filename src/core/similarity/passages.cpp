@@ -1,3 +1,6 @@
+// With windows of 3, a = "xabcdy" and b = "abcd": the windows abc and bcd of a link to those of b. Only abc
+// has different symbols before it on the two sides, so only it starts a match, which is extended to abcd.
+// Tested against brute force in test/unit/similarity/passages_test.cpp.
 #include "core/similarity/passages.h"
 
 #include <algorithm>
@@ -9,6 +12,9 @@
 
 namespace rk::similarity {
 namespace {
+
+// Finding a passage's place in the texts reads about this many characters.
+constexpr size_t kWorkPerPassage = 64;
 
 // In symbols, each start counted within its own text.
 struct Match {
@@ -158,7 +164,7 @@ Buffer<Passage> shared_passages(std::string_view a, std::string_view b, int64_t 
     const Excerpt text = in_a.excerpt(match.in_a, match.length);
     budget.spend(text.size);
     passages.push_back({text.start, in_b.excerpt(match.in_b, 1).start, text.length, text.offset, text.size});
-    interrupt.advance(64);
+    interrupt.advance(kWorkPerPassage);
   }
   return passages;
 }

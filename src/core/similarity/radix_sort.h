@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <algorithm>
 #include <bit>
 #include <cstddef>
@@ -15,27 +16,28 @@ namespace radix {
 
 constexpr size_t kInsertionItems = 24;
 constexpr size_t kCachedItems = size_t{1} << 15;
+constexpr int kStreamedBits = 10;
 
 // Buckets are left in scratch, nearly in order, and one insertion pass brings them home. Each level settles
 // at least 6 bits of the key, which bounds the depth.
 template <class T, class Key>
 void sort(T* items, T* scratch, size_t count, Key key, Interrupt& interrupt) {
-  uint64_t least = UINT64_MAX, most = 0;
+  uint64_t min_key = UINT64_MAX, max_key = 0;
   interrupt.in_slices(count, [&](size_t from, size_t to) {
     for (size_t i = from; i < to; ++i) {
-      least = std::min(least, key(items[i]));
-      most = std::max(most, key(items[i]));
+      min_key = std::min(min_key, key(items[i]));
+      max_key = std::max(max_key, key(items[i]));
     }
   });
-  if (least >= most) return;
+  if (min_key >= max_key) return;
 
   // About an item a bucket once they fit in the cache; before that, few enough buckets to write in streams.
-  const int bits = count <= kCachedItems ? static_cast<int>(std::bit_width(count)) + 1 : 10;
-  const int shift = std::max(0, static_cast<int>(std::bit_width(most - least)) - bits);
-  const auto bucket_of = [=](const T& item) { return (key(item) - least) >> shift; };
+  const int bits = count <= kCachedItems ? static_cast<int>(std::bit_width(count)) + 1 : kStreamedBits;
+  const int shift = std::max(0, static_cast<int>(std::bit_width(max_key - min_key)) - bits);
+  const auto bucket_of = [=](const T& item) { return (key(item) - min_key) >> shift; };
 
-  Buffer<uint32_t, 1024> buckets;
-  buckets.assign(((most - least) >> shift) + 1, 0, interrupt);
+  Buffer<uint32_t, size_t{1} << kStreamedBits> buckets;
+  buckets.assign(((max_key - min_key) >> shift) + 1, 0, interrupt);
   uint32_t* const next = buckets.data();
   interrupt.in_slices(count, [&](size_t from, size_t to) {
     for (size_t i = from; i < to; ++i) ++next[bucket_of(items[i])];
@@ -76,6 +78,7 @@ struct SignedOrder {
 // remain. Unlike std::sort it takes linear time and can be interrupted.
 template <class T, class Key>
 size_t sort_distinct(T* items, size_t count, Key key, Interrupt& interrupt) {
+  assert(count <= UINT32_MAX);
   if (count < 2) return count;
   radix::sort(items, LargeArray<T>::resident(count, interrupt).data(), count, key, interrupt);
   size_t kept = 1;

@@ -1,5 +1,6 @@
 #include "core/similarity/symbols.h"
 
+#include <cassert>
 #include <algorithm>
 #include <cstring>
 
@@ -17,7 +18,7 @@ struct Character {
 };
 
 Character utf8_character(const uint8_t* bytes, uint32_t size, size_t available) {
-  constexpr uint32_t kLeastCode[] = {0, 0, 0x80, 0x800, 0x10000};
+  constexpr uint32_t kMinCodeOfSize[] = {0, 0, 0x80, 0x800, 0x10000};
   const Character stray{kStrayByteCodes + bytes[0], 1};
   if (size == 1 || size > available) return stray;
   uint32_t code = bytes[0] & (0x7F >> size);
@@ -25,7 +26,7 @@ Character utf8_character(const uint8_t* bytes, uint32_t size, size_t available) 
     if ((bytes[i] & 0xC0) != 0x80) return stray;
     code = code << 6 | (bytes[i] & 0x3F);
   }
-  return code >= kLeastCode[size] && code < kStrayByteCodes ? Character{code, size} : stray;
+  return code >= kMinCodeOfSize[size] && code < kStrayByteCodes ? Character{code, size} : stray;
 }
 
 // Its code is folded, or is LooseRules::kIgnored, when the reading is loose.
@@ -116,6 +117,7 @@ Locator::Locator(std::string_view text, Reading reading, Interrupt& interrupt)
 }
 
 Excerpt Locator::excerpt(size_t first, size_t count) const {
+  assert(count > 0);
   const Excerpt head = character_of(first), tail = character_of(first + count - 1);
   return {head.start, tail.start + 1 - head.start, head.offset, tail.offset + tail.size - head.offset};
 }

@@ -2,10 +2,15 @@
 // windows are dealt by hash into partitions, each partition is linked in a table that stays in the cache, and
 // a last walk along the text collects the links and verifies them. Memory is read and written in streams
 // throughout.
+//
+//   text, with windows of 2   a b a b a b
+//   links                     - - 0 1 2
+//
+// Tested, with forced collisions too, in test/unit/similarity/repeats_test.cpp.
 #include "core/similarity/window_links.h"
 
+#include <cassert>
 #include <algorithm>
-#include <random>
 #include <unordered_map>
 #include <utility>
 #include <vector>
@@ -22,6 +27,16 @@ using hash::RollingHash;
 
 // The processor follows only a few streams by itself. This many entries ahead is the next cache line.
 constexpr size_t kLookAhead = 16;
+
+// Small partitions are quickest to link, but dealing slows down beyond some number of streams. There are more
+// only where a partition would outgrow the second-level cache.
+constexpr size_t kSmallPartition = 2048;
+constexpr size_t kQuickStreams = 256;
+constexpr size_t kLargePartition = size_t{1} << 16;
+
+size_t partitions_for(size_t windows) {
+  return std::max(std::min(windows / kSmallPartition + 1, kQuickStreams), windows / kLargePartition);
+}
 
 // Which entry last had each tag, within one partition at a time. Open addressing.
 class LastEntryTable {
@@ -88,8 +103,7 @@ class Linker {
   void run(uint32_t* links) {
     size_t windows = 0;
     for_each_range([&](uint32_t, size_t count) { windows += count; });
-    // As few streams as keep a partition near the size of the second-level cache.
-    const size_t partitions = std::max(std::min<size_t>(windows / 2048 + 1, 256), windows >> 16);
+    const size_t partitions = partitions_for(windows);
     entries_ = LargeArray<uint32_t>::resident(windows + kLookAhead, interrupt_);
     next_entry_.assign(partitions, 0, interrupt_);
 
@@ -132,7 +146,7 @@ class Linker {
   // keeping the tags until their places are known.
   void measure_partitions(uint32_t* partition_of) {
     for_each_hash([=, sizes = next_entry_.data(), count = next_entry_.size()](size_t start, uint64_t hash) {
-      const auto partition = static_cast<uint32_t>((hash >> 32) * count >> 29);
+      const auto partition = static_cast<uint32_t>((hash >> 32) * count >> (hash::kModulusBits - 32));
       partition_of[start] = partition;
       ++sizes[partition];
     });
@@ -207,7 +221,7 @@ class Linker {
   const RollingHash rolling_;
   Interrupt& interrupt_;
   LargeArray<uint32_t> entries_;      // One for each window: by partition, and within it in the text's order.
-  Buffer<uint32_t, 256> next_entry_;  // Of each partition.
+  Buffer<uint32_t, kQuickStreams> next_entry_;  // Of each partition.
   size_t verified_start_ = 0;         // The last pair that was equal. A window equals itself.
   size_t verified_other_ = 0;
   // For the latest window of a hash, the latest of each different window with that hash. Nearly always empty.
@@ -216,17 +230,10 @@ class Linker {
 
 }  // namespace
 
-uint64_t secret_base() {
-  static const uint64_t base = [] {
-    std::random_device device;
-    return std::uniform_int_distribution<uint64_t>(hash::kBase / 2, hash::kBase)(device);
-  }();
-  return base;
-}
-
 template <class Symbol>
 void link_windows(const Symbol* symbols, std::span<const Range> ranges, size_t length, uint32_t* links,
                   Interrupt& interrupt, uint64_t base) {
+  assert(std::ranges::adjacent_find(ranges, [](Range left, Range right) { return left.end > right.begin; }) == ranges.end());
   Linker<Symbol>(symbols, ranges, length, base, interrupt).run(links);
 }
 

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "core/base/interrupt.h"
+#include "core/hash/secret_base.h"
 
 namespace rk::similarity {
 
@@ -17,10 +18,6 @@ struct Range {
 
 inline constexpr uint32_t kNoLink = UINT32_MAX;
 
-// A base for hashes that are never stored. It is drawn once a process, so nobody can prepare text that
-// collides under it and makes link_windows slow.
-uint64_t secret_base();
-
 // For every window of `length` symbols that lies within one of `ranges`, sets links[its start] to the start
 // of the last such window before it that has the same symbols, or to kNoLink. Other links are left alone.
 //
@@ -28,6 +25,6 @@ uint64_t secret_base();
 // window.
 template <class Symbol>
 void link_windows(const Symbol* symbols, std::span<const Range> ranges, size_t length, uint32_t* links,
-                  Interrupt& interrupt, uint64_t base = secret_base());
+                  Interrupt& interrupt, uint64_t base = hash::secret_base());
 
 }  // namespace rk::similarity

@@ -22,7 +22,14 @@ namespace {
 // ties chooses among equal hashes, so it needs no code where positions are not kept.
 //
 // Hashes are taken in blocks of one window. A window is a suffix of one block and a prefix of the next, which
-// gives its minimum without a branch (van Herk's method).
+// gives its minimum without a branch (van Herk's method). With windows of 3:
+//
+//   hashes               5 2 7 | 6 9 1
+//   minima of suffixes   2 2 7 |
+//   minima of prefixes         | 6 6 1
+//   windows              2, then min(2, 6) = 2, min(7, 6) = 6, and 1
+//
+// Tested against the definition in test/unit/similarity/winnow_test.cpp.
 template <class Symbol>
 LargeArray<int64_t> window_minima(std::span<const Symbol> symbols, size_t gram, size_t window,
                                   Interrupt& interrupt) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/sql/lex/keyword_list.h"
+#include "core/sql/lex/lexer.h"
 
 namespace rk::sql {
 namespace {
@@ -49,7 +50,7 @@ constexpr Kind batch_kind_by_first_byte(char first) {
     default:
       if (is_digit(first)) return Kind::kNumber;
       // A byte order mark starts like a word.
-      return starts_word(first) && first != '\xEF' ? Kind::kName : Kind::kUnsure;
+      return starts_word(first) && first != kByteOrderMark[0] ? Kind::kName : Kind::kUnsure;
   }
 }
 

@@ -1,4 +1,8 @@
 // Finds a word's or an operator's kind by a perfect hash of its size and its first 8 bytes.
+//
+// For SELECT the key is the bytes "select\0\0". slot_of(key, 6) leads to an entry, whose own key is equal, so
+// the kind is the entry's. For `selects` the keys differ, so it is a name. Tested in
+// test/unit/sql/lexer_test.cpp and properties_test.cpp.
 #pragma once
 
 #include <cstddef>
@@ -14,10 +18,12 @@ struct KeywordTable {
   static constexpr size_t kSizeLimit = 64;
   static constexpr size_t kEntries = 256;
 
+  // Found by trying random odd numbers. The build fails if a new word makes two collide.
+  static constexpr uint64_t kMultiplier = 0x4dd45f513f77d6a1;
+
   // A key is the first bytes in lower case, padded with zeros. Equal keys in one slot have equal sizes.
-  // The multiplier came from trying random odd numbers. The build fails if a new word makes two collide.
   static constexpr size_t slot_of(uint64_t key, size_t size) {
-    return (key * 0x4dd45f513f77d6a1 >> (64 - kHashBits)) + size;
+    return (key * kMultiplier >> (64 - kHashBits)) + size;
   }
 
   // Above a kind's byte, these bits say when the token needs a closer look.

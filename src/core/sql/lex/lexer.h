@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <string_view>
 
 #include "core/base/interrupt.h"
@@ -35,7 +36,11 @@ class Lexer {
   const char* position() const { return at_; }
   std::string_view rest() const { return {at_, static_cast<size_t>(end_ - at_)}; }
 
-  void seek(const char* position) { signs_end_ = at_ = position; }
+  // `position` is between two tokens of the same text.
+  void seek(const char* position) {
+    assert(position <= end_);
+    signs_end_ = at_ = position;
+  }
 
   // The end of the `%s` or `%(name)s` that starts at `percent`, or null.
   const char* format_placeholder_end(const char* percent) const;
@@ -67,8 +72,8 @@ class Lexer {
 
   const char* at_;
   const char* end_;
-  const char*
-      signs_end_;  // Up to here each byte is a sign of its own. Saves scanning `+++...` again and again.
+  // Up to here each byte is a sign of its own. Saves scanning `+++...` again and again.
+  const char* signs_end_;
   Interrupt* interrupt_;
 };
 

@@ -7,7 +7,8 @@
 
 namespace rk::sql {
 
-// Words that every rule treats alike share a kind; keywords.h says which.
+// Words that every rule treats alike share a kind; keyword_list.h says which. The order matters:
+// predicates below compare with the first kind of a group.
 enum class Kind : uint8_t {
   kEnd,
   // Only in a TokenBatch: text for the lexer to settle, and a quoted word such as "position".
@@ -140,7 +141,7 @@ using rk::to_lower;
 constexpr bool starts_word(char c) { return is_letter(c) || c == '_' || is_beyond_ascii(c); }
 constexpr bool continues_word(char c) { return starts_word(c) || is_digit(c) || c == '$'; }
 
-// An operator with one of these may end in a sign.
+// An operator with one of these may end in a sign: `@-` is one operator, but `*-` is two.
 constexpr bool is_nonstandard_operator(char c) {
   return is_any(c, '~', '!', '@', '#', '^', '&', '|', '`', '?', '%');
 }

@@ -1,3 +1,10 @@
+// The output while `IN (1::int, f(2), 3)` is read, before and after each item is finished:
+//
+//   in ($1::int              in ($1              a cast value becomes a bare one
+//   in ($1, f($2)            in ($1, f($2)       a new shape stays
+//   in ($1, f($2), $3        in ($1, f($2)       a repeat is dropped, with its comma and its number
+//
+// Tested by test/data/normalization.cases and test/unit/sql/large_inputs_test.cpp.
 #include "core/sql/normalize/lists.h"
 
 #include <algorithm>
@@ -9,11 +16,9 @@
 namespace rk::sql {
 namespace {
 
-constexpr std::string_view kSeparator = ", ";
-
 bool is_bare_value(std::string_view item) {
-  constexpr size_t kLongest = 11;
-  return item.size() >= 2 && item.size() <= kLongest && item[0] == '$' &&
+  constexpr size_t kMaxBytes = std::string_view("$1000000000").size();
+  return item.size() >= 2 && item.size() <= kMaxBytes && item[0] == '$' &&
          std::all_of(item.begin() + 1, item.end(), is_digit);
 }
 
@@ -37,7 +42,7 @@ void Lists::finish_item() {
   List& list = open_.back();
   if (list.type == Type::kSubquery) return;
   const size_t begin =
-      std::min(list.item.size + (list.kept > 0 ? kSeparator.size() : 0), output_.mark().size);
+      std::min(list.item.size + (list.kept > 0 ? kItemSeparator.size() : 0), output_.mark().size);
   if (becomes_bare_value(list, output_.text().substr(begin))) {
     output_.move_to({begin, list.item.values});
     output_.write_value();
@@ -45,7 +50,7 @@ void Lists::finish_item() {
   const Output::Mark end = output_.mark();
   if (list.drops_repeats() && end.values > list.item.values && !seen_.add(list.seen, {begin, end.size})) {
     output_.move_to(list.item);
-  } else if (list.kept < 2) {
+  } else if (list.kept < kSeveral) {
     ++list.kept;
   }
 }

@@ -48,9 +48,11 @@ class Lists {
   void cut_off(bool in_list);
 
  private:
+  static constexpr uint8_t kSeveral = 2;
+
   struct List {
     Type type;
-    uint8_t kept;       // Items so far: none, one, or 2 for more.
+    uint8_t kept;       // Items so far: 0, 1 or kSeveral.
     Output::Mark item;  // Where the current item starts, with the comma before it.
     SeenItems::List seen;
 

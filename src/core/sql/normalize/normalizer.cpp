@@ -1,6 +1,7 @@
 // Writing tokens, and the nesting of brackets, lists and statements.
 #include "core/sql/normalize/normalizer.h"
 
+#include <cassert>
 #include <cstring>
 
 #include "core/hash/polynomial.h"
@@ -15,7 +16,7 @@ Normalizer::Normalizer(std::string_view text, Interrupt& interrupt)
       output_(interrupt),
       lists_(output_, interrupt),
       speller_(interrupt) {
-  frames_[0] = 0;
+  frames_[kRootDepth - 1] = 0;
   frame() = frame::kAlways | frame::kRoot;
 }
 
@@ -33,7 +34,7 @@ uint64_t Normalizer::fingerprint() { return hash::polynomial_of_padded(padded_te
 
 // Applies the token's step, but never makes a value of it.
 void Normalizer::write(const Token& token) {
-  const Step& step = step_for(after_, token.kind);
+  const Step& step = step_for(context_, token.kind);
   output_.write_space_if(step.space);
   if (token.kind == Kind::kQuotedName) {
     output_.write(token.text);
@@ -41,44 +42,45 @@ void Normalizer::write(const Token& token) {
     output_.write_in_lower_case(token.text);
   }
   depth_ += step.depth;
+  assert(depth_ >= kRootDepth);
   frames_.reserve(depth_ + 1);
   frame() = (step.depth > 0 ? 0 : frame() & step.keep) | step.set;
-  after_ = step.next;
+  context_ = step.next;
 }
 
+// Takes back any signs before it: `- -1` is one value.
 void Normalizer::write_value(Kind kind) {
-  if (after_ == Context::kSign) {
+  if (context_ == Context::kSign) {
     output_.move_to(before_signs_);
-    after_ = after_before_signs_;
+    context_ = context_before_signs_;
   }
-  output_.write_space_if(step_for(after_, Kind::kParameter).space);
+  output_.write_space_if(step_for(context_, Kind::kParameter).space);
   output_.write_value();
-  after_ = kind == Kind::kString ? Context::kString : Context::kValue;
+  context_ = kind == Kind::kString ? Context::kString : Context::kValue;
 }
 
 void Normalizer::open(const Token& token) {
-  const Context before = after_;
+  const Context before = context_;
   const Frame outer = frame();
-  const bool is_parenthesis = token.kind == Kind::kOpen;
   const bool in_list = in(frame::kList) && lists_.innermost() != ListType::kSubquery;
   const auto open_list = [&](ListType type) {
     frame() = frame::kAlways | frame::kList;
     lists_.open(type);
   };
 
-  if (is_parenthesis && before == Context::kValues) {
+  if (opens_first_row(before, token.kind)) {
     if (in_list) lists_.turn_into_subquery();
     output_.write(' ');
-    after_ = Context::kOpen;
+    context_ = Context::kOpen;
     lists_.open(ListType::kRows);
   }
   write(token);
-  if (!is_parenthesis) {
-    if (before == Context::kArray || (in_list && is_item_start(before))) open_list(ListType::kItems);
-  } else if (is_any(before, Context::kValues, Context::kRowComma)) {
-    open_list(ListType::kRow);
-  } else if (before == Context::kIn) {
+  if (opens_item_list(before, token.kind)) {
     open_list(ListType::kItems);
+  } else if (opens_row(before, token.kind)) {
+    open_list(ListType::kRow);
+  } else if (token.kind == Kind::kOpenBracket) {
+    if (in_list && is_item_start(before)) open_list(ListType::kItems);
   } else if (in_list && (is_item_start(before) || before == Context::kRow)) {
     open_list(ListType::kTuple);
   } else if ((outer & frame::kOrdinals) != 0 &&
@@ -94,17 +96,18 @@ void Normalizer::close(const Token& token) {
   if (is_list) lists_.finish_item();
   output_.write(token.text[0]);
   depth_ -= !in(frame::kRoot);
-  after_ = (closed & frame::kOperandFollows) != 0 ? Context::kKeyword : Context::kClose;
+  context_ = (closed & frame::kOperandFollows) != 0 ? Context::kKeyword : Context::kClose;
   if (!is_list) return;
 
   const bool is_row = lists_.innermost() == ListType::kRow;
   lists_.close();
   if (!is_row) return;
+  // The rows of VALUES have no bracket of their own, so they end unless `, (` follows.
   const Lexer after_row = lexer_;
   if (take().kind == Kind::kComma) {
     if (const Kind next = peek().kind; next == Kind::kOpen || ends_statement(next)) {
       lists_.next_item();
-      after_ = Context::kRowComma;
+      context_ = Context::kRowComma;
       return;
     }
   }
@@ -119,14 +122,14 @@ void Normalizer::end_statement() {
   frame() = frame::kAlways | frame::kRoot;
   statement_ = Statement::kOther;
   utility_.end();
-  if (is_any(after_, Context::kNothing, Context::kSemicolon)) return;
+  if (is_any(context_, Context::kNothing, Context::kSemicolon)) return;
   output_.write(';');
-  after_ = Context::kSemicolon;
+  context_ = Context::kSemicolon;
 }
 
 void Normalizer::finish() {
   if (!lists_.empty()) lists_.cut_off(in(frame::kList));
-  if (after_ == Context::kSemicolon) output_.move_to({output_.mark().size - 1, output_.mark().values});
+  if (context_ == Context::kSemicolon) output_.move_to({output_.mark().size - 1, output_.mark().values});
 }
 
 }  // namespace rk::sql

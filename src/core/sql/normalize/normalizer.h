@@ -43,8 +43,15 @@ class Normalizer {
   void run_batch(const TokenBatch& batch);
   template <bool kHasManyValues>
   size_t follow_steps(const TokenBatch& batch, size_t index);
-  size_t take_shortcut(const TokenBatch& batch, size_t index);
   size_t handle_in_batch(const TokenBatch& batch, size_t index);
+
+  // normalizer_shortcuts.h
+  size_t take_shortcut(const TokenBatch& batch, size_t index);
+  size_t take_ordinal(const TokenBatch& batch, size_t index);
+  size_t take_command_with_name(const TokenBatch& batch, size_t index);
+  size_t take_signed_number(const TokenBatch& batch, size_t index);
+  size_t take_list_of_values(const TokenBatch& batch, size_t index);
+  size_t take_rows_of_values(const TokenBatch& batch, size_t index);
 
   // normalizer_tokens.cpp
   void handle(Token token);
@@ -72,11 +79,11 @@ class Normalizer {
 
   Interrupt& interrupt_;
   Lexer lexer_;
-  Context after_ = Context::kNothing;
+  Context context_ = Context::kNothing;
   Statement statement_ = Statement::kOther;
   UtilityStatement utility_;
   // Where the signs began that the output ends in. A value that follows takes their place.
-  Context after_before_signs_ = Context::kNothing;
+  Context context_before_signs_ = Context::kNothing;
   Output::Mark before_signs_{};
   static constexpr size_t kRootDepth = 1;  // So that every frame has one below it to read.
   size_t depth_ = kRootDepth;

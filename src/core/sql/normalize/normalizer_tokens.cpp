@@ -1,4 +1,8 @@
-// The rules that need more than the previous token.
+// The rules that need more than the previous token, such as these. test/data/normalization.cases has them all.
+//
+//   ORDER BY 1, 2 + a    order by 1, $1 + a     number_stays looks at the next token
+//   a[b:c] = :d          a[b:c] = $1            resolve_placeholder looks at the frame
+//   SET a TO 'b', 'c'    set a = $1             follow_utility_statement knows the statement
 #include <algorithm>
 
 #include "core/sql/lex/keywords.h"
@@ -14,12 +18,7 @@ Token next_but_asc(Lexer& lexer) {
   }
 }
 
-bool ends_ordinal(const Token& next) {
-  using enum Kind;
-  return is_any(next.kind, kEnd, kSemicolon, kComma, kClose, kDesc, kUsing, kClause, kLimit, kFetch,
-                kSetOperation, kOrder, kOn, kWith) ||
-         next.spells("nulls");
-}
+bool ends_ordinal(const Token& next) { return sql::ends_ordinal(next.kind) || next.spells("nulls"); }
 
 }  // namespace
 
@@ -34,12 +33,12 @@ Token Normalizer::resolve_quoted_name(std::string_view quoted) {
   char escape = '\\';
   if (Lexer ahead = lexer_; quoted.front() != '"' && ahead.next().kind == Kind::kUescape) {
     if (const Token chosen = ahead.next(); chosen.kind == Kind::kString) {
-      if (chosen.text.size() == 3 && chosen.text[1] != '"') escape = chosen.text[1];
+      if (chosen.text.size() == std::string_view("'!'").size() && chosen.text[1] != '"') escape = chosen.text[1];
       lexer_ = ahead;
     }
   }
   const Token name = speller_.respell(quoted, escape);
-  if (name.kind == Kind::kQuotedName || is_after_dot(after_) || after_ == Context::kInto ||
+  if (name.kind == Kind::kQuotedName || is_after_dot(context_) || context_ == Context::kInto ||
       !is_column_word(name.text))
     return name;
   // "char" is another type than char, and "position"(a, b) is a plain call.
@@ -57,7 +56,7 @@ Token Normalizer::resolve_placeholder(Token token) {
   const char following = lexer_.rest().empty() ? ' ' : lexer_.rest().front();
   if (token.kind == Kind::kColon) {
     const bool is_slice =
-        in(frame::kSubscript) && (after_ == Context::kOpenSubscript || has_operand_ended(after_));
+        in(frame::kSubscript) && (context_ == Context::kOpenSubscript || has_operand_ended(context_));
     if (!is_slice && starts_word(following)) end = end_of_adjacent(token.end(), is_word);
   } else if (token.text[0] == '%') {
     end = lexer_.format_placeholder_end(token.begin());
@@ -65,7 +64,7 @@ Token Normalizer::resolve_placeholder(Token token) {
     end = end_of_adjacent(token.end(), is_literal);
   } else if (!is_any(token.text, "?-", "?|") || continues_word(following) ||
              is_any(following, '(', '\'', '?', '%')) {
-    // Those two are also prefix operators of geometry.
+    // `?-` and `?|` are also prefix operators of geometry, so `?- a` stays, but `?-1` holds a placeholder.
     end = token.begin() + 1;
   }
   if (end == nullptr) return token;
@@ -75,7 +74,7 @@ Token Normalizer::resolve_placeholder(Token token) {
 
 // Gives the token as the rules see it, reading on if it is made of several.
 Token Normalizer::resolve(Token token) {
-  if (is_reserved(token.kind)) return is_after_dot(after_) ? speller_.quote(token.text) : token;
+  if (is_reserved(token.kind)) return is_after_dot(context_) ? speller_.quote(token.text) : token;
   switch (token.kind) {
     case Kind::kQuotedName:
       return resolve_quoted_name(token.text);
@@ -84,7 +83,7 @@ Token Normalizer::resolve(Token token) {
     case Kind::kColon:
     case Kind::kQuestionMark:
     case Kind::kPlaceholderLike:
-      if (takes_placeholder(after_) || utility_.expects_value()) return resolve_placeholder(token);
+      if (takes_placeholder(context_) || utility_.expects_value()) return resolve_placeholder(token);
       // Templates double these operators, to tell them from placeholders.
       if (token.text == "??") return {Kind::kQuestionMark, "?"};
       return is_any(token.text, "??|", "??&", "%%") ? Token{token.kind, token.text.substr(1)} : token;
@@ -101,7 +100,7 @@ bool Normalizer::follow_utility_statement(const Token& token) {
   Verdict verdict = Verdict::kOrdinary;
   if (utility_.is_active()) {
     verdict = utility_.judge(token);
-  } else if (is_any(after_, Context::kNothing, Context::kSemicolon)) {
+  } else if (is_any(context_, Context::kNothing, Context::kSemicolon)) {
     verdict = utility_.begin_statement(token);
     if (token.spells("explain")) statement_ = Statement::kExplain;
     if (token.spells_any("create", "alter")) {
@@ -114,7 +113,7 @@ bool Normalizer::follow_utility_statement(const Token& token) {
       return false;
     case Verdict::kOperandFollows:
       write(token);
-      after_ = Context::kKeyword;
+      context_ = Context::kKeyword;
       break;
     case Verdict::kValue:
       write_value(token.kind);
@@ -123,46 +122,47 @@ bool Normalizer::follow_utility_statement(const Token& token) {
       write({Kind::kEquals, "="});
       break;
     case Verdict::kDropped:
-      if (has_operand_ended(after_))
-        after_ = token.kind == Kind::kString ? Context::kString : Context::kValue;
+      if (has_operand_ended(context_))
+        context_ = token.kind == Kind::kString ? Context::kString : Context::kValue;
       break;
   }
   return true;
 }
 
+// As an ordinal, or as a modifier such as the 20 of varchar(20).
 bool Normalizer::number_stays(const Token& token) const {
   constexpr size_t kMaxDigits = 9;
   if (token.text.size() > kMaxDigits || !std::all_of(token.text.begin(), token.text.end(), is_digit))
     return false;
   if (in(frame::kModifiers) || (in(frame::kModifiersInDdl) && statement_ == Statement::kDefinition &&
                                 (frames_[depth_ - 1] & frame::kQuery) == 0)) {
-    return is_item_start(after_ == Context::kSign ? after_before_signs_ : after_);
+    return is_item_start(context_ == Context::kSign ? context_before_signs_ : context_);
   }
-  if (!in(frame::kOrdinals) || in(frame::kCall) || !(is_item_start(after_) || after_ == Context::kBy))
+  if (!holds_ordinals(frame()) || !can_precede_ordinal(context_))
     return false;
   Lexer ahead = lexer_;
   const Token next = next_but_asc(ahead);
   if (!in(frame::kNestedOrdinals)) return ends_ordinal(next);
   if (next.kind == Kind::kComma) return in(frame::kGrouping);
-  return next.kind == Kind::kClose && (in(frame::kGrouping) || after_ == Context::kOpen) &&
+  return next.kind == Kind::kClose && (in(frame::kGrouping) || context_ == Context::kOpen) &&
          ends_ordinal(next_but_asc(ahead));
 }
 
 // As a constraint of a table, or as an option of COPY.
 bool Normalizer::null_stays() const {
-  if (after_ == Context::kPrefixNot) return statement_ == Statement::kDefinition && !in(frame::kQuery);
-  return is_item_start(after_) && is_literal(peek().kind);
+  if (context_ == Context::kPrefixNot) return statement_ == Statement::kDefinition && !in(frame::kQuery);
+  return is_item_start(context_) && is_literal(peek().kind);
 }
 
 void Normalizer::handle_colon(const Token& token) {
-  if (!in(frame::kSubscript) || !(after_ == Context::kOpenSubscript || has_operand_ended(after_)))
+  if (!in(frame::kSubscript) || !(context_ == Context::kOpenSubscript || has_operand_ended(context_)))
     return write(token);
   output_.write(':');
-  after_ = Context::kSliceColon;
+  context_ = Context::kSliceColon;
 }
 
 void Normalizer::handle_word(const Token& token) {
-  const Context before = after_;
+  const Context before = context_;
   if (is_after_dot(before)) return write(token);
   switch (token.kind) {
     case Kind::kNormalForm:
@@ -173,16 +173,17 @@ void Normalizer::handle_word(const Token& token) {
       // pg_stat_statements leaves this after the parameter.
       if (is_any(before, Context::kValue, Context::kString) && peek().kind == Kind::kString) {
         take();
-        after_ = Context::kString;
+        context_ = Context::kString;
         return;
       }
       break;
     case Kind::kInner:
     case Kind::kJoin:
+      // INNER or OUTER was written before it was known to belong to a join. Both have five letters.
       if (before == Context::kInner) {
         const Output::Mark end = output_.mark();
         output_.move_to({end.size - std::string_view("inner").size(), end.values});
-        after_ = Context::kOpen;
+        context_ = Context::kOpen;
       }
       break;
     case Kind::kWith:
@@ -202,7 +203,7 @@ void Normalizer::handle_word(const Token& token) {
       in(frame::kRoot) && !in(frame::kQuery) &&
       (statement_ == Statement::kExplain || (statement_ == Statement::kDefinition && before == Context::kAs));
   if (token.kind == Kind::kAs && in(frame::kCast)) {
-    after_ = Context::kCastAs;
+    context_ = Context::kCastAs;
   } else if (token.kind == Kind::kSet && in(frame::kMayHoldSettings)) {
     utility_.begin_embedded_setting();
   } else if ((token.kind == Kind::kOf && before == Context::kCurrent) ||
@@ -213,21 +214,22 @@ void Normalizer::handle_word(const Token& token) {
 
 void Normalizer::handle(Token token) {
   if (token.kind == Kind::kSemicolon) return end_statement();
-  if (const Step& step = step_for(after_, token.kind); !step.text_mask && !step.is_value) return;
+  const Step& step = step_for(context_, token.kind);
+  if (const bool is_dropped = !step.text_mask && !step.is_value; is_dropped) return;
   token = resolve(token);
   if (follow_utility_statement(token)) return;
 
   if ((token.kind == Kind::kNumber && number_stays(token)) || (token.kind == Kind::kNull && null_stays())) {
     write(token);
-    after_ = token.kind == Kind::kNumber ? Context::kKeptNumber : Context::kNiladic;
-  } else if (token.kind == Kind::kParameter && after_ == Context::kIn && token.text[0] != '$' &&
+    context_ = token.kind == Kind::kNumber ? Context::kKeptNumber : Context::kNiladic;
+  } else if (token.kind == Kind::kParameter && context_ == Context::kIn && token.text[0] != '$' &&
              (!in(frame::kCall) || in(frame::kQuery))) {
     // Drivers expand `IN %s` to a whole list.
     output_.write(" (");
     output_.write_value();
     output_.write(')');
-    after_ = Context::kClose;
-  } else if (step_for(after_, token.kind).is_value) {
+    context_ = Context::kClose;
+  } else if (step_for(context_, token.kind).is_value) {
     write_value(token.kind);
   } else if (is_word(token.kind)) {
     handle_word(token);
@@ -237,13 +239,13 @@ void Normalizer::handle(Token token) {
     close(token);
   } else if (token.kind == Kind::kComma && in(frame::kList)) {
     lists_.next_item();
-    after_ = Context::kComma;
+    context_ = Context::kComma;
   } else if (token.kind == Kind::kColon) {
     handle_colon(token);
   } else {
-    if (token.kind == Kind::kSign && after_ != Context::kSign) {
+    if (token.kind == Kind::kSign && context_ != Context::kSign) {
       before_signs_ = output_.mark();
-      after_before_signs_ = after_;
+      context_before_signs_ = context_;
     }
     write(token);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <array>
 #include <charconv>
 #include <cstddef>
@@ -13,14 +14,17 @@
 
 namespace rk::sql {
 
+inline constexpr std::string_view kItemSeparator = ", ";
+
 // "$1" to "$999", ready to be stored whole.
 struct ParameterText {
   char text[7];
   uint8_t size;
 };
 inline constexpr size_t kListedParameters = 999;
-// The spare entries let the last ones be read as part of a wider load.
-using ParameterTexts = std::array<ParameterText, kListedParameters + 4>;
+// The spare entries let the last ones be read as part of a load of 32 bytes.
+inline constexpr size_t kSpareParameters = 4;
+using ParameterTexts = std::array<ParameterText, kListedParameters + kSpareParameters>;
 extern const ParameterTexts kParameterTexts;
 
 // Normalized text as it is written, with its count of parameters.
@@ -35,11 +39,15 @@ class Output {
   explicit Output(Interrupt& interrupt) : interrupt_(interrupt) {}
 
   std::string_view text() const { return {bytes_.data(), size_}; }
-  std::string_view text(size_t from, size_t to) const { return {bytes_.data() + from, to - from}; }
+  std::string_view text(size_t from, size_t to) const {
+    assert(from <= to && to <= size_);
+    return {bytes_.data() + from, to - from};
+  }
   Mark mark() const { return {size_, values_}; }
 
   // Also forwards, over bytes that were written into room().
   void move_to(Mark mark) {
+    assert(mark.size <= bytes_.capacity());
     size_ = mark.size;
     values_ = mark.values;
   }
@@ -49,6 +57,8 @@ class Output {
     bytes_.reserve(size_ + bytes);
     return bytes_.data() + size_;
   }
+
+  bool has_room(size_t bytes) const { return size_ + bytes <= bytes_.capacity(); }
 
   void write(char c) {
     *room(1) = c;
@@ -76,31 +86,32 @@ class Output {
   }
 
   void write_value() {
-    constexpr size_t kLongest = 24;
-    char* to = room(kLongest);
+    constexpr size_t kMaxBytes = sizeof "$18446744073709551615";
+    char* to = room(kMaxBytes);
     if (values_ < kListedParameters) {
       std::memcpy(to, &kParameterTexts[values_], sizeof(ParameterText));
       size_ += kParameterTexts[values_++].size;
     } else {
       *to = '$';
-      size_ += std::to_chars(to + 1, to + kLongest, ++values_).ptr - to;
+      size_ += std::to_chars(to + 1, to + kMaxBytes, ++values_).ptr - to;
     }
   }
 
   // Writes `$1, $2, $3`.
   void write_values(size_t count) {
+    assert(count > 0);
     if (values_ + count > kListedParameters) {
-      for (write_value(); count > 1; --count, write_value()) write(", ");
+      for (write_value(); count > 1; --count, write_value()) write(kItemSeparator);
       return;
     }
     char* const first = room(count * sizeof(ParameterText) + sizeof(ParameterText));
     char* to = first;
     for (const ParameterText& parameter : std::span(kParameterTexts).subspan(values_, count)) {
       std::memcpy(to, &parameter, sizeof parameter);
-      to += parameter.size + 2;
-      std::memcpy(to - 2, ", ", 2);
+      std::memcpy(to + parameter.size, kItemSeparator.data(), kItemSeparator.size());
+      to += parameter.size + kItemSeparator.size();
     }
-    size_ += to - 2 - first;
+    size_ += to - kItemSeparator.size() - first;
     values_ += count;
   }
 

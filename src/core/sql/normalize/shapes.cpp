@@ -1,5 +1,7 @@
 #include "core/sql/normalize/shapes.h"
 
+#include <bit>
+#include <cassert>
 #include <utility>
 
 #include "core/hash/keyed.h"
@@ -7,8 +9,10 @@
 namespace rk::sql {
 namespace {
 
-// "$1000000000" against "$1".
-constexpr size_t kLargestSizeRatio = 6;
+// Of two texts with one shape, one is at most this many times as long: "$1000000000" against "$1".
+constexpr size_t kMaxSizeRatio = 6;
+
+constexpr size_t kMinSlots = 16;
 
 class ShapeReader {
  public:
@@ -54,6 +58,7 @@ uint64_t SeenItems::hash_of(size_t list_id, Span item) {
 }
 
 bool SeenItems::contains(size_t list_id, Span item) {
+  assert(std::has_single_bit(slots_.size()) && used_ < slots_.size());
   const uint64_t hash = hash_of(list_id, item);
   const size_t mask = slots_.size() - 1;
   for (size_t at = hash & mask; slots_[at].list_id != 0; at = (at + 1) & mask) {
@@ -72,7 +77,7 @@ void SeenItems::insert(const Slot& slot) {
   };
   if (++used_ * 2 > slots_.size()) {
     const Buffer<Slot> old = std::move(slots_);
-    slots_.assign(std::max<size_t>(16, old.size() * 2), Slot{}, interrupt_);
+    slots_.assign(std::max(kMinSlots, old.size() * 2), Slot{}, interrupt_);
     for (const Slot& moved : old) {
       if (moved.list_id != 0) place(moved);
       interrupt_.advance();
@@ -83,7 +88,7 @@ void SeenItems::insert(const Slot& slot) {
 
 bool SeenItems::add(List& list, Span item) {
   if (have_same_shape(list.longest, item)) return false;
-  if (item.size() <= list.longest_hashed * kLargestSizeRatio && contains(list.id, item)) return false;
+  if (item.size() <= list.longest_hashed * kMaxSizeRatio && contains(list.id, item)) return false;
   if (item.size() > list.longest.size()) std::swap(item, list.longest);
   if (item.size() > 0) {
     if (list.id == 0) list.id = ++last_id_;

@@ -1,4 +1,5 @@
-// The shape of normalized text is that text without the numbers of its parameters.
+// The shape of normalized text is that text without the numbers of its parameters: `f($1, a)` and
+// `f($27, a)` have one shape. Tested by test/unit/sql/large_inputs_test.cpp.
 #pragma once
 
 #include <cstddef>

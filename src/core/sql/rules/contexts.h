@@ -5,94 +5,95 @@
 
 namespace rk::sql::contexts {
 
-using A = Context;
+using C = Context;
 using K = Kind;
 
-constexpr bool becomes_value(Context after, Kind kind) {
+constexpr bool becomes_value(Context context, Kind kind) {
   if (is_literal(kind)) return true;
-  if (kind == K::kQuestionMark) return takes_placeholder(after);
-  if (after == A::kOpenField) return can_be_name(kind);
-  if (is_after_dot(after) || is_any(after, A::kAs, A::kIs)) return false;
-  if (kind == K::kNull) return is_operand_position(after) && !is_any(after, A::kInfixNot, A::kSet);
-  return kind == K::kBoolean || (kind == K::kAll && after == A::kLimit);
+  if (kind == K::kQuestionMark) return takes_placeholder(context);
+  if (context == C::kOpenField) return can_be_name(kind);
+  if (is_after_dot(context) || is_any(context, C::kAs, C::kIs)) return false;
+  if (kind == K::kNull) return is_operand_position(context) && !is_any(context, C::kInfixNot, C::kSet);
+  return kind == K::kBoolean || (kind == K::kAll && context == C::kLimit);
 }
 
-// Strings in a row are one string, continued.
-constexpr bool is_dropped(Context after, Kind kind) {
-  return (kind == K::kAsc && after != A::kAs && !is_after_dot(after)) ||
-         (kind == K::kString && after == A::kString);
+// ASC is the default, and strings in a row are one string, continued.
+constexpr bool is_dropped(Context context, Kind kind) {
+  return (kind == K::kAsc && context != C::kAs && !is_after_dot(context)) ||
+         (kind == K::kString && context == C::kString);
 }
 
-constexpr Context after_name(Context after) {
-  if (after == A::kDot) return A::kName;
+constexpr Context after_name(Context context) {
+  if (context == C::kDot) return C::kName;
   // Only a command stands first, and options may follow it in parentheses.
-  if (is_any(after, A::kNothing, A::kSemicolon)) return A::kSpacedWord;
-  if (is_any(after, A::kDoubleColon, A::kCastAs, A::kTypeDot)) return A::kTypeName;
-  if (is_any(after, A::kInto, A::kTargetDot)) return A::kTarget;
-  return has_operand_ended(after) ? A::kSecondName : A::kName;
+  if (is_any(context, C::kNothing, C::kSemicolon)) return C::kSpacedWord;
+  if (is_any(context, C::kDoubleColon, C::kCastAs, C::kTypeDot)) return C::kTypeName;
+  if (is_any(context, C::kInto, C::kTargetDot)) return C::kTarget;
+  return has_operand_ended(context) ? C::kSecondName : C::kName;
 }
 
-// Most of these words are keywords only where a column name could not stand.
-constexpr Context after_unreserved(Context after, Kind kind) {
-  const Context as_name = after_name(after);
-  if (!is_operand_position(after) && !has_operand_ended(after)) return as_name;
-  const bool no_operand_is_due = has_operand_ended(after) || is_any(after, A::kIntroducer, A::kInfixNot);
+// Most of these words are keywords only where a column name could not stand: BETWEEN is one in `a between`,
+// but a name in `select between`.
+constexpr Context after_unreserved(Context context, Kind kind) {
+  const Context as_name = after_name(context);
+  if (!is_operand_position(context) && !has_operand_ended(context)) return as_name;
+  const bool no_operand_is_due = has_operand_ended(context) || is_any(context, C::kIntroducer, C::kInfixNot);
   switch (kind) {
     case K::kAt:
-      return no_operand_is_due ? A::kAt : as_name;
+      return no_operand_is_due ? C::kAt : as_name;
     case K::kBetween:
-      return no_operand_is_due ? A::kKeyword : as_name;
+      return no_operand_is_due ? C::kKeyword : as_name;
     case K::kBy:
-      return is_any(after, A::kOrder, A::kGroup) ? A::kBy : no_operand_is_due ? A::kKeyword : as_name;
+      return is_any(context, C::kOrder, C::kGroup) ? C::kBy : no_operand_is_due ? C::kKeyword : as_name;
     case K::kFirst:
-      return after == A::kFetch ? A::kKeyword : as_name;
+      return context == C::kFetch ? C::kKeyword : as_name;
     case K::kFrameUnit:
-      return has_operand_ended(after) || after == A::kOpenWindow ? A::kIntroducer : as_name;
+      return has_operand_ended(context) || context == C::kOpenWindow ? C::kIntroducer : as_name;
     case K::kIntroducer:
-      return has_operand_ended(after) || is_any(after, A::kSet, A::kNothing) ? A::kIntroducer : as_name;
+      return has_operand_ended(context) || is_any(context, C::kSet, C::kNothing) ? C::kIntroducer : as_name;
     case K::kSet:
-      return no_operand_is_due ? A::kSet : as_name;
+      return no_operand_is_due ? C::kSet : as_name;
     case K::kTime:
-      return after == A::kAt ? A::kAtTime : A::kTime;
+      return context == C::kAt ? C::kAtTime : C::kTime;
     case K::kZone:
-      return after == A::kAtTime ? A::kKeyword : after == A::kTime ? A::kDate : as_name;
+      return context == C::kAtTime ? C::kKeyword : context == C::kTime ? C::kDate : as_name;
     case K::kSets:
-      return no_operand_is_due ? A::kRollup : as_name;
+      return no_operand_is_due ? C::kRollup : as_name;
     case K::kRoutine:
-      return no_operand_is_due ? A::kKeyword : as_name;
+      return no_operand_is_due ? C::kKeyword : as_name;
     case K::kCurrent:
-      return A::kCurrent;
+      return C::kCurrent;
     case K::kDate:
-      return A::kDate;
+      return C::kDate;
     case K::kExtract:
-      return A::kExtract;
+      return C::kExtract;
     case K::kModifiedType:
-      return A::kTypeName;
+      return C::kTypeName;
     case K::kNormalize:
-      return A::kNormalize;
+      return C::kNormalize;
     case K::kOperatorWord:
-      return A::kOperatorWord;
+      return C::kOperatorWord;
     case K::kOver:
-      return A::kOver;
+      return C::kOver;
     case K::kRollup:
-      return A::kRollup;
+      return C::kRollup;
     case K::kRow:
-      return A::kRow;
+      return C::kRow;
     case K::kSpacedWord:
     case K::kVerb:
-      return A::kSpacedWord;
+      return C::kSpacedWord;
     case K::kTemporalType:
-      return A::kTemporalType;
+      return C::kTemporalType;
     case K::kUpdate:
-      return A::kUpdate;
+      return C::kUpdate;
     case K::kValues:
-      return A::kValues;
+      return C::kValues;
     default:
       return as_name;
   }
 }
 
-constexpr Context after_reserved(Context after, Kind kind) {
+constexpr Context after_reserved(Context context, Kind kind) {
   switch (kind) {
     case K::kAsc:
     case K::kBoolean:
@@ -100,82 +101,82 @@ constexpr Context after_reserved(Context after, Kind kind) {
     case K::kEndCase:
     case K::kNiladic:
     case K::kNull:
-      return A::kNiladic;
+      return C::kNiladic;
     case K::kNiladicTime:
-      return A::kTypeName;
+      return C::kTypeName;
     case K::kAll:
-      return after == A::kBy ? A::kBy : A::kKeyword;
+      return context == C::kBy ? C::kBy : C::kKeyword;
     case K::kDistinct:
-      return after == A::kBy ? A::kBy : A::kDistinct;
+      return context == C::kBy ? C::kBy : C::kDistinct;
     case K::kNot:
-      if (after == A::kIs) return A::kIs;
-      return is_operand_position(after) && after != A::kSet ? A::kPrefixNot : A::kInfixNot;
+      if (context == C::kIs) return C::kIs;
+      return is_operand_position(context) && context != C::kSet ? C::kPrefixNot : C::kInfixNot;
     case K::kOn:
-      return after == A::kDistinct ? A::kDistinctOn : A::kKeyword;
+      return context == C::kDistinct ? C::kDistinctOn : C::kKeyword;
     case K::kAny:
     case K::kJoinSide:
-      return A::kCallKeyword;
+      return C::kCallKeyword;
     case K::kInto:
     case K::kTable:
-      return A::kInto;
+      return C::kInto;
     case K::kArray:
-      return A::kArray;
+      return C::kArray;
     case K::kAs:
-      return A::kAs;
+      return C::kAs;
     case K::kCast:
-      return A::kCast;
+      return C::kCast;
     case K::kFetch:
-      return A::kFetch;
+      return C::kFetch;
     case K::kGroup:
-      return A::kGroup;
+      return C::kGroup;
     case K::kIn:
-      return A::kIn;
+      return C::kIn;
     case K::kInner:
-      return A::kInner;
+      return C::kInner;
     case K::kIs:
-      return A::kIs;
+      return C::kIs;
     case K::kLimit:
-      return A::kLimit;
+      return C::kLimit;
     case K::kOrder:
-      return A::kOrder;
+      return C::kOrder;
     default:
-      return A::kKeyword;
+      return C::kKeyword;
   }
 }
 
-constexpr bool can_be_subscripted(Context after) {
-  return has_operand_ended(after) && !is_any(after, A::kKeptNumber, A::kNiladic);
+constexpr bool can_be_subscripted(Context context) {
+  return has_operand_ended(context) && !is_any(context, C::kKeptNumber, C::kNiladic);
 }
 
-constexpr Context after_symbol(Context after, Kind kind) {
+constexpr Context after_symbol(Context context, Kind kind) {
   switch (kind) {
     case K::kOpen:
-      return after == A::kExtract ? A::kOpenField : after == A::kOver ? A::kOpenWindow : A::kOpen;
+      return context == C::kExtract ? C::kOpenField : context == C::kOver ? C::kOpenWindow : C::kOpen;
     case K::kOpenBracket:
-      return can_be_subscripted(after) ? A::kOpenSubscript : A::kOpen;
+      return can_be_subscripted(context) ? C::kOpenSubscript : C::kOpen;
     case K::kClose:
     case K::kCloseBracket:
-      return A::kClose;
+      return C::kClose;
     case K::kComma:
-      return A::kComma;
+      return C::kComma;
     case K::kDot:
-      return after == A::kTypeName ? A::kTypeDot : after == A::kTarget ? A::kTargetDot : A::kDot;
+      return context == C::kTypeName ? C::kTypeDot : context == C::kTarget ? C::kTargetDot : C::kDot;
     case K::kDoubleColon:
-      return A::kDoubleColon;
+      return C::kDoubleColon;
     case K::kSign:
-      return is_operand_position(after) ? A::kSign : A::kKeyword;
+      return is_operand_position(context) ? C::kSign : C::kKeyword;
     case K::kStar:
-      return has_operand_ended(after) ? A::kKeyword : A::kNiladic;
+      return has_operand_ended(context) ? C::kKeyword : C::kNiladic;
     default:
-      return A::kKeyword;
+      return C::kKeyword;
   }
 }
 
-constexpr Context next_after(Context after, Kind kind) {
-  if (is_dropped(after, kind)) return after;
-  if (becomes_value(after, kind)) return kind == K::kString ? A::kString : A::kValue;
-  if (kind == K::kQuotedColumnWord || can_be_name(kind)) return after_unreserved(after, kind);
-  return is_reserved(kind) ? after_reserved(after, kind) : after_symbol(after, kind);
+constexpr Context next_context(Context context, Kind kind) {
+  if (is_dropped(context, kind)) return context;
+  if (becomes_value(context, kind)) return kind == K::kString ? C::kString : C::kValue;
+  if (kind == K::kQuotedColumnWord || can_be_name(kind)) return after_unreserved(context, kind);
+  return is_reserved(kind) ? after_reserved(context, kind) : after_symbol(context, kind);
 }
 
 }  // namespace rk::sql::contexts

@@ -1,5 +1,11 @@
+// For example, with more in test/data/normalization.cases:
+//
+//   "users", U&"\0075sers"   become users
+//   "Users", "user", "a b"   stay
+//   U&"caf\00E9"             becomes u&"caf\00e9"
 #include "core/sql/rules/names.h"
 
+#include <cassert>
 #include <algorithm>
 #include <charconv>
 #include <cstdio>
@@ -8,6 +14,12 @@
 
 namespace rk::sql {
 namespace {
+
+// \0061 and \+000061
+constexpr size_t kShortEscapeDigits = 4;
+constexpr size_t kLongEscapeDigits = 6;
+
+constexpr std::string_view kEscapedOpening = "u&\"";
 
 struct Escape {
   size_t size;  // 0 if there is none.
@@ -18,8 +30,9 @@ struct Escape {
 Escape read_escape(std::string_view text) {
   if (text.size() >= 2 && text[1] == text[0]) return {2, static_cast<uint8_t>(text[0])};
   const bool is_long = text.size() >= 2 && text[1] == '+';
-  const std::string_view digits = text.substr(1 + is_long, is_long ? 6 : 4);
-  if (digits.size() != (is_long ? 6 : 4) || !std::all_of(digits.begin(), digits.end(), is_hex_digit))
+  const size_t wanted_digits = is_long ? kLongEscapeDigits : kShortEscapeDigits;
+  const std::string_view digits = text.substr(1 + is_long, wanted_digits);
+  if (digits.size() != wanted_digits || !std::all_of(digits.begin(), digits.end(), is_hex_digit))
     return {0, 0};
   unsigned code = 0;
   std::from_chars(digits.data(), digits.data() + digits.size(), code, 16);
@@ -38,8 +51,8 @@ void NameSpeller::write_escape(unsigned code) {
 bool NameSpeller::decode(std::string_view quoted, char unicode_escape, bool with_escapes) {
   const bool has_escapes = quoted.front() != '"';
   spelling_.clear();
-  spelling_.append(std::string_view(with_escapes ? "u&\"" : "\""), interrupt_);
-  for (size_t at = has_escapes ? 3 : 1; at < quoted.size(); interrupt_.advance()) {
+  spelling_.append(with_escapes ? kEscapedOpening : "\"", interrupt_);
+  for (size_t at = has_escapes ? kEscapedOpening.size() : 1; at < quoted.size(); interrupt_.advance()) {
     const Escape escape =
         has_escapes && quoted[at] == unicode_escape ? read_escape(quoted.substr(at)) : Escape{};
     const unsigned code = escape.size > 0 ? escape.code : static_cast<uint8_t>(quoted[at]);
@@ -73,8 +86,10 @@ Token NameSpeller::respell(std::string_view quoted, char unicode_escape) {
 }
 
 Token NameSpeller::quote(std::string_view word) {
-  // The word may be the last spelling, and is never longer than a keyword.
-  char copy[32];
+  // Copied first, since the word may point into spelling_.
+  constexpr size_t kMaxKeywordBytes = 32;
+  assert(word.size() <= kMaxKeywordBytes);
+  char copy[kMaxKeywordBytes];
   const char* end = std::transform(word.begin(), word.end(), copy, to_lower);
   spelling_.clear();
   spelling_.push_back('"');

@@ -18,7 +18,7 @@ class NameSpeller {
   // escaped characters beyond ASCII, whose bytes would depend on the encoding. Valid until the next call.
   Token respell(std::string_view quoted, char unicode_escape);
 
-  // Puts a word in quotes, in lower case.
+  // Puts a keyword in quotes, in lower case.
   Token quote(std::string_view word);
 
  private:

@@ -1,6 +1,19 @@
-// The rules that need only the previous token, as a table: what a token does after each kind of context.
+// The rules that need only the previous token, as a table: what a token does after each kind of context. For
+// `WHERE f(7) IN (`:
+//
+//   context    token   space first   written   frame        next context   attention
+//   kName      WHERE   yes           where                  kKeyword
+//   kKeyword   f       yes           f                      kName
+//   kName      (       no            (         push kCall   kOpen
+//   kOpen      7       no            $1                     kValue         if the number may stay
+//   kValue     )       no            )         pop          kClose         if it closes a list
+//   kClose     IN      yes           in                     kIn
+//   kIn        (       yes           (         push         kOpen          always: a list opens
+//
+// The table is frozen with the released output: test/unit/released_outputs_test.cpp and sql/cases_test.cpp.
 #pragma once
 
+#include <cassert>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +23,7 @@
 namespace rk::sql {
 
 // What the output so far ends in. Rules look back at the output, not the input: that makes them idempotent.
+// The order matters: predicates below compare with the first context of a group.
 enum class Context : uint8_t {
   // Operand position.
   kNothing,
@@ -34,7 +48,7 @@ enum class Context : uint8_t {
   kIn,
   kInfixNot,
   kInner,
-  kIntroducer,
+  kIntroducer,  // An unreserved word that a value follows, such as ESCAPE.
   kIs,
   kLimit,
   kOrder,
@@ -55,10 +69,10 @@ enum class Context : uint8_t {
   kSecondName,  // Perhaps a column's type.
   kValue,
   kString,
-  kKeptNumber,
+  kKeptNumber,  // An ordinal, or a type's modifier.
   kClose,
-  kNiladic,
-  kTarget,
+  kNiladic,  // A keyword that is a whole operand, such as CURRENT_DATE.
+  kTarget,  // The table after INTO or TABLE.
   kTypeName,
   kAt,
   kAtTime,
@@ -70,7 +84,7 @@ enum class Context : uint8_t {
   kOver,
   kRollup,
   kRow,
-  kSpacedWord,
+  kSpacedWord,  // An unreserved word that takes a space before its parenthesis, such as EXISTS.
   kTemporalType,
   kTime,
   kUpdate,
@@ -78,36 +92,62 @@ enum class Context : uint8_t {
   kCount
 };
 
-constexpr bool is_operand_position(Context after) { return after < Context::kDot; }
-constexpr bool has_operand_ended(Context after) { return after >= Context::kName; }
-constexpr bool is_after_dot(Context after) {
-  return is_any(after, Context::kDot, Context::kTypeDot, Context::kTargetDot);
+constexpr bool is_operand_position(Context context) { return context < Context::kDot; }
+constexpr bool has_operand_ended(Context context) { return context >= Context::kName; }
+constexpr bool is_after_dot(Context context) {
+  return is_any(context, Context::kDot, Context::kTypeDot, Context::kTargetDot);
 }
-constexpr bool is_item_start(Context after) { return is_any(after, Context::kOpen, Context::kComma); }
-constexpr bool takes_placeholder(Context after) {
-  return is_operand_position(after) || is_any(after, Context::kDate, Context::kTime, Context::kTemporalType);
+constexpr bool is_item_start(Context context) { return is_any(context, Context::kOpen, Context::kComma); }
+constexpr bool takes_placeholder(Context context) {
+  return is_operand_position(context) || is_any(context, Context::kDate, Context::kTime, Context::kTemporalType);
+}
+
+// IN ( and ARRAY[
+constexpr bool opens_item_list(Context context, Kind kind) {
+  return (kind == Kind::kOpen && context == Context::kIn) || (kind == Kind::kOpenBracket && context == Context::kArray);
+}
+
+// VALUES (
+constexpr bool opens_first_row(Context context, Kind kind) { return kind == Kind::kOpen && context == Context::kValues; }
+
+// The first row of VALUES, or a later one.
+constexpr bool opens_row(Context context, Kind kind) {
+  return opens_first_row(context, kind) || (kind == Kind::kOpen && context == Context::kRowComma);
+}
+
+// Where an item of ORDER BY, GROUP BY or DISTINCT ON can start.
+constexpr bool can_precede_ordinal(Context context) { return is_item_start(context) || context == Context::kBy; }
+
+// A number followed by one of these is a whole item, as in `ORDER BY 1 DESC` but not in `ORDER BY 1 + a`.
+constexpr bool ends_ordinal(Kind next) {
+  using enum Kind;
+  return is_any(next, kEnd, kSemicolon, kComma, kClose, kDesc, kUsing, kClause, kLimit, kFetch, kSetOperation,
+                kOrder, kOn, kWith);
 }
 
 // What is known about the innermost parenthesis or bracket, or about the statement outside any.
 using Frame = uint32_t;
 namespace frame {
-inline constexpr Frame kRoot = 1 << 0;
+inline constexpr Frame kRoot = 1 << 0;  // Outside all brackets.
 inline constexpr Frame kCall = 1 << 1;  // Or a window. Its ORDER BY has no ordinals.
-inline constexpr Frame kQuery = 1 << 2;
-inline constexpr Frame kOrdinals = 1 << 3;
-inline constexpr Frame kGrouping = 1 << 4;
-inline constexpr Frame kNestedOrdinals = 1 << 5;
-inline constexpr Frame kModifiers = 1 << 6;
-inline constexpr Frame kModifiersInDdl = 1 << 7;
-inline constexpr Frame kList = 1 << 8;
-inline constexpr Frame kCast = 1 << 9;
-inline constexpr Frame kSubscript = 1 << 10;
-inline constexpr Frame kOperandFollows = 1 << 11;
-inline constexpr Frame kNormalize = 1 << 12;
-inline constexpr Frame kMayHoldSettings = 1 << 13;
+inline constexpr Frame kQuery = 1 << 2;  // SELECT or WHERE has been seen.
+inline constexpr Frame kOrdinals = 1 << 3;  // ORDER BY 1
+inline constexpr Frame kGrouping = 1 << 4;  // GROUP BY 1
+inline constexpr Frame kNestedOrdinals = 1 << 5;  // GROUP BY ROLLUP (1, 2)
+inline constexpr Frame kModifiers = 1 << 6;  // varchar(20)
+inline constexpr Frame kModifiersInDdl = 1 << 7;  // CREATE TABLE t (c vector(3))
+inline constexpr Frame kList = 1 << 8;  // IN (...), ARRAY[...] or a row
+inline constexpr Frame kCast = 1 << 9;  // CAST(...)
+inline constexpr Frame kSubscript = 1 << 10;  // a[...]
+inline constexpr Frame kOperandFollows = 1 << 11;  // DISTINCT ON (...) a
+inline constexpr Frame kNormalize = 1 << 12;  // normalize(a, NFC)
+inline constexpr Frame kMayHoldSettings = 1 << 13;  // ALTER ROLE r SET a = 1
 inline constexpr Frame kAlways = 1 << 14;      // Every frame has this one.
 inline constexpr Frame kManyValues = 1 << 15;  // None has this one, but the loop over a batch may add it.
+inline constexpr Frame kAnyModifiers = kModifiers | kModifiersInDdl;
 }  // namespace frame
+
+constexpr bool holds_ordinals(Frame bits) { return (bits & (frame::kOrdinals | frame::kCall)) == frame::kOrdinals; }
 
 // Laid out so that applying one takes no branch and few instructions.
 struct alignas(32) Step {
@@ -129,8 +169,9 @@ using StepTable = std::array<StepRow, static_cast<size_t>(Context::kCount)>;
 
 extern const StepTable kStepTable;
 
-inline const Step& step_for(Context after, Kind kind) {
-  return kStepTable[static_cast<size_t>(after)][static_cast<size_t>(kind)];
+inline const Step& step_for(Context context, Kind kind) {
+  assert(context < Context::kCount && kind < Kind::kCount);
+  return kStepTable[static_cast<size_t>(context)][static_cast<size_t>(kind)];
 }
 
 }  // namespace rk::sql

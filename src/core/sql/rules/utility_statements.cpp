@@ -5,10 +5,10 @@ namespace rk::sql {
 using Verdict = UtilityStatement::Verdict;
 
 Verdict UtilityStatement::begin_statement(const Token& first) {
-  if (first.spells_any("declare", "savepoint", "close", "execute"))
+  if (is_followed_by_name(first))
     return go(Phase::kName, Verdict::kOperandFollows);
   if (first.spells_any("release", "deallocate", "prepare"))
-    return go(Phase::kNameAfterNoise, Verdict::kOperandFollows);
+    return go(Phase::kNameOrKeyword, Verdict::kOperandFollows);
   if (first.spells_any("fetch", "move")) return go(Phase::kFetch, Verdict::kOperandFollows);
   if (first.spells("rollback")) return go(Phase::kRollback, Verdict::kOrdinary);
   is_embedded_ = false;
@@ -21,7 +21,7 @@ void UtilityStatement::begin_embedded_setting() {
 }
 
 Verdict UtilityStatement::judge_name(const Token& token) {
-  if (phase_ == Phase::kNameAfterNoise && token.spells_any("savepoint", "prepare", "transaction")) {
+  if (phase_ == Phase::kNameOrKeyword && token.spells_any("savepoint", "prepare", "transaction")) {
     return go(Phase::kName, Verdict::kOperandFollows);
   }
   if (token.kind == Kind::kSign) return Verdict::kOrdinary;
@@ -82,9 +82,9 @@ Verdict UtilityStatement::judge(const Token& token) {
       return Verdict::kOrdinary;
     case Phase::kRollback:
       if (token.spells_any("work", "transaction")) return Verdict::kOrdinary;
-      return go(token.kind == Kind::kTo ? Phase::kNameAfterNoise : Phase::kNone, Verdict::kOrdinary);
+      return go(token.kind == Kind::kTo ? Phase::kNameOrKeyword : Phase::kNone, Verdict::kOrdinary);
     case Phase::kName:
-    case Phase::kNameAfterNoise:
+    case Phase::kNameOrKeyword:
       return judge_name(token);
     case Phase::kFetch:
       return judge_fetch(token);

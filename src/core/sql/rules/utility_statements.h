@@ -7,7 +7,10 @@
 namespace rk::sql {
 
 // Finds the values that only a statement's grammar shows: settings, and the names of savepoints, cursors and
-// prepared statements.
+// prepared statements. Tested by test/data/normalization.cases.
+//
+//   SET         search_path   TO        a        ,          b          gives `set search_path = $1`
+//   kOrdinary   kOrdinary     kEquals   kValue   kDropped   kDropped
 class UtilityStatement {
  public:
   enum class Verdict : uint8_t {
@@ -17,6 +20,11 @@ class UtilityStatement {
     kEquals,
     kDropped,
   };
+
+  // Whether a name that drivers generate comes straight after this first word.
+  static bool is_followed_by_name(const Token& first) {
+    return first.spells_any("declare", "savepoint", "close", "execute");
+  }
 
   // While true, each token must go to judge().
   bool is_active() const { return phase_ != Phase::kNone; }
@@ -44,7 +52,7 @@ class UtilityStatement {
     kAfterSettingItem,
     // From here on a value may come next.
     kName,
-    kNameAfterNoise,  // SAVEPOINT, PREPARE and TRANSACTION may come first.
+    kNameOrKeyword,  // SAVEPOINT, PREPARE and TRANSACTION may come first.
     kFetch,
     kSettingValue,
     kNextSettingItem,

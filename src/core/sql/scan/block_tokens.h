@@ -1,4 +1,17 @@
-// Token borders within 64 bytes, from bit masks. Bit i of a mask stands for byte i.
+// Token borders within 64 bytes, from bit masks. Bit i of a mask stands for byte i. The drawings
+// have bit 0 on the left, so `<< 1` moves a mask to the right.
+//
+//                   t."id" >= 1.5 or s = 'a b' -- c
+//   in_name         ..111..........................
+//   in_string       .....................1111......
+//   run_goes_on     ...1...1......1............1...
+//   joined          ....1...1..11..1......1111..1..
+//   solid           11.11..11.111.11.1.1.11111.11.1
+//   starts          11.1...1..1...1..1.1.1.....1..1
+//   ends            .11..1...1...1..1.1.1.....1..1.
+//   trouble         ...........................1...   the lexer takes over here
+//
+// test/unit/sql/block_tokens_test.cpp holds these examples.
 #pragma once
 
 #include <cstddef>
@@ -18,11 +31,13 @@ struct ByteClasses {
   // Running parities of the quotes.
   uint64_t string_parity;
   uint64_t name_parity;
-  // These are about a byte and the next. Both are of a word, of an operator, colons, or single quotes:
+  // This byte and the next are both of a word, both of an operator, both colons or both single quotes.
   uint64_t run_goes_on;
-  // Outside quotes the lexer is needed. That is: -- /* -* /- .. "" "1 and a word before $ or a quote, $
-  // before anything but a digit, : before an operator, and & or ? before a digit or a quote.
-  uint64_t odd_pair;
+  // Outside quotes, this byte and the next need the lexer:
+  //   -- /* -* /-   perhaps a comment             a$ a' a"   a word before $ or a quote, as in E'...'
+  //   .. "" "1      rare, or a name goes on       $a         $ before anything but a digit, as in $$
+  //   :=            a colon before an operator    &' ?1      & or ? before a digit or a quote, as in U&'...'
+  uint64_t hard_pair;
 };
 
 // Blocks overlap: the first byte of one shows what precedes a token and the last two what follows it. So a
@@ -34,29 +49,38 @@ inline constexpr uint64_t kOwnBytes = ((uint64_t{1} << kBlockStride) - 1) << 1;
 struct BlockTokens {
   uint64_t starts;
   uint64_t ends;  // Each is the byte after a token.
-  uint64_t
-      trouble;  // What the masks cannot settle. Borders from the token that holds or touches it are wrong.
+  // What the masks cannot settle. Borders from the token that holds or touches it are wrong.
+  uint64_t trouble;
 };
 
-// `in_string` and `in_name` run from an opening quote to just before the closing one. `fresh` is 1 if the
+// `in_string` and `in_name` run from an opening quote to just before the closing one. `is_first` is 1 if the
 // block starts between tokens and overlaps no other, else 0. The quotes of a name count as spaces.
 [[gnu::always_inline]] inline BlockTokens find_block_tokens(const ByteClasses& is, uint64_t in_string,
-                                                            uint64_t in_name, uint64_t fresh) {
+                                                            uint64_t in_name, uint64_t is_first) {
   // Adding a run's first bit to it carries to the byte after the run. Digits at the very start of a block may
   // be the rest of anything.
-  const uint64_t integer_end = (is.digit + (is.digit & ~(is.word << 1 | (fresh ^ 1)))) & ~is.digit;
+  //
+  //                      x = 12.5 + $3 + 4e1
+  //   is.digit           ....11.1....1...1.1
+  //   integer_end        ......1.1........1.
+  //   point              ......1............
+  //   other_digits       .......1....1......
+  //   number_end         ........1....1...1.
+  //   bare_trouble       .................1.   a word touches the number 4
+  const uint64_t integer_end = (is.digit + (is.digit & ~(is.word << 1 | (is_first ^ 1)))) & ~is.digit;
   const uint64_t dot_before_digit = is.dot & (is.digit >> 1);
   const uint64_t point = integer_end & dot_before_digit;
-  const uint64_t other_digits = ((point | is.dollar) << 1 | (fresh ^ 1)) & is.digit;
+  const uint64_t other_digits = ((point | is.dollar) << 1 | (is_first ^ 1)) & is.digit;
   const uint64_t number_end = (integer_end ^ point) | ((is.digit + other_digits) & ~is.digit);
 
-  const uint64_t bare_trouble = is.odd_pair | (number_end & (is.word | is.dot)) | (dot_before_digit ^ point);
+  const uint64_t bare_trouble = is.hard_pair | (number_end & (is.word | is.dot)) | (dot_before_digit ^ point);
   const uint64_t quoted_trouble =
-      (is.double_quote & (in_string | is.odd_pair)) | (in_name & ~(is.double_quote | (is.word ^ is.dollar)));
+      (is.double_quote & (in_string | is.hard_pair)) | (in_name & ~(is.double_quote | (is.word ^ is.dollar)));
 
+  // A token starts or ends only where a byte is not joined to the one before.
   const uint64_t joined = (is.run_goes_on | point | point >> 1 | in_string) << 1;
   const uint64_t solid = ~(is.space | is.double_quote) | in_string;
-  const uint64_t borders = ~joined & (kOwnBytes | fresh);
+  const uint64_t borders = ~joined & (kOwnBytes | is_first);
   return {solid & borders, (solid << 1) & borders,
           ((bare_trouble & ~(in_string | in_name)) | quoted_trouble) & (kOwnBytes | 1)};
 }

@@ -1,5 +1,15 @@
 // Sorts 64 bytes into classes. Compiled once for each vector target, so Highway's toggle is its include
-// guard.
+// guard. There are two versions of classify(), with and without AVX-512's byte permutes.
+//
+//                    Id='a' -- 1
+//   is.word          11..1.....1
+//   is.upper         1..........
+//   is.single_quote  ...1.1.....
+//   string_parity    ...11......
+//   run_goes_on      1......1...
+//   hard_pair        ....1..1...   the first is inside quotes, where it does not count
+//
+// test/unit/sql/properties_test.cpp tries every pair of bytes on every target against the lexer.
 #if defined(RK_BYTE_CLASSES_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef RK_BYTE_CLASSES_INL_H
 #undef RK_BYTE_CLASSES_INL_H
@@ -40,6 +50,7 @@ struct Block {
   ByteClasses is;
 };
 
+// Bit i of the result is the parity of bits 0 to i. Multiplying by all ones without carries gives that.
 HWY_INLINE uint64_t running_parity(uint64_t bits) {
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSE4
   const hn::Full128<uint64_t> d;
@@ -67,7 +78,7 @@ struct ByteTables {
   static constexpr uint8_t kRuns = kWord | kOperator | kColon | kSingleQuote;
 
   uint8_t classes[128];
-  // A bit for each kind of odd pair.
+  // A bit for each kind of hard pair: a pair is hard if its bytes have one in common.
   uint8_t first_of_pair[128];
   uint8_t second_of_pair[128];
   uint8_t next_lane[kBlock];
@@ -100,6 +111,7 @@ alignas(kBlock) inline constexpr ByteTables kByteTables = [] {
 HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
   const __m512i bytes = _mm512_mask_loadu_epi8(_mm512_set1_epi8(' '),
                                                _bzhi_u64(UINT64_MAX, std::min(available, kBlock)), block);
+  // Bytes beyond ASCII are letters.
   const __m512i ascii = _mm512_mask_mov_epi8(bytes, _mm512_movepi8_mask(bytes), _mm512_set1_epi8('a'));
   const auto look_up = [&](const uint8_t* table) HWY_ATTR {
     return _mm512_permutex2var_epi8(_mm512_load_si512(table), ascii, _mm512_load_si512(table + kBlock));
@@ -127,7 +139,7 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
   is.string_parity = running_parity(is.single_quote);
   is.name_parity = running_parity(is.double_quote);
   is.run_goes_on = _mm512_test_epi8_mask(classes & _mm512_set1_epi8(ByteTables::kRuns), of_next(classes));
-  is.odd_pair =
+  is.hard_pair =
       _mm512_test_epi8_mask(look_up(kByteTables.first_of_pair), of_next(look_up(kByteTables.second_of_pair)));
   classified.is = is;
   classified.simple_kinds =
@@ -148,6 +160,7 @@ HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
   return hn::FirstN(Bytes(), is_operator_character(static_cast<char>(bytes.raw)));
 #else
   // For each low nibble, a bit for each high nibble with which it makes an operator character.
+  // `+` is 0x2B, so kByLow[0xB] has the bit kByHigh[2].
   alignas(16) static constexpr uint8_t kByLow[16] = {0x50, 4, 0, 4, 0,    4,    4,    0,
                                                      0,    0, 4, 4, 0x88, 0x0C, 0xA8, 0x0C};
   alignas(16) static constexpr uint8_t kByHigh[16] = {1, 2, 4, 8, 0x10, 0x20, 0x40, 0x80};
@@ -172,7 +185,7 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
   uint64_t operator_character = 0;
   uint64_t comment_first = 0;
   uint64_t comment_second = 0;
-  uint64_t glues = 0;
+  uint64_t may_join_value = 0;
   for (size_t lane = 0; lane < kBlock; lane += kLanes) {
 #if RK_HAS_MASKED_LOADS
     const auto present = hn::FirstN(d, std::min(available, kBlock));
@@ -201,7 +214,7 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
     operator_character |= bits(operator_characters(bytes));
     comment_first |= bits(hn::Or(equal('-'), equal('/')));
     comment_second |= bits(hn::Or(equal('-'), equal('*')));
-    glues |= bits(hn::Or(equal('&'), equal('?')));
+    may_join_value |= bits(hn::Or(equal('&'), equal('?')));
   }
   is.word |= is.digit | is.dollar;
   is.string_parity = running_parity(is.single_quote);
@@ -211,9 +224,9 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
   const uint64_t quote = is.single_quote | is.double_quote;
   is.run_goes_on = pair(is.word, is.word) | pair(operator_character, operator_character) |
                    pair(colon, colon) | pair(is.single_quote, is.single_quote);
-  is.odd_pair = pair(comment_first, comment_second) | pair(is.dot, is.dot) |
+  is.hard_pair = pair(comment_first, comment_second) | pair(is.dot, is.dot) |
                 pair(is.double_quote, is.double_quote | is.digit) | pair(is.word, is.dollar | quote) |
-                pair(is.dollar, ~is.digit) | pair(colon, operator_character) | pair(glues, is.digit | quote);
+                pair(is.dollar, ~is.digit) | pair(colon, operator_character) | pair(may_join_value, is.digit | quote);
   classified.is = is;
 }
 

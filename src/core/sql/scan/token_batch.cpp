@@ -1,5 +1,15 @@
+// Fills a batch by turns from the masks of block_tokens.h and, where those report trouble, from the lexer:
+//
+//   SELECT "id", E'a' /* b */ FROM "T"
+//
+//   token    select    id      ,        E'a'      from    "T"
+//   kind     kSelect   kName   kComma   kString   kFrom   kQuotedName
+//   from     masks     masks   masks    lexer     masks   masks, then restore_capitals
+//
+// test/unit/sql/properties_test.cpp compares every vector target with the lexer.
 #include "core/sql/scan/token_batch.h"
 
+#include <cassert>
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -22,7 +32,8 @@ namespace {
 
 constexpr size_t kBlocksAhead = 8;
 
-// Writes base plus the place of each of the first `count` bits, and some rubbish after them.
+// Writes base plus the place of each of the first `count` bits, and then some
+// entries that mean nothing.
 HWY_INLINE void store_places(uint64_t bits, size_t count, size_t base, uint16_t* places) {
 #if RK_HAS_BYTE_PERMUTES
   const Bytes d;
@@ -38,8 +49,10 @@ HWY_INLINE void store_places(uint64_t bits, size_t count, size_t base, uint16_t*
 #pragma GCC unroll 16
     for (size_t i = 0; i < how_many; ++i, bits &= bits - 1) places[from + i] = base + std::countr_zero(bits);
   };
-  store(0, 16);
-  for (size_t done = 16; done < count; done += 8) store(done, 8);
+  // Few blocks have more tokens than this, so the loop's branch is seldom guessed wrong.
+  constexpr size_t kUsualTokens = 16, kStep = 8;
+  store(0, kUsualTokens);
+  for (size_t done = kUsualTokens; done < count; done += kStep) store(done, kStep);
 #endif
 }
 
@@ -55,17 +68,19 @@ static_assert(TokenBatch::kCapacity <= sizeof KeywordTable::entry_in_slot);
 constexpr auto kKeyMasks = [] {
   std::array<uint64_t, TokenBatch::kCapacity> masks{};
   for (size_t size = 0; size < KeywordTable::kSizeLimit; ++size)
-    masks[size] = size >= 8 ? UINT64_MAX : (uint64_t{1} << (8 * size)) - 1;
+    masks[size] = size >= sizeof(uint64_t) ? UINT64_MAX : (uint64_t{1} << (8 * size)) - 1;
   return masks;
 }();
 
-constexpr auto kDoubtsByFollowingByte = [] {
-  std::array<uint32_t, 256> doubts{};
-  doubts.fill(KeywordTable::kAlways);
-  doubts['"'] |= KeywordTable::kIfQuoted;
-  return doubts;
+// Which of KeywordTable's reasons for a closer look apply, by the byte after a token.
+constexpr auto kReasonsByFollowingByte = [] {
+  std::array<uint32_t, 256> reasons{};
+  reasons.fill(KeywordTable::kAlways);
+  reasons['"'] |= KeywordTable::kIfQuoted;
+  return reasons;
 }();
 
+// For a word that is long, or is a keyword in quotes. `likely` is the kind that its key gave.
 HWY_NOINLINE Kind settle_word(const TokenBatch& batch, size_t index, Kind likely) {
   const std::string_view word(batch.lowered + batch.starts[index], batch.lowered + batch.ends[index]);
   if (word.size() > TokenBatch::kLongestText) return Kind::kUnsure;
@@ -86,8 +101,9 @@ HWY_INLINE void find_kind(TokenBatch& batch, size_t i, const KeywordTable& table
   asm("" : "+r"(kind), "+r"(entry_kind));  // With both at hand, GCC selects instead of branching.
   kind = table.keys[entry] == key ? entry_kind : kind;
   batch.kinds[i] = static_cast<Kind>(kind);
+  // For a longer token the difference wraps around, which sets all its high bits.
   const uint32_t if_long = (TokenBatch::kLongestText - (end - start)) >> 32 & KeywordTable::kIfLong;
-  if ((kind & (kDoubtsByFollowingByte[static_cast<uint8_t>(batch.lowered[end])] | if_long)) != 0)
+  if ((kind & (kReasonsByFollowingByte[static_cast<uint8_t>(batch.lowered[end])] | if_long)) != 0)
       [[unlikely]] {
     batch.kinds[i] = settle_word(batch, i, batch.kinds[i]);
   }
@@ -123,7 +139,7 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
   Block classified[kBlocksAhead];
   const Block* next = classified;
   const Block* last = classified;
-  for (uint64_t fresh = 1; at < limit && trouble == 0; at += kBlockStride, fresh = 0) {
+  for (uint64_t is_first = 1; at < limit && trouble == 0; at += kBlockStride, is_first = 0) {
     if (next == last) {
       Block* block = classified;
       const size_t end = std::min(limit, at + kBlocksAhead * kBlockStride);
@@ -136,14 +152,16 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
     const ByteClasses& is = block.is;
     const uint64_t in_string = is.string_parity ^ string_is_open;
     const uint64_t in_name = is.name_parity ^ name_is_open;
+    // Spreads the bit of the last byte before the next block over the whole mask.
     string_is_open = static_cast<int64_t>(in_string << (kBlock - kBlockStride)) >> 63;
     name_is_open = static_cast<int64_t>(in_name << (kBlock - kBlockStride)) >> 63;
     capitals |= is.upper & in_name;
 
-    const BlockTokens found = find_block_tokens(is, in_string, in_name, fresh);
+    const BlockTokens found = find_block_tokens(is, in_string, in_name, is_first);
     trouble = found.trouble;
     const size_t starts = std::popcount(found.starts);
     const size_t ends = std::popcount(found.ends & (trouble - 1) & ~trouble);
+    assert(std::max(started, ended) + kBlock <= TokenBatch::kCapacity);
     store_places(found.starts, starts, at, batch.starts + started);
     store_places(found.ends, ends, at, batch.ends + ended);
 #if RK_HAS_BYTE_PERMUTES
@@ -193,6 +211,18 @@ HWY_NOINLINE void restore_capitals(TokenBatch& batch) {
   }
 }
 
+// What token_batch.h promises, and the normalizer's copies of fixed size rely on.
+[[maybe_unused]] bool keeps_its_contract(const TokenBatch& batch) {
+  for (size_t i = 0; i < batch.count; ++i) {
+    const bool is_in_order = batch.starts[i] < batch.ends[i] && (i == 0 || batch.ends[i - 1] <= batch.starts[i]);
+    const bool may_be_long = is_literal(batch.kinds[i]) || batch.kinds[i] == Kind::kUnsure;
+    const bool fits = batch.ends[i] + TokenBatch::kLongestText <= TokenBatch::kCapacity &&
+                      (may_be_long || batch.ends[i] <= batch.starts[i] + TokenBatch::kLongestText);
+    if (!is_in_order || !fits) return false;
+  }
+  return batch.kinds[batch.count] == Kind::kUnsure;
+}
+
 }  // namespace
 
 void fill_batch(TokenBatch& batch, Lexer& lexer) {
@@ -213,6 +243,7 @@ void fill_batch(TokenBatch& batch, Lexer& lexer) {
   batch.ends_text = at == text.size();
   if (capitals != 0) restore_capitals(batch);
   find_kinds(batch, lookups);
+  assert(keeps_its_contract(batch));
 }
 
 }  // namespace rk::sql::HWY_NAMESPACE

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 
@@ -24,7 +25,9 @@ struct TokenBatch {
   // is left unread, so that the batch may be empty.
   void fill(Lexer& lexer);
 
+  // Whether the token stands between double quotes that its borders leave out, as `id` in `t."id"`.
   bool is_unquoted(size_t index) const {
+    assert(index < count);
     return lowered[ends[index]] == '"' && continues_word(lowered[starts[index]]);
   }
 

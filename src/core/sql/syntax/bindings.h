@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cassert>
 #include <algorithm>
 #include <bit>
 #include <cstdint>
@@ -22,6 +23,7 @@ class Bindings {
   Index height() const { return entries_.size(); }
 
   void push(std::string_view name, Index value, Index space = 0) {
+    assert(!name.empty());
     entries_.push_back({name, value, space, kNoIndex, tag_of(name)});
     if (height() > std::max<size_t>(kSearchedHeight, heads_.size())) {
       heads_.assign(std::bit_ceil(entries_.size() * 2), kNoIndex, interrupt_);
@@ -32,6 +34,7 @@ class Bindings {
   }
 
   void pop_to(Index new_height) {
+    assert(new_height <= height());
     for (; height() > new_height; entries_.pop_back(), interrupt_.advance()) {
       if (!heads_.empty()) heads_[entries_.back().bucket] = entries_.back().below;
     }
@@ -61,6 +64,7 @@ class Bindings {
  private:
   // Up to here, searching is quicker than hashing.
   static constexpr size_t kSearchedHeight = 24;
+  static_assert(kSearchedHeight <= 32, "find() has a bit for each entry");
 
   struct Entry {
     std::string_view name;
@@ -70,7 +74,7 @@ class Bindings {
     Index bucket;  // Until there are buckets, the name's tag.
   };
 
-  // Names are never empty.
+  // The size, the first byte and the last, which tell most names apart.
   static uint32_t tag_of(std::string_view name) {
     return name.size() << 16 | static_cast<uint8_t>(name.front()) << 8 | static_cast<uint8_t>(name.back());
   }

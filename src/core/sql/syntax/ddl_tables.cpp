@@ -1,3 +1,7 @@
+// Finds a, b and c in `CREATE TABLE a (LIKE b, x int REFERENCES c)`.
+//
+// The folds `schemas` and `aliases` rest on this, so what it finds is frozen, mistakes included
+// (test/unit/released_outputs_test.cpp). src/core/sql/facts corrects it for rk_tables.
 #include "core/sql/syntax/ddl_tables.h"
 
 namespace rk::sql {

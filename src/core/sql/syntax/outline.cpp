@@ -1,4 +1,15 @@
+// One pass over the tokens that matter, with a Level for each open bracket. For
+//
+//   WITH c AS (SELECT * FROM t) SELECT * FROM c x, f(1), (TABLE u) y
+//
+// the sources are t (kTable), c (kCte, alias x), f (kFunction), the parenthesis (kGroup, alias y) and u
+// (kTable). The scopes start at the two SELECTs and at TABLE.
+//
+// The folds `schemas` and `aliases` rest on this, so what it finds is frozen, mistakes included
+// (test/unit/released_outputs_test.cpp). src/core/sql/facts corrects it for rk_tables.
 #include "core/sql/syntax/outline.h"
+
+#include <cassert>
 
 #include "core/sql/syntax/bindings.h"
 #include "core/sql/syntax/ddl_tables.h"
@@ -26,13 +37,13 @@ class Outliner {
                                     kNoIndex, kNoIndex, kNoIndex, kNoIndex});
       }
     };
-    Indexes landmarks;
+    Indexes keywords;
     if (!names_privileges) {
       s_.find_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto, kFrom, kUsing, kJoin,
                     kComma, kSetOperation, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kWhen, kOn>(
-          landmarks);
+          keywords);
     }
-    for (const Index index : landmarks) {
+    for (const Index index : keywords) {
       while (index > level().last) close_level();
       add_ddl_tables_before(index);
       visit(index);
@@ -80,6 +91,7 @@ class Outliner {
 
   void open_scope(Index index, Expected expected) {
     close_select(index);
+    assert(outline_.scopes.empty() || outline_.scopes.back().begin < index);
     open_scopes_.push_back(outline_.scopes.size());
     outline_.scopes.push_back({index, s_.end(), kNoIndex, kNoIndex});
     level().has_query = true;
@@ -124,14 +136,15 @@ class Outliner {
     return !needs_as && can_be_name(s_.kind(index)) && s_.kind(index) != kSet ? index : kNoIndex;
   }
 
-  // `after` is the index after its name or its parenthesis.
-  void add_source(Source source, Index after) {
-    const Index last = source.alias != kNoIndex ? source.alias : after - 1;
+  // `end` is the index after its name or its parenthesis.
+  void add_source(Source source, Index end) {
+    const Index last = source.alias != kNoIndex ? source.alias : end - 1;
     outline_.looks_malformed |=
         !is_among<kEnd, kComma, kClose, kOpen, kJoin, kJoinSide, kReserved, kOn, kUsing, kWhere, kGroup,
                   kOrder, kClause, kLimit, kFetch, kSetOperation, kSet, kValues, kSelect>(
             s_.kind(last + 1)) ||
         s_.kind(source.name) == kSet;
+    assert(source.name >= Statement::kFirst && source.name_end <= s_.end());
     const Index added = outline_.sources.size();
     if (!open_scopes_.empty()) {
       source.scope = open_scopes_.back();
@@ -146,18 +159,18 @@ class Outliner {
   void add_named_source(Index name, Expected expected) {
     Source source{
         Source::Type::kTable, name, s_.after_dotted_name(name), kNoIndex, kNoIndex, kNoIndex, kNoIndex};
-    Index after = source.name_end;
-    if (s_[name].is("rows") && s_.kind(after) == kFrom) ++after;
-    if (expected == Expected::kItem && s_.kind(after) == kOpen) {
+    Index end = source.name_end;
+    if (s_[name].is("rows") && s_.kind(end) == kFrom) ++end;
+    if (expected == Expected::kItem && s_.kind(end) == kOpen) {
       source.type = Source::Type::kFunction;
-      after = s_.after(after);
+      end = s_.after(end);
     } else if (expected == Expected::kItem && source.name_end == name + 1) {
       source.body = ctes_.find(s_[name].text);
       if (source.body != kNoIndex) source.type = Source::Type::kCte;
     }
     if (expected != Expected::kInsertTarget || !level().in_select)
-      source.alias = alias_at(after, expected == Expected::kInsertTarget);
-    add_source(source, after);
+      source.alias = alias_at(end, expected == Expected::kInsertTarget);
+    add_source(source, end);
   }
 
   // UPDATE is also a lock, an event, a privilege and a name.
@@ -165,9 +178,9 @@ class Outliner {
     const Index name = index + 1 + s_[index + 1].is("only");
     if (!can_be_name(s_.kind(name)) || s_[index - 1].is("for", "key", "then")) return false;
     if (index == Statement::kFirst) return true;
-    const Index after = s_.after_dotted_name(name);
-    const Index alias = alias_at(after, false);
-    const Kind following = s_.kind(alias != kNoIndex ? alias + 1 : after + (s_.kind(after) == kStar));
+    const Index end = s_.after_dotted_name(name);
+    const Index alias = alias_at(end, false);
+    const Kind following = s_.kind(alias != kNoIndex ? alias + 1 : end + (s_.kind(end) == kStar));
     return following == kSet || (following == kEnd && s_.kind(name) != kSet && !s_[index - 1].is("on", "or"));
   }
 
@@ -200,14 +213,15 @@ class Outliner {
     expect(index + 1, Expected::kItem);
   }
 
-  bool is_noise_before_name(Index index, Expected expected) const {
+  // ONLY, LATERAL, and the TEMP TABLE of SELECT INTO.
+  bool is_keyword_before_name(Index index, Expected expected) const {
     if (s_[index].is("only", "lateral")) return true;
     return expected == Expected::kInsertTarget && s_[index].is("temp", "temporary", "unlogged", "table") &&
            levels_.back().in_select && (can_be_name(s_.kind(index + 1)) || s_.kind(index + 1) == kTable);
   }
 
   void expect(Index index, Expected expected) {
-    for (; is_noise_before_name(index, expected); ++index) s_.interrupt().advance();
+    for (; is_keyword_before_name(index, expected); ++index) s_.interrupt().advance();
     const Kind kind = s_.kind(index);
     if (expected == Expected::kItem && kind == kOpen) {
       next_source_group_ = index;
