@@ -1,9 +1,10 @@
-"""Near-duplicate search and winnowing beside pg_trgm, chunking beside a Rabin chunker, and growth with size."""
+"""Near-duplicate search beside pg_trgm and a scan, winnowing and chunking beside peers, and growth with size."""
 import itertools
 import random
 import re
 import string
 from collections.abc import Iterator
+from pathlib import Path
 
 from psycopg2.extensions import cursor as Cursor
 
@@ -18,6 +19,11 @@ EDITED_SHARE = 0.1
 COPIES = 1000
 TIMED_COPIES = 5
 SMALL_BYTES = 1_000_000
+
+SAMPLES = 20
+LARGE_SAMPLE_BYTES = 350_000
+MAX_HEADERS = 4000
+THRESHOLDS = (0.8, 0.5, 0.1)
 
 # A query on the columns of a table of inputs, and how many times as long ten times the input may take.
 GROWTH = {
@@ -57,19 +63,25 @@ class Author:
         return " ".join(words)
 
 
-def recipe() -> str:
-    """The table, index and function of the manual, so that the figures are those of what users copy."""
+def recipe(marker: str) -> str:
+    """The manual's block of SQL that holds `marker`, so that the figures are those of what users copy."""
     blocks = re.findall(r"```sql\n(.*?)```", (ROOT / "docs/similarity.md").read_text(), re.DOTALL)
-    [block] = [block for block in blocks if "CREATE FUNCTION near_duplicates" in block]
+    [block] = [block for block in blocks if marker in block]
     return str(block)
+
+
+def load_documents(cursor: Cursor, bodies: list[str]) -> None:
+    """The ids count from 0."""
+    cursor.execute("SET maintenance_work_mem = '1GB'; SET work_mem = '256MB';" + recipe("CREATE TABLE documents"))
+    cursor.execute("INSERT INTO documents (id, body) SELECT n - 1, body FROM unnest(%s) WITH ORDINALITY AS d (body, n)",
+                   (bodies,))
+    cursor.execute(recipe("CREATE FUNCTION near_duplicates") + "RESET work_mem")
 
 
 def near_duplicates(cursor: Cursor, author: Author) -> Iterator[Comparison]:
     bodies = [author.document() for _ in range(DOCUMENTS)]
     originals = author.random.sample(range(DOCUMENTS), COPIES)
-    cursor.execute("SET maintenance_work_mem = '1GB'; SET gin_pending_list_limit = '1GB';" + recipe())
-    cursor.execute("INSERT INTO documents (id, body) SELECT n - 1, body FROM unnest(%s) WITH ORDINALITY AS d (body, n)",
-                   (bodies,))
+    load_documents(cursor, bodies)
     cursor.execute("CREATE TABLE copies AS SELECT * FROM unnest(%s, %s) WITH ORDINALITY AS c (original, copy, n)",
                    (originals, [author.edited(bodies[original]) for original in originals]))
     cursor.execute("CREATE TABLE plain AS SELECT id, body FROM documents;"
@@ -95,6 +107,45 @@ def near_duplicates(cursor: Cursor, author: Author) -> Iterator[Comparison]:
     cursor.execute("RESET enable_seqscan")
     yield Comparison("Near duplicates", "Indexed search", "pg_trgm `%`", "ms a search",
                      seconds["ours"] * 1e3 / TIMED_COPIES, seconds["theirs"] * 1e3 / TIMED_COPIES, 10)
+
+
+def beside_a_scan(cursor: Cursor, corpus: str, files: list[Path]) -> Iterator[Comparison]:
+    """Searches files that others wrote for some of them. The scan, too, reads stored fingerprints."""
+    if len(files) < SAMPLES:
+        raise RuntimeError(f"this machine has too few {corpus}")
+    bodies = [file.read_text(errors="replace").replace("\0", "") for file in files]
+    load_documents(cursor, bodies)
+    cursor.execute("VACUUM ANALYZE")
+    large = min(range(len(bodies)), key=lambda index: abs(len(bodies[index]) - LARGE_SAMPLE_BYTES))
+    samples = {f"{SAMPLES} random samples": random.Random(1).sample(range(len(bodies)), SAMPLES),
+               f"a sample of {len(bodies[large]) // 1000} kB": [large]}
+    for (kind, ids), threshold in itertools.product(samples.items(), THRESHOLDS):
+        chosen = f"FROM documents AS sample WHERE id = ANY (ARRAY{ids})"
+        searches = {
+            "ours": f"""SELECT s.id, found.* FROM (SELECT id, body {chosen}) AS s,
+                               near_duplicates(body, {threshold}) AS found ORDER BY 1, 2""",
+            "scan": f"""WITH s AS MATERIALIZED (SELECT id, rk_winnow(body, loose => true) AS prints {chosen})
+                        SELECT s.id, d.id, score FROM s, documents AS d, rk_similarity(d.prints, s.prints) AS score
+                        WHERE score >= {threshold} ORDER BY 1, 2"""}
+        answers = []
+        for search in searches.values():
+            cursor.execute(search)
+            answers.append(cursor.fetchall())
+        if answers[0] != answers[1]:
+            raise RuntimeError(f"{corpus}: the recipe and the scan differ")
+        seconds = sql_medians(cursor, searches, repetitions=3)
+        count = len(ids)
+        yield Comparison("Near duplicates with boilerplate",
+                         f"{len(bodies):,} {corpus}, {kind}, at least {threshold}: {len(answers[0]) / count:.0f} found",
+                         "a scan", "ms a search", seconds["ours"] * 1e3 / count, seconds["scan"] * 1e3 / count, 5)
+
+
+def with_boilerplate(cluster: Cluster) -> Iterator[Comparison]:
+    licences = sorted(Path("/usr/share/doc").glob("*/copyright"))
+    headers = sorted(file for file in Path("/usr/include").rglob("*.h") if file.is_file())
+    headers = random.Random(1).sample(headers, min(MAX_HEADERS, len(headers)))
+    yield from beside_a_scan(serial_cursor(cluster, "licences"), "copyright files", licences)
+    yield from beside_a_scan(serial_cursor(cluster, "headers"), "C headers", headers)
 
 
 def winnowing(cursor: Cursor) -> Iterator[Comparison]:
@@ -145,6 +196,7 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
     cursor = serial_cursor(cluster, "similarity")
     cursor.execute("CREATE EXTENSION pg_trgm")
     yield from near_duplicates(cursor, Author())
+    yield from with_boilerplate(cluster)
     yield from winnowing(cursor)
     yield from chunking()
     yield from growth(cursor, Author())

@@ -2,8 +2,8 @@
 
 #include "abi/boundary.h"
 #include "core/similarity/chunks.h"
-#include "core/similarity/jaccard.h"
 #include "core/similarity/longest_repeat.h"
+#include "core/similarity/overlap.h"
 #include "core/similarity/passages.h"
 #include "core/similarity/repeats.h"
 #include "core/similarity/winnow.h"
@@ -43,14 +43,28 @@ rk_status rk_winnow(rk_bytes document, int32_t gram, int32_t guarantee, rk_readi
 rk_status rk_similarity(rk_bytes a, rk_bytes b, rk_reading reading, const rk_host* host,
                         double* similarity) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    *similarity = jaccard(view(a), view(b), reading_of(reading), interrupt);
+    *similarity = overlap(view(a), view(b), reading_of(reading), interrupt).jaccard();
   });
 }
 
 rk_status rk_set_similarity(const int64_t* a, size_t a_count, const int64_t* b, size_t b_count,
                             const rk_host* host, double* similarity) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    *similarity = jaccard({a, a_count}, {b, b_count}, interrupt);
+    *similarity = overlap({a, a_count}, {b, b_count}, interrupt).jaccard();
+  });
+}
+
+rk_status rk_containment(rk_bytes part, rk_bytes whole, rk_reading reading, const rk_host* host,
+                         double* containment) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    *containment = overlap(view(part), view(whole), reading_of(reading), interrupt).containment();
+  });
+}
+
+rk_status rk_set_containment(const int64_t* part, size_t part_count, const int64_t* whole, size_t whole_count,
+                             const rk_host* host, double* containment) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    *containment = overlap({part, part_count}, {whole, whole_count}, interrupt).containment();
   });
 }
 

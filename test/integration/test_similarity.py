@@ -47,6 +47,21 @@ def test_positions_count_characters(encoding, new_database):
         assert db.rows(query) == []
 
 
+@pytest.mark.parametrize("encoding", ALPHABETS)
+def test_containment_is_the_share_of_fingerprints(encoding, new_database):
+    db = new_database(encoding)
+    generator = random.Random(2)
+    wholes = ["".join(generator.choices(ALPHABETS[encoding] + " -", k=300)) for _ in range(20)]
+    parts = [whole[:generator.randint(1, 200)] + whole[::-3] for whole in wholes]
+    for loose in (False, True):
+        for of_texts, of_sets, in_part, in_whole in db.rows("""
+                SELECT rk_containment(part, whole, %(loose)s), rk_containment(a, b), a, b
+                FROM unnest(%(parts)s, %(wholes)s) AS pair (part, whole),
+                     rk_winnow(part, loose => %(loose)s) AS a, rk_winnow(whole, loose => %(loose)s) AS b""",
+                                                            {"loose": loose, "parts": parts, "wholes": wholes}):
+            assert of_texts == of_sets == len(set(in_part) & set(in_whole)) / len(in_part)
+
+
 def test_bytes_that_straddle_characters_are_no_match(new_database):
     db = new_database("EUC_JP")
     assert db.rows("SELECT * FROM rk_shared_passages('あい', '△', 1)") == []

@@ -16,3 +16,8 @@ SELECT rk_tags(string_agg(format('/*k%s:v*/', n), '')) FROM generate_series(1, 1
 SELECT rk_tags('/* team_id:42 kind:list */'), rk_tags('-- Tool:: userID: 1 type: x');
 SELECT rk_tables('INSERT INTO t VALUES (1) ON CONFLICT (a) DO UPDATE S'),
        rk_tables('UPDATE t FOR PORTION OF p FROM d1 TO d2 SET a = 1');
+SELECT rk_command(query), rk_tables(query) FROM unnest(ARRAY[
+  'autovacuum: VACUUM ANALYZE public.t',
+  'autovacuum: VACUUM public.Line Items (to prevent wraparound)',
+  'autovacuum: BRIN summarize public.t_idx 128',
+  'SELECT * FROM t, LAT']) query;

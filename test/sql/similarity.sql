@@ -27,6 +27,16 @@ FROM (VALUES ('{1,2,3}'::bigint[], '{2,3,4}'::bigint[]), ('{3,1,3,2}', '{4,4,3,2
              ('{1,NULL,2}', '{NULL,2}'), ('{NULL}', '{}'), ('{}', '{}'), ('{}', '{1}'), ('{1}', NULL),
              ('{9223372036854775807,-9223372036854775808}', '{-9223372036854775808}')) AS pairs (a, b);
 
+-- Containment.
+SELECT part, rk_containment(part, whole) AS exact, rk_containment(part, whole, loose => true) AS loose
+FROM (VALUES ('when the tide allows it'), ('WHEN THE TIDE ALLOWS IT; BRING'), ('nothing of the kind is here'), (''),
+             (NULL)) AS parts (part),
+     (VALUES ('The ferry leaves at dawn when the tide allows it. Bring a warm coat.')) AS wholes (whole);
+SELECT part, whole, rk_containment(part, whole)
+FROM (VALUES ('{1,2}'::bigint[], '{1,2,3,4}'::bigint[]), ('{1,2,3,4}', '{1,2}'), ('{3,NULL,3,1}', '{{3},{4}}'),
+             ('{}', '{}'), ('{}', '{1}'), ('{1}', '{}'), ('{1}', NULL)) AS pairs (part, whole);
+SELECT rk_containment('{1}', '{1,2}') AS untyped_literals_are_text;
+
 -- Passages.
 SELECT * FROM rk_shared_passages('1 the quick brown fox jumps.', 'Oh, the quick brown fox jumps!');
 SELECT * FROM rk_shared_passages('abcd-abcd', 'xabcd+abcd', 4);

@@ -67,6 +67,13 @@ inline std::vector<int64_t> winnow(const Codes& codes, size_t gram, size_t guara
   return {chosen.begin(), chosen.end()};
 }
 
+inline double containment(const std::vector<int64_t>& part, const std::vector<int64_t>& whole) {
+  const std::set in_part(part.begin(), part.end()), in_whole(whole.begin(), whole.end());
+  size_t found = 0;
+  for (const int64_t value : in_part) found += in_whole.count(value);
+  return in_part.empty() ? 1 : double(found) / double(in_part.size());
+}
+
 inline double jaccard(const std::vector<int64_t>& a, const std::vector<int64_t>& b) {
   const std::set in_a(a.begin(), a.end()), in_b(b.begin(), b.end());
   std::set in_either = in_a;

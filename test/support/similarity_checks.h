@@ -5,8 +5,8 @@
 
 #include "core/hash/polynomial.h"
 #include "core/similarity/chunks.h"
-#include "core/similarity/jaccard.h"
 #include "core/similarity/longest_repeat.h"
+#include "core/similarity/overlap.h"
 #include "core/similarity/passages.h"
 #include "core/similarity/repeats.h"
 #include "core/similarity/winnow.h"
@@ -24,9 +24,11 @@ inline bool winnow_is_right(std::string_view text, size_t gram, size_t guarantee
 
 inline bool similarity_is_right(std::string_view a, std::string_view b, Reading reading) {
   Interrupt never;
-  return similarity::jaccard(a, b, reading, never) ==
-         naive::jaccard(naive::winnow(naive::read(a, reading).codes, 12, 20),
-                        naive::winnow(naive::read(b, reading).codes, 12, 20));
+  const similarity::Overlap found = similarity::overlap(a, b, reading, never);
+  const auto of_a = naive::winnow(naive::read(a, reading).codes, 12, 20);
+  const auto of_b = naive::winnow(naive::read(b, reading).codes, 12, 20);
+  return found.jaccard() == naive::jaccard(of_a, of_b) &&
+         found.containment() == naive::containment(of_a, of_b);
 }
 
 inline bool passages_are_right(std::string_view a, std::string_view b, size_t min_length, Reading reading) {

@@ -4,9 +4,9 @@
 #include "core/hash/polynomial.h"
 
 #include <algorithm>
-#include <cassert>
 #include <array>
 #include <bit>
+#include <cassert>
 #include <cstring>
 
 #include "core/hash/mersenne.h"

@@ -1,8 +1,8 @@
 // Hashes of a window that slides. docs/similarity-formats.md defines those that are stored.
 #pragma once
 
-#include <cassert>
 #include <array>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 

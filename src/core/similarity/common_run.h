@@ -14,7 +14,8 @@ size_t common_run(const Symbol* left, const Symbol* right, size_t limit, Interru
   constexpr size_t kStrideBytes = 32;
   constexpr size_t kStride = kStrideBytes / sizeof(Symbol);
   size_t count = 0;
-  for (; limit - count >= kStride && std::memcmp(left + count, right + count, kStrideBytes) == 0; count += kStride) {
+  for (; limit - count >= kStride && std::memcmp(left + count, right + count, kStrideBytes) == 0;
+       count += kStride) {
     interrupt.advance();
   }
   while (count < limit && left[count] == right[count]) ++count;

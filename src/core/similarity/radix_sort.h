@@ -1,8 +1,8 @@
 #pragma once
 
-#include <cassert>
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <utility>

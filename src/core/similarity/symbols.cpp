@@ -1,7 +1,7 @@
 #include "core/similarity/symbols.h"
 
-#include <cassert>
 #include <algorithm>
+#include <cassert>
 #include <cstring>
 
 #include "core/similarity/limits.h"

@@ -9,8 +9,8 @@
 // Tested, with forced collisions too, in test/unit/similarity/repeats_test.cpp.
 #include "core/similarity/window_links.h"
 
-#include <cassert>
 #include <algorithm>
+#include <cassert>
 #include <unordered_map>
 #include <utility>
 #include <vector>
@@ -220,9 +220,9 @@ class Linker {
   const size_t length_;
   const RollingHash rolling_;
   Interrupt& interrupt_;
-  LargeArray<uint32_t> entries_;      // One for each window: by partition, and within it in the text's order.
+  LargeArray<uint32_t> entries_;  // One for each window: by partition, and within it in the text's order.
   Buffer<uint32_t, kQuickStreams> next_entry_;  // Of each partition.
-  size_t verified_start_ = 0;         // The last pair that was equal. A window equals itself.
+  size_t verified_start_ = 0;                   // The last pair that was equal. A window equals itself.
   size_t verified_other_ = 0;
   // For the latest window of a hash, the latest of each different window with that hash. Nearly always empty.
   std::unordered_map<uint32_t, std::vector<uint32_t>> rivals_;
@@ -233,7 +233,8 @@ class Linker {
 template <class Symbol>
 void link_windows(const Symbol* symbols, std::span<const Range> ranges, size_t length, uint32_t* links,
                   Interrupt& interrupt, uint64_t base) {
-  assert(std::ranges::adjacent_find(ranges, [](Range left, Range right) { return left.end > right.begin; }) == ranges.end());
+  assert(std::ranges::adjacent_find(ranges, [](Range left, Range right) { return left.end > right.begin; }) ==
+         ranges.end());
   Linker<Symbol>(symbols, ranges, length, base, interrupt).run(links);
 }
 

@@ -7,8 +7,7 @@
 
 #include "pg/similarity/reading.h"
 
-#define ARRAY_HEADER_BYTES ARR_OVERHEAD_NONULLS(1)
-#define MAX_FINGERPRINTS ((MaxAllocSize - ARRAY_HEADER_BYTES) / sizeof(int64))
+#define MAX_FINGERPRINTS ((MaxAllocSize - RK_ARRAY_HEADER_BYTES) / sizeof(int64))
 
 /* Leaves room for an array's header, so that the elements are not copied again. Notes their number. */
 static void* allocate_array_elements(void* wanted_count, size_t size) {
@@ -16,8 +15,8 @@ static void* allocate_array_elements(void* wanted_count, size_t size) {
 
   *(size_t*)wanted_count = size / sizeof(int64);
   if (size / sizeof(int64) > MAX_FINGERPRINTS) return NULL;
-  array = palloc_extended(ARRAY_HEADER_BYTES + size, MCXT_ALLOC_NO_OOM);
-  return array != NULL ? array + ARRAY_HEADER_BYTES : NULL;
+  array = palloc_extended(RK_ARRAY_HEADER_BYTES + size, MCXT_ALLOC_NO_OOM);
+  return array != NULL ? array + RK_ARRAY_HEADER_BYTES : NULL;
 }
 
 PG_FUNCTION_INFO_V1(pg_rk_winnow);
@@ -25,7 +24,6 @@ Datum pg_rk_winnow(PG_FUNCTION_ARGS) {
   size_t count = 0;
   const rk_host host = {rk_server.should_stop, allocate_array_elements, &count};
   int64_t* fingerprints;
-  ArrayType* array;
   rk_status status = rk_winnow(RK_GETARG_BYTES(0), PG_GETARG_INT32(1), PG_GETARG_INT32(2),
                                rk_database_reading(PG_GETARG_BOOL(3)), &host, &fingerprints, &count);
 
@@ -35,25 +33,19 @@ Datum pg_rk_winnow(PG_FUNCTION_ARGS) {
             errhint("A larger guarantee gives fewer."));
   }
   rk_check(status);
-  if (count == 0) PG_RETURN_ARRAYTYPE_P(construct_empty_array(INT8OID));
-
-  array = (ArrayType*)((char*)fingerprints - ARRAY_HEADER_BYTES);
-  SET_VARSIZE(array, ARRAY_HEADER_BYTES + count * sizeof(int64));
-  array->ndim = 1;
-  array->dataoffset = 0;
-  array->elemtype = INT8OID;
-  ARR_DIMS(array)[0] = (int)count;
-  ARR_LBOUND(array)[0] = 1;
-  PG_RETURN_ARRAYTYPE_P(array);
+  PG_RETURN_ARRAYTYPE_P(rk_finish_array((char*)fingerprints - RK_ARRAY_HEADER_BYTES, INT8OID, (int)count,
+                                        count * sizeof(int64)));
 }
 
-PG_FUNCTION_INFO_V1(pg_rk_similarity);
-Datum pg_rk_similarity(PG_FUNCTION_ARGS) {
-  double similarity;
+typedef rk_status (*TextScore)(rk_bytes, rk_bytes, rk_reading, const rk_host*, double*);
+typedef rk_status (*SetScore)(const int64_t*, size_t, const int64_t*, size_t, const rk_host*, double*);
 
-  rk_check(rk_similarity(RK_GETARG_BYTES(0), RK_GETARG_BYTES(1), rk_database_reading(PG_GETARG_BOOL(2)),
-                         &rk_server, &similarity));
-  PG_RETURN_FLOAT8(similarity);
+static Datum score_texts(FunctionCallInfo fcinfo, TextScore compute) {
+  double score;
+
+  rk_check(compute(RK_GETARG_BYTES(0), RK_GETARG_BYTES(1), rk_database_reading(PG_GETARG_BOOL(2)), &rk_server,
+                   &score));
+  PG_RETURN_FLOAT8(score);
 }
 
 /* NULL elements take no room, so the others lie side by side in an array of any shape. */
@@ -61,16 +53,27 @@ static size_t count_values(ArrayType* array) {
   return (ARR_SIZE(array) - ARR_DATA_OFFSET(array)) / sizeof(int64);
 }
 
-PG_FUNCTION_INFO_V1(pg_rk_set_similarity);
-Datum pg_rk_set_similarity(PG_FUNCTION_ARGS) {
+static Datum score_sets(FunctionCallInfo fcinfo, SetScore compute) {
   ArrayType* a = PG_GETARG_ARRAYTYPE_P(0);
   ArrayType* b = PG_GETARG_ARRAYTYPE_P(1);
-  double similarity;
+  double score;
 
-  rk_check(rk_set_similarity((const int64_t*)ARR_DATA_PTR(a), count_values(a),
-                             (const int64_t*)ARR_DATA_PTR(b), count_values(b), &rk_server, &similarity));
-  PG_RETURN_FLOAT8(similarity);
+  rk_check(compute((const int64_t*)ARR_DATA_PTR(a), count_values(a), (const int64_t*)ARR_DATA_PTR(b),
+                   count_values(b), &rk_server, &score));
+  PG_RETURN_FLOAT8(score);
 }
+
+PG_FUNCTION_INFO_V1(pg_rk_similarity);
+Datum pg_rk_similarity(PG_FUNCTION_ARGS) { return score_texts(fcinfo, rk_similarity); }
+
+PG_FUNCTION_INFO_V1(pg_rk_set_similarity);
+Datum pg_rk_set_similarity(PG_FUNCTION_ARGS) { return score_sets(fcinfo, rk_set_similarity); }
+
+PG_FUNCTION_INFO_V1(pg_rk_containment);
+Datum pg_rk_containment(PG_FUNCTION_ARGS) { return score_texts(fcinfo, rk_containment); }
+
+PG_FUNCTION_INFO_V1(pg_rk_set_containment);
+Datum pg_rk_set_containment(PG_FUNCTION_ARGS) { return score_sets(fcinfo, rk_set_containment); }
 
 PG_FUNCTION_INFO_V1(pg_rk_longest_repeat);
 Datum pg_rk_longest_repeat(PG_FUNCTION_ARGS) {

@@ -1,5 +1,4 @@
-/* The similarity functions that return rows. The first call finds all positions; each call then builds a row.
- */
+/* The similarity functions that return rows. The first call finds all positions; each call builds a row. */
 #include "pg/bridge.h"
 
 #include "access/htup_details.h"
@@ -15,50 +14,38 @@ typedef struct Found {
   size_t count;
 } Found;
 
-typedef void (*FindRows)(FunctionCallInfo fcinfo, rk_bytes source, Found* found);
 typedef void (*FillRow)(const Found* found, size_t index, Datum* columns);
 
-static void start_rows(FunctionCallInfo fcinfo, FindRows find) {
-  FuncCallContext* calls = SRF_FIRSTCALL_INIT();
-  MemoryContext caller_context = MemoryContextSwitchTo(calls->multi_call_memory_ctx);
-  Found* found = palloc(sizeof(Found));
-  rk_bytes source = RK_GETARG_BYTES(0);
-  TupleDesc columns;
-
-  if (get_call_result_type(fcinfo, NULL, &columns) != TYPEFUNC_COMPOSITE) {
-    elog(ERROR, "return type must be a row type");
-  }
-  calls->tuple_desc = BlessTupleDesc(columns);
-  found->source = source.data;
-  find(fcinfo, source, found);
-  calls->user_fctx = found;
-  MemoryContextSwitchTo(caller_context);
-}
-
-static Datum next_row(FunctionCallInfo fcinfo, FindRows find, FillRow fill) {
-  FuncCallContext* calls;
-  const Found* found;
+static Datum next_row(FunctionCallInfo fcinfo, void* (*find)(FunctionCallInfo), FillRow fill) {
+  FuncCallContext* calls = rk_rows_call(fcinfo, find);
+  const Found* found = calls->user_fctx;
   Datum columns[MAX_COLUMNS];
   bool nulls[MAX_COLUMNS] = {false};
 
-  if (SRF_IS_FIRSTCALL()) start_rows(fcinfo, find);
-  calls = SRF_PERCALL_SETUP();
-  found = calls->user_fctx;
   if (calls->call_cntr == found->count) SRF_RETURN_DONE(calls);
   fill(found, calls->call_cntr, columns);
   SRF_RETURN_NEXT(calls, HeapTupleGetDatum(heap_form_tuple(calls->tuple_desc, columns, nulls)));
+}
+
+static Found* keep_found(rk_bytes source, const void* rows, size_t count) {
+  Found* found = palloc(sizeof(Found));
+
+  *found = (Found){source.data, rows, count};
+  return found;
 }
 
 static Datum text_at(const Found* found, uint32_t offset, uint32_t size) {
   return PointerGetDatum(rk_copy_varlena((rk_bytes){found->source + offset, size}));
 }
 
-static void find_passages(FunctionCallInfo fcinfo, rk_bytes a, Found* found) {
+static void* find_passages(FunctionCallInfo fcinfo) {
+  rk_bytes a = RK_GETARG_BYTES(0);
   rk_passage* passages;
+  size_t count;
 
   rk_check(rk_shared_passages(a, RK_GETARG_BYTES(1), PG_GETARG_INT32(2),
-                              rk_database_reading(PG_GETARG_BOOL(3)), &rk_server, &passages, &found->count));
-  found->rows = passages;
+                              rk_database_reading(PG_GETARG_BOOL(3)), &rk_server, &passages, &count));
+  return keep_found(a, passages, count);
 }
 
 static void fill_passage(const Found* found, size_t index, Datum* columns) {
@@ -73,12 +60,13 @@ static void fill_passage(const Found* found, size_t index, Datum* columns) {
 PG_FUNCTION_INFO_V1(pg_rk_shared_passages);
 Datum pg_rk_shared_passages(PG_FUNCTION_ARGS) { return next_row(fcinfo, find_passages, fill_passage); }
 
-static void find_repeats(FunctionCallInfo fcinfo, rk_bytes document, Found* found) {
+static void* find_repeats(FunctionCallInfo fcinfo) {
+  rk_bytes document = RK_GETARG_BYTES(0);
   rk_repeat* repeats;
+  size_t count;
 
-  rk_check(
-      rk_repeats(document, PG_GETARG_INT32(1), rk_database_encoding(), &rk_server, &repeats, &found->count));
-  found->rows = repeats;
+  rk_check(rk_repeats(document, PG_GETARG_INT32(1), rk_database_encoding(), &rk_server, &repeats, &count));
+  return keep_found(document, repeats, count);
 }
 
 static void fill_repeat(const Found* found, size_t index, Datum* columns) {
@@ -92,11 +80,13 @@ static void fill_repeat(const Found* found, size_t index, Datum* columns) {
 PG_FUNCTION_INFO_V1(pg_rk_repeats);
 Datum pg_rk_repeats(PG_FUNCTION_ARGS) { return next_row(fcinfo, find_repeats, fill_repeat); }
 
-static void find_chunks(FunctionCallInfo fcinfo, rk_bytes data, Found* found) {
+static void* find_chunks(FunctionCallInfo fcinfo) {
+  rk_bytes data = RK_GETARG_BYTES(0);
   rk_chunk* chunks;
+  size_t count;
 
-  rk_check(rk_chunks(data, PG_GETARG_INT32(1), &rk_server, &chunks, &found->count));
-  found->rows = chunks;
+  rk_check(rk_chunks(data, PG_GETARG_INT32(1), &rk_server, &chunks, &count));
+  return keep_found(data, chunks, count);
 }
 
 static void fill_chunk(const Found* found, size_t index, Datum* columns) {

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "core/hash/rolling.h"
+#include "rk_fingerprint/similarity.h"
 #include "support/guarded_text.h"
 #include "support/similarity_checks.h"
 #include "unit/similarity/texts.h"
@@ -90,7 +91,7 @@ TEST(Winnow, DensityIsNearTwoOverWindowPlusOne) {
   }
 }
 
-TEST(Jaccard, TakesAnyOrderSignAndDuplicates) {
+TEST(Overlap, TakesAnyOrderSignAndDuplicates) {
   std::mt19937_64 random(6);
   Interrupt never;
   for (int trial = 0; trial < 300; ++trial) {
@@ -103,7 +104,24 @@ TEST(Jaccard, TakesAnyOrderSignAndDuplicates) {
       return drawn;
     };
     const std::vector<int64_t> a = values(), b = values();
-    ASSERT_EQ(similarity::jaccard(a, b, never), naive::jaccard(a, b));
+    const similarity::Overlap found = similarity::overlap(a, b, never);
+    ASSERT_EQ(found.jaccard(), naive::jaccard(a, b));
+    ASSERT_EQ(found.containment(), naive::containment(a, b));
+  }
+}
+
+TEST(Overlap, AnExcerptOfTheGuaranteedLengthIsWhollyContained) {
+  std::mt19937 random(7);
+  std::string whole(3000, ' ');
+  for (char& c : whole) c = static_cast<char>('a' + random() % 26);
+  const rk_reading reading{RK_ENCODING_UTF8, false, nullptr};
+  for (int trial = 0; trial < 200; ++trial) {
+    const rk_bytes part{&whole[random() % 2000], similarity::kDefaultGuarantee + random() % 100};
+    double forwards = 0, backwards = 0;
+    ASSERT_EQ(rk_containment(part, {whole.data(), whole.size()}, reading, nullptr, &forwards), RK_OK);
+    ASSERT_EQ(rk_containment({whole.data(), whole.size()}, part, reading, nullptr, &backwards), RK_OK);
+    EXPECT_EQ(forwards, 1);
+    EXPECT_LT(backwards, 0.1);
   }
 }
 

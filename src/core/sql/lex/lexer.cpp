@@ -1,6 +1,7 @@
 // For example, with a bar between tokens:
 //
-//   WHERE a>=-1.5e3 AND b=E'it\'s' LIMIT$1    WHERE | a | >= | - | 1.5e3 | AND | b | = | E'it\'s' | LIMIT | $1
+//   WHERE a>=-1.5e3 AND b=E'it\'s' LIMIT$1    WHERE | a | >= | - | 1.5e3 | AND | b | = | E'it\'s' | LIMIT |
+//   $1
 //
 // test/unit/sql/lexer_test.cpp compares the borders with those of the server's scanner.
 #include "core/sql/lex/lexer.h"
@@ -19,8 +20,8 @@ constexpr bool is_line_break(char c) { return c == '\n' || c == '\r'; }
 constexpr bool is_octal_digit(char c) { return c >= '0' && c <= '7'; }
 constexpr bool is_binary_digit(char c) { return c == '0' || c == '1'; }
 
-// The keywords that a constant can follow. pg_stat_statements turns `LIKE'a'` into `LIKE$1`, which is then two
-// tokens, where `price$1` is one name.
+// The keywords that a constant can follow. pg_stat_statements turns `LIKE'a'` into `LIKE$1`, which is then
+// two tokens, where `price$1` is one name.
 bool precedes_values(const Token& word) {
   using enum Kind;
   return is_any(word.kind, kSelect, kWhere, kAnd, kOr, kNot, kCase, kWhen, kThen, kElse, kBetween, kFrom, kIn,

@@ -88,7 +88,8 @@ template <bool kHasManyValues>
     const size_t size = (batch.ends[index] - batch.starts[index]) & step.text_mask;
     const size_t parameter_size = parameter->size & step.value_mask;
     assert(size <= TokenBatch::kLongestText && parameter < kParameterTexts.data() + kParameterTexts.size());
-    assert(output_.has_room(out - first_byte + 1 + std::max(TokenBatch::kLongestText, size + sizeof *parameter)));
+    assert(output_.has_room(out - first_byte + 1 +
+                            std::max(TokenBatch::kLongestText, size + sizeof *parameter)));
     *out = ' ';
     out += step.space;
     std::memcpy(out, text, TokenBatch::kLongestText);

@@ -1,5 +1,5 @@
-// The commonest cases that the step table leaves to Normalizer::handle, each taken in one go. Like the rest of
-// the fast path they hold no rule of their own. Only normalizer_batches.cpp includes this, to inline them.
+// The commonest cases that the step table leaves to Normalizer::handle, each taken in one go. Like the rest
+// of the fast path they hold no rule of their own. Only normalizer_batches.cpp includes this, to inline them.
 //
 // Each returns the index of the first token that it left, which is `index` if the case is not its own.
 // test/unit/sql/properties_test.cpp checks them against run_token_by_token.
@@ -30,7 +30,8 @@ inline PlainItems read_plain_items(const Kind* kinds, size_t index) {
     entries[static_cast<size_t>(Kind::kComma)] = {kStart, kValue};
     entries[static_cast<size_t>(Kind::kSign)] = {kSign, kStart};
     for (size_t kind = 0; kind < entries.size(); ++kind) {
-      if (contexts::becomes_value(Context::kComma, static_cast<Kind>(kind))) entries[kind] = {kValue, kStart | kSign};
+      if (contexts::becomes_value(Context::kComma, static_cast<Kind>(kind)))
+        entries[kind] = {kValue, kStart | kSign};
     }
     return entries;
   }();
@@ -48,8 +49,8 @@ inline PlainItems read_plain_items(const Kind* kinds, size_t index) {
 // The 2 of `ORDER BY 2 DESC` stays.
 inline size_t Normalizer::take_ordinal(const TokenBatch& batch, size_t index) {
   const bool is_one_digit = batch.ends[index] - batch.starts[index] == 1;
-  if (!is_one_digit || !holds_ordinals(frame()) || in(frame::kNestedOrdinals) || !can_precede_ordinal(context_) ||
-      !ends_ordinal(batch.kinds[index + 1]))
+  if (!is_one_digit || !holds_ordinals(frame()) || in(frame::kNestedOrdinals) ||
+      !can_precede_ordinal(context_) || !ends_ordinal(batch.kinds[index + 1]))
     return index;
   output_.write_space_if(step_for(context_, Kind::kNumber).space);
   output_.write(batch.lowered[batch.starts[index]]);

@@ -1,4 +1,5 @@
-// The rules that need more than the previous token, such as these. test/data/normalization.cases has them all.
+// The rules that need more than the previous token, such as these. test/data/normalization.cases has them
+// all.
 //
 //   ORDER BY 1, 2 + a    order by 1, $1 + a     number_stays looks at the next token
 //   a[b:c] = :d          a[b:c] = $1            resolve_placeholder looks at the frame
@@ -33,7 +34,8 @@ Token Normalizer::resolve_quoted_name(std::string_view quoted) {
   char escape = '\\';
   if (Lexer ahead = lexer_; quoted.front() != '"' && ahead.next().kind == Kind::kUescape) {
     if (const Token chosen = ahead.next(); chosen.kind == Kind::kString) {
-      if (chosen.text.size() == std::string_view("'!'").size() && chosen.text[1] != '"') escape = chosen.text[1];
+      if (chosen.text.size() == std::string_view("'!'").size() && chosen.text[1] != '"')
+        escape = chosen.text[1];
       lexer_ = ahead;
     }
   }
@@ -138,8 +140,7 @@ bool Normalizer::number_stays(const Token& token) const {
                                 (frames_[depth_ - 1] & frame::kQuery) == 0)) {
     return is_item_start(context_ == Context::kSign ? context_before_signs_ : context_);
   }
-  if (!holds_ordinals(frame()) || !can_precede_ordinal(context_))
-    return false;
+  if (!holds_ordinals(frame()) || !can_precede_ordinal(context_)) return false;
   Lexer ahead = lexer_;
   const Token next = next_but_asc(ahead);
   if (!in(frame::kNestedOrdinals)) return ends_ordinal(next);

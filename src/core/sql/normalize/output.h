@@ -1,7 +1,7 @@
 #pragma once
 
-#include <cassert>
 #include <array>
+#include <cassert>
 #include <charconv>
 #include <cstddef>
 #include <cstring>

@@ -5,8 +5,8 @@
 //   U&"caf\00E9"             becomes u&"caf\00e9"
 #include "core/sql/rules/names.h"
 
-#include <cassert>
 #include <algorithm>
+#include <cassert>
 #include <charconv>
 #include <cstdio>
 

@@ -89,8 +89,8 @@ constexpr Frame attention_to_opener(Context context, Kind kind) {
   return is_item_start(context) || is_any(context, C::kBy, C::kRollup) ? within_list | frame::kOrdinals : 0;
 }
 
-// The frames in which the table does not suffice for this token. Every case that Normalizer::handle treats in a
-// way of its own must be flagged here, or the batches and the plain way will differ.
+// The frames in which the table does not suffice for this token. Every case that Normalizer::handle treats in
+// a way of its own must be flagged here, or the batches and the plain way will differ.
 constexpr Frame attention_to(Context context, Kind kind) {
   if (is_dropped(context, kind)) return 0;
   if (is_after_dot(context) && (is_reserved(kind) || kind == K::kQuotedColumnWord)) {
@@ -104,8 +104,7 @@ constexpr Frame attention_to(Context context, Kind kind) {
     if (context == C::kSign || (kind == K::kQuestionMark && context == C::kIn)) return frame::kAlways;
     if (kind == K::kNull && (context == C::kPrefixNot || is_item_start(context))) return frame::kAlways;
     const bool may_stay = kind == K::kNumber && can_precede_ordinal(context);
-    return frame::kManyValues |
-           (may_stay ? frame::kOrdinals | frame::kAnyModifiers : 0);
+    return frame::kManyValues | (may_stay ? frame::kOrdinals | frame::kAnyModifiers : 0);
   }
   switch (kind) {
     case K::kUnsure:

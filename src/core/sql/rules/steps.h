@@ -13,8 +13,8 @@
 // The table is frozen with the released output: test/unit/released_outputs_test.cpp and sql/cases_test.cpp.
 #pragma once
 
-#include <cassert>
 #include <array>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 
@@ -72,7 +72,7 @@ enum class Context : uint8_t {
   kKeptNumber,  // An ordinal, or a type's modifier.
   kClose,
   kNiladic,  // A keyword that is a whole operand, such as CURRENT_DATE.
-  kTarget,  // The table after INTO or TABLE.
+  kTarget,   // The table after INTO or TABLE.
   kTypeName,
   kAt,
   kAtTime,
@@ -99,16 +99,20 @@ constexpr bool is_after_dot(Context context) {
 }
 constexpr bool is_item_start(Context context) { return is_any(context, Context::kOpen, Context::kComma); }
 constexpr bool takes_placeholder(Context context) {
-  return is_operand_position(context) || is_any(context, Context::kDate, Context::kTime, Context::kTemporalType);
+  return is_operand_position(context) ||
+         is_any(context, Context::kDate, Context::kTime, Context::kTemporalType);
 }
 
 // IN ( and ARRAY[
 constexpr bool opens_item_list(Context context, Kind kind) {
-  return (kind == Kind::kOpen && context == Context::kIn) || (kind == Kind::kOpenBracket && context == Context::kArray);
+  return (kind == Kind::kOpen && context == Context::kIn) ||
+         (kind == Kind::kOpenBracket && context == Context::kArray);
 }
 
 // VALUES (
-constexpr bool opens_first_row(Context context, Kind kind) { return kind == Kind::kOpen && context == Context::kValues; }
+constexpr bool opens_first_row(Context context, Kind kind) {
+  return kind == Kind::kOpen && context == Context::kValues;
+}
 
 // The first row of VALUES, or a later one.
 constexpr bool opens_row(Context context, Kind kind) {
@@ -116,7 +120,9 @@ constexpr bool opens_row(Context context, Kind kind) {
 }
 
 // Where an item of ORDER BY, GROUP BY or DISTINCT ON can start.
-constexpr bool can_precede_ordinal(Context context) { return is_item_start(context) || context == Context::kBy; }
+constexpr bool can_precede_ordinal(Context context) {
+  return is_item_start(context) || context == Context::kBy;
+}
 
 // A number followed by one of these is a whole item, as in `ORDER BY 1 DESC` but not in `ORDER BY 1 + a`.
 constexpr bool ends_ordinal(Kind next) {
@@ -128,26 +134,28 @@ constexpr bool ends_ordinal(Kind next) {
 // What is known about the innermost parenthesis or bracket, or about the statement outside any.
 using Frame = uint32_t;
 namespace frame {
-inline constexpr Frame kRoot = 1 << 0;  // Outside all brackets.
-inline constexpr Frame kCall = 1 << 1;  // Or a window. Its ORDER BY has no ordinals.
-inline constexpr Frame kQuery = 1 << 2;  // SELECT or WHERE has been seen.
-inline constexpr Frame kOrdinals = 1 << 3;  // ORDER BY 1
-inline constexpr Frame kGrouping = 1 << 4;  // GROUP BY 1
-inline constexpr Frame kNestedOrdinals = 1 << 5;  // GROUP BY ROLLUP (1, 2)
-inline constexpr Frame kModifiers = 1 << 6;  // varchar(20)
-inline constexpr Frame kModifiersInDdl = 1 << 7;  // CREATE TABLE t (c vector(3))
-inline constexpr Frame kList = 1 << 8;  // IN (...), ARRAY[...] or a row
-inline constexpr Frame kCast = 1 << 9;  // CAST(...)
-inline constexpr Frame kSubscript = 1 << 10;  // a[...]
-inline constexpr Frame kOperandFollows = 1 << 11;  // DISTINCT ON (...) a
-inline constexpr Frame kNormalize = 1 << 12;  // normalize(a, NFC)
+inline constexpr Frame kRoot = 1 << 0;              // Outside all brackets.
+inline constexpr Frame kCall = 1 << 1;              // Or a window. Its ORDER BY has no ordinals.
+inline constexpr Frame kQuery = 1 << 2;             // SELECT or WHERE has been seen.
+inline constexpr Frame kOrdinals = 1 << 3;          // ORDER BY 1
+inline constexpr Frame kGrouping = 1 << 4;          // GROUP BY 1
+inline constexpr Frame kNestedOrdinals = 1 << 5;    // GROUP BY ROLLUP (1, 2)
+inline constexpr Frame kModifiers = 1 << 6;         // varchar(20)
+inline constexpr Frame kModifiersInDdl = 1 << 7;    // CREATE TABLE t (c vector(3))
+inline constexpr Frame kList = 1 << 8;              // IN (...), ARRAY[...] or a row
+inline constexpr Frame kCast = 1 << 9;              // CAST(...)
+inline constexpr Frame kSubscript = 1 << 10;        // a[...]
+inline constexpr Frame kOperandFollows = 1 << 11;   // DISTINCT ON (...) a
+inline constexpr Frame kNormalize = 1 << 12;        // normalize(a, NFC)
 inline constexpr Frame kMayHoldSettings = 1 << 13;  // ALTER ROLE r SET a = 1
-inline constexpr Frame kAlways = 1 << 14;      // Every frame has this one.
+inline constexpr Frame kAlways = 1 << 14;           // Every frame has this one.
 inline constexpr Frame kManyValues = 1 << 15;  // None has this one, but the loop over a batch may add it.
 inline constexpr Frame kAnyModifiers = kModifiers | kModifiersInDdl;
 }  // namespace frame
 
-constexpr bool holds_ordinals(Frame bits) { return (bits & (frame::kOrdinals | frame::kCall)) == frame::kOrdinals; }
+constexpr bool holds_ordinals(Frame bits) {
+  return (bits & (frame::kOrdinals | frame::kCall)) == frame::kOrdinals;
+}
 
 // Laid out so that applying one takes no branch and few instructions.
 struct alignas(32) Step {

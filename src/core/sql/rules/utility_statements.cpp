@@ -5,8 +5,7 @@ namespace rk::sql {
 using Verdict = UtilityStatement::Verdict;
 
 Verdict UtilityStatement::begin_statement(const Token& first) {
-  if (is_followed_by_name(first))
-    return go(Phase::kName, Verdict::kOperandFollows);
+  if (is_followed_by_name(first)) return go(Phase::kName, Verdict::kOperandFollows);
   if (first.spells_any("release", "deallocate", "prepare"))
     return go(Phase::kNameOrKeyword, Verdict::kOperandFollows);
   if (first.spells_any("fetch", "move")) return go(Phase::kFetch, Verdict::kOperandFollows);

@@ -225,8 +225,9 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
   is.run_goes_on = pair(is.word, is.word) | pair(operator_character, operator_character) |
                    pair(colon, colon) | pair(is.single_quote, is.single_quote);
   is.hard_pair = pair(comment_first, comment_second) | pair(is.dot, is.dot) |
-                pair(is.double_quote, is.double_quote | is.digit) | pair(is.word, is.dollar | quote) |
-                pair(is.dollar, ~is.digit) | pair(colon, operator_character) | pair(may_join_value, is.digit | quote);
+                 pair(is.double_quote, is.double_quote | is.digit) | pair(is.word, is.dollar | quote) |
+                 pair(is.dollar, ~is.digit) | pair(colon, operator_character) |
+                 pair(may_join_value, is.digit | quote);
   classified.is = is;
 }
 

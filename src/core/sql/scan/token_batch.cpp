@@ -9,10 +9,10 @@
 // test/unit/sql/properties_test.cpp compares every vector target with the lexer.
 #include "core/sql/scan/token_batch.h"
 
-#include <cassert>
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cassert>
 #include <cstring>
 
 #include "core/base/vector_config.h"
@@ -214,7 +214,8 @@ HWY_NOINLINE void restore_capitals(TokenBatch& batch) {
 // What token_batch.h promises, and the normalizer's copies of fixed size rely on.
 [[maybe_unused]] bool keeps_its_contract(const TokenBatch& batch) {
   for (size_t i = 0; i < batch.count; ++i) {
-    const bool is_in_order = batch.starts[i] < batch.ends[i] && (i == 0 || batch.ends[i - 1] <= batch.starts[i]);
+    const bool is_in_order =
+        batch.starts[i] < batch.ends[i] && (i == 0 || batch.ends[i - 1] <= batch.starts[i]);
     const bool may_be_long = is_literal(batch.kinds[i]) || batch.kinds[i] == Kind::kUnsure;
     const bool fits = batch.ends[i] + TokenBatch::kLongestText <= TokenBatch::kCapacity &&
                       (may_be_long || batch.ends[i] <= batch.starts[i] + TokenBatch::kLongestText);

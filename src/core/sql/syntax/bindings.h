@@ -1,8 +1,8 @@
 #pragma once
 
-#include <cassert>
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cstdint>
 #include <string_view>
 #include <utility>

@@ -1,6 +1,7 @@
-#include "core/similarity/jaccard.h"
+#include "core/similarity/overlap.h"
 
 #include <algorithm>
+#include <cassert>
 
 #include "core/similarity/limits.h"
 #include "core/similarity/radix_sort.h"
@@ -29,8 +30,8 @@ Values as_set(Values values, LargeArray<int64_t>& storage, Interrupt& interrupt)
   return {storage.data(), sort_distinct(storage.data(), storage.size(), SignedOrder(), interrupt)};
 }
 
-double jaccard_of_sets(Values a, Values b, Interrupt& interrupt) {
-  if (a.empty() && b.empty()) return 1;
+Overlap overlap_of_sets(Values a, Values b, Interrupt& interrupt) {
+  assert(std::ranges::is_sorted(a) && std::ranges::is_sorted(b));
   size_t in_a = 0, in_b = 0, shared = 0;
   while (in_a < a.size() && in_b < b.size()) {
     const size_t steps = std::min({a.size() - in_a, b.size() - in_b, Interrupt::kUnitsPerPoll});
@@ -42,20 +43,20 @@ double jaccard_of_sets(Values a, Values b, Interrupt& interrupt) {
     }
     interrupt.advance(steps);
   }
-  return static_cast<double>(shared) / static_cast<double>(a.size() + b.size() - shared);
+  return {a.size(), b.size(), shared};
 }
 
 }  // namespace
 
-double jaccard(Values a, Values b, Interrupt& interrupt) {
+Overlap overlap(Values a, Values b, Interrupt& interrupt) {
   LargeArray<int64_t> sorted_a, sorted_b;
-  return jaccard_of_sets(as_set(a, sorted_a, interrupt), as_set(b, sorted_b, interrupt), interrupt);
+  return overlap_of_sets(as_set(a, sorted_a, interrupt), as_set(b, sorted_b, interrupt), interrupt);
 }
 
-double jaccard(std::string_view a, std::string_view b, Reading reading, Interrupt& interrupt) {
+Overlap overlap(std::string_view a, std::string_view b, Reading reading, Interrupt& interrupt) {
   const LargeArray<int64_t> of_a = winnow(a, kDefaultGram, kDefaultGuarantee, reading, interrupt);
   const LargeArray<int64_t> of_b = winnow(b, kDefaultGram, kDefaultGuarantee, reading, interrupt);
-  return jaccard_of_sets(of_a.span(), of_b.span(), interrupt);
+  return overlap_of_sets(of_a.span(), of_b.span(), interrupt);
 }
 
 }  // namespace rk::similarity
