@@ -31,7 +31,8 @@ def in_a_trigger(cursor: Cursor, rows: list[str]) -> Iterator[Comparison]:
     for name, condition in conditions.items():
         cursor.execute(TRIGGER.format(name=name, condition=condition))
     ours, theirs = agreeing_milliseconds(cursor, *(
-        f"WITH kept AS (INSERT INTO {name} TABLE incoming RETURNING 1) SELECT count(*) FROM kept" for name in conditions))
+        f"WITH kept AS (INSERT INTO {name} TABLE incoming RETURNING 1) SELECT count(*) FROM kept"
+        for name in conditions))
     yield Comparison(TABLE, "a row trigger, 10,000 needles", "ARRAY(SELECT ...)", "µs a row",
                      1000 * ours / TRIGGER_ROWS, 1000 * theirs / TRIGGER_ROWS, 30)
 

@@ -34,7 +34,8 @@ def naive_spans(haystack, needles, ignore_case, match):
 
     return sorted(((start + 1, len(needle), index, needle) for index, needle in enumerate(needles, 1) if needle
                    for start in range(len(haystack))
-                   if compared(haystack).startswith(compared(needle), start) and is_allowed(start, start + len(needle))),
+                   if compared(haystack).startswith(compared(needle), start)
+                   and is_allowed(start, start + len(needle))),
                   key=lambda span: (span[0], -span[1], span[2]))
 
 
@@ -82,7 +83,8 @@ def test_every_mode_equals_the_naive_version(new_database, encoding, alphabets):
 @pytest.mark.skipif(unicodedata.unidata_version != "14.0.0", reason="needs the Unicode tables of Python 3.11")
 def test_case_and_words_are_those_of_unicode_14(db):
     characters = [chr(code) for code in range(1, sys.maxunicode + 1) if not 0xD800 <= code <= 0xDFFF]
-    sample = [c for number, c in enumerate(characters) if c < "\u3400" or "\ua000" <= c < "\U00020000" or number % 97 == 0]
+    sample = [c for number, c in enumerate(characters)
+              if c < "\u3400" or "\ua000" <= c < "\U00020000" or number % 97 == 0]
     text = "".join(f"{character}\x01\x02\n" for character in sample)
     assert db.value("SELECT ARRAY(SELECT start / 4 FROM rk_match_spans(%s, rk_compile(%s, false, 'word')))",
                     (text, ["\x01\x02"])) == [number for number, c in enumerate(sample) if not is_word(c)]
@@ -106,7 +108,8 @@ def test_collations_do_not_count(db):
 
 
 def test_spans_stream_and_are_refused_when_too_large_to_collect(db):
-    spans = "rk_match_spans(repeat('É', 1000000), rk_compile(ARRAY(SELECT repeat('é', generate_series(1, 999))), true), %s)"
+    nested = "rk_compile(ARRAY(SELECT repeat('é', generate_series(1, 999))), true)"
+    spans = f"rk_match_spans(repeat('É', 1000000), {nested}, %s)"
     with pytest.raises(psycopg2.errors.ProgramLimitExceeded, match="bytes for rk_match_spans in FROM"):
         db.rows(f"SELECT count(*) FROM {spans}", (True,))
     assert db.rows(f"SELECT (span).length FROM (SELECT {spans} AS span LIMIT 2) first", (True,)) == [(999,), (998,)]
@@ -148,7 +151,8 @@ def test_parallel_workers_and_estimates(lines):
     for matcher in "(TABLE stored)", "rk_compile(ARRAY(TABLE blocked))":
         query = f"SELECT count(*) FROM lines WHERE rk_match(line, {matcher})"
         assert "Parallel Seq Scan" in plan(lines, query) and lines.value(query) == 20
-    [explained] = lines.value("EXPLAIN (FORMAT JSON) SELECT FROM lines WHERE rk_match(line, rk_compile('{USER}', true))")
+    [explained] = lines.value(
+        "EXPLAIN (FORMAT JSON) SELECT FROM lines WHERE rk_match(line, rk_compile('{USER}', true))")
     assert explained["Plan"]["Plan Rows"] == 2000
 
 
@@ -173,9 +177,11 @@ def test_a_stored_matcher_is_never_stale(db, filler, storage):
     assert compilations(db) == 4
 
 
-def test_a_known_matcher_is_not_read_whole(db):
-    db.rows(f"CREATE TABLE list AS SELECT {stored_list('one', 50000)} AS matcher")
-    query = "EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) SELECT rk_match('one', matcher) FROM list"
+@pytest.mark.parametrize("matcher", ["matcher", "(TABLE list)", "stored()"])
+def test_a_known_matcher_is_not_read_whole(db, matcher):
+    db.rows(f"""CREATE TABLE list AS SELECT {stored_list('one', 50000)} AS matcher;
+                CREATE FUNCTION stored() RETURNS rk_matcher STABLE RETURN (TABLE list)""")
+    query = f"EXPLAIN (ANALYZE, BUFFERS, FORMAT JSON) SELECT rk_match('one', {matcher}) FROM list"
     plans = [db.value(query)[0]["Plan"] for _ in range(2)]
     first, second = (each["Shared Hit Blocks"] + each["Shared Read Blocks"] for each in plans)
     assert first > 200 and second < 10
@@ -210,9 +216,10 @@ def test_the_recipe_follows_its_list(recipe, connect):
 def test_the_recipe_loses_no_concurrent_change(recipe, connect):
     other, observer = (connect(recipe.cluster, recipe.database) for _ in range(2))
     recipe.rows("BEGIN; INSERT INTO banned_words VALUES ('first')")
+    is_waiting = f"SELECT pg_blocking_pids({other.connection.get_backend_pid()}) <> '{{}}'"
     waiting = threading.Thread(target=other.rows, args=("INSERT INTO banned_words VALUES ('second')",))
     waiting.start()
-    while waiting.is_alive() and not observer.value("SELECT pg_blocking_pids(%s)", (other.connection.get_backend_pid(),)):
+    while waiting.is_alive() and not observer.value(is_waiting):
         waiting.join(0.01)
     recipe.rows("COMMIT")
     waiting.join()

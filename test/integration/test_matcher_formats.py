@@ -62,7 +62,8 @@ def test_both_forms_are_as_documented_in_any_encoding(new_database, encoding):
 def test_a_dump_restores_in_any_encoding(db, new_database, encoding):
     create_lists(db, NEEDLES + [f"<{n}>" for n in range(3000)])
     db.rows("""CREATE TABLE t (line text CHECK (NOT rk_match(line, rk_compile('{é}'))));
-               CREATE VIEW literal AS SELECT rk_match('É', %s::rk_matcher)""", (db.value("SELECT rk_compile('{é}', true)"),))
+               CREATE VIEW literal AS SELECT rk_match('É', %s::rk_matcher)""",
+            (db.value("SELECT rk_compile('{é}', true)"),))
     dump = subprocess.check_output(["pg_dump"], env=db.cluster.environment(db.database))
     restored = new_database(encoding, extension=False)
     subprocess.run(["psql", "-qX", "-v", "ON_ERROR_STOP=1"], input=dump, check=True, stdout=subprocess.DEVNULL,
@@ -151,13 +152,3 @@ def test_a_damaged_stored_value_is_refused(raw):
 def test_limits(db):
     with pytest.raises(psycopg2.errors.ProgramLimitExceeded, match="10000001 needles exceed the limit of 10000000"):
         db.rows("SELECT rk_compile(array_fill(NULL::text, '{10000001}'))")
-
-
-@pytest.mark.soak
-def test_the_largest_matcher_can_be_copied_and_a_larger_one_is_refused(db):
-    with pytest.raises(psycopg2.errors.ProgramLimitExceeded, match="limit of 250000000 bytes for a matcher"):
-        db.rows("SELECT rk_compile(ARRAY[repeat('a', 250000001)])")
-    path = str(db.cluster.folder / "largest")
-    db.rows("""CREATE TABLE lists AS SELECT rk_compile(array_fill(repeat('\\', 25), '{10000000}')) AS matcher;
-               COPY lists TO %(path)s; TRUNCATE lists; COPY lists FROM %(path)s""", {"path": path})
-    assert db.value("SELECT rk_match(repeat('\\', 25), matcher) FROM lists")

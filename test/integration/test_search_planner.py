@@ -75,7 +75,8 @@ def test_filters_are_sent_to_a_foreign_server(db, new_database):
         SET plan_cache_mode = force_generic_plan""",
             (str(db.cluster.folder), db.cluster.environment()["PGPORT"], shard.database))
     for arguments in ["'{<1>,<2>}'", "$1", "$2", "$1, true", "ARRAY(SELECT needle FROM blocked)",
-                      "ARRAY(SELECT needle::varchar FROM blocked)", "(SELECT ARRAY(SELECT needle FROM blocked) || '{absent}')"]:
+                      "ARRAY(SELECT needle::varchar FROM blocked)",
+                      "(SELECT ARRAY(SELECT needle FROM blocked) || '{absent}')"]:
         db.rows(f"""DEALLOCATE ALL;
                     PREPARE q(text[], varchar[]) AS SELECT line FROM logs WHERE rk_contains_any(line, {arguments})""")
         execute = "EXECUTE q('{<1>,<2>}', '{<1>,<2>}')"
@@ -159,7 +160,8 @@ def test_what_is_never_reached_raises_no_error(parallel, needles):
 
 
 def test_a_computed_list_serves_parallel_workers(parallel):
-    query = "SELECT count(*) FROM big WHERE rk_contains_any(line, string_to_array((SELECT value || ',ff' FROM rule), ','))"
+    needles = "string_to_array((SELECT value || ',ff' FROM rule), ',')"
+    query = f"SELECT count(*) FROM big WHERE rk_contains_any(line, {needles})"
     assert "Gather" in plan(parallel, query) and "rk_stamp_once" in plan(parallel, query)
     assert parallel.value(query) == parallel.value("SELECT count(*) FROM big WHERE line ~ 'abc|ff'") > 0
 

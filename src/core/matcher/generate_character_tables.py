@@ -57,15 +57,17 @@ def runs(pairs: Iterable[tuple[int, int]], steps: tuple[int, ...]) -> list[Run]:
 
 
 def main() -> None:
-    print(f"// Made by generate_character_tables.py from Unicode {UNICODE_VERSION}. A stored format: never change a value.")
+    print(f"// Made by generate_character_tables.py from Unicode {UNICODE_VERSION}. "
+          "A stored format: never change a value.")
     rows = []
-    for charset, characters in (characters_by_charset() | dict.fromkeys(WITHOUT_CHARACTERS, {})).items():
+    for charset, characters in (characters_by_charset() | {name: {} for name in WITHOUT_CHARACTERS}).items():
         folds = [f"{{{run.first:#x},{run.last:#x},{run.step},{run.first + run.shift:#x}}},"
                  for run in runs(moves(characters), (1, 2))]
         others = ((code, code) for code, character in sorted(characters.items()) if not is_word(character))
         separators = [f"{{{run.first:#x},{run.last:#x}}}," for run in runs(others, (1,))]
         names = []
-        for kind, name, table in ("FoldRun", f"kFolds_{charset}", folds), ("Range", f"kSeparators_{charset}", separators):
+        for kind, name, table in [("FoldRun", f"kFolds_{charset}", folds),
+                                  ("Range", f"kSeparators_{charset}", separators)]:
             names.append(name if table else "{}")
             if table:
                 print(f"constexpr {kind} {name}[] = {{\n{wrapped(table)}}};")

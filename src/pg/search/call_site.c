@@ -7,10 +7,14 @@
 /* Past this a call forgets them all, so that a scan of ever new lists takes no more memory. */
 #define MAX_STORED_LISTS 100000
 
+#define PREFETCHED_LINES 5
+#define CACHE_LINE_BYTES 64
+
 typedef struct StoredList {
   uint64 toast_id;
   uint64 hash;
   uint64 serial;
+  const char* last_places[2]; /* Of the list and its engine. Only prefetched, since both may be gone. */
 } StoredList;
 
 static void release_site(void* argument) {
@@ -122,11 +126,22 @@ static uint64 toast_id_of(const struct varlena* value) {
   return (uint64)pointer.va_toastrelid << 32 | pointer.va_valueid;
 }
 
+/* With many lists in turn each is far from the processor, and its parts would otherwise arrive one by one. */
+static void prefetch_list(const StoredList* stored) {
+  for (int part = 0; part < lengthof(stored->last_places); part++) {
+    for (int line = 0; line < PREFETCHED_LINES; line++)
+      __builtin_prefetch(stored->last_places[part] + CACHE_LINE_BYTES * line);
+  }
+}
+
 static bool hold_stored_list(ArgumentMemo* memo, uint64 toast_id) {
   const StoredList* stored =
       memo->stored_lists != NULL ? hash_search(memo->stored_lists, &toast_id, HASH_FIND, NULL) : NULL;
-  PreparedList* prepared = stored != NULL ? acquire_again(stored->hash, stored->serial) : NULL;
+  PreparedList* prepared;
 
+  if (stored == NULL) return false;
+  prefetch_list(stored);
+  prepared = acquire_again(stored->hash, stored->serial);
   if (prepared == NULL) return false;
   forget_proofs(memo);
   release_list(memo);
@@ -135,6 +150,8 @@ static bool hold_stored_list(ArgumentMemo* memo, uint64 toast_id) {
 }
 
 static void remember_stored_list(ArgumentMemo* memo, uint64 toast_id, MemoryContext site_context) {
+  const PreparedList* list = memo->prepared;
+  const char* engine = list->use == MATCHER ? (const char*)list->matcher : (const char*)list->needles;
   HASHCTL sizes = {.keysize = sizeof toast_id, .entrysize = sizeof(StoredList), .hcxt = site_context};
 
   if (memo->stored_lists != NULL && hash_get_num_entries(memo->stored_lists) >= MAX_STORED_LISTS) {
@@ -145,7 +162,7 @@ static void remember_stored_list(ArgumentMemo* memo, uint64 toast_id, MemoryCont
     memo->stored_lists = hash_create("stored lists", 16, &sizes, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
   }
   *(StoredList*)hash_search(memo->stored_lists, &toast_id, HASH_ENTER, NULL) =
-      (StoredList){toast_id, memo->prepared->entry.hash, memo->prepared->entry.serial};
+      (StoredList){toast_id, list->entry.hash, list->entry.serial, {(const char*)list, engine}};
 }
 
 static void hold_list(FunctionCallInfo fcinfo, int argument, ListUse use, ArgumentMemo* memo) {

@@ -5,6 +5,7 @@
 #include "miscadmin.h"
 #include "pg/search/arrays.h"
 #include "utils/builtins.h"
+#include "utils/datum.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 
@@ -50,7 +51,7 @@ Datum pg_rk_stamp(PG_FUNCTION_ARGS) {
 typedef struct KeptList {
   MemoryContext execution;
   int64 key;
-  struct varlena* value; /* NULL until it is known. */
+  Pointer value; /* NULL until it is known. */
   dlist_node node;
   MemoryContextCallback on_reset;
 } KeptList;
@@ -74,12 +75,13 @@ static KeptList* kept_list(MemoryContext execution, int64 key) {
   return kept;
 }
 
+/* A matcher is kept as it came, which may be as a TOAST pointer, so that it is not read. */
 static void keep(KeptList* kept, Datum list, Oid type) {
-  struct varlena* value = PG_DETOAST_DATUM(list);
+  ArrayType* array = type_is_array(type) ? DatumGetArrayTypeP(list) : NULL;
   MemoryContext caller_context = MemoryContextSwitchTo(kept->execution);
-  struct varlena* stamped = type_is_array(type) ? (struct varlena*)stamped_array((ArrayType*)value) : value;
+  ArrayType* stamped = array != NULL ? stamped_array(array) : NULL;
 
-  kept->value = stamped != value ? stamped : rk_copy_varlena(rk_bytes_of(value));
+  kept->value = stamped != array ? (Pointer)stamped : DatumGetPointer(datumCopy(list, false, -1));
   MemoryContextSwitchTo(caller_context);
 }
 
