@@ -60,7 +60,9 @@ def main() -> None:
     print(f"// Made by generate_character_tables.py from Unicode {UNICODE_VERSION}. "
           "A stored format: never change a value.")
     rows = []
-    for charset, characters in (characters_by_charset() | {name: {} for name in WITHOUT_CHARACTERS}).items():
+    known = characters_by_charset()
+    for charset in [*known, *WITHOUT_CHARACTERS]:
+        characters = known.get(charset, {})
         folds = [f"{{{run.first:#x},{run.last:#x},{run.step},{run.first + run.shift:#x}}},"
                  for run in runs(moves(characters), (1, 2))]
         others = ((code, code) for code, character in sorted(characters.items()) if not is_word(character))

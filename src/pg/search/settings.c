@@ -1,5 +1,7 @@
 #include "pg/bridge.h"
 
+#include <limits.h>
+
 #include "pg/search/cache.h"
 #include "pg/search/settings.h"
 #include "utils/guc.h"

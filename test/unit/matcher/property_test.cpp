@@ -106,16 +106,17 @@ TEST(MatcherProperty, EveryAlignmentAtTheEdgeOfAPiece) {
 TEST(MatcherProperty, NestedNeedlesThroughTheAutomaton) {
   for_each_option([](const MatcherAlphabet& alphabet, const Options& options) {
     const std::string letter(alphabet.characters[2]);
+    const std::string word = letter + letter + " ";
     std::vector<std::string> strings;
     for (size_t words = 0; words < 12; ++words) {
-      for (const std::string& end : {letter, letter + letter, letter + letter + " "}) {
-        strings.push_back(repeated(letter + letter + " ", words) + end);
+      for (const std::string& end : {letter, letter + letter, word}) {
+        strings.push_back(repeated(word, words) + end);
       }
     }
     const Needles needles(strings.begin(), strings.end());
     Interrupt never;
     const Matcher matcher(needles, options, never);
-    const std::string text = repeated(repeated(letter + letter + " ", 40) + letter, 25);
+    const std::string text = repeated(repeated(word, 40) + letter, 25);
     for (size_t round = 0; round < 1000 && !matcher.set().has_automaton(); ++round) {
       matching_needles(matcher, text, never);
     }
