@@ -36,6 +36,10 @@ inline std::string broken_normalizer_invariant(std::string_view query, uint32_t 
     plain.run_token_by_token();
     if (plain.text() != text) return "in batches: " + text + "\ntoken by token: " + std::string(plain.text());
   }
+  if (folds != 0) {
+    const sql::Normalized plainly(query, sql::Folds(folds), never, sql::Normalized::Way::kPlain);
+    if (plainly.text() != text) return "quickly: " + text + "\nplainly: " + std::string(plainly.text());
+  }
   if (const std::string again = normalize(text, folds); again != text)
     return "once: " + text + "\ntwice: " + again;
   if (normalized.fingerprint() != hash::polynomial(text, never))

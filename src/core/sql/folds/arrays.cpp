@@ -3,6 +3,8 @@
 //   array[$1]   array[]::text[]   array[[$1], array[]::int[]]   cast(array[$1] as text[])   ($1)::text[]
 //
 // The cases are in test/data/orm.cases and fold_edges.cases.
+#include <algorithm>
+
 #include "core/sql/folds/pass.h"
 #include "core/sql/folds/token_cursor.h"
 #include "core/sql/syntax/expressions.h"
@@ -32,7 +34,11 @@ class ArrayFolder {
       s_.remove(value.begin + 1, value.end);
       s_[value.begin] = kNewValue;
       folded_end_ = value.end;
-      change = Change::kMayLeadOn;
+      // The new value may be within a cast, a list or a spare pair.
+      const bool stands_alone =
+          (is_operator(s_.kind(value.begin - 1)) || s_.kind(value.begin - 1) == kComma) &&
+          s_.kind(value.end) != kDoubleColon;
+      change = std::max(change, stands_alone ? Change::kFinal : Change::kMayLeadOn);
     }
     return change;
   }
@@ -123,8 +129,6 @@ class ArrayFolder {
 
 }  // namespace
 
-Change fold_arrays(Workspace& work) {
-  return work.statement.may_have(kArray, kOpenBracket) ? ArrayFolder(work.statement).run() : Change::kNone;
-}
+Change fold_arrays(Workspace& work) { return ArrayFolder(work.statement).run(); }
 
 }  // namespace rk::sql

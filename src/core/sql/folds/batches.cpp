@@ -10,6 +10,7 @@
 #include <span>
 #include <utility>
 
+#include "core/sql/folds/byte_search.h"
 #include "core/sql/folds/pass.h"
 #include "core/sql/normalize/output.h"
 #include "core/sql/normalize/shapes.h"
@@ -65,14 +66,6 @@ std::string_view unterminated_last_statement(std::string_view text, Interrupt& i
     last = splitter.was_terminated() ? std::string_view() : std::string_view(statement.begin(), text.end());
   }
   return last;
-}
-
-bool has_semicolon(std::string_view text, Interrupt& interrupt) {
-  bool found = false;
-  interrupt.in_slices(text.size(), [&](size_t from, size_t to) {
-    found = found || text.substr(from, to - from).find(';') != std::string_view::npos;
-  });
-  return found;
 }
 
 class BatchFolder {
@@ -137,7 +130,8 @@ class BatchFolder {
 }  // namespace
 
 bool fold_batches(Message& message) {
-  return has_semicolon(message.normalized, message.interrupt) && BatchFolder(message).run();
+  const auto is_semicolon = [](const char* place) { return lanes_at(place) == ';'; };
+  return holds_anywhere(message.normalized, message.interrupt, is_semicolon) && BatchFolder(message).run();
 }
 
 }  // namespace rk::sql

@@ -230,8 +230,6 @@ class ColumnFolder {
 
 }  // namespace
 
-Change fold_columns(Workspace& work) {
-  return work.statement.may_have(kInto, kUpdate) ? ColumnFolder(work).run() : Change::kNone;
-}
+Change fold_columns(Workspace& work) { return ColumnFolder(work).run(); }
 
 }  // namespace rk::sql

@@ -3,8 +3,9 @@
 //   load_2024_05   tmp_9f3c   part7b   "PotsTempc90b11ed"
 //   load_0_0       tmp_0      part0b   "PotsTemp0", but under `digits` alone "PotsTempc0b0ed"
 #include <algorithm>
-#include <utility>
+#include <array>
 
+#include "core/sql/folds/byte_search.h"
 #include "core/sql/folds/generated_ids.h"
 #include "core/sql/folds/pass.h"
 
@@ -16,123 +17,124 @@ constexpr size_t kShortestHexName = 8;
 
 constexpr std::string_view kUnicodeOpening = "u&\"";
 
-class DigitFolder {
- public:
-  DigitFolder(NameStore& names, bool folds_ids, Interrupt& interrupt)
-      : names_(names), folds_ids_(folds_ids), interrupt_(interrupt) {}
+// A folded name may gain quotes.
+constexpr size_t kMaxGrowth = 2;
 
-  bool may_change(std::string_view text) {
-    return has_digit(text) || (folds_ids_ && text.size() >= kUuidSize);
+enum ByteClass : uint8_t { kDigit = 1, kNotHex = 2, kSpecial = 4 };
+constexpr auto kByteClasses = [] {
+  std::array<uint8_t, 256> classes{};
+  for (size_t byte = 0; byte < classes.size(); ++byte) {
+    const auto c = static_cast<char>(byte);
+    classes[byte] = kDigit * is_digit(c) | kNotHex * !is_hex_digit(c) | kSpecial * is_any(c, '_', '\\');
   }
+  return classes;
+}();
 
-  // The result is at most two bytes longer.
-  std::string_view fold(std::string_view text, bool is_quoted) {
-    const size_t opening = !is_quoted ? 0 : text[0] == '"' ? 1 : kUnicodeOpening.size();
-    std::string_view name = text.substr(opening, text.size() - opening - is_quoted);
-    has_escapes_ = opening == kUnicodeOpening.size();
-    if (folds_ids_ && !has_escapes_) name = replace_generated_ids(name, without_ids_, interrupt_);
-    const size_t start = names_.size();
-    names_.append(is_quoted ? text.substr(0, opening) : "\"", interrupt_);
-    for (size_t begin = 0, end = 0; begin <= name.size(); begin = ++end) {
-      for (; end < name.size() && name[end] != '_'; ++end) interrupt_.advance();
-      const std::string_view part = name.substr(begin, end - begin);
-      const bool is_short_name =
-          part.size() == name.size() && part.size() < kShortestHexName && !part.empty() && !is_digit(part[0]);
-      if (begin > 0) names_.push_back('_');
-      if (!is_short_name && is_hex_number(part)) {
-        names_.push_back('0');
-      } else {
-        fold_runs(part);
-      }
-      interrupt_.advance();
-    }
-    names_.push_back('"');
-    const std::string_view quoted(names_.data() + start, names_.size() - start);
-    return is_quoted || is_digit(quoted[1]) ? quoted : quoted.substr(1, quoted.size() - 2);
-  }
-
- private:
-  bool has_digit(std::string_view text) {
-    bool found = false;
-    interrupt_.in_slices(text.size(), [&](size_t from, size_t to) {
-      for (size_t at = from; at < to; ++at) found |= is_digit(text[at]);
-    });
-    return found;
-  }
-
-  bool is_hex_number(std::string_view part) {
-    for (const char c : part) {
-      if (!is_hex_digit(c)) return false;
-      interrupt_.advance();
-    }
-    return has_digit(part);
-  }
-
-  void fold_runs(std::string_view part) {
-    bool in_run = false;
-    for (size_t at = 0; at < part.size(); ++at, interrupt_.advance()) {
-      if (has_escapes_ && part[at] == '\\') {
-        // \\, \+10FFFF or \00E9
-        const size_t size = part[at + 1] == '\\' ? 2 : part[at + 1] == '+' ? 8 : 5;
-        names_.append(part.substr(at, size), interrupt_);
-        at += size - 1;
-        in_run = false;
-        continue;
-      }
-      const bool is_repeat = std::exchange(in_run, is_digit(part[at])) && in_run;
-      if (!is_repeat) names_.push_back(in_run ? '0' : part[at]);
-    }
-  }
-
-  NameStore& names_;
-  const bool folds_ids_;
-  Buffer<char, 128> without_ids_;
-  Interrupt& interrupt_;
-  bool has_escapes_ = false;
-};
-
-// Written so that the compiler can use vectors. In such a name, a digit or a dollar sign follows a letter.
-bool has_digit_in_bare_name(std::string_view text, Interrupt& interrupt) {
-  uint8_t found = 0;
-  interrupt.in_slices(text.size() - 1, [&](size_t from, size_t to) {
-    uint8_t in_slice = 0;
-    for (size_t at = from; at < to; ++at) {
-      const auto following = static_cast<uint8_t>(text[at + 1]);
-      in_slice |= (static_cast<uint8_t>(text[at]) >= '_') &
-                  ((static_cast<uint8_t>(following - '0') < 10) | (following == '$'));
-    }
-    found |= in_slice;
+// In a bare name, a digit or a dollar sign follows a letter. In a quoted one, a digit may follow anything.
+bool may_have_name_with_digit(const Statement& s) {
+  return holds_anywhere(s.source(), s.interrupt(), [](const char* place) {
+    const ByteLanes first = lanes_at(place);
+    const ByteLanes second = lanes_at(place + 1);
+    return (first == '"') | ((first >= '_') & (are_digits(second) | (second == '$')));
   });
-  return found != 0;
+}
+
+// Looks at a token's padded text all at once. A longer token counts as having a digit.
+unsigned may_have_digit(std::string_view text) {
+  constexpr ByteLanes kPlaces = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  static_assert(kTextPadding == 2 * sizeof kPlaces);
+  const auto size = static_cast<uint8_t>(text.size());
+  const auto in_first = are_digits(lanes_at(text.data())) & (kPlaces < size);
+  const auto in_second =
+      are_digits(lanes_at(text.data() + sizeof kPlaces)) & (kPlaces + uint8_t{sizeof kPlaces} < size);
+  return unsigned{is_any_set(in_first | in_second)} | unsigned{text.size() > kTextPadding};
+}
+
+// \\, \+10FFFF or \00E9
+size_t escape_size(std::string_view text) { return text[1] == '\\' ? 2 : text[1] == '+' ? 8 : 5; }
+
+// Takes a name without its quotes, and returns the end of what it wrote.
+char* write_folded(std::string_view name, bool has_escapes, char* out, Interrupt& interrupt) {
+  char* const start = out;
+  char* part = out;
+  uint8_t in_part = 0;  // The classes of its bytes so far.
+  uint8_t previous = 0;
+  for (size_t at = 0; at < name.size(); ++at) {
+    if (at % Interrupt::kUnitsPerPoll == Interrupt::kUnitsPerPoll - 1) interrupt.poll();
+    const uint8_t is = kByteClasses[static_cast<uint8_t>(name[at])];
+    if ((is & kSpecial) != 0 && name[at] == '_') {
+      if (in_part == kDigit) out = std::fill_n(part, 1, '0');
+      *out++ = '_';
+      part = out;
+      in_part = 0;
+    } else if ((is & kSpecial) != 0 && has_escapes) {
+      const std::string_view escape = name.substr(at, escape_size(name.substr(at)));
+      out = std::copy(escape.begin(), escape.end(), out);
+      at += escape.size() - 1;
+      in_part |= kNotHex;
+      interrupt.advance();
+    } else {
+      *out = (is & kDigit) != 0 ? '0' : name[at];
+      out += (is & previous & kDigit) == 0;
+      in_part |= is;
+    }
+    previous = is;
+  }
+  const bool is_short_name =
+      part == start && name.size() < kShortestHexName && !name.empty() && !is_digit(name[0]);
+  return in_part == kDigit && !is_short_name ? std::fill_n(part, 1, '0') : out;
+}
+
+// Writes from `out` on, and moves it.
+std::string_view fold_name(const Node& node, bool folds_ids, char*& out, Interrupt& interrupt) {
+  const bool is_quoted = node.kind == Kind::kQuotedName;
+  const bool has_escapes = is_quoted && node.text[0] != '"';
+  const std::string_view opening = has_escapes ? kUnicodeOpening : "\"";
+  std::string_view name = node.text;
+  if (is_quoted) name = name.substr(opening.size(), name.size() - opening.size() - 1);
+  Buffer<char, 128> without_ids;
+  if (folds_ids && !has_escapes) name = replace_generated_ids(name, without_ids, interrupt);
+
+  char* const start = out;
+  *out++ = '"';
+  if (has_escapes) out = std::copy(opening.begin(), opening.end(), start);
+  out = write_folded(name, has_escapes, out, interrupt);
+  *out++ = '"';
+  return is_quoted || is_digit(start[1]) ? std::string_view(start, out)
+                                         : std::string_view(start + 1, out - 1);
 }
 
 }  // namespace
 
 Change fold_digits_and_generated(Workspace& work) {
   Statement& s = work.statement;
-  NameStore& names = work.digit_names;
   const bool folds_ids = work.folds.has("generated");
-  if (!folds_ids && !s.may_have(Kind::kQuotedName) && !has_digit_in_bare_name(s.source(), s.interrupt()))
-    return Change::kNone;
-  DigitFolder folder(names, folds_ids, s.interrupt());
-  const auto is_name = [&](Index index) { return is_any(s.kind(index), Kind::kName, Kind::kQuotedName); };
+  if (!folds_ids && !may_have_name_with_digit(s)) return Change::kNone;
+  Indexes names;
+  s.find_kinds<Kind::kName, Kind::kQuotedName>(names);
+  size_t count = 0;
   size_t max_bytes = 0;
-  for (Index index = Statement::kFirst; index < s.end(); ++index, s.interrupt().advance()) {
-    if (is_name(index) && folder.may_change(s[index].text)) max_bytes += s[index].text.size() + 2;
-  }
-  if (max_bytes == 0) return Change::kNone;
-  names.clear();
-  names.reserve(max_bytes + kTextPadding);
+  s.interrupt().in_slices(names.size(), [&](size_t from, size_t to) {
+    for (const Index index : names.span().subspan(from, to - from)) {
+      names[count] = index;
+      count += may_have_digit(s[index].text);
+      max_bytes += s[index].text.size() + kMaxGrowth;
+    }
+  });
+  if (count == 0) return Change::kNone;
+  work.digit_names.reserve(max_bytes + kTextPadding);
 
-  bool changed = false;
-  for (Index index = Statement::kFirst; index < s.end(); ++index, s.interrupt().advance()) {
-    Node& node = s[index];
-    if (!is_name(index) || !folder.may_change(node.text)) continue;
-    const std::string_view folded = folder.fold(node.text, node.kind == Kind::kQuotedName);
-    changed |= folded != node.text;
-    node.text = folded;
+  char* out = work.digit_names.data();
+  bool has_changed = false;
+  for (const Index index : names.span().first(count)) {
+    const std::string_view folded = fold_name(s[index], folds_ids, out, s.interrupt());
+    has_changed |= folded != s[index].text;
+    s[index].text = folded;
+    s.interrupt().advance(folded.size());
   }
-  return changed ? Change::kMayLeadOn : Change::kNone;
+  if (!has_changed) return Change::kNone;
+  // Once `c1` and `c2` read alike, a column may be looked up in another CTE.
+  return folds_ids || (work.has_outline() && s.may_have(Kind::kWith)) ? Change::kMayLeadOn : Change::kFinal;
 }
 
 }  // namespace rk::sql

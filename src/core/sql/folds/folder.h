@@ -11,8 +11,9 @@ namespace rk::sql {
 // One turn: runs the chosen rows of the fold table on each statement of a text, and writes them out again.
 class Folder {
  public:
-  Folder(Folds folds, Interrupt& interrupt)
-      : interrupt_(interrupt), work_(folds, interrupt), output_(interrupt) {}
+  // Without `uses_clues` it runs every chosen pass, which is the plain way to the same result.
+  Folder(Folds folds, bool uses_clues, Interrupt& interrupt)
+      : interrupt_(interrupt), uses_clues_(uses_clues), work_(folds, interrupt), output_(interrupt) {}
 
   // `normalized` must be followed by kTextPadding readable bytes.
   Change fold(std::string_view normalized);
@@ -26,7 +27,10 @@ class Folder {
   void write_statement();
 
   Interrupt& interrupt_;
+  const bool uses_clues_;
   Workspace work_;
+  Clues clues_ = 0;
+  bool has_groups_ = false;
   Change change_ = Change::kNone;
   Context context_ = Context::kNothing;
   Output output_;

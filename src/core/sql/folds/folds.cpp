@@ -5,6 +5,8 @@
 //   turn 1    where a = $1
 //   turn 2    finds nothing, which proves that normalizing the result again changes nothing
 //
+// The last turn is left out when every pass that changed something says that its change is final.
+//
 // test/unit/sql/properties_test.cpp and the fuzzer check that for any text.
 #include "core/sql/folds/folds.h"
 
@@ -16,9 +18,8 @@ namespace {
 // A text that has not settled after this many turns stays unfolded, which is as stable.
 constexpr int kMaxTurns = 12;
 
-// Only these know one another well enough to say Change::kFinal, which saves the last turn.
-constexpr uint32_t kFoldsThatKnowWhenToStop =
-    mask_of({"digits", "schemas", "aliases", "casts", "order", "repeats", "membership"});
+// These do not know when a later pass may give them more to do, so they always take the last turn.
+constexpr uint32_t kFoldsWithoutForesight = mask_of({"columns", "generated"});
 
 }  // namespace
 
@@ -34,8 +35,9 @@ bool Normalized::fold_message(std::string_view written, bool is_first_turn, Fold
   bool has_changed = false;
   for (const Fold& fold : kFoldTable) {
     if (fold.stage != Stage::kMessage) break;
-    Message message{written, text(), is_first_turn, interrupt};
-    if (!folds.has(fold) || !fold.message_pass(message)) continue;
+    if (!folds.has(fold)) continue;
+    Message message{written, result_->padded_text(), is_first_turn, interrupt};
+    if (!fold.message_pass(message)) continue;
     rewritten = std::move(message.rewritten);
     written = {rewritten.data(), rewritten.size()};
     normalize_again(written, interrupt);
@@ -48,17 +50,20 @@ bool Normalized::fold_message(std::string_view written, bool is_first_turn, Fold
 bool Normalized::take_turns(Folds folds, Interrupt& interrupt) {
   const bool folds_messages = folds.has_any(Stage::kMessage, Stage::kMessage);
   const bool folds_statements = folds.has_any(Stage::kTokensAsRead, Stage::kChain);
-  Folder folder(folds, interrupt);
+  const bool trusts_passes = way_ == Way::kQuick && folds.is_within(~kFoldsWithoutForesight);
+  Folder folder(folds, way_ == Way::kQuick, interrupt);
+  // `is_at_rest` is what the passes over statements say.
+  bool is_at_rest = !folds_statements;
   for (int turn = 0; turn < kMaxTurns; ++turn) {
-    const bool has_new_message = folds_messages && fold_message(text(), false, folds, interrupt);
-    const Change change = folds_statements ? folder.fold(result_->padded_text()) : Change::kNone;
-    if (change == Change::kNone) {
-      if (has_new_message) continue;
-      return true;
-    }
+    const bool has_new_message =
+        folds_messages && fold_message(result_->padded_text(), false, folds, interrupt);
+    if (has_new_message) is_at_rest = !folds_statements;
+    const Change change = is_at_rest ? Change::kNone : folder.fold(result_->padded_text());
+    if (change == Change::kNone && !has_new_message) return true;
+    if (change == Change::kNone) continue;
     normalize_again(folder.text(), interrupt);
-    if (change == Change::kFinal && folds.is_within(kFoldsThatKnowWhenToStop) && text() == folder.text())
-      return true;
+    is_at_rest = trusts_passes && change == Change::kFinal && text() == folder.text();
+    if (is_at_rest && !folds_messages) return true;
   }
   result_ = &plain_;
   return false;
@@ -70,7 +75,7 @@ void Normalized::fold(std::string_view query, Folds folds, Interrupt& interrupt)
   has_settled_ = take_turns(folds, interrupt);
   if (has_settled_ || !folds_messages) return;
   // The plain text may stand as the result only if it does not settle either.
-  fold_message(text(), true, folds, interrupt);
+  fold_message(result_->padded_text(), true, folds, interrupt);
   has_settled_ = take_turns(folds, interrupt);
 }
 

@@ -16,7 +16,11 @@ inline constexpr int kRulesVersion = 1;
 // Normalizing text() again with the same folds gives text(), whatever the input.
 class Normalized {
  public:
-  Normalized(std::string_view query, Folds folds, Interrupt& interrupt) : plain_(query, interrupt) {
+  // The plain way runs every pass, until a turn changes nothing. The tests hold the quick way to it.
+  enum class Way : uint8_t { kQuick, kPlain };
+
+  Normalized(std::string_view query, Folds folds, Interrupt& interrupt, Way way = Way::kQuick)
+      : plain_(query, interrupt), way_(way) {
     plain_.run();
     if (!folds.empty()) fold(query, folds, interrupt);
   }
@@ -35,6 +39,7 @@ class Normalized {
 
   Normalizer plain_;
   Normalizer* result_ = &plain_;
+  const Way way_;
   bool has_settled_ = true;
   std::optional<Normalizer> folded_;
 };

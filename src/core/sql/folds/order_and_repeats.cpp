@@ -20,7 +20,7 @@ namespace {
 using enum Kind;
 using Item = TokenChain::Item;
 using Items = Buffer<Item, 32>;
-using Order = Buffer<Index, 32>;
+using Order = TokenChain::Order;
 
 class OrderFolder {
  public:
@@ -53,9 +53,10 @@ class OrderFolder {
     chain_.arrange(items.span(), order_.span());
   }
 
-  void drop_repeats(const Items& items, bool also_sort) {
-    if (!folds_.has("repeats")) return also_sort ? sort(items) : void();
-    if (items.size() < 2) return;
+  // True if it dropped any.
+  bool drop_repeats(const Items& items, bool also_sort) {
+    if (!folds_.has("repeats") && also_sort) sort(items);
+    if (!folds_.has("repeats") || items.size() < 2) return false;
     chain_.sort(items.span(), order_);
     Order kept;
     Buffer<bool, 32> is_kept;
@@ -64,7 +65,6 @@ class OrderFolder {
       is_kept[place] = kept.empty() || chain_.compare(items[kept.back()], items[place]) != 0;
       if (is_kept[place]) kept.push_back(place);
     }
-    may_lead_on_ |= kept.size() < items.size();
     if (!also_sort || !sorts_) {
       kept.clear();
       for (Index place = 0; place < items.size(); ++place, s_.interrupt().advance()) {
@@ -72,13 +72,27 @@ class OrderFolder {
       }
     }
     chain_.arrange(items.span(), kept.span());
+    return kept.size() < items.size();
+  }
+
+  // As `t.a = $1` and `(a is null and b)` do. Left alone, such an operand is no value and no name for another
+  // fold.
+  bool starts_with_test(Index index) const {
+    index += s_.kind(index) == kOpen;
+    if (!is_any(s_.kind(index), kName, kQuotedName)) return false;
+    const Kind following = s_.kind(s_.after_dotted_name(index));
+    return is_operator(following) || is_any(following, kIs, kReserved);
   }
 
   Reach fold_expression(Index begin) {
+    const Reach first = reach_of_condition(s_, begin);
+    return first.is_complete && is_any(s_.kind(first.end), kAnd, kOr) ? fold_conditions(begin, first) : first;
+  }
+
+  Reach fold_conditions(Index begin, Reach reach) {
     conjuncts_.clear();
     disjuncts_.clear();
-    for (Index index = begin, disjunct = begin;;) {
-      const Reach reach = reach_of_condition(s_, index);
+    for (Index index = begin, disjunct = begin;; reach = reach_of_condition(s_, index)) {
       // What comes before a break in the text is whole all the same, so it may stay folded.
       if (!reach.is_complete) return reach;
       conjuncts_.push_back({index, reach.end});
@@ -92,7 +106,8 @@ class OrderFolder {
       conjuncts_.clear();
       disjuncts_.push_back({std::exchange(disjunct, index), reach.end});
       if (s_.kind(reach.end) == kOr) continue;
-      drop_repeats(disjuncts_, true);
+      if (drop_repeats(disjuncts_, true))
+        may_lead_on_ |= folds_.has("parentheses") || !starts_with_test(begin);
       return reach;
     }
   }
@@ -223,7 +238,7 @@ class OrderFolder {
       if (s_.kind(index) != kSetOperation) break;
       are_all_union_all &= s_[index].is("union") && s_.kind(index + 1) == kAll;
     }
-    if (are_all_union_all) drop_repeats(branches, false);
+    may_lead_on_ |= are_all_union_all && drop_repeats(branches, false);
     return index;
   }
 

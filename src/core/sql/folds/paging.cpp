@@ -2,6 +2,8 @@
 //
 //   order by id limit $1 offset $2        order by id offset $1 rows fetch next $2 rows only
 //   order by id limit $1                  order by id fetch first $1 rows only
+#include <algorithm>
+
 #include "core/sql/folds/pass.h"
 #include "core/sql/folds/token_cursor.h"
 
@@ -22,7 +24,6 @@ Index after_offset(const Statement& s, Index offset) {
 
 Change fold_paging(Workspace& work) {
   Statement& s = work.statement;
-  if (!s.may_have(kClause, kFetch)) return Change::kNone;
   Change change = Change::kNone;
   Indexes clauses;
   s.find_kinds<kClause, kFetch>(clauses);
@@ -31,7 +32,8 @@ Change fold_paging(Workspace& work) {
     if (s[index].is("offset")) {
       const Index end = after_offset(s, index);
       s.remove(index, end);
-      if (end > index) change = Change::kMayLeadOn;
+      // Without its OFFSET, a subquery may no longer need its parentheses.
+      if (end > index) change = std::max(change, s.kind(end) == kEnd ? Change::kFinal : Change::kMayLeadOn);
     } else if (s.kind(index) == kFetch && index > Statement::kFirst && s[index + 1].is("next")) {
       // Later pages often say NEXT where the first one says FIRST.
       s[index + 1].text = kNewToken<"first", kFirst>.text;

@@ -53,7 +53,7 @@ struct Level {
 
 class ParenthesisFolder {
  public:
-  explicit ParenthesisFolder(Statement& statement) : s_(statement) {}
+  explicit ParenthesisFolder(Workspace& work) : work_(work), s_(work.statement) {}
 
   Change run() {
     levels_.push_back({.opener = Statement::kFirst - 1, .last = s_.end(), .may_be_query = true});
@@ -189,6 +189,8 @@ class ParenthesisFolder {
     if (inner.left_of_expression == Precedence::kSign && inner.loosest == Precedence::kCast) return false;
     Precedence right = operator_at(outer, inner.last + 1).precedence;
     if (right == kUnknown && ends_expression(outer, inner.last + 1)) right = kBoundary;
+    // Sorting may move the pair away from the word that keeps it.
+    if (right == kUnknown && inner.left_of_expression != kUnknown) work_.doubt();
     return binds_before_neighbours(inner.loosest, inner.left_of_expression, right);
   }
 
@@ -236,33 +238,24 @@ class ParenthesisFolder {
     }
     s_.remove(inner.opener, inner.opener + 1);
     s_.remove(inner.last, inner.last + 1);
-    change_ = Change::kMayLeadOn;
+    // A value that has lost its pair may be open to the folds of casts and lists.
+    const bool held_operator =
+        inner.loosest > kBoundary && inner.loosest < Precedence::kCast && !inner.clauses.is_query;
+    change_ = std::max(change_, held_operator ? Change::kFinal : Change::kMayLeadOn);
   }
 
+  Workspace& work_;
   Statement& s_;
   Buffer<Level, 16> levels_;
   Change change_ = Change::kNone;
 };
 
-// Most statements have only the parentheses of calls and lists.
-bool may_have_spare_pair(const Statement& s) {
-  Indexes openers;
-  s.find_all(openers, [&](Index index) {
-    const unsigned is_syntax = is_among<kName, kQuotedName, kIn, kAny, kValues, kCast>(s.kind(index - 1)) &
-                               ~is_among<kSelect, kWith, kValues, kTable>(s.kind(index + 1));
-    return is_among<kOpen>(s.kind(index)) & ~is_syntax;
-  });
-  return !openers.empty();
-}
-
 }  // namespace
 
 Change fold_parentheses(Workspace& work) {
-  Statement& s = work.statement;
   // In `grant select (a)` the parentheses hold columns.
-  if (!s.may_have(kOpen) || s[Statement::kFirst].is("grant", "revoke") || !may_have_spare_pair(s))
-    return Change::kNone;
-  return ParenthesisFolder(s).run();
+  return work.statement[Statement::kFirst].is("grant", "revoke") ? Change::kNone
+                                                                 : ParenthesisFolder(work).run();
 }
 
 }  // namespace rk::sql

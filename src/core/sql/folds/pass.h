@@ -16,7 +16,7 @@ namespace rk::sql {
 // For a pass over a whole text. What it writes is normalized afterwards.
 struct Message {
   std::string_view written;     // As the user wrote it, in the first turn. Later the same as `normalized`.
-  std::string_view normalized;  // Of `written`.
+  std::string_view normalized;  // Of `written`. Followed by kTextPadding zeros.
   bool is_first_turn;
   Interrupt& interrupt;
   Buffer<char> rewritten = {};
@@ -52,9 +52,16 @@ class Workspace {
 
   // Made when a pass first asks for it, and kept to the end of its stage.
   const Outline& outline() {
-    if (!outline_) looks_malformed_ |= outline_.emplace(statement).looks_malformed;
+    if (!outline_) is_in_doubt_ |= outline_.emplace(statement).looks_malformed;
+    has_outline_ = true;
     return *outline_;
   }
+
+  // Whether any pass has asked for one, in this statement.
+  bool has_outline() const { return has_outline_; }
+
+  // For a pass that left something which a later change could free: then no change is final.
+  void doubt() { is_in_doubt_ = true; }
 
   const Folds folds;
   Statement statement;
@@ -66,7 +73,8 @@ class Workspace {
   friend class Folder;
 
   std::optional<Outline> outline_;
-  bool looks_malformed_ = false;
+  bool has_outline_ = false;
+  bool is_in_doubt_ = false;
 };
 
 }  // namespace rk::sql

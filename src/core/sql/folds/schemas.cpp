@@ -11,7 +11,6 @@ namespace rk::sql {
 
 Change fold_schemas(Workspace& work) {
   Statement& s = work.statement;
-  if (!s.may_have(Kind::kDot)) return Change::kNone;
   const Outline& outline = work.outline();
   Change change = Change::kNone;
   // `dot` is the first one of a name. After another dot, names are the fields of a row.

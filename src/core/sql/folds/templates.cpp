@@ -6,6 +6,7 @@
 // It only puts `$1` in their places; the normalizer does the rest. The cases are in test/data/orm.cases.
 #include <algorithm>
 
+#include "core/sql/folds/byte_search.h"
 #include "core/sql/folds/pass.h"
 #include "core/sql/lex/lexer.h"
 #include "core/sql/rules/steps.h"
@@ -26,19 +27,13 @@ struct Placeholder {
 
 // A placeholder leaves a trace in the normalized text, where most statements have none of these bytes.
 bool may_hold_placeholder(std::string_view normalized, Interrupt& interrupt) {
-  uint8_t found = 0;
-  // A trace is never the last byte alone.
-  interrupt.in_slices(normalized.size() - !normalized.empty(), [&](size_t from, size_t to) {
-    uint8_t in_slice = 0;
-    for (size_t at = from; at < to; ++at) {
-      const char c = normalized[at];
-      const char next = normalized[at + 1];
-      in_slice |= (c == '%') | (c == '{') | ((next == ' ') & ((c == '@') | (c == ':') | (c == '$'))) |
-                  ((c == ' ') & (next == '?'));
-    }
-    found |= in_slice;
+  return holds_anywhere(normalized, interrupt, [](const char* place) {
+    const ByteLanes first = lanes_at(place);
+    const auto stands_alone =
+        ((first == '@') | (first == ':') | (first == '$')) & (lanes_at(place + 1) == ' ');
+    const auto ends_values = (first == 's') & (lanes_at(place + 2) == '?');
+    return (first == '%') | (first == '{') | stands_alone | ends_values;
   });
-  return found != 0;
 }
 
 // The lexer reads `=@` as one operator. Only these can come before a placeholder, so `<@` and `@@` stay

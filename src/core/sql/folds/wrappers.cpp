@@ -37,7 +37,7 @@ Change fold_wrappers(Workspace& work) {
   if (!is_any(s.kind(query), kSelect, kWith, kValues, kTable, kOpen, kVerb, kUpdate) && !s[query].is("merge"))
     return Change::kNone;
   s.remove(Statement::kFirst, query);
-  return Change::kMayLeadOn;
+  return s.kind(query) == kSelect ? Change::kFinal : Change::kMayLeadOn;
 }
 
 }  // namespace rk::sql

@@ -17,8 +17,7 @@ void Statement::remove(Index from, Index to) {
   has_removed_ |= from < to;
 }
 
-void Statement::compact() {
-  if (!has_removed_) return;
+void Statement::close_gaps() {
   Index kept = kFirst;
   interrupt_.in_slices(end_ - kFirst, [&](Index from, Index to) {
     for (Index index = kFirst + from; index < kFirst + to; ++index) {

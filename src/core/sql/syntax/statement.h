@@ -111,7 +111,9 @@ class Statement {
   void remove(Index from, Index to);
 
   // Takes the removed tokens out, which changes indexes.
-  void compact();
+  void compact() {
+    if (has_removed_) close_gaps();
+  }
 
   // False, and does nothing, if the statement reads the same already.
   bool replace_tokens(std::span<const Node> tokens);
@@ -124,6 +126,8 @@ class Statement {
 
  private:
   friend class StatementReader;
+
+  void close_gaps();
 
   Index checked(Index index) const {
     assert(index < nodes_.size() && "a rule looked beyond the margin");

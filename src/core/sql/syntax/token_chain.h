@@ -18,6 +18,8 @@ class TokenChain {
     Index end;
   };
 
+  using Order = Buffer<Index, 32>;
+
   explicit TokenChain(const Statement& statement) : s_(statement) {}
 
   // Back to the order of the statement.
@@ -30,7 +32,7 @@ class TokenChain {
   int compare(Item left, Item right) const;
 
   // The places of the items from the least to the greatest. Equal ones keep their order.
-  void sort(std::span<const Item> items, Buffer<Index, 32>& order) const;
+  void sort(std::span<const Item> items, Order& order) const;
 
   // Puts items[order[0]], items[order[1]], ... in the places of the items, leaving what lies between those.
   // If `order` is shorter, the last places go, each with what lies before it.
@@ -38,10 +40,16 @@ class TokenChain {
 
   bool has_changed() const { return !gaps_.empty(); }
 
-  // Calls visit(node) for each token, in order.
+  // Calls visit(nodes) with the tokens in their order, a few hundred at a time.
   template <class Visit>
-  void for_each(Visit visit) const {
-    for (Index gap = Statement::kFirst; gap != s_.end(); s_.interrupt().advance()) visit(take(gap));
+  void for_each_stretch(Visit visit) const {
+    constexpr size_t kStretch = 256;
+    const Node* nodes[kStretch];
+    for (Index gap = Statement::kFirst; gap != s_.end(); s_.interrupt().advance(kStretch)) {
+      size_t count = 0;
+      while (count < kStretch && gap != s_.end()) nodes[count++] = &take(gap);
+      visit(std::span<const Node* const>(nodes, count));
+    }
   }
 
  private:
@@ -51,7 +59,19 @@ class TokenChain {
     Index token_after;
   };
 
+  // The text of every token is followed by this many readable bytes.
+  static constexpr size_t kStartBytes = 32;
+  static constexpr size_t kMaxFewItems = 48;
+
+  // With room for the last token to be copied whole, and for the zeros after it.
+  struct ItemStart {
+    char bytes[3 * kStartBytes];
+  };
+
   void link();
+  void write_start(Item item, ItemStart& start) const;
+  void sort_few(std::span<const Item> items, Order& order) const;
+  void sort_by_text(std::span<const Item> items, std::span<Index> places) const;
 
   // The token after a gap. Moves on to the next gap.
   const Node& take(Index& gap) const {
