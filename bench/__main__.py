@@ -19,9 +19,9 @@ def main(names: list[str]) -> None:
     results.mkdir(parents=True, exist_ok=True)
     for name in names or known:
         with throwaway_cluster(SETTINGS) as cluster:
-            comparisons = list(importlib.import_module(f"bench.areas.{name}").run(cluster))
-        print(report.tables(comparisons), flush=True)
-        (results / f"{name}.json").write_text(json.dumps([comparison._asdict() for comparison in comparisons]))
+            found = list(importlib.import_module(f"bench.areas.{name}").run(cluster))
+        print(report.tables(found), flush=True)
+        (results / f"{name}.json").write_text(json.dumps([[type(result).__name__, *result] for result in found]))
 
 
 if __name__ == "__main__":

@@ -8,25 +8,11 @@ from typing import Any, NamedTuple
 
 import psycopg2.extensions
 
+from bench.results import Comparison as Comparison  # noqa: F401
 from devtools.build import cmake_build
 from devtools.cluster import Cluster
 
 NANOSECONDS = {"ns": 1, "us": 1e3, "ms": 1e6, "s": 1e9}
-
-
-class Comparison(NamedTuple):
-    """`ours` and `theirs` are costs in `unit`, so a ratio above 1 is in our favour."""
-    table: str
-    case: str
-    peer: str
-    unit: str
-    ours: float
-    theirs: float
-    target: float | None
-
-    @property
-    def ratio(self) -> float:
-        return self.theirs / self.ours
 
 
 class CoreResult(NamedTuple):

@@ -7,7 +7,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from bench import report
-from bench.measure import Comparison
+from bench.results import KINDS, Comparison, Result
 from devtools.build import ROOT
 
 PAGE = ROOT / "docs/performance.md"
@@ -19,11 +19,11 @@ PANELS = [("Fingerprint, ns a statement", "Fingerprints", ""),
 OUR_COLOUR, PEER_COLOUR = "#336791", "#b8b8b8"
 
 
-def results_of(area: str) -> list[Comparison]:
+def results_of(area: str) -> list[Result]:
     path = ROOT / f"build/results/{area}.json"
     if not path.exists():
         sys.exit(f"there are no results for {area}; run make bench first")
-    return [Comparison(**fields) for fields in json.loads(path.read_text())]
+    return [KINDS[kind](*fields) for kind, *fields in json.loads(path.read_text())]
 
 
 def draw(comparisons: list[Comparison]) -> None:
@@ -48,8 +48,9 @@ def draw(comparisons: list[Comparison]) -> None:
 def main() -> None:
     page = PAGE.read_text()
     results = {area: results_of(area) for _, area, _ in SECTION.findall(page)}
-    PAGE.write_text(SECTION.sub(lambda found: f"{found[1]}\n{report.tables(results[found[2]])}\n{found[3]}", page))
-    draw([comparison for comparisons in results.values() for comparison in comparisons])
+    PAGE.write_text(SECTION.sub(
+        lambda found: f"{found[1]}\n{report.tables(results[found[2]], report.short_table)}\n{found[3]}", page))
+    draw([result for area in results.values() for result in area if isinstance(result, Comparison)])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Fingerprints beside libpg_query in the core, and beside md5 in SQL.
 
-RK_BENCH_QUERIES names a file of the user's own statements, one a line.
+RK_BENCH_QUERIES names files of the user's own statements, with colons between the names. A statement is a line, or
+ends in a zero byte if the file has any.
 """
 import os
 import sys
@@ -10,17 +11,21 @@ from pathlib import Path
 
 from psycopg2.extras import execute_values
 
-from bench.measure import Comparison, core_medians, serial_cursor, sql_medians
+from bench.measure import core_medians, serial_cursor, sql_medians
 from bench.queries import query_sets
+from bench.results import Comparison, Figure, Result
 from devtools.cluster import Cluster
+from devtools.orms import run_applications
 
-OWN_FILE = "your file"
 SCANNED_BYTES = 50_000_000
-VARIANTS = {"ours": ("Fingerprints", 30), "folds": ("Fingerprints with all folds", 5),
-            "avx2": ("Fingerprints held to AVX2", None)}
+# For each variant of bench/core/fingerprint_bench.cpp, its column and its targets on real and on generated statements.
+VARIANTS = {"plain": ("No fold", 25, 30), "seven": ("Seven folds", 6, 5), "orm": ("`orm`", None, None)}
+PROCESSORS = {"": "Fingerprints", "/avx2": "Fingerprints held to AVX2"}
+MAX_COST_OF_ORM = 1.5
+GENERATED = "generated, "
 
 
-def in_the_core(sets: dict[str, list[str]]) -> Iterator[Comparison]:
+def in_the_core(sets: dict[str, list[str]]) -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         for name, queries in sets.items():
             Path(folder, name).write_text("".join(f"{query}\0" for query in queries), encoding="utf-8")
@@ -31,16 +36,21 @@ def in_the_core(sets: dict[str, list[str]]) -> Iterator[Comparison]:
             int(peer.counters[key]) for key in ("statements", "rejected", "disagreements"))
         if rejected or disagreements:
             report = f"{name}: libpg_query rejects {rejected} statements, and sees other values in {disagreements}"
-            if name != OWN_FILE or count == 0:
+            if name.startswith(GENERATED) or count == 0:
                 sys.exit(report)
             print(report)
-        for variant, (table, target) in VARIANTS.items():
-            if ours := results.get(f"{name}/{variant}"):
-                yield Comparison(table, f"{name}, {peer.counters['bytes'] / count:,.0f} bytes", "libpg_query",
-                                 "ns a statement", ours.nanoseconds / count, peer.nanoseconds / count, target)
+        row = f"{name}, {peer.counters['bytes'] / count:,.0f} bytes"
+        for suffix, table in PROCESSORS.items():
+            for variant, (column, real_target, generated_target) in VARIANTS.items():
+                target = generated_target if name.startswith(GENERATED) else real_target
+                if ours := results.get(f"{name}/{variant}{suffix}"):
+                    yield Comparison(table, f"{row} | {column}", "libpg_query", "ns a statement",
+                                     ours.nanoseconds / count, peer.nanoseconds / count, None if suffix else target)
+        yield Figure("The cost of `orm`", name, "times", results[f"{name}/orm"].nanoseconds
+                     / results[f"{name}/seven"].nanoseconds, MAX_COST_OF_ORM, "the seven folds")
 
 
-def in_sql(cluster: Cluster, sets: dict[str, list[str]]) -> Iterator[Comparison]:
+def in_sql(cluster: Cluster, sets: dict[str, list[str]]) -> Iterator[Result]:
     cursor = serial_cursor(cluster, "fingerprint")
     for name, queries in sets.items():
         copies = max(1, SCANNED_BYTES // sum(map(len, queries)))
@@ -53,17 +63,32 @@ def in_sql(cluster: Cluster, sets: dict[str, list[str]]) -> Iterator[Comparison]
         seconds = sql_medians(cursor, {function: f"SELECT count({function}(query)) FROM queries"
                                        for function in ("rk_fingerprint", "md5")})
         scale = 1e9 / (copies * len(queries))
-        yield Comparison("Fingerprints in SQL", f"{name}, whole scan", "md5(query)", "ns a row",
+        yield Comparison("Fingerprints in SQL", name, "md5(query)", "ns a row",
                          seconds["rk_fingerprint"] * scale, seconds["md5"] * scale, 2)
         cursor.execute("DROP TABLE once, queries")
 
 
-def run(cluster: Cluster) -> Iterator[Comparison]:
-    sets = query_sets()
-    if path := os.environ.get("RK_BENCH_QUERIES"):
-        text = Path(path).read_text(encoding="utf-8-sig", errors="replace").replace("\0", "")
-        sets[OWN_FILE] = [line for line in text.split("\n") if line.strip()]
-        if not sets[OWN_FILE]:
-            sys.exit(f"{path} holds no statements")
+def orm_statements(cluster: Cluster) -> list[str]:
+    """What the applications of the integration tests send, without what marks their operations."""
+    cursor = serial_cursor(cluster, "orms")
+    run_applications(cluster, "orms")
+    cursor.execute("SELECT query FROM rk_log_entries(%s) WHERE query NOT LIKE 'SET application_name%%'",
+                   (cluster.log.read_text(),))
+    return [query for [query] in cursor.fetchall()]
+
+
+def own_statements(path: Path) -> list[str]:
+    text = path.read_text(encoding="utf-8-sig", errors="replace")
+    statements = [part for part in text.split("\0" if "\0" in text else "\n") if part.strip()]
+    if not statements:
+        sys.exit(f"{path} holds no statements")
+    return statements
+
+
+def run(cluster: Cluster) -> Iterator[Result]:
+    paths = [Path(name) for name in os.environ.get("RK_BENCH_QUERIES", "").split(os.pathsep) if name]
+    sets = {"Django, SQLAlchemy and ActiveRecord": orm_statements(cluster),
+            **{path.stem: own_statements(path) for path in paths},
+            **{GENERATED + name: queries for name, queries in query_sets().items()}}
     yield from in_the_core(sets)
     yield from in_sql(cluster, sets)

@@ -1,16 +1,18 @@
-"""Time and memory of the query functions on awkward shapes: a million pieces against ten times a tenth of that."""
+"""Time and memory of the query functions on awkward shapes: from 100,000 pieces to a million."""
 import re
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from bench.measure import Comparison, serial_cursor
+from bench.measure import serial_cursor
+from bench.results import Figure, Growth, Result
 from devtools.cluster import Cluster
 
+TABLE = "From 100,000 pieces to a million"
 SMALL = 100_000
-# A logarithm from sorting and the loss of the caches are within this; anything quadratic would score 0.1.
-TARGET = 0.5
+# A logarithm from sorting and the loss of the caches are within this; anything quadratic would grow 100 times.
+LIMIT = 20
 
 # Each gives the text for n pieces.
 SHAPES = {
@@ -23,11 +25,11 @@ SHAPES = {
                      "   FROM generate_series(1, n) i)",
     "distinct OR operands": "(SELECT 'SELECT ' || string_agg(translate(md5(i::text), '0123456789', 'ghijklmnop'),"
                             "   ' OR ') FROM generate_series(1, n) i)",
+    "a batch of statements": "repeat('UPDATE t SET a = ARRAY[1];', n)",
     "operator characters": "'SELECT a ' || repeat('+-', n) || repeat('=?', n)",
 }
-FOLDS = ["digits", "schemas", "aliases", "casts", "order", "repeats", "membership"]
-CALLS = {"no fold": "rk_fingerprint(query)", **{fold: f"rk_fingerprint(query, '{{{fold}}}')" for fold in FOLDS},
-         "all folds": f"rk_fingerprint(query, '{{{','.join(FOLDS)}}}')", "rk_tables": "rk_tables(query)"}
+FOLDS = ["", "order", "repeats", "aliases", "parentheses", "orm", "orm,schemas,generated,columns"]
+CALLS = [*(f"rk_fingerprint(query, '{{{folds}}}')" for folds in FOLDS), "rk_tables(query)"]
 
 
 class Cost(NamedTuple):
@@ -56,8 +58,8 @@ def median_cost(cluster: Cluster, query: str) -> Cost:
     return sorted(cost_in_new_backend(cluster, query) for _ in range(3))[1]
 
 
-def run(cluster: Cluster) -> Iterator[Comparison]:
-    """For each shape, reports the call whose time scales worst and the one that needs the most memory."""
+def run(cluster: Cluster) -> Iterator[Result]:
+    """For each shape, reports the call whose time grows most, and the one that needs the most memory."""
     cursor = serial_cursor(cluster, "growth")
     for shape, text in SHAPES.items():
         for table, pieces in (("small", SMALL), ("large", 10 * SMALL)):
@@ -65,13 +67,11 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
                 DROP TABLE IF EXISTS {table}; CREATE TABLE {table} (query text);
                 ALTER TABLE {table} ALTER query SET STORAGE EXTERNAL;
                 INSERT INTO {table} SELECT {text} FROM (SELECT {pieces}) size(n)""")
-        times, memories = [], []
-        for name, call in CALLS.items():
-            small, large = (median_cost(cluster, f"SELECT {call} FROM {table}") for table in ("small", "large"))
-            case, peer = f"{shape}, {name}", "10 times a tenth"
-            times.append(Comparison("Time for a million pieces", case, peer, "ms", large.milliseconds,
-                                    10 * small.milliseconds, TARGET))
-            memories.append(Comparison("Memory for a million pieces", case, peer, "MB", large.megabytes,
-                                       10 * small.megabytes, TARGET))
-        yield min(times, key=lambda comparison: comparison.ratio)
-        yield max(memories, key=lambda comparison: comparison.ours)
+        costs = [[median_cost(cluster, f"SELECT {call} FROM {table}") for table in ("small", "large")]
+                 for call in CALLS]
+        small, large = max(costs, key=lambda pair: pair[1].milliseconds / pair[0].milliseconds)
+        yield Growth(TABLE, f"{shape} | Time grows", "ms", small.milliseconds, large.milliseconds, LIMIT)
+        yield Figure(TABLE, f"{shape} | to", "ms", large.milliseconds)
+        small, large = max(costs, key=lambda pair: pair[1].megabytes)
+        yield Growth(TABLE, f"{shape} | Memory grows", "MB", small.megabytes, large.megabytes, LIMIT)
+        yield Figure(TABLE, f"{shape} | up to", "MB", large.megabytes)

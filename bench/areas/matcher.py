@@ -3,7 +3,8 @@ from collections.abc import Iterator
 
 from bench import search_data as data
 from bench.areas.search import Cursor, agreeing_milliseconds, count_where, literal, load, milliseconds
-from bench.measure import Comparison, serial_cursor
+from bench.measure import serial_cursor
+from bench.results import Comparison, Figure, Result
 from devtools.cluster import Cluster
 
 TABLE = "Matchers"
@@ -21,7 +22,7 @@ END $$;
 CREATE TRIGGER filter BEFORE INSERT ON {name} FOR EACH ROW EXECUTE FUNCTION {name}()"""
 
 
-def in_a_trigger(cursor: Cursor, rows: list[str]) -> Iterator[Comparison]:
+def in_a_trigger(cursor: Cursor, rows: list[str]) -> Iterator[Result]:
     case = data.planted(rows[:TRIGGER_ROWS], data.distinct(data.blocked_term, 10_000))
     load(cursor, "incoming", case.rows)
     load(cursor, "blocked", case.needles)
@@ -37,7 +38,7 @@ def in_a_trigger(cursor: Cursor, rows: list[str]) -> Iterator[Comparison]:
                      1000 * ours / TRIGGER_ROWS, 1000 * theirs / TRIGGER_ROWS, 30)
 
 
-def for_tenants(cursor: Cursor, needles: int) -> Iterator[Comparison]:
+def for_tenants(cursor: Cursor, needles: int) -> Iterator[Result]:
     """Each row belongs to another tenant than the one before."""
     terms = data.distinct(data.blocked_term, 1000 * needles)
     cursor.execute("DROP TABLE IF EXISTS tenants; CREATE TABLE tenants (id int, list text[], matcher rk_matcher)")
@@ -47,11 +48,11 @@ def for_tenants(cursor: Cursor, needles: int) -> Iterator[Comparison]:
     for kind, call in ("matchers", "rk_match(line, matcher)"), ("arrays", "rk_contains_any(line, list)"):
         many, few = milliseconds(cursor, *(
             f"SELECT sum({call}::int) FROM numbered JOIN tenants ON id = number % {tenants}" for tenants in (1000, 10)))
-        yield Comparison(TABLE, f"1,000 tenants' {kind} of {needles:,} needles, interleaved", "3 times 10 tenants",
-                         "ns a row", 1e6 * many / TENANT_ROWS, 3e6 * few / TENANT_ROWS, 1)
+        yield Figure("1,000 tenants' lists, interleaved", f"{kind} | {needles:,} needles each", "times", many / few, 3,
+                     "ten tenants")
 
 
-def whole_words(cursor: Cursor, rows: list[str]) -> Iterator[Comparison]:
+def whole_words(cursor: Cursor, rows: list[str]) -> Iterator[Result]:
     words = data.distinct(lambda r: data.word(r, 4, 5), 1000)
     case = data.planted(rows, [f" {word} " for word in words])
     load(cursor, "prose", case.rows * (WORD_ROWS // len(rows)))
@@ -60,7 +61,7 @@ def whole_words(cursor: Cursor, rows: list[str]) -> Iterator[Comparison]:
         word, substring = (f"rk_match(line, rk_compile({literal(cursor, words)}, {ignore_case}, '{match}'))"
                            for match in ("word", "substring"))
         ours, theirs = milliseconds(cursor, count_where("prose", word), count_where("prose", substring))
-        yield Comparison(TABLE, f"1,000 whole words{label}", "1.5 times substrings", "ms", ours, 1.5 * theirs, 1)
+        yield Figure("The cost of whole words", f"1,000 words{label}", "times", ours / theirs, 1.5, "substrings")
         ours, theirs = agreeing_milliseconds(
             cursor, count_where("little_prose", word),
             count_where("little_prose", rf"line {operator} '\m(?:{'|'.join(words)})\M'"), repetitions=3)
@@ -68,7 +69,7 @@ def whole_words(cursor: Cursor, rows: list[str]) -> Iterator[Comparison]:
                          theirs, 100)
 
 
-def run(cluster: Cluster) -> Iterator[Comparison]:
+def run(cluster: Cluster) -> Iterator[Result]:
     cursor = serial_cursor(cluster, "matcher")
     rows = data.log_rows(20_000)
     yield from in_a_trigger(cursor, rows)

@@ -5,14 +5,14 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.measure import Comparison
+from bench.results import Figure, Result
 from devtools import tenants
 from devtools.cluster import Cluster, server_folder, throwaway_cluster
 
 ALONE = {"shared_preload_libraries": "pg_stat_statements", "autovacuum": "off", "log_connections": "on"}
 ON = {"shared_preload_libraries": "pg_stat_statements, rk_fingerprint", "rk_fingerprint.query_id": "on"}
-# For each case, its folds and how much more it may cost.
-CASES = {"no fold": ("", 0.01), "orm, schemas": ("orm, schemas", 0.02)}
+# For each case, its folds and how many percent more it may cost.
+CASES = {"no fold": ("", 1), "orm, schemas": ("orm, schemas", 2)}
 FEW_CALLS, MANY_CALLS = 500, 2500
 TENANTS, TENANT_CALLS, TENANT_RUNS = 3000, 180_000, 3
 EXIT_SECONDS = 30
@@ -37,7 +37,7 @@ def instructions_a_call(cluster: Cluster, counts: Path) -> float:
     return (many - few) / (MANY_CALLS - FEW_CALLS)
 
 
-def overhead(cluster: Cluster) -> Iterator[Comparison]:
+def overhead(cluster: Cluster) -> Iterator[Result]:
     """A difference of 1% is lost in the noise of CPU time, so valgrind counts the backend's instructions."""
     cluster.pgbench("--initialize")
     plain_command = cluster.command
@@ -46,28 +46,26 @@ def overhead(cluster: Cluster) -> Iterator[Comparison]:
                            f"--cachegrind-out-file={counts}/%p.out", *plain_command]
         cluster.restart(ALONE)
         alone = instructions_a_call(cluster, counts)
-        for case, (folds, allowance) in CASES.items():
+        for case, (folds, percent) in CASES.items():
             cluster.restart(ON | {"rk_fingerprint.query_id_fold": folds})
-            yield Comparison("Cost of the query id in pgbench -S", case, "pg_stat_statements alone",
-                             "instructions a call", instructions_a_call(cluster, counts), alone, 1 / (1 + allowance))
+            yield Figure("Cost of the query id in pgbench -S", case, "% more instructions than",
+                         100 * (instructions_a_call(cluster, counts) / alone - 1), percent, "pg_stat_statements alone")
         cluster.stop()
 
 
-def many_tenants() -> Iterator[Comparison]:
+def many_tenants() -> Iterator[Result]:
     with throwaway_cluster(tenants.SETTINGS) as cluster:
         tenants.create(cluster, TENANTS)
         runs = [[tenants.run(cluster, TENANTS, TENANT_CALLS, setting) for setting in ("on", "off")]
                 for _ in range(TENANT_RUNS)]
 
-    def kept(outcome: tenants.Outcome) -> str:
-        return f"{outcome.calls_kept:,} calls in {outcome.entries:,} entries, {outcome.evictions:,} evictions"
-
-    on, off = (statistics.median(run[side].calls_a_second for run in runs) for side in (0, 1))
-    yield Comparison(f"{TENANT_CALLS:,} calls to {TENANTS:,} tenant schemas",
-                     f"on: {on:,.0f} calls a second; {kept(runs[0][0])}",
-                     f"off: {off:,.0f} calls a second; {kept(runs[0][1])}", "µs a call", 1e6 / on, 1e6 / off, None)
+    for side, setting in enumerate(("on", "off")):
+        for column, attribute in (("Calls kept", "calls_kept"), ("Entries", "entries"), ("Evictions", "evictions"),
+                                  ("Calls a second", "calls_a_second")):
+            yield Figure(f"{TENANT_CALLS:,} calls to {TENANTS:,} tenant schemas", f"query id {setting} | {column}", "",
+                         statistics.median(getattr(run[side], attribute) for run in runs))
 
 
-def run(cluster: Cluster) -> Iterator[Comparison]:
+def run(cluster: Cluster) -> Iterator[Result]:
     yield from overhead(cluster)
     yield from many_tenants()

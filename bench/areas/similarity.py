@@ -1,4 +1,4 @@
-"""Near-duplicate search beside pg_trgm and a scan, winnowing and chunking beside peers, and growth with size."""
+"""Near-duplicate search beside pg_trgm and a scan, winnowing, chunking, and growth with size."""
 import itertools
 import random
 import re
@@ -8,7 +8,8 @@ from pathlib import Path
 
 from psycopg2.extensions import cursor as Cursor
 
-from bench.measure import Comparison, core_medians, serial_cursor, sql_medians
+from bench.measure import core_medians, serial_cursor, sql_medians
+from bench.results import Comparison, Figure, Growth, Result
 from devtools.build import ROOT
 from devtools.cluster import Cluster
 
@@ -19,6 +20,8 @@ EDITED_SHARE = 0.1
 COPIES = 1000
 TIMED_COPIES = 5
 SMALL_BYTES = 1_000_000
+
+BESIDE_TRIGRAMS = "Beside pg_trgm"
 
 SAMPLES = 20
 LARGE_SAMPLE_BYTES = 350_000
@@ -78,7 +81,7 @@ def load_documents(cursor: Cursor, bodies: list[str]) -> None:
     cursor.execute(recipe("CREATE FUNCTION near_duplicates") + "RESET work_mem")
 
 
-def near_duplicates(cursor: Cursor, author: Author) -> Iterator[Comparison]:
+def near_duplicates(cursor: Cursor, author: Author) -> Iterator[Result]:
     bodies = [author.document() for _ in range(DOCUMENTS)]
     originals = author.random.sample(range(DOCUMENTS), COPIES)
     load_documents(cursor, bodies)
@@ -90,8 +93,8 @@ def near_duplicates(cursor: Cursor, author: Author) -> Iterator[Comparison]:
 
     cursor.execute("SELECT count(*) FROM copies WHERE original = (SELECT id FROM near_duplicates(copy) LIMIT 1)")
     [(found,)] = cursor.fetchall()
-    yield Comparison("Near duplicates", f"Recall among {DOCUMENTS:,} documents", "a perfect search",
-                     "searches for each copy found", COPIES / found, 1, 0.99)
+    yield Figure("Recall and chunking", f"Edited copies not found among {DOCUMENTS:,} documents", f"of {COPIES:,}",
+                 COPIES - found, COPIES / 100)
 
     timed = f"FROM (SELECT * FROM copies WHERE n <= {TIMED_COPIES}) AS c"
     searches = {"ours": f"SELECT n, id {timed}, near_duplicates(copy) ORDER BY n",
@@ -105,11 +108,11 @@ def near_duplicates(cursor: Cursor, author: Author) -> Iterator[Comparison]:
             raise RuntimeError(f"{name}: a timed search misses its original")
     seconds = sql_medians(cursor, searches, repetitions=3)
     cursor.execute("RESET enable_seqscan")
-    yield Comparison("Near duplicates", "Indexed search", "pg_trgm `%`", "ms a search",
+    yield Comparison(BESIDE_TRIGRAMS, "Indexed search", "pg_trgm `%`", "ms a search",
                      seconds["ours"] * 1e3 / TIMED_COPIES, seconds["theirs"] * 1e3 / TIMED_COPIES, 10)
 
 
-def beside_a_scan(cursor: Cursor, corpus: str, files: list[Path]) -> Iterator[Comparison]:
+def beside_a_scan(cursor: Cursor, corpus: str, files: list[Path]) -> Iterator[Result]:
     """Searches files that others wrote for some of them. The scan, too, reads stored fingerprints."""
     if len(files) < SAMPLES:
         raise RuntimeError(f"this machine has too few {corpus}")
@@ -136,11 +139,11 @@ def beside_a_scan(cursor: Cursor, corpus: str, files: list[Path]) -> Iterator[Co
         seconds = sql_medians(cursor, searches, repetitions=3)
         count = len(ids)
         yield Comparison("Near duplicates with boilerplate",
-                         f"{len(bodies):,} {corpus}, {kind}, at least {threshold}: {len(answers[0]) / count:.0f} found",
+                         f"{len(bodies):,} {corpus}, {kind} | score {threshold} or more",
                          "a scan", "ms a search", seconds["ours"] * 1e3 / count, seconds["scan"] * 1e3 / count, 5)
 
 
-def with_boilerplate(cluster: Cluster) -> Iterator[Comparison]:
+def with_boilerplate(cluster: Cluster) -> Iterator[Result]:
     licences = sorted(Path("/usr/share/doc").glob("*/copyright"))
     headers = sorted(file for file in Path("/usr/include").rglob("*.h") if file.is_file())
     headers = random.Random(1).sample(headers, min(MAX_HEADERS, len(headers)))
@@ -148,7 +151,7 @@ def with_boilerplate(cluster: Cluster) -> Iterator[Comparison]:
     yield from beside_a_scan(serial_cursor(cluster, "headers"), "C headers", headers)
 
 
-def winnowing(cursor: Cursor) -> Iterator[Comparison]:
+def winnowing(cursor: Cursor) -> Iterator[Result]:
     cursor.execute("CREATE TABLE sample AS SELECT body FROM plain WHERE id < 10000;"
                    "SELECT sum(length(body)) FROM sample")
     [(size,)] = cursor.fetchall()
@@ -156,21 +159,17 @@ def winnowing(cursor: Cursor) -> Iterator[Comparison]:
     scans = {name: f"SELECT sum(cardinality({call})) FROM sample" for name, call in calls.items()}
     seconds = sql_medians(cursor, scans, repetitions=5)
     for case in ("Exact", "Loose"):
-        yield Comparison("Winnowing", case, "pg_trgm `show_trgm`", "ns a byte", seconds[case] * 1e9 / size,
-                         seconds["show_trgm"] * 1e9 / size, 5)
+        yield Comparison(BESIDE_TRIGRAMS, f"rk_winnow, {case.lower()}", "pg_trgm `show_trgm`", "ns a byte",
+                         seconds[case] * 1e9 / size, seconds["show_trgm"] * 1e9 / size, 5)
 
 
-def chunking() -> Iterator[Comparison]:
-    results = core_medians("similarity_bench")
-    ours, rabin = results["ours"], results["rabin"]
-    size = ours.counters["bytes"]
-    if size != rabin.counters["bytes"] or not 2 / 3 < ours.counters["chunks"] / rabin.counters["chunks"] < 3 / 2:
-        raise RuntimeError("the chunkers do not do the same job")
-    yield Comparison("Chunking", "Random bytes, 8 KB chunks", "byte-at-a-time Rabin", "ns a byte",
-                     ours.nanoseconds / size, rabin.nanoseconds / size, 3)
+def chunking() -> Iterator[Result]:
+    result = core_medians("similarity_bench")["chunks"]
+    yield Figure("Recall and chunking", "Cutting random bytes into chunks of 8 KB", "ns a byte",
+                 result.nanoseconds / result.counters["bytes"])
 
 
-def growth(cursor: Cursor, author: Author) -> Iterator[Comparison]:
+def growth(cursor: Cursor, author: Author) -> Iterator[Result]:
     """Ten different small inputs stand against one large one, so that neither side finds its input in the cache."""
     large = 10 * SMALL_BYTES
     prose = " ".join(author.words(large // 4))[:large]
@@ -188,11 +187,11 @@ def growth(cursor: Cursor, author: Author) -> Iterator[Comparison]:
     for (name, (call, allowed)), kind in itertools.product(GROWTH.items(), texts):
         seconds = sql_medians(cursor, {str(size): f"SELECT {call} FROM inputs WHERE kind = '{kind}' AND bytes = {size}"
                                        for size in (SMALL_BYTES, large)}, repetitions=5)
-        yield Comparison("Similarity at ten times the size", f"{name}, 10 MB of {kind}", f"{allowed} times 1 MB", "ms",
-                         seconds[str(large)] * 1e3, allowed * seconds[str(SMALL_BYTES)] * 1e3 / 10, 1)
+        yield Growth("Similarity's time from 1 MB to 10 MB", f"{name} | {kind}", "ms",
+                     seconds[str(SMALL_BYTES)] * 1e3 / 10, seconds[str(large)] * 1e3, allowed)
 
 
-def run(cluster: Cluster) -> Iterator[Comparison]:
+def run(cluster: Cluster) -> Iterator[Result]:
     cursor = serial_cursor(cluster, "similarity")
     cursor.execute("CREATE EXTENSION pg_trgm")
     yield from near_duplicates(cursor, Author())

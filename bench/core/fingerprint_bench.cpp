@@ -15,7 +15,9 @@
 
 namespace {
 
-constexpr uint32_t kAllFolds = 2 * RK_FOLD_MEMBERSHIP - 1;
+using Variant = std::pair<const char*, uint32_t>;
+
+constexpr uint32_t kSevenFolds = 2 * RK_FOLD_MEMBERSHIP - 1;
 
 uint64_t our_fingerprint(std::string_view query, uint32_t folds = 0) {
   uint64_t fingerprint = 0;
@@ -83,10 +85,12 @@ int main(int argc, char** argv) {
   for (int i = 1; i < argc; ++i) {
     const QuerySet& set = sets.emplace_back(argv[i]);
     const std::string name = std::filesystem::path(argv[i]).filename();
-    const auto plain = [](std::string_view query) { return our_fingerprint(query); };
-    add(name + "/ours", set, plain);
-    if (has_wider_than_avx2) add(name + "/avx2", set, plain, HWY_AVX2);
-    add(name + "/folds", set, [](std::string_view query) { return our_fingerprint(query, kAllFolds); });
+    for (const auto& [variant, folds] :
+         {Variant{"/plain", 0}, {"/seven", kSevenFolds}, {"/orm", RK_FOLD_ORM}}) {
+      const auto ours = [folds = folds](std::string_view query) { return our_fingerprint(query, folds); };
+      add(name + variant, set, ours);
+      if (has_wider_than_avx2) add(name + variant + "/avx2", set, ours, HWY_AVX2);
+    }
     add(name + "/peer", set, peer_fingerprint);
   }
   benchmark::RunSpecifiedBenchmarks();
