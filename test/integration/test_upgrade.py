@@ -94,7 +94,8 @@ def make_objects_under_0_1_0(session):
             kind = session.value(f"SELECT pg_typeof({call.replace('@q', 'NULL::text')})::text")
             session.rows(f"ALTER TABLE queries ADD c{number} {kind} GENERATED ALWAYS AS ({call.replace('@q', 'q')})"
                          f" STORED; CREATE INDEX ON queries (({call.replace('@q', 'q')}))")
-    session.rows("INSERT INTO queries SELECT id - 1, left(q, 200) FROM unnest(%s) WITH ORDINALITY AS t (q, id)",
+    # Whole statements: where rk_tables was wrong on text that is cut off, the upgrade notes ask for a REINDEX.
+    session.rows("INSERT INTO queries SELECT id - 1, q FROM unnest(%s) WITH ORDINALITY AS t (q, id)",
                  ([SAMPLE, *(query for _, query in traffic(100, 1))],))
 
 
