@@ -1,4 +1,5 @@
 """Reads logs of generated traffic, against the stated floor of 200 MB/s and a regular expression in SQL."""
+import json
 import random
 import tempfile
 from collections.abc import Iterator
@@ -38,6 +39,13 @@ def make_log(late_durations: bool) -> str:
     return "".join(text for _, text in sorted(entries))
 
 
+def wrapped_logs(log: str) -> dict[str, str]:
+    lines = log.removesuffix("\n").split("\n")
+    time = "2026-03-01T10:00:00.000000001Z"
+    return {"Kubernetes": "".join(f"{time} stderr F {line}\n" for line in lines),
+            "Docker": "".join(json.dumps({"log": line + "\n", "stream": "stderr", "time": time}) + "\n" for line in lines)}
+
+
 def run(cluster: Cluster) -> Iterator[Comparison]:
     cursor = serial_cursor(cluster, "log")
     logs = {"with_durations": make_log(late_durations=False), "late_durations": make_log(late_durations=True)}
@@ -53,18 +61,24 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
     if len(set(answers)) != 1 or answers[0][0] != STATEMENTS:
         raise RuntimeError(f"the readers disagree: {answers}")
 
+    wrapped = wrapped_logs(logs["with_durations"])
     with tempfile.TemporaryDirectory() as folder:
-        for name, log in logs.items():
+        for name, log in (logs | wrapped).items():
             Path(folder, name).write_bytes(log.encode())
-        core = core_medians("log_bench", *(str(Path(folder, name)) for name in logs), repetitions=7)
+        core = core_medians("log_bench", *(str(Path(folder, name)) for name in logs | wrapped), repetitions=7)
+    if any(result.counters["calls"] != STATEMENTS for result in core.values()):
+        raise RuntimeError(f"the stream miscounts: {core}")
     seconds = sql_medians(cursor, {
-        name: f"SELECT count(query), sum(duration_ms) FROM {name}, rk_log_statements(log)" for name in logs})
+        name: f"SELECT count(query), sum(duration_ms) FROM {name}, rk_log_entries(log)" for name in logs})
     peer_seconds = sql_medians(cursor, {"ours": OURS.format(log="with_durations"),
                                         "theirs": REGULAR_EXPRESSION.format(log="with_durations")}, repetitions=3)
 
-    megabytes = {name: len(log.encode()) / 1e6 for name, log in logs.items()}
+    megabytes = {name: len(log.encode()) / 1e6 for name, log in (logs | wrapped).items()}
     for name, case in cases.items():
         for where, ms in [("Core", core[name].nanoseconds / 1e6), ("SQL", seconds[name] * 1e3)]:
             yield Comparison(TABLE, f"{where}, {case}", "200 MB/s", "ms/MB", ms / megabytes[name], FLOOR_MS_PER_MB, 1)
+    for name in wrapped:
+        yield Comparison(TABLE, f"Core, as {name} wraps it", "200 MB/s", "ms/MB",
+                         core[name].nanoseconds / 1e6 / megabytes[name], FLOOR_MS_PER_MB, 1)
     ours, theirs = (peer_seconds[side] * 1e3 / megabytes["with_durations"] for side in ("ours", "theirs"))
     yield Comparison(TABLE, "SQL, summing durations and lengths", "regexp_matches", "ms/MB", ours, theirs, None)

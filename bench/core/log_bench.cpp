@@ -1,6 +1,8 @@
-// log_bench FILE...: reads each log through the C interface. A benchmark has its file's name.
+// log_bench FILE...: reads the calls of each log through the C interface, in pieces. A benchmark has its
+// file's name.
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <fstream>
 #include <sstream>
@@ -10,18 +12,32 @@
 
 namespace {
 
+constexpr size_t kPieceBytes = size_t{1} << 17;
+
+rk_status count_calls(rk_log_stream* stream, size_t& calls) {
+  const rk_log_entry* call = nullptr;
+  rk_status status = RK_OK;
+  while ((status = rk_log_stream_next(stream, nullptr, &call)) == RK_OK && call != nullptr) ++calls;
+  return status;
+}
+
 void read_log(benchmark::State& state, const std::string& log) {
+  const rk_log_options options = {RK_LOG_CALLS, {}, 0};
+  size_t calls = 0;
   for ([[maybe_unused]] auto iteration : state) {
-    rk_log_reader* reader = nullptr;
-    rk_status status = rk_log_open({log.data(), log.size()}, &reader);
-    rk_log_statement statement;
-    for (bool found = true; found && status == RK_OK;) {
-      status = rk_log_next(reader, nullptr, &statement, &found);
-      benchmark::DoNotOptimize(statement);
+    calls = 0;
+    rk_log_stream* stream = nullptr;
+    rk_status status = rk_log_stream_open(&options, &stream);
+    for (size_t at = 0; at < log.size() && status == RK_OK; at += kPieceBytes) {
+      status = rk_log_stream_feed(stream, {log.data() + at, std::min(kPieceBytes, log.size() - at)});
+      if (status == RK_OK) status = count_calls(stream, calls);
     }
-    rk_log_close(reader);
+    if (status == RK_OK) status = rk_log_stream_finish(stream);
+    if (status == RK_OK) status = count_calls(stream, calls);
+    rk_log_stream_close(stream);
     if (status != RK_OK) state.SkipWithError(rk_last_error());
   }
+  state.counters["calls"] = static_cast<double>(calls);
 }
 
 }  // namespace

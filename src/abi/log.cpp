@@ -33,24 +33,23 @@ rk_bytes bytes_if_given(const std::string& text) {
 rk_bytes bytes_of(std::string_view text) { return {text.empty() ? "" : text.data(), text.size()}; }
 
 void describe(const rk::log::Entry& entry, rk_log_entry& result) {
-  result = {.line = entry.line,
-            .clock = static_cast<rk_log_clock>(entry.time.clock),
-            .utc_offset = entry.time.utc_offset,
-            .time = entry.time.microseconds,
-            .pid = entry.pid,
-            .database = bytes_if_given(entry.database),
-            .user = bytes_if_given(entry.user),
-            .application = bytes_if_given(entry.application),
-            .query_id = entry.query_id,
-            .phase = static_cast<rk_log_phase>(entry.phase),
-            .has_duration = entry.duration_ms.has_value(),
-            .duration_ms = entry.duration_ms.value_or(0),
-            .sqlstate = {},
-            .query = bytes_of(entry.query),
-            .failed = entry.failed,
-            .syntax_error = entry.syntax_error,
-            .truncated = entry.truncated,
-            .is_call = entry.is_call};
+  result.line = entry.line;
+  result.clock = static_cast<rk_log_clock>(entry.time.clock);
+  result.utc_offset = entry.time.utc_offset;
+  result.time = entry.time.microseconds;
+  result.pid = entry.pid;
+  result.database = bytes_if_given(entry.database);
+  result.user = bytes_if_given(entry.user);
+  result.application = bytes_if_given(entry.application);
+  result.query_id = entry.query_id;
+  result.phase = static_cast<rk_log_phase>(entry.phase);
+  result.has_duration = entry.duration_ms.has_value();
+  result.duration_ms = entry.duration_ms.value_or(0);
+  result.query = bytes_of(entry.query);
+  result.failed = entry.failed;
+  result.syntax_error = entry.syntax_error;
+  result.truncated = entry.truncated;
+  result.is_call = entry.is_call;
   std::memcpy(result.sqlstate, entry.sqlstate, sizeof result.sqlstate);
 }
 

@@ -10,7 +10,7 @@ namespace {
 
 using namespace rk::testing;
 
-constexpr size_t kChoices = 4;
+constexpr size_t kChoices = 3;
 
 std::string replaced(std::string_view text, char old, std::string_view replacement) {
   std::string result;
@@ -38,7 +38,7 @@ std::string logged(const std::string& query, uint8_t format) {
 }
 
 std::string wrapped(const std::string& log, uint8_t choice) {
-  const size_t part_bytes = 16 + choice;
+  const size_t part_bytes = 24 + choice;
   switch (choice % 6) {
     case 0:
       return as_cri(log, part_bytes);

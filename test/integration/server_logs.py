@@ -12,10 +12,10 @@ FORMATS = {"log": "stderr", "csv": "csvlog"} | ({"json": "jsonlog"} if HAS_JSONL
 marks = itertools.count()
 
 
-def logging_cluster(settings=None):
+def logging_cluster(settings=None, **options):
     return throwaway_cluster({"logging_collector": "on", "log_destination": ",".join(FORMATS.values()),
                               "log_filename": "postgresql.log", "log_rotation_size": "0", "log_rotation_age": "0",
-                              **(settings or {})})
+                              **(settings or {})}, **options)
 
 
 def wait_for(condition, seconds=30):

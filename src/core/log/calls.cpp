@@ -20,13 +20,8 @@ constexpr int64_t kMaxPauseMicroseconds = 2'000'000;
 // The most telling first.
 constexpr Phase kPhaseRanks[] = {kStatement, kExecute, kPlan, kAudit, kError, kBind, kFetch, kParse};
 
-template <class... Phases>
-constexpr unsigned bits(Phases... phases) {
-  return ((1U << static_cast<unsigned>(phases)) | ...);
-}
-
 Phase most_telling(unsigned phases) {
-  return *std::ranges::find_if(kPhaseRanks, [&](Phase phase) { return (phases & bits(phase)) != 0; });
+  return *std::ranges::find_if(kPhaseRanks, [&](Phase phase) { return (phases & phase_bits(phase)) != 0; });
 }
 
 bool holds_several_statements(std::string_view query) {
@@ -55,53 +50,60 @@ bool starts_soon_after(const Timestamp& earlier, const Entry& entry) {
 
 }  // namespace
 
-bool Calls::can_join(const Call& call, const Entry& entry) const {
+bool Calls::can_follow_audit(const Call& call, const Entry& audit) {
   const Entry& first = *call.entry;
-  const auto has = [&](auto... phases) { return (call.phases & bits(phases...)) != 0; };
-  const auto has_only = [&](auto... phases) { return (call.phases & ~bits(phases...)) == 0; };
-  const bool is_open_statement = first.phase == kStatement && first.logged_at_start;
-  const bool is_reversed = descents_ > 0;
-  bool can_follow = false;
+  if (!call.has(kAudit)) return !call.has(kError) && (!call.has_ended || first.logged_at_start);
+  if (first.audit_statement != audit.audit_statement) {
+    return call.is_open_statement() && holds_several_statements(sent_text(first));
+  }
+  // Every session counts its statements from 1, so the very same record is another session's.
+  if (audit.session_is_shared && audit.audit_object == first.audit_object) return false;
+  // A record for a further table or function, and not for a further run of a statement within a function.
+  return first.audit_substatement == audit.audit_substatement || first.audit_substatement <= 1;
+}
+
+bool Calls::can_follow(const Call& call, const Entry& entry) const {
+  const bool is_reversed = order_.is_newest_first();
   switch (entry.phase) {
     case kParse:
-      can_follow = is_reversed && !has(kParse, kStatement);
-      break;
+      return is_reversed && !call.has(kParse, kStatement);
     case kBind:
-      can_follow = is_reversed ? !has(kParse, kBind, kStatement)
-                               : has_only(kParse, kAudit) && starts_soon_after(call.last_time, entry);
-      break;
+      if (is_reversed) return !call.has(kParse, kBind, kStatement);
+      return call.has_only(kParse, kAudit) && starts_soon_after(call.last_time, entry);
     case kExecute:
-      can_follow = is_reversed
-                       ? has_only(kFetch, kPlan)
-                       : has_only(kParse, kBind, kAudit, kPlan) && starts_soon_after(call.last_time, entry);
-      break;
+      if (is_reversed) return call.has_only(kFetch, kPlan);
+      return call.has_only(kParse, kBind, kAudit, kPlan) && starts_soon_after(call.last_time, entry);
     case kStatement:
-      can_follow = has_only(kAudit, kPlan) && starts_soon_after(call.last_time, entry);
-      break;
+      return call.has_only(kAudit, kPlan) && starts_soon_after(call.last_time, entry);
     case kFetch:
-      can_follow = has(kExecute, kFetch) && !has(kError);
-      break;
+      return call.has(kExecute, kFetch) && !call.has(kError);
     case kError:
-      can_follow = !call.has_ended;
-      break;
+      return !call.has_ended;
     case kPlan:
-      can_follow = !has(kError) && (!has(kPlan) || is_open_statement) && !has_only(kParse);
-      break;
+      return !call.has(kError) && (!call.has(kPlan) || call.is_open_statement()) && !call.has_only(kParse);
     case kAudit:
-      if (has(kAudit) && first.audit_statement == entry.audit_statement) {
-        // A row for a further table or function, and not a further run of a statement within a function.
-        can_follow = first.audit_substatement == entry.audit_substatement || first.audit_substatement <= 1;
-      } else {
-        can_follow = has(kAudit) ? is_open_statement && holds_several_statements(sent_text(first))
-                                 : !has(kError) && (!call.has_ended || first.logged_at_start);
-      }
-      break;
+      return can_follow_audit(call, entry);
   }
-  return can_follow && (tells_of(entry, first) || tells_of(first, entry));
+  return false;
+}
+
+// The newest call that fits. An execute takes one that is only parsed last, as another bind may be waiting.
+std::optional<size_t> Calls::find_call(std::span<const Call> calls, const Entry& entry,
+                                       Interrupt& interrupt) const {
+  std::optional<size_t> second_best;
+  for (size_t index = calls.size(); index-- > 0;) {
+    const Call& call = calls[index];
+    if (!can_follow(call, entry)) continue;
+    interrupt.advance(call.entry->query.size() + 1);
+    if (!tells_of(entry, *call.entry) && !tells_of(*call.entry, entry)) continue;
+    if (entry.phase != kExecute || !entry.session_is_shared || call.has(kBind)) return index;
+    if (!second_best) second_best = index;
+  }
+  return second_best;
 }
 
 void Calls::note(Call& call, const Entry& entry) {
-  call.phases |= bits(entry.phase);
+  call.phases |= phase_bits(entry.phase);
   call.last_time = entry.time;
   call.has_ended |=
       is_any(entry.phase, kError, kPlan) || (is_any(entry.phase, kStatement, kExecute) && entry.duration_ms);
@@ -118,6 +120,7 @@ void Calls::join(Call& call, Entry& entry) {
   if (entry.phase == kAudit && first.audit_statement != entry.audit_statement) {
     first.audit_statement = entry.audit_statement;
     first.audit_substatement = entry.audit_substatement;
+    first.audit_object = entry.audit_object;
   }
   if (entry.failed) {
     first.failed = true;
@@ -134,11 +137,7 @@ void Calls::join(Call& call, Entry& entry) {
 }
 
 void Calls::add(EntryPointer entry, Interrupt& interrupt) {
-  if (!entry->set_aside) {
-    descents_ = std::clamp(
-        descents_ + entry->time.is_before(last_time_) - 2 * last_time_.is_before(entry->time), -16, 16);
-    last_time_ = entry->time;
-  }
+  if (!entry->set_aside) order_.observe(entry->time);
   // Nothing can follow a simple query that was logged at its end.
   const bool is_last = entry->phase == kStatement && !entry->logged_at_start;
   const auto slot = is_last ? sessions_.find(entry->session) : sessions_.try_emplace(entry->session).first;
@@ -147,38 +146,39 @@ void Calls::add(EntryPointer entry, Interrupt& interrupt) {
   if (session.last_use == 0) open_bytes_ += kSessionBytes;
   session.last_use = ++uses_;
 
-  std::vector<Call>& calls = session.calls;
-  const auto find_call = [&](size_t end, const Entry& wanted) {
-    while (end > 0 && !can_join(calls[end - 1], wanted)) {
-      interrupt.advance(std::min(calls[--end].entry->query.size(), wanted.query.size()) + 1);
-    }
-    return end;
-  };
-  if (size_t end = find_call(calls.size(), *entry); end > 0) {
-    join(calls[end - 1], *entry);
+  if (const std::optional<size_t> index = find_call(session.calls, *entry, interrupt)) {
+    join(session.calls[*index], *entry);
     queue_.recycle(std::move(entry));
-    if (is_last) {
-      // Each statement in it had a plan or an audit record of its own.
-      for (size_t other = 0; holds_several_statements(sent_text(*calls[end - 1].entry)) &&
-                             (other = find_call(end - 1, *calls[end - 1].entry)) > 0;
-           --end) {
-        open_bytes_ -= calls[other - 1].bytes;
-        calls.erase(calls.begin() + static_cast<ptrdiff_t>(other - 1));
-      }
-      close(session, end - 1);
-    }
+    if (is_last) close_statement(session, *index, interrupt);
   } else if (is_last) {
     ended_.push_back(std::move(entry));
   } else {
-    make_room(session, *entry);
-    Call& call =
-        calls.emplace_back(Call{.entry = nullptr, .last_time = {}, .bytes = entry->bytes() + sizeof(Call)});
-    note(call, *entry);
-    if (entry->phase == kPlan) entry->duration_ms.reset();
-    call.entry = std::move(entry);
-    open_bytes_ += call.bytes;
+    open(session, std::move(entry));
   }
   if (open_bytes_ > kMaxOpenBytes) close_oldest(kMaxOpenBytes / 2, interrupt);
+}
+
+void Calls::open(Session& session, EntryPointer entry) {
+  make_room(session, *entry);
+  Call& call = session.calls.emplace_back();
+  call.bytes = entry->bytes() + sizeof(Call);
+  open_bytes_ += call.bytes;
+  note(call, *entry);
+  if (entry->phase == kPlan) entry->duration_ms.reset();
+  call.entry = std::move(entry);
+}
+
+// Each of several statements that were sent together has had a plan or an audit record of its own.
+void Calls::close_statement(Session& session, size_t index, Interrupt& interrupt) {
+  std::vector<Call>& calls = session.calls;
+  const Entry& statement = *calls[index].entry;
+  for (; holds_several_statements(sent_text(statement)); --index) {
+    const std::optional<size_t> part = find_call(std::span(calls).first(index), statement, interrupt);
+    if (!part) break;
+    open_bytes_ -= calls[*part].bytes;
+    calls.erase(calls.begin() + static_cast<ptrdiff_t>(*part));
+  }
+  close(session, index);
 }
 
 // The statements within a function must not push out the call that runs them.
@@ -186,7 +186,7 @@ void Calls::make_room(Session& session, const Entry& entry) {
   if (session.calls.size() < (entry.session_is_shared ? kOpenCallsOfSharedSession : kOpenCallsOfSession))
     return;
   const auto may_be_nested = [](const Call& call) {
-    return call.phases == bits(kPlan) || (call.entry->phase == kAudit && call.entry->audit_substatement > 1);
+    return call.has_only(kPlan) || (call.entry->phase == kAudit && call.entry->audit_substatement > 1);
   };
   const auto nested = std::ranges::find_if(session.calls, may_be_nested);
   close(session, nested != session.calls.end() ? nested - session.calls.begin() : 0);

@@ -13,11 +13,17 @@
 #include <deque>
 #include <map>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "core/log/entry_queue.h"
 
 namespace rk::log {
+
+template <class... Phases>
+constexpr unsigned phase_bits(Phases... phases) {
+  return ((1U << static_cast<unsigned>(phases)) | ...);
+}
 
 class Calls {
  public:
@@ -40,6 +46,10 @@ class Calls {
     bool has_ended = false;
     std::optional<double> plan_ms{};
     size_t bytes = 0;
+
+    bool has(auto... wanted) const { return (phases & phase_bits(wanted...)) != 0; }
+    bool has_only(auto... allowed) const { return (phases & ~phase_bits(allowed...)) == 0; }
+    bool is_open_statement() const { return entry->phase == Phase::kStatement && entry->logged_at_start; }
   };
 
   struct Session {
@@ -47,9 +57,14 @@ class Calls {
     uint64_t last_use = 0;
   };
 
-  bool can_join(const Call& call, const Entry& entry) const;
-  void join(Call& call, Entry& entry);
-  void note(Call& call, const Entry& entry);
+  static bool can_follow_audit(const Call& call, const Entry& audit);
+  bool can_follow(const Call& call, const Entry& entry) const;
+  std::optional<size_t> find_call(std::span<const Call> calls, const Entry& entry,
+                                  Interrupt& interrupt) const;
+  static void note(Call& call, const Entry& entry);
+  static void join(Call& call, Entry& entry);
+  void open(Session& session, EntryPointer entry);
+  void close_statement(Session& session, size_t index, Interrupt& interrupt);
   void close(Session& session, size_t index);
   void close_oldest(size_t bytes_to_keep, Interrupt& interrupt);
   void make_room(Session& session, const Entry& entry);
@@ -59,8 +74,7 @@ class Calls {
   std::deque<EntryPointer> ended_;
   size_t open_bytes_ = 0;
   uint64_t uses_ = 0;
-  Timestamp last_time_;
-  int descents_ = 0;  // Above zero, the log has its newest line first.
+  TimeOrder order_;
 };
 
 }  // namespace rk::log

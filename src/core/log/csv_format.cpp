@@ -39,7 +39,7 @@ bool CsvFormat::starts_record(std::string_view line) {
   for (int column = 1; column < 5; ++column) take_column(line);
   std::string_view session = take_column(line).value_or("");
   // A log_line_prefix could have the same columns, but is followed by a label.
-  return take_session_id(session) && session.empty() &&
+  return take_session_id(session) != 0 && session.empty() &&
          (name_is_quoted || !find_label(line.substr(0, line.find('"'))));
 }
 

@@ -39,6 +39,7 @@ struct EntryFacts {
   bool lost = false;  // Part of its text never came.
   uint64_t audit_statement = 0;
   uint64_t audit_substatement = 0;
+  uint64_t audit_object = 0;  // A hash of what else the record says before its statement.
 
   uint8_t holds = 0;
   bool set_aside = false;

@@ -18,7 +18,8 @@ Entry& EntryQueue::add() {
   if (spares_.empty()) spares_.push_back(std::make_unique<Entry>());
   Entry& entry = *queued_.emplace_back(std::move(spares_.back()));
   spares_.pop_back();
-  static_cast<EntryFacts&>(entry) = {.ordinal = ++last_ordinal_, .holds = Entry::kText};
+  static_cast<EntryFacts&>(entry) = blank_;
+  entry.ordinal = ++last_ordinal_;
   return entry;
 }
 

@@ -39,6 +39,7 @@ class EntryQueue {
  private:
   static constexpr size_t kMaxSpares = 1024;
 
+  EntryFacts blank_{.holds = Entry::kText};  // Copying this is quicker than the compiler's way to clear.
   size_t max_set_aside_bytes_;
   std::deque<EntryPointer> queued_;
   std::map<uint64_t, EntryPointer> set_aside_;  // By ordinal.

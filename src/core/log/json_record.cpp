@@ -1,6 +1,13 @@
 #include "core/log/json_record.h"
 
+// Its stack adds to a null pointer to find that it needs a first block, which clang's sanitizer would report.
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((no_sanitize("pointer-overflow"))), apply_to = function)
+#endif
 #include <rapidjson/reader.h>
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
 
 #include <array>
 #include <cstdlib>

@@ -1,8 +1,10 @@
 #include "core/log/message.h"
 
 #include <iterator>
+#include <utility>
 
 #include "core/log/text.h"
+#include "core/log/timestamp.h"
 
 namespace rk::log {
 namespace {
@@ -33,6 +35,8 @@ constexpr std::string_view kSuccessCode = "00000: ";
 // An English label with both its spaces needs no word border, since a prefix can end in a name.
 std::optional<Label> label_at(std::string_view line, size_t colon) {
   const std::string_view before = line.substr(0, colon);
+  if (before.ends_with("LOG") && line.substr(colon).starts_with(":  "))
+    return Label{Label::kLog, colon - 3, colon + 3};
   const char last = before.back();
   if (!is_upper(last) && !is_any(last, ' ', ')') && static_cast<uint8_t>(last) < 0x80) return std::nullopt;
   size_t spaces = 0;
@@ -60,20 +64,20 @@ bool skip_words(std::string_view& text, std::string_view words) {
   return true;
 }
 
-std::optional<double> take_decimal(std::string_view& text) {
+[[gnu::always_inline]] inline std::optional<double> take_decimal(std::string_view& text) {
   uint64_t digits = 0;
   uint64_t scale = 1;
-  size_t count = 0;
-  const auto take_digits = [&](uint64_t scale_step) {
-    const size_t before = count;
-    for (; count < kMaxDurationDigits && !text.empty() && is_digit(text[0]); ++count) {
-      digits = digits * 10 + (text[0] - '0');
-      scale *= scale_step;
-      text.remove_prefix(1);
+  size_t at = 0;
+  for (; at < text.size() && at <= kMaxDurationDigits && is_digit(text[at]); ++at)
+    digits = digits * 10 + (text[at] - '0');
+  if (at == 0 || at > kMaxDurationDigits) return std::nullopt;
+  if (char_at(text, at) == '.') {
+    for (++at; at < text.size() && at <= kMaxDurationDigits && is_digit(text[at]); ++at, scale *= 10) {
+      digits = digits * 10 + (text[at] - '0');
     }
-    return count > before;
-  };
-  if (!take_digits(1) || (skip(text, ".") && !take_digits(10))) return std::nullopt;
+    if (scale == 1) return std::nullopt;
+  }
+  text.remove_prefix(at);
   return static_cast<double>(digits) / static_cast<double>(scale);
 }
 
@@ -98,6 +102,31 @@ bool skip_rest_of_form(std::string_view& rest, const Form& form, bool is_english
   const std::optional<std::string_view> name = take_name(rest, form.after_name);
   // In some languages, other messages start with the word for "execute" too.
   return name && (is_english || !form.after_duration.empty() || name->find(' ') == kNotFound);
+}
+
+// parse_log_message gives the same. Here the words are constants, so each is compared in a step or two.
+template <size_t... kIndexes>
+bool parse_exact_english(std::string_view line, size_t start, Message& message,
+                         std::index_sequence<kIndexes...> /*forms*/) {
+  std::string_view text = line.substr(start);
+  if (skip(text, kForms[0].lead)) {
+    message.duration_ms = take_decimal(text);
+    if (!message.duration_ms) return false;
+  }
+  const auto fits = [&]<size_t kIndex>() {
+    constexpr Form kForm = kForms[kIndex];
+    constexpr bool kTimed = !kForm.after_duration.empty();
+    std::string_view rest = text;
+    if (kTimed != message.duration_ms.has_value() || !skip(rest, kTimed ? kForm.after_duration : kForm.lead))
+      return false;
+    if (kForm.kind == Message::kDuration ? !rest.empty() : kForm.has_name && !take_name(rest, {}))
+      return false;
+    message.kind = kForm.kind;
+    message.phase = kForm.phase;
+    message.text_start = line.size() - rest.size();
+    return true;
+  };
+  return (fits.template operator()<kIndexes>() || ...);
 }
 
 Message parse_log_message(std::string_view line, size_t start) {
@@ -131,6 +160,7 @@ Message parse_log_message(std::string_view line, size_t start) {
 
 std::optional<Label> find_label(std::string_view line, size_t from) {
   const std::string_view head = line.substr(0, kMaxHeadBytes);
+  if (has_time_layout(head)) from = std::max(from, kTimeBytes - 1);
   for (size_t colon = head.find(':', from + 1); colon != kNotFound; colon = head.find(':', colon + 1)) {
     if (colon + 1 < line.size() && line[colon + 1] != ' ') continue;
     if (const std::optional<Label> label = label_at(line, colon)) return label;
@@ -146,15 +176,21 @@ Label::Kind kind_of_severity(std::string_view severity) {
 }
 
 Message parse_message(Label::Kind label, std::string_view line) {
-  if (label == Label::kFailure) return {Message::kStatement, Phase::kError};
   const size_t start = line.starts_with(kSuccessCode) ? kSuccessCode.size() : 0;
-  if (std::string_view rest = line.substr(start); skip(rest, "AUDIT: ")) {
-    if (!rest.starts_with("SESSION,") && !rest.starts_with("OBJECT,")) return {};
-    return {Message::kStatement, Phase::kAudit, std::nullopt, line.size() - rest.size()};
+  Message message;
+  if (label == Label::kFailure) {
+    message = {Message::kStatement, Phase::kError};
+  } else if (std::string_view rest = line.substr(start); skip(rest, "AUDIT: ")) {
+    const bool is_record = rest.starts_with("SESSION,") || rest.starts_with("OBJECT,");
+    if (is_record) message = {Message::kStatement, Phase::kAudit, std::nullopt, line.size() - rest.size()};
+  } else {
+    if (!parse_exact_english(line, start, message, std::make_index_sequence<kEnglishForms>())) {
+      message = parse_log_message(line, start);
+    }
+    // Only pgaudit and auto_explain can be told to log at another level.
+    if (label != Label::kLog && message.phase != Phase::kPlan) message = {};
   }
-  const Message message = parse_log_message(line, start);
-  // Only pgaudit and auto_explain can be told to log at another level.
-  return label == Label::kLog || message.phase == Phase::kPlan ? message : Message{};
+  return message;
 }
 
 std::optional<std::string_view> after_prepare_lead(std::string_view detail) {

@@ -19,19 +19,17 @@ class NewestFirst {
   // Calls pass(Line) for what can now be read, in the order in which it was written. Keeps up to `max_bytes`.
   template <class Pass, class EndPart>
   void read(const Line& line, size_t max_bytes, Pass&& pass, EndPart&& end_part) {
-    if (line.time.is_before(last_time_)) order_ = kDescending;
-    if (last_time_.is_before(line.time)) order_ = kAscending;
-    last_time_ = line.time;
-    if (order_ == kAscending || !line.time || line.partial || bytes_ + line.text.size() > max_bytes) {
+    order_.observe(line.time);
+    if (order_.is_oldest_first() || !line.time || line.partial || bytes_ + line.text.size() > max_bytes) {
       flush(pass, end_part);
-      return pass(line);
+      return pass_in_order(line, pass, end_part);
     }
     if (!starts_message(line)) {
       kept_.emplace_back(line, line.text);
       bytes_ += sizeof(Kept) + line.text.size();
       return;
     }
-    if (order_ == kUnknown) flush(pass, end_part);
+    if (!order_.is_newest_first()) flush(pass, end_part);
     pass(line);
     message_time_ = line.time;
     for (; !kept_.empty(); kept_.pop_back()) pass(kept_.back().line());
@@ -42,15 +40,20 @@ class NewestFirst {
   template <class Pass, class EndPart>
   void flush(Pass&& pass, EndPart&& end_part) {
     if (kept_.empty()) return;
-    if (kept_.front().line().time.is_before(message_time_)) end_part();
-    for (const Kept& kept : std::exchange(kept_, {})) pass(kept.line());
+    for (const Kept& kept : std::exchange(kept_, {})) pass_in_order(kept.line(), pass, end_part);
     bytes_ = 0;
   }
 
   size_t bytes() const { return bytes_; }
 
  private:
-  enum Order : uint8_t { kUnknown, kAscending, kDescending };
+  // A line that is older than the message before it is not that message's.
+  template <class Pass, class EndPart>
+  void pass_in_order(const Line& line, Pass&& pass, EndPart&& end_part) {
+    if (!is_blank(char_at(line.text, 0))) message_time_ = line.time;
+    if (line.time.is_before(message_time_)) end_part();
+    pass(line);
+  }
 
   struct Kept {
     Kept(const Line& line, std::string_view text) : without_text(line), text(text) {}
@@ -72,8 +75,7 @@ class NewestFirst {
     return label ? label->starts_message() : true;
   }
 
-  Order order_ = kUnknown;
-  Timestamp last_time_;
+  TimeOrder order_;
   Timestamp message_time_;
   std::vector<Kept> kept_;
   size_t bytes_ = 0;

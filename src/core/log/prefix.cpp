@@ -91,21 +91,20 @@ bool is_address(std::string_view name) {
 
 class Guesser {
  public:
-  explicit Guesser(std::string_view prefix) : rest_(prefix) {}
+  Guesser(std::string_view prefix, Fields& fields) : rest_(prefix), fields_(fields) {}
 
-  Fields read() {
+  void read() {
     while (!rest_.empty()) {
       const char c = rest_[0];
       if (c == '[') {
         read_brackets();
       } else if (c == '-' || !is_name_byte(c)) {
-        rest_.remove_prefix(1);
+        take_while(rest_, [](char other) { return other == '-' || (other != '[' && !is_name_byte(other)); });
       } else if (!read_time_or_session()) {
         read_word();
       }
     }
     if (fields_.pid == 0) fields_.pid = bracketed_ != 0 ? bracketed_ : paired_ != 0 ? paired_ : bare_;
-    return fields_;
   }
 
  private:
@@ -118,9 +117,8 @@ class Guesser {
   // A second time is the session's start (%s), unless only it has a fraction.
   bool read_time_or_session() {
     if (!is_hex_digit(rest_[0])) return false;
-    const bool has_fraction = char_at(rest_, 19) == '.';
-    Timestamp time = take_time(rest_);
-    if (!time) time = take_epoch(rest_);
+    const bool has_fraction = char_at(rest_, kTimeBytes) == '.';
+    const Timestamp time = has_time_layout(rest_) ? take_time(rest_) : take_epoch(rest_);
     if (time) {
       if (!fields_.time || (has_fraction && !time_has_fraction_)) {
         fields_.time = time;
@@ -128,9 +126,9 @@ class Guesser {
       }
       return true;
     }
-    const std::optional<int32_t> pid = take_session_id(rest_);
-    set_certain_pid(pid.value_or(0));
-    return pid.has_value();
+    const int32_t pid = take_session_id(rest_);
+    set_certain_pid(pid);
+    return pid != 0;
   }
 
   // `[71]`, or `[71-4]` with the line's number in its session.
@@ -151,8 +149,7 @@ class Guesser {
     std::string_view after_digits = rest_;
     if (const std::optional<uint64_t> number = take_number(after_digits)) {
       const char next = char_at(after_digits, 0);
-      const bool time_follows =
-          next == '-' && char_at(after_digits, 5) == '-' && char_at(after_digits, 11) == ' ';
+      const bool time_follows = next == '-' && has_time_layout(after_digits.substr(1));
       if (is_any(next, ' ', '\0', '|', ',', ':') || time_follows) {
         // Of several bare numbers, none is more likely than another.
         bare_ = bare_numbers_++ == 0 ? as_pid(*number) : 0;
@@ -178,6 +175,12 @@ class Guesser {
       skip(rest_, "\"");
     } else if (key == Key::kApplication) {
       value = take_free_text(rest_);
+      // As in Timescale's `app=%a [%e] `.
+      if (value.size() >= 8 && value.ends_with(']') && value.substr(value.size() - 8).starts_with(" [") &&
+          is_digit(value[value.size() - 2])) {
+        fields_.sqlstate = value.substr(value.size() - 6, 5);
+        value.remove_suffix(8);
+      }
     } else if (key != Key::kOther || !take_time(rest_)) {
       value = take_while(rest_, is_name_byte);
     }
@@ -191,7 +194,7 @@ class Guesser {
   }
 
   std::string_view rest_;
-  Fields fields_;
+  Fields& fields_;
   bool time_has_fraction_ = false;
   int32_t bracketed_ = 0;
   int32_t paired_ = 0;
@@ -201,19 +204,23 @@ class Guesser {
 
 }  // namespace
 
-Fields guess_fields(std::string_view prefix) { return Guesser(prefix.substr(0, kMaxHeadBytes)).read(); }
+Fields guess_fields(std::string_view prefix) {
+  Fields fields;
+  Guesser(prefix.substr(0, kMaxHeadBytes), fields).read();
+  return fields;
+}
 
-std::optional<int32_t> take_session_id(std::string_view& text) {
+int32_t take_session_id(std::string_view& text) {
   constexpr size_t kStartDigits = 8;
-  if (char_at(text, kStartDigits) != '.') return std::nullopt;
+  if (char_at(text, kStartDigits) != '.') return 0;
   std::string_view rest = text;
-  if (take_while(rest, is_hex_digit).size() != kStartDigits) return std::nullopt;
+  if (take_while(rest, is_hex_digit).size() != kStartDigits) return 0;
   rest.remove_prefix(1);
   const std::string_view digits = take_while(rest, is_hex_digit);
-  if (digits.empty() || digits.size() > 8 || starts_word(char_at(rest, 0))) return std::nullopt;
+  if (digits.empty() || digits.size() > 8 || starts_word(char_at(rest, 0))) return 0;
   uint64_t pid = 0;
   for (const char c : digits) pid = pid * 16 + (is_digit(c) ? c - '0' : to_lower(c) - 'a' + 10);
-  text = rest;
+  if (as_pid(pid) != 0) text = rest;
   return as_pid(pid);
 }
 

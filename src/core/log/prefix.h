@@ -2,7 +2,7 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
+
 #include <string_view>
 
 #include "core/log/timestamp.h"
@@ -24,7 +24,7 @@ struct Fields {
 // Goes by custom: the first time, `[pid]`, `user@database`, `key=value` and a session id, in any order.
 Fields guess_fields(std::string_view prefix);
 
-// Takes a session id (%c), such as `69a40e20.3e3`, and gives the process id in it.
-std::optional<int32_t> take_session_id(std::string_view& text);
+// Takes a session id (%c), such as `69a40e20.3e3`, and gives the process id in it, or 0.
+int32_t take_session_id(std::string_view& text);
 
 }  // namespace rk::log

@@ -30,8 +30,8 @@ bool Place::is_customary() const { return *this == kSessionId || *this == kBrack
 PrefixNumbers::PrefixNumbers(std::string_view prefix) {
   for (size_t at = 0; at < prefix.size() && count_ < kMaxCount;) {
     std::string_view rest = prefix.substr(at);
-    if (const std::optional<int32_t> pid = take_session_id(rest)) {
-      add(kSessionId, *pid);
+    if (const int32_t pid = take_session_id(rest)) {
+      add(kSessionId, pid);
       at = prefix.size() - rest.size();
     } else if (!is_digit(rest[0])) {
       ++at;

@@ -24,7 +24,7 @@ bool take_value(char letter, std::string_view& rest, Fields& fields) {
     }
     case 'p':
     case 'c':
-      fields.pid = letter == 'p' ? as_pid(integer_of(take_integer())) : take_session_id(rest).value_or(0);
+      fields.pid = letter == 'p' ? as_pid(integer_of(take_integer())) : take_session_id(rest);
       fields.pid_is_certain = true;
       return fields.pid != 0;
     case 'e':

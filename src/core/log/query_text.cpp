@@ -91,6 +91,7 @@ Finding find_audited(Entry& entry, Interrupt& interrupt) {
     }
     if (column == 1) entry.audit_statement = integer_of(entry.part.view());
     if (column == 2) entry.audit_substatement = integer_of(entry.part.view());
+    if (column < kStatementColumn) entry.audit_object = mixed(entry.audit_object, entry.part.view());
   }
   for (const std::string_view absent :
        {"", "<not logged>", "<previously logged>", "[not logged]", "[previously logged]"}) {
@@ -135,8 +136,9 @@ bool follows_query(std::string_view text) {
   const std::string_view line = head.substr(0, head.find('\n'));
   if (line.starts_with("Query Parameters: $")) return true;
   const size_t cost = line.find(" (cost=");
-  return cost != kNotFound && is_upper(line[0]) && is_digit(char_at(line, cost + 7)) &&
-         line.find(" width=", cost) != kNotFound && line.substr(0, cost).find("--") == kNotFound;
+  if (cost == kNotFound || !is_upper(line[0]) || !is_digit(char_at(line, cost + 7))) return false;
+  const auto precedes = [&](std::string_view mark) { return line.find(mark) < cost; };
+  return line.find(" width=", cost) != kNotFound && !precedes("'") && !precedes("--") && !precedes("/*");
 }
 
 // Nothing marks the end of the query, and a string or a comment in it may quote a plan.

@@ -78,18 +78,18 @@ std::optional<Statement> Reader::next_in_log(Stream& stream, Interrupt& interrup
 // A statement that ends megabytes after its start keeps its place, at the cost of one more pass over the
 // text.
 std::optional<double> Reader::distant_duration(const Entry& entry, Interrupt& interrupt) {
-  if (!distant_durations_) {
-    distant_durations_.emplace();
+  constexpr double kNone = -1;
+  if (durations_.empty()) {
     Stream ahead(options_for_whole_text(true));
     ahead.feed(text_);
     ahead.finish();
     while (const Entry* later = ahead.next(interrupt)) {
-      if (later->set_aside && later->duration_ms)
-        distant_durations_->emplace(later->ordinal, *later->duration_ms);
+      while (durations_.size() <= later->ordinal) durations_.push_back(kNone);
+      durations_[later->ordinal] = later->duration_ms.value_or(kNone);
     }
   }
-  const auto found = distant_durations_->find(entry.ordinal);
-  return found != distant_durations_->end() ? std::optional(found->second) : std::nullopt;
+  const double duration = entry.ordinal < durations_.size() ? durations_[entry.ordinal] : kNone;
+  return duration != kNone ? std::optional(duration) : std::nullopt;
 }
 
 }  // namespace rk::log

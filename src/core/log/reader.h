@@ -2,8 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
-#include <map>
 #include <optional>
 #include <string_view>
 
@@ -34,7 +32,7 @@ class Reader {
   std::string_view text_;
   bool has_started_ = false;
   std::optional<Stream> stream_;
-  std::optional<std::map<uint64_t, double>> distant_durations_;  // By ordinal.
+  Buffer<double> durations_;  // By ordinal.
 };
 
 }  // namespace rk::log

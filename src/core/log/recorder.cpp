@@ -12,7 +12,7 @@ constexpr size_t kMaxNameBytes = 256;
 
 void set_name(std::string& target, std::string_view name) {
   if (name == "[unknown]" || name.size() > kMaxNameBytes) name = {};
-  if (target != name) target = name;
+  if (!(name.empty() && target.empty()) && target != name) target = name;
 }
 
 }  // namespace
@@ -51,7 +51,7 @@ Entry* Recorder::start(const Message& message, const Fields& fields, std::string
     set_name(entry->user, fields.user);
     set_name(entry->application, fields.application);
   }
-  const uint64_t names = mixed(mixed(0, fields.user), fields.database);
+  const uint64_t names = pid != 0 ? 0 : mixed(mixed(0, fields.user), fields.database);
   durations_.add({event, entry, message.duration_ms.value_or(0), time, fields.query_id, line.origin, names,
                   pid, pid_is_certain},
                  prefix, *interrupt_);

@@ -94,7 +94,8 @@ bool Router::read_structured(Source& source, const Line& line) {
 
 void Router::read_whole_line(Source& source, const Line& line) {
   const bool may_go_on = line.chunk > 1 || (line.enclosed && source.stderr_format.is_in_part());
-  if (!may_go_on && source.depth < kMaxWrappers && read_wrapped(source, line)) return;
+  if (!may_go_on && may_be_wrapped(line.text) && source.depth < kMaxWrappers && read_wrapped(source, line))
+    return;
   if (source.last_inner != 0 && read_after_wrapped(source, line)) return;
   source.last_inner = 0;
   source.stderr_format.read(line);
@@ -110,6 +111,9 @@ bool Router::read_wrapped(Source& source, const Line& line) {
   source.last_inner_line = without_text(inner);
   source.last_wrapper_width = inner.from_syslog ? line.text.find("]: ") + 3 : 0;
   if (!inner.from_syslog) {
+    Line part = inner;
+    part.partial = true;
+    while (inner.time && !(part.text = take_docker_part(inner.text)).empty()) read(target, part);
     read(target, inner);
     return true;
   }

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/log/line_clues.h"
 #include "core/log/text.h"
 #include "core/log/wrappers.h"
 
@@ -27,48 +28,6 @@ char class_of_first_byte(std::string_view prefix) {
   return is_digit(char_at(prefix, 0)) ? '0' : char_at(prefix, 0);
 }
 
-// A label within quotes is in a string of some wrapper, whose escapes would end up in the query.
-bool opens_quote(std::string_view prefix) {
-  const size_t first = prefix.find('"');
-  if (first == kNotFound) return false;
-  if (std::ranges::count(prefix, '"') % 2 == 0)
-    return prefix.find("\":\"") != kNotFound && !prefix.starts_with('{');
-  const size_t last = prefix.rfind('"');
-  return last == 0 || is_any(prefix[last - 1], ',', ':', '=', ' ', '\\', '[', ';', '\t');
-}
-
-// The same, where the input starts within that string.
-bool ends_like_json(std::string_view line) {
-  if (line.ends_with('"') || line.ends_with("\",")) {
-    size_t quotes = 0;
-    for (size_t at = line.size() - std::min(line.size(), Interrupt::kUnitsPerPoll); at < line.size(); ++at) {
-      quotes += line[at] == '"';
-      at += line[at] == '\\';
-    }
-    return quotes % 2 != 0;
-  }
-  if (!line.ends_with('}')) return false;
-  const std::string_view end = line.substr(line.size() - std::min(line.size(), kMaxHeadBytes));
-  return end.ends_with("\"}") || end.find("\",\"") != kNotFound || end.find("\", \"") != kNotFound;
-}
-
-// Where indentation was stripped, only SQL tells the next line of a statement from another program's output.
-bool belong_together(std::string_view statement, std::string_view line) {
-  const auto is_word_byte = [](char c) { return is_letter(c) || c == '_'; };
-  statement = statement.substr(statement.size() - std::min(statement.size(), kMaxHeadBytes));
-  statement = without_trailing_spaces(statement);
-  if (statement.ends_with(';')) return false;
-  if (statement.empty() || is_any(statement.back(), ',', '(', '=') || is_any(line[0], ',', ')')) return true;
-  const sql::Token last{sql::Kind::kName, statement.substr(statement.find_last_of(" \n(") + 1)};
-  const sql::Token first{sql::Kind::kName, take_while(line, is_word_byte)};
-  const auto is_inner_word = [](const sql::Token& word) {
-    return word.spells_any("from", "where", "and", "or", "join", "left", "inner", "on", "group", "order",
-                           "having", "limit", "values", "returning", "union");
-  };
-  return is_inner_word(last) || last.spells_any("select", "set", "as") || is_inner_word(first) ||
-         (first.spells("set") && line.starts_with(' '));
-}
-
 bool may_be_execute(std::string_view first_line) {
   first_line = without_indent(first_line);
   return first_line.empty() || is_any(first_line[0], '-', '/') ||
@@ -79,7 +38,8 @@ bool may_be_execute(std::string_view first_line) {
 
 std::optional<StderrFormat::Head> StderrFormat::find_head(const Line& line) const {
   constexpr int kMaxLabelsTried = 4;
-  if (line.number == 1 && !line.enclosed && line.origin == 0 && !line.time && ends_like_json(line.text))
+  if (line.number == 1 && !line.enclosed && line.origin == 0 && !line.time &&
+      ends_like_json(line.text, recorder_.interrupt()))
     return std::nullopt;
   std::optional<Label> label = find_label(line.text);
   for (int tries = 0; label && tries < kMaxLabelsTried; ++tries, label = find_label(line.text, label->end)) {
@@ -91,7 +51,8 @@ std::optional<StderrFormat::Head> StderrFormat::find_head(const Line& line) cons
 }
 
 Fields StderrFormat::fields_of(std::string_view prefix) const {
-  return pattern_ != nullptr ? pattern_->match(prefix).value_or(Fields{}) : guess_fields(prefix);
+  if (pattern_ == nullptr) return guess_fields(prefix);
+  return pattern_->match(prefix).value_or(Fields{});
 }
 
 void StderrFormat::read(const Line& line) {
@@ -110,30 +71,49 @@ void StderrFormat::interpret(const Line& line) {
   }
   if (text.starts_with('\t')) {
     has_seen_tab_ = true;
+    // A stray line can have indented ones of its own.
+    if (after_stray_line_ && !belong_together(target_->view(), without_indent(text))) end_part();
     return go_on(line, text.substr(1), true);
   }
-
   if (const std::optional<Head> head = find_head(line); head && starts_part(line, *head)) {
     return start_part(line, *head);
   }
-  if (!text.empty() && may_follow_split(line)) return go_on(line, text, false);
-  if (line.enclosed) return go_on(line, text, true);
-  if (without_indent(text).empty()) {
+  if (after_stray_line_ || !go_on_without_tab(line)) pass_over(line);
+}
+
+bool StderrFormat::go_on_without_tab(const Line& line) {
+  const std::string_view text = line.text;
+  if (!text.empty() && may_follow_split(line)) {
+    go_on(line, text, false);
+  } else if (line.enclosed) {
+    go_on(line, text, true);
+  } else if (without_indent(text).empty()) {
     ++blank_lines_;
   } else if (line.chunk > 1 || text.starts_with(has_seen_tab_ ? kExpandedTab : " ")) {
     go_on(line, text.substr(std::min(text.find_first_not_of(' '), kExpandedTab.size())), true);
-  } else if (Line bare = line; in_part_ && take_chunk_mark(bare) && bare.chunk > 1) {
+  } else if (Line bare = {.text = text, .from_syslog = true};
+             in_part_ && take_chunk_mark(bare) && bare.chunk > 1) {
     // The syslog header was left out, as by `journalctl -o cat`.
     const bool after_line_break = skip(bare.text, "\t") || !may_follow_split(bare);
     go_on(line, bare.text, after_line_break);
+  } else if (const auto rest = after_unknown_wrapper(text, prefix_start()); rest && in_part_) {
+    go_on(line, *rest, true);
   } else if (target_ != nullptr && !has_seen_tab_ &&
              (has_lost_tab_ || belong_together(target_->view(), text))) {
     has_lost_tab_ = true;
     go_on(line, text, true);
   } else {
-    end_part();
-    recorder_.not_understood(line.number, text);
+    return false;
   }
+  return true;
+}
+
+// Another program's output can land within a statement.
+void StderrFormat::pass_over(const Line& line) {
+  if (without_indent(line.text).empty()) return;
+  recorder_.not_understood(line.number, line.text);
+  after_stray_line_ = target_ != nullptr;
+  if (!after_stray_line_) end_part();
 }
 
 bool StderrFormat::is_next_chunk(const Line& line) const {
@@ -160,10 +140,12 @@ bool StderrFormat::starts_part(const Line& line, const Head& head) const {
   }
   if (!in_part_) return true;
   const char first_byte = class_of_first_byte(head.prefix);
-  if (line.enclosed) return first_byte == first_byte_;
+  const char usual_first_byte = class_of_first_byte(prefix_start());
+  if (line.enclosed || may_follow_split(line)) return first_byte == usual_first_byte;
   // A prefix with padding starts with spaces too.
-  return first_byte != ' ' || first_byte_ == ' ' || has_seen_tab_ ||
-         !(head.prefix.starts_with(kExpandedTab.substr(0, 4)) || may_follow_split(line));
+  if (first_byte == ' ' && usual_first_byte != ' ')
+    return !head.prefix.starts_with(kExpandedTab.substr(0, has_seen_tab_ ? 8 : 4));
+  return head.prefix.find('\t') == kNotFound || !after_unknown_wrapper(line.text, prefix_start());
 }
 
 void StderrFormat::start_part(const Line& line, const Head& head) {
@@ -180,7 +162,7 @@ void StderrFormat::start_part(const Line& line, const Head& head) {
 void StderrFormat::start_message(const Line& line, const Head& head, std::string_view text) {
   ++messages_;
   ++recorder_.summary().messages;
-  first_byte_ = class_of_first_byte(head.prefix);
+  prefix_start_size_ = head.prefix.copy(prefix_start_, sizeof prefix_start_);
   if (line.chunk != 0) prefix_shape_ = shape_of(head.prefix);
   const Message message = parse_message(head.label.kind, text);
   if (message.kind == Message::kOther && awaiting_.empty()) return;
@@ -245,6 +227,7 @@ void StderrFormat::go_on(const Line& line, std::string_view text, bool after_lin
     return;
   }
   if (target_ == nullptr) return;
+  after_stray_line_ = false;
   if (last_crlf_) recorder_.append(*target_, {"\r"});
   for (size_t breaks = std::exchange(blank_lines_, 0) + after_line_break; breaks > 0; --breaks) {
     recorder_.append(*target_, {"\n"});
@@ -254,7 +237,7 @@ void StderrFormat::go_on(const Line& line, std::string_view text, bool after_lin
 }
 
 void StderrFormat::end_part() {
-  in_part_ = has_lost_tab_ = false;
+  in_part_ = has_lost_tab_ = after_stray_line_ = false;
   blank_lines_ = 0;
   if (entry_ == nullptr) return;
   if (all_crlf_) target_->replace_crlf_by_lf(recorder_.interrupt());

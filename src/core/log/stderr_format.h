@@ -36,7 +36,7 @@ class StderrFormat {
   void lose_part();
   void finish();
 
-  bool is_in_part() const { return in_part_; }
+  bool is_in_part() const { return in_part_ && !after_stray_line_; }
   size_t bytes() const { return target_ != nullptr ? target_->capacity() : 0; }
 
  private:
@@ -54,18 +54,21 @@ class StderrFormat {
 
   std::optional<Head> find_head(const Line& line) const;
   Fields fields_of(std::string_view prefix) const;
+  std::string_view prefix_start() const { return {prefix_start_, prefix_start_size_}; }
 
   bool is_next_chunk(const Line& line) const;
   bool may_follow_split(const Line& line) const;
   bool starts_part(const Line& line, const Head& head) const;
 
+  void interpret(const Line& line);
+  bool go_on_without_tab(const Line& line);
+  void pass_over(const Line& line);
   void start_part(const Line& line, const Head& head);
   void start_message(const Line& line, const Head& head, std::string_view text);
   void start_further_part(const Head& head, std::string_view text, const Line& line);
   void collect(Entry& entry, BoundedText& target, std::string_view text, const Line& line);
   void go_on(const Line& line, std::string_view text, bool after_line_break);
   void stop_awaiting(size_t index);
-  void interpret(const Line& line);
 
   Recorder& recorder_;
   const PrefixPattern* pattern_;
@@ -76,12 +79,14 @@ class StderrFormat {
   size_t blank_lines_ = 0;  // They count only if the part goes on after them.
   bool all_crlf_ = false;
   bool has_lost_tab_ = false;
+  bool after_stray_line_ = false;
 
   std::vector<Awaiting> awaiting_;
   uint64_t messages_ = 0;
 
   // Of the line that started the message.
-  char first_byte_ = '\0';
+  char prefix_start_[160];
+  size_t prefix_start_size_ = 0;
   uint64_t prefix_shape_ = 0;
 
   // Of the line before.

@@ -9,8 +9,18 @@ namespace {
 
 constexpr int64_t kMicrosecondsPerSecond = 1'000'000;
 
+constexpr int kUnknownZone = INT32_MIN;
+
+constexpr uint64_t code_of(std::string_view name) {
+  uint64_t code = 0;
+  for (const char c : name) code = code << 8 | c;
+  return code;
+}
+
 struct Zone {
-  std::string_view name;
+  constexpr Zone(std::string_view name, int minutes) : code(code_of(name)), minutes(minutes) {}
+
+  uint64_t code;
   int minutes;
 };
 
@@ -32,18 +42,21 @@ int two_digits(std::string_view text, size_t at) {
 
 int64_t take_fraction(std::string_view& text) {
   if (char_at(text, 0) != '.' || !is_digit(char_at(text, 1))) return 0;
-  text.remove_prefix(1);
-  const std::string_view digits = take_while(text, is_digit);
+  constexpr int64_t kScales[] = {0, 100'000, 10'000, 1000, 100, 10, 1, 0, 0, 0};
   int64_t microseconds = 0;
-  for (size_t i = 0; i < 6; ++i) microseconds = microseconds * 10 + (i < digits.size() ? digits[i] - '0' : 0);
+  size_t at = 1;
+  for (; at < std::min(text.size(), std::size(kScales)) && is_digit(text[at]); ++at)
+    microseconds += (text[at] - '0') * kScales[at];
+  text.remove_prefix(at);
   return microseconds;
 }
 
 // The server writes no colon in an offset, and its prefix may go on with one: `+03:10.1.2.3`.
-std::optional<int> take_offset(std::string_view& text, bool allow_colon) {
+int take_offset(std::string_view& text, bool allow_colon) {
   const char sign = char_at(text, 0);
+  if (!is_any(sign, '+', '-')) return kUnknownZone;
   const int hours = two_digits(text, 1);
-  if (!is_any(sign, '+', '-') || hours < 0 || hours > 15) return std::nullopt;
+  if (hours < 0 || hours > 15) return kUnknownZone;
   const size_t minutes_at = allow_colon && char_at(text, 3) == ':' ? 4 : 3;
   const int minutes = two_digits(text, minutes_at);
   const bool has_minutes = minutes >= 0 && minutes < 60;
@@ -52,50 +65,47 @@ std::optional<int> take_offset(std::string_view& text, bool allow_colon) {
 }
 
 // In minutes east of UTC. A name of unknown meaning is taken too.
-std::optional<int> take_zone(std::string_view& text, bool from_server) {
-  if (skip(text, "Z")) return 0;
-  if (const auto offset = take_offset(text, true)) return offset;
+int take_zone(std::string_view& text, bool from_server) {
   std::string_view rest = text;
-  if (!from_server || !skip(rest, " ")) return std::nullopt;
-  if (const auto offset = take_offset(rest, false)) {
-    text = rest;
+  if (!from_server || !skip(rest, " ")) return skip(text, "Z") ? 0 : take_offset(text, true);
+  const std::string_view name = take_while(rest, [](char c) { return is_upper(c); });
+  if (name.empty()) {
+    const int offset = take_offset(rest, false);
+    if (offset != kUnknownZone) text = rest;
     return offset;
   }
-  const std::string_view name = take_while(rest, is_upper);
-  if (name.size() < 3 || name.size() > 5) return std::nullopt;
+  if (name.size() < 3 || name.size() > 5) return kUnknownZone;
   text = rest;
-  for (const Zone& zone : kZones) {
-    if (zone.name == name) return zone.minutes;
-  }
-  return std::nullopt;
+  const uint64_t code = code_of(name);
+  const auto* zone = std::ranges::find(kZones, code, &Zone::code);
+  return zone != std::end(kZones) ? zone->minutes : kUnknownZone;
 }
 
 }  // namespace
 
 Timestamp take_time(std::string_view& text) {
-  if (text.size() < 19 || text[4] != '-' || text[7] != '-' || !is_any(text[10], ' ', 'T') ||
-      text[13] != ':' || text[16] != ':') {
-    return {};
-  }
-  const int century = two_digits(text, 0);
-  const int year = two_digits(text, 2);
-  const int month = two_digits(text, 5);
-  const int day = two_digits(text, 8);
-  const int hour = two_digits(text, 11);
-  const int minute = two_digits(text, 14);
-  const int second = two_digits(text, 17);
+  if (!has_time_layout(text)) return {};
+  const auto number = [&](size_t at) { return two_digits({text.data(), kTimeBytes}, at); };
+  const int century = number(0);
+  const int year = number(2);
+  const int month = number(5);
+  const int day = number(8);
+  const int hour = number(11);
+  const int minute = number(14);
+  const int second = number(17);
   if ((century | year | month | day | hour | minute | second) < 0) return {};
   const auto date = std::chrono::year(century * 100 + year) / month / day;
   if (!date.ok() || century == 0 || hour > 23 || minute > 59 || second > 60) return {};
 
   const bool from_server = text[10] == ' ';
-  text.remove_prefix(19);
+  text.remove_prefix(kTimeBytes);
   const int64_t fraction = take_fraction(text);
-  const std::optional<int> zone = take_zone(text, from_server);
-  const int32_t offset = zone.value_or(0) * 60;
+  const int zone = take_zone(text, from_server);
+  const int32_t offset = zone != kUnknownZone ? zone * 60 : 0;
   const int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
   const int64_t seconds = ((days * 24 + hour) * 60 + minute) * 60 + second - offset;
-  return {seconds * kMicrosecondsPerSecond + fraction, offset, zone ? Timestamp::kUtc : Timestamp::kWall};
+  return {seconds * kMicrosecondsPerSecond + fraction, offset,
+          zone != kUnknownZone ? Timestamp::kUtc : Timestamp::kWall};
 }
 
 Timestamp take_epoch(std::string_view& text) {

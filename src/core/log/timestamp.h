@@ -1,14 +1,15 @@
 #pragma once
 
+#include <algorithm>
+#include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <string_view>
 
 namespace rk::log {
 
 struct Timestamp {
-  // The values are those of rk_log_clock in the C header.
-  enum Clock : uint8_t { kNone, kUtc, kWall };
+  // The values are those of rk_log_clock in the C header. As wide as its room, so that copies do not stall.
+  enum Clock : uint32_t { kNone, kUtc, kWall };
 
   int64_t microseconds = 0;  // Since 1970.
   int32_t utc_offset = 0;    // In seconds.
@@ -21,6 +22,36 @@ struct Timestamp {
     return clock != kNone && clock == other.clock && other.microseconds - microseconds > by_microseconds;
   }
 };
+
+// Which way the times of a log run. A few steps the other way change nothing.
+class TimeOrder {
+ public:
+  void observe(const Timestamp& time) {
+    constexpr int kMemory = 16;
+    const int step = time.is_before(last_) ? -1 : last_.is_before(time) ? 2 : 0;
+    lean_ = std::clamp(lean_ + step, -kMemory, kMemory);
+    has_moved_ |= step != 0;
+    last_ = time;
+  }
+
+  // Neither holds until two times have differed.
+  bool is_newest_first() const { return lean_ < 0; }
+  bool is_oldest_first() const { return has_moved_ && lean_ >= 0; }
+
+ private:
+  Timestamp last_;
+  int lean_ = 0;
+  bool has_moved_ = false;
+};
+
+// Of `2026-03-01 10:00:00`.
+inline constexpr size_t kTimeBytes = 19;
+
+// Looks only at the punctuation.
+inline bool has_time_layout(std::string_view text) {
+  return text.size() >= kTimeBytes && text[4] == '-' && text[7] == '-' &&
+         (text[10] == ' ' || text[10] == 'T') && text[13] == ':' && text[16] == ':';
+}
 
 // Each of these leaves the text as it is if it finds no time at its front.
 

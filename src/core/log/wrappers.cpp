@@ -1,5 +1,7 @@
 #include "core/log/wrappers.h"
 
+#include <utility>
+
 #include "core/log/message.h"
 #include "core/log/text.h"
 
@@ -145,10 +147,9 @@ Stream take_container_name(Line& line, bool bars_in_prefix) {
     skip_color(rest);
     name = take_while(rest, is_name_byte);
     const auto is_gap = [](char c) { return c == ' '; };
-    if (!is_letter(char_at(name, 0)) || take_while(rest, is_gap).empty() || !skip(rest, "|"))
-      return std::nullopt;
+    if (name.empty() || take_while(rest, is_gap).empty() || !skip(rest, "|")) return std::nullopt;
     const bool is_numbered = is_digit(name.back()) && name.find_first_of("-_") != kNotFound;
-    if (bars_in_prefix && !is_numbered) return std::nullopt;
+    if (!std::ranges::any_of(name, is_letter) || (bars_in_prefix && !is_numbered)) return std::nullopt;
     skip_color(rest);
   }
   if (!skip_separator(rest)) return std::nullopt;
@@ -170,10 +171,6 @@ bool follows_line_break(std::string_view rest) {
 }  // namespace
 
 std::optional<uint64_t> unwrap(Line& line, bool bars_in_prefix) {
-  const std::string_view text = line.text;
-  const bool starts_with_server_time =
-      char_at(text, 4) == '-' && char_at(text, 10) == ' ' && is_digit(text[0]);
-  if (starts_with_server_time || text.empty() || is_blank(text[0])) return std::nullopt;
   if (const Stream stream = take_timed_header(line)) return stream;
   return take_container_name(line, bars_in_prefix);
 }
@@ -183,13 +180,22 @@ bool take_chunk_mark(Line& line) {
   if (!skip(rest, "[")) return false;
   const uint64_t sequence = take_number(rest).value_or(0);
   const uint64_t chunk = skip(rest, "-") ? take_number(rest).value_or(0) : 0;
-  // With its process id there, it is the server's prefix.
   if (sequence == 0 || !skip(rest, "]") || !skip_separator(rest)) return false;
-  if (sequence == static_cast<uint64_t>(line.pid) && chunk == 0) return false;
+  // With its process id there, it is the server's prefix.
+  if (sequence == static_cast<uint64_t>(line.pid)) return false;
   line.text = rest;
   line.sequence = sequence;
   line.chunk = chunk;
   return true;
+}
+
+std::string_view take_docker_part(std::string_view& text) {
+  constexpr size_t kPartBytes = 16384;
+  if (text.size() <= kPartBytes) return {};
+  std::string_view rest = text.substr(kPartBytes);
+  if (char_at(rest, 10) != 'T' || char_at(rest, 29) != 'Z' || !take_time(rest) || !skip_separator(rest))
+    return {};
+  return std::exchange(text, rest).substr(0, kPartBytes);
 }
 
 std::string_view decode_syslog_escapes(const Line& line, Buffer<char>& scratch, Interrupt& interrupt) {

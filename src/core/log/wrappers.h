@@ -13,8 +13,14 @@
 #include <optional>
 
 #include "core/log/line.h"
+#include "core/log/text.h"
 
 namespace rk::log {
+
+// No wrapper starts with a blank, or with a time as the server writes it.
+inline bool may_be_wrapped(std::string_view line) {
+  return !line.empty() && !is_blank(line[0]) && !(has_time_layout(line) && line[10] == ' ');
+}
 
 // Takes the outermost wrapper off the line and notes what it tells. Gives a number for the stream of lines
 // that this one belongs to, or nothing if there is no wrapper. With `bars_in_prefix`, the server's own prefix
@@ -23,6 +29,10 @@ std::optional<uint64_t> unwrap(Line& line, bool bars_in_prefix);
 
 // Takes the `[4-2] ` or `[4] ` with which the server numbers what it sends to syslog.
 bool take_chunk_mark(Line& line);
+
+// `docker logs --timestamps` repeats the time after every 16 kB of a line. Takes such a part and that time,
+// if any.
+std::string_view take_docker_part(std::string_view& text);
 
 // rsyslog writes a control character as `#011`. Gives the text, or a decoded copy in `scratch`.
 std::string_view decode_syslog_escapes(const Line& line, Buffer<char>& scratch, Interrupt& interrupt);

@@ -33,6 +33,17 @@ TEST(LogStderr, JoinsLines) {
        {"statement: DELETE FROM t\nWHERE a\nIS NULL"}},
       {"no indent after a keyword", "LOG:  statement: SELECT\na\n", {"statement: SELECT\na"}},
       {"psql's output", "LOG:  statement: SET a = 1\nSET\n", {"statement: SET a = 1"}, 1},
+      {"output within",
+       "LOG:  statement: DELETE FROM t\ndone\n\tWHERE a\n\tb\n",
+       {"statement: DELETE FROM t\nWHERE a\nb"},
+       1},
+      {"output with its own lines",
+       "LOG:  statement: A\nTraceback\n\tat Main\n        b\n",
+       {"statement: A"},
+       3},
+      {"long first line",
+       "LOG:  statement: \"" + std::string(70'000, 'a') + "\"\n",
+       {"statement: \"" + std::string(70'000, 'a') + "\""}},
       {"indented output", "LOG:  statement: A\n\tb\n done\n", {"statement: A\nb"}, 1},
       {"cut at the front", "\tFROM t\nLOG:  statement: A\n", {"statement: A"}, 1},
       {"CRLF", "LOG:  statement: A\r\n\tb\r\n\tc", {"statement: A\nb\nc"}},
@@ -142,6 +153,7 @@ TEST(LogJson, ReadsTheServersRecords) {
       {"prefix like JSON", R"({"pid":7,"db":"shop"} LOG:  statement: A)", {"statement: A"}},
       {"stray bracket", "[\n[7] LOG:  statement: A\n", {"statement: A"}, 1},
   });
+  EXPECT_EQ(read_stream(simple).entries.at(0).fields, "7|||||");
   EXPECT_TRUE(read_stream("[" + simple + ",").cut_short);
   EXPECT_FALSE(read_stream("[" + simple + "]").cut_short);
 }
@@ -155,6 +167,9 @@ TEST(LogPlans, FindsTheQuery) {
       {"quotes a plan",
        plan("Query Text: A /*\n" + root + "*/ '\n" + root + "'\n" + root),
        {"plan 2: A /*\n" + root + "*/ '\n" + root + "'"}},
+      {"costs in a string",
+       plan("Query Text: A\nB ' (cost=1 width=4)'\n" + root),
+       {"plan 2: A\nB ' (cost=1 width=4)'"}},
       {"cut", plan("Query Text: DELETE FROM t"), {}, 1},
       {"JSON", plan("{\n  \"Query Text\": \"A\\n\\\"b\\\"\",\n  \"Plan\": {}\n}"), {"plan 2: A\n\"b\""}},
       {"YAML", plan("Query Text: \"A\\nb\"\nPlan: \n  Node Type: \"Result\""), {"plan 2: A\nb"}},

@@ -29,6 +29,7 @@ TEST(LogPrefix, GuessesTheUsualOnes) {
       {time + " [71] [user=[unknown],db=[unknown],app=[unknown]] ", "71|||||"},
       {time + " [71]: [3-1] user=ann,db=shop - PG-57014 ", "71|ann|shop|||57014"},
       {time + " [71] [queryid=-9223372036854775808] ann@shop ", "71|ann|shop||-9223372036854775808|"},
+      {time + " [71]: [69a40e20.47-3] ann@shop,app=psql [22012] ", "71|ann|shop|psql||22012"},
       {"pid=71,user=,db=,app=,client= ", "71|||||"},
       {" sql_error_code = 42P01 time_ms = \"" + time +
            R"(" pid="71" tid="0" database="shop" user="ann" application_name="a b" )",

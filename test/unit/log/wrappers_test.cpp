@@ -27,16 +27,28 @@ std::string sample(const std::string& name) {
 }
 
 TEST(LogWrappers, KnowsEveryHeader) {
-  for (const std::string head :
-       {"Mar  1 10:00:00 host postgres[7]: ", "Mar 01 10:00:00.123456 host postgresql@15-main[7]: ",
-        "Mar  1 10:00:00 host postgres: ", "<134>Mar  1 10:00:00 host postgres[7]: ",
-        "2026-03-01T10:00:00.123456+01:00 host postgres[7]: ",
-        "2026-03-01T10:00:00+0100 host local0.info postgres[7]: ",
-        "Sun 2026-03-01 10:00:00 CET host postgres[7]: ", "<134>1 2026-03-01T10:00:00Z host postgres 7 - - ",
-        "<134>1 2026-03-01T10:00:00Z host postgres 7 - [meta a=\"1\"] ",
-        "85 <134>1 2026-03-01T10:00:00+00:00 host app postgres.7 - ", "2026-03-01T10:00:00Z stdout F ",
-        "2026-03-01T10:00:00.1Z ", "db_1   | ", "\x1b[36mdb-1  |\x1b[0m ", "\x1b[36mdb-1  | \x1b[0m",
-        "[pod/db-0/postgres] ", "db-1  | 2026-03-01T10:00:00.1Z "}) {
+  for (const std::string head : {"Mar  1 10:00:00 host postgres[7]: ",
+                                 "Mar 01 10:00:00.123456 host postgresql@15-main[7]: ",
+                                 "Mar  1 10:00:00 host postgres: ",
+                                 "<134>Mar  1 10:00:00 host postgres[7]: ",
+                                 "2026-03-01T10:00:00.123456+01:00 host postgres[7]: ",
+                                 "2026-03-01T10:00:00+0100 host local0.info postgres[7]: ",
+                                 "Sun 2026-03-01 10:00:00 CET host postgres[7]: ",
+                                 "<134>1 2026-03-01T10:00:00Z host postgres 7 - - ",
+                                 "<134>1 2026-03-01T10:00:00Z host postgres 7 - [meta a=\"1\"] ",
+                                 "85 <134>1 2026-03-01T10:00:00+00:00 host app postgres.7 - ",
+                                 "2026-03-01T10:00:00Z stdout F ",
+                                 "2026-03-01T10:00:00.1Z ",
+                                 "db_1   | ",
+                                 "\x1b[36mdb-1  |\x1b[0m ",
+                                 "\x1b[36mdb-1  | \x1b[0m",
+                                 "[pod/db-0/postgres] ",
+                                 "2024_db_1 | ",
+                                 "db-0 postgres ",
+                                 "server.log:",
+                                 "2026-03-01T10:00:00Z app[e286] ams [info]",
+                                 "EVENTS\t1772359200000\t",
+                                 "db-1  | 2026-03-01T10:00:00.1Z "}) {
     check_logs({{head.c_str(),
                  with_line_heads("[7] LOG:  statement: A\n\tb\n\t\n\tc\n", head),
                  {"statement: A\nb\n\nc"}}});
@@ -92,6 +104,12 @@ TEST(LogWrappers, JoinsTheChunksOfSyslog) {
        syslog(1, "[5] [1] " + lead + "A") + journal_indent + "        b\n" + journal_indent +
            "[1] DETAIL:  x\n",
        {"statement: A\nb"}},
+      {"sequence equals pid",
+       syslog(5, "[5-1] " + lead + "A") + syslog(5, "[5-2] #011b"),
+       {"statement: A\nb"}},
+      {"prefix like a mark",
+       syslog(5, "[5-1] " + lead + "A") + syslog(5, "[5-2] " + lead + "B"),
+       {"statement: A", "statement: B"}},
       {"no header", "[5-1] " + lead + "A\n[5-2] \tb\n", {"statement: A\nb"}},
   });
 }
@@ -108,6 +126,13 @@ TEST(LogWrappers, KeepsSourcesApart) {
        "stderr F ment: A\n",
        {"statement: A"},
        1},
+      {"long line with times",
+       "2026-03-01T10:00:00.000000001Z LOG:  statement: " + std::string(16384 - 17, 'a') +
+           "2026-03-01T10:00:00.000000001Z b\n",
+       {"statement: " + std::string(16384 - 17, 'a') + "b"}},
+      {"label after an unknown wrapper",
+       "x y [1] LOG:  statement: A\nx y \t[1] LOG:  statement: b\n",
+       {"statement: A\n[1] LOG:  statement: b"}},
       {"first line only", "2026-03-01T10:00:00Z LOG:  statement: A\n\tb\n", {"statement: A\nb"}},
       {"ends in a part",
        "2026-03-01T10:00:00Z stderr F LOG:  statement: A\n2026-03-01T10:00:00Z stderr P \tb\n",
@@ -134,6 +159,10 @@ TEST(LogWrappers, ReadsTheJsonOfServices) {
        cloud(2, "LOG:  statement: B") + cloud(1, "LOG:  statement: A") + cloud(1, "\ta") +
            cloud(3, "LOG:  statement: C"),
        {"statement: B", "statement: A\na", "statement: C"}},
+      {"shuffled",
+       cloud(1, "LOG:  x") + cloud(5, "LOG:  statement: B") + cloud(3, "\ta"),
+       {"statement: B"},
+       1},
       {"bytes",
        R"({"MESSAGE":[76,79,71,58,32,32,115,116,97,116,101,109,101,110,116,58,32,233],"_PID":"7"})",
        {"statement: \xE9"}},
