@@ -22,7 +22,7 @@ rk_status count_calls(rk_log_stream* stream, size_t& calls) {
 }
 
 void read_log(benchmark::State& state, const std::string& log) {
-  const rk_log_options options = {RK_LOG_CALLS, {}, 0};
+  const rk_log_options options = {RK_LOG_CALLS, {}, 0, 0};
   size_t calls = 0;
   for ([[maybe_unused]] auto iteration : state) {
     calls = 0;

@@ -21,6 +21,7 @@ rk::log::Options options_of(const rk_log_options* given) {
   }
   options.join_calls = given->unit == RK_LOG_CALLS;
   if (given->prefix.data != nullptr) options.prefix = view(given->prefix);
+  options.written_by = given->written_by;
   options.max_entry_bytes =
       given->max_entry_bytes != 0 ? given->max_entry_bytes : RK_LOG_DEFAULT_MAX_ENTRY_BYTES;
   return options;

@@ -6,12 +6,14 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   using rk::testing::read_stream;
+  using rk::testing::stream_options;
   if (size < 2) return 0;
   const std::string_view log(reinterpret_cast<const char*>(data) + 2, size - 2);
   const size_t limit = data[1] < 128 ? 0 : data[1] - 127;
   const auto piece_size = [&] { return size_t{1} + data[0]; };
 
-  const rk_log_options options = {RK_LOG_ENTRIES, {}, limit};
+  rk_log_options options = stream_options(RK_LOG_ENTRIES, limit);
+  options.written_by = 1772359200'000000;
   const rk::testing::StreamResult whole = read_stream(log, options);
   assert(whole == read_stream(log, options, piece_size));
   size_t query_bytes = 0;
@@ -21,7 +23,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   }
   assert(query_bytes <= log.size());
 
-  const size_t calls = read_stream(log, {RK_LOG_CALLS, {}, limit}, piece_size).entries.size();
+  const size_t calls = read_stream(log, stream_options(RK_LOG_CALLS, limit), piece_size).entries.size();
   assert(calls <= whole.entries.size() && (calls == 0) == whole.entries.empty());
   return 0;
 }

@@ -103,8 +103,12 @@ inline StreamResult read_stream(
           summary.missing_line_end};
 }
 
+inline rk_log_options stream_options(rk_log_unit unit, size_t max_entry_bytes = 0) {
+  return {unit, {}, max_entry_bytes, 0};
+}
+
 inline rk_log_options with_prefix(std::string_view prefix) {
-  return {RK_LOG_ENTRIES, {prefix.empty() ? "" : prefix.data(), prefix.size()}, 0};
+  return {RK_LOG_ENTRIES, {prefix.empty() ? "" : prefix.data(), prefix.size()}, 0, 0};
 }
 
 }  // namespace rk::testing

@@ -40,7 +40,8 @@ void syslog(int priority __attribute__((unused)), const char* format, ...) {
 
 /* What a build with _FORTIFY_SOURCE calls. */
 /* NOLINTNEXTLINE(bugprone-reserved-identifier) */
-void __syslog_chk(int priority __attribute__((unused)), int flag __attribute__((unused)), const char* format, ...) {
+void __syslog_chk(int priority __attribute__((unused)), int flag __attribute__((unused)), const char* format,
+                  ...) {
   va_list arguments;
 
   va_start(arguments, format);

@@ -1,10 +1,6 @@
 #include "core/log/router.h"
 
-#include <string>
-#include <vector>
-
 #include "core/log/text.h"
-#include "core/log/wrappers.h"
 
 namespace rk::log {
 namespace {
@@ -30,13 +26,14 @@ size_t Router::Source::bytes() const {
          newest_first.bytes();
 }
 
-Router::Router(Recorder& recorder, const PrefixPattern* pattern)
+Router::Router(Recorder& recorder, const PrefixPattern* pattern, int64_t written_by)
     : recorder_(recorder),
       pattern_(pattern),
-      bars_in_prefix_(pattern != nullptr && pattern->has_text('|')),
+      hints_{pattern != nullptr && pattern->has_text('|'), written_by},
       input_(recorder, pattern, 0, 0) {}
 
-void Router::read(const Line& line) {
+void Router::read(Line& line) {
+  if (line.text.starts_with('\x1b')) line.text = without_colors(line.text);
   read(input_, line);
   bytes_in_period_ += line.text.size() + 1;
   if (bytes_in_period_ > kPeriodBytes || new_sources_ > kPeriodSources) close_idle_sources();
@@ -103,7 +100,7 @@ void Router::read_whole_line(Source& source, const Line& line) {
 
 bool Router::read_wrapped(Source& source, const Line& line) {
   Line inner = line;
-  const std::optional<uint64_t> stream = unwrap(inner, bars_in_prefix_);
+  const std::optional<uint64_t> stream = unwrap(inner, hints_);
   if (!stream) return false;
   source.stderr_format.end_part();
   Source& target = inner_source(source, *stream);

@@ -17,15 +17,16 @@
 #include "core/log/json_record.h"
 #include "core/log/newest_first.h"
 #include "core/log/stderr_format.h"
+#include "core/log/wrappers.h"
 
 namespace rk::log {
 
 class Router {
  public:
   // `pattern` may be null.
-  Router(Recorder& recorder, const PrefixPattern* pattern);
+  Router(Recorder& recorder, const PrefixPattern* pattern, int64_t written_by);
 
-  void read(const Line& line);
+  void read(Line& line);
   void finish();
 
  private:
@@ -71,7 +72,7 @@ class Router {
 
   Recorder& recorder_;
   const PrefixPattern* pattern_;
-  bool bars_in_prefix_;
+  WrapperHints hints_;
   Source input_;
   std::map<uint64_t, Source> sources_;
 

@@ -122,7 +122,8 @@ bool StderrFormat::is_next_chunk(const Line& line) const {
 
 // Whether the server may have ended the last chunk for its size, and not at a line break.
 bool StderrFormat::may_follow_split(const Line& line) const {
-  const bool is_unnumbered = line.from_syslog && line.sequence == 0 && last_size_ <= kChunkBytes;
+  // Without sequence numbers a chunk has only its own, which looks like that of a whole message.
+  const bool is_unnumbered = line.from_syslog && line.chunk == 0 && last_size_ <= kChunkBytes;
   if (!in_part_ || line.enclosed || !(line.chunk > 1 || is_unnumbered) ||
       line.text.starts_with(kExpandedTab)) {
     return false;

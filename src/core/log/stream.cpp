@@ -11,7 +11,7 @@ Stream::Stream(const Options& options)
     : options_(options),
       pattern_(options.prefix),
       recorder_(options.max_entry_bytes),
-      router_(recorder_, pattern_ ? &*pattern_ : nullptr),
+      router_(recorder_, pattern_ ? &*pattern_ : nullptr, options.written_by),
       calls_(recorder_.queue()) {}
 
 void Stream::feed(std::string_view piece) {

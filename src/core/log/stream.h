@@ -22,6 +22,7 @@ struct Options {
   bool join_calls = false;
   std::optional<std::string_view> prefix{};
   size_t max_entry_bytes = size_t{8} << 20;
+  int64_t written_by = 0;  // As in rk_log_options.
   bool resolve_execute = true;
   // If not, an entry that is set aside comes out at once, without its duration, and so keeps its place.
   bool wait_aside = true;

@@ -117,6 +117,33 @@ Timestamp take_epoch(std::string_view& text) {
   return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kUtc};
 }
 
+Timestamp syslog_time(std::string_view text, int64_t written_by) {
+  using namespace std::chrono;
+  constexpr std::string_view kMonths = "JanFebMarAprMayJunJulAugSepOctNovDec";
+  constexpr int64_t kYear9000 = 221'845'392'000 * kMicrosecondsPerSecond;
+  constexpr int kLongestLeapGap = 8;
+  const size_t name_at = kMonths.find(text.substr(0, 3));
+  const int day = text[4] == ' ' ? text[5] - '0' : two_digits(text, 4);
+  const int hour = two_digits(text, 7);
+  const int minute = two_digits(text, 10);
+  const int second = two_digits(text, 13);
+  if (name_at == kNotFound || name_at % 3 != 0 || (day | hour | minute | second) < 0 || written_by < 0 ||
+      written_by > kYear9000)
+    return {};
+
+  const sys_time<microseconds> latest(microseconds(written_by) + days(1));
+  const year last_year = year_month_day(floor<days>(latest)).year();
+  std::string_view fraction = text.substr(15);
+  const microseconds in_day =
+      hours(hour) + minutes(minute) + seconds(second) + microseconds(take_fraction(fraction));
+  for (int back = 0; back <= kLongestLeapGap; ++back) {
+    const year_month_day date = (last_year - years(back)) / static_cast<int>(name_at / 3 + 1) / day;
+    if (date.ok() && sys_days(date) + in_day <= latest)
+      return {(sys_days(date) + in_day).time_since_epoch().count(), 0, Timestamp::kWall};
+  }
+  return {};
+}
+
 Timestamp time_of(std::string_view text) {
   if (const Timestamp time = take_time(text)) return time;
   if (const Timestamp time = take_epoch(text)) return time;

@@ -61,7 +61,10 @@ Timestamp take_time(std::string_view& text);
 // As %n writes it: `1772359200.123`.
 Timestamp take_epoch(std::string_view& text);
 
-// Either of those, or a count of milliseconds or microseconds.
+// For `Mar  1 10:00:00`: the last such time up to `written_by`, and a day more since its zone is not known.
+Timestamp syslog_time(std::string_view text, int64_t written_by);
+
+// A time or an epoch as above, or a count of milliseconds or microseconds.
 Timestamp time_of(std::string_view text);
 
 }  // namespace rk::log

@@ -29,14 +29,10 @@ void skip_color(std::string_view& text) {
   skip(text, "m");
 }
 
-// `Mar  1 10:00:00`. It has no year, so it gives no time.
-bool skip_syslog_time(std::string_view& text) {
-  if (text.size() < 16 || text[3] != ' ' || text[6] != ' ' || text[9] != ':' || text[12] != ':' ||
-      !is_letter(text[0]) || !is_digit(text[5]) || !is_digit(text[14])) {
-    return false;
-  }
-  take_word(text = text.substr(15));
-  return true;
+// `Mar  1 10:00:00`, with the month in any language.
+bool starts_with_syslog_time(std::string_view text) {
+  return text.size() >= 16 && text[3] == ' ' && text[6] == ' ' && text[9] == ':' && text[12] == ':' &&
+         is_letter(text[0]) && is_digit(text[5]) && is_digit(text[14]);
 }
 
 Stream end_syslog_header(Line& line, std::string_view rest, std::string_view host, std::string_view program,
@@ -108,10 +104,16 @@ bool skip_priority(std::string_view& text) {
   return true;
 }
 
-Stream take_timed_header(Line& line) {
+Stream take_timed_header(Line& line, int64_t written_by) {
   std::string_view rest = line.text;
   const bool is_rfc5424 = skip_priority(rest) && skip(rest, "1 ");
-  if (skip_syslog_time(rest)) return take_syslog_tag(line, rest);
+  if (starts_with_syslog_time(rest)) {
+    const Timestamp time = written_by != 0 ? syslog_time(rest, written_by) : Timestamp{};
+    take_word(rest = rest.substr(15));
+    const Stream stream = take_syslog_tag(line, rest);
+    if (stream && time) line.time = time;
+    return stream;
+  }
 
   // journalctl -o short-full writes a weekday, and then the time as the server would.
   const bool has_weekday = char_at(rest, 3) == ' ' && is_upper(rest[0]) && char_at(rest, 8) == '-';
@@ -144,7 +146,6 @@ Stream take_container_name(Line& line, bool bars_in_prefix) {
     name = take_while(rest, is_name_byte);
     if (!skip(rest, "]")) return std::nullopt;
   } else {
-    skip_color(rest);
     name = take_while(rest, is_name_byte);
     const auto is_gap = [](char c) { return c == ' '; };
     if (name.empty() || take_while(rest, is_gap).empty() || !skip(rest, "|")) return std::nullopt;
@@ -170,9 +171,18 @@ bool follows_line_break(std::string_view rest) {
 
 }  // namespace
 
-std::optional<uint64_t> unwrap(Line& line, bool bars_in_prefix) {
-  if (const Stream stream = take_timed_header(line)) return stream;
-  return take_container_name(line, bars_in_prefix);
+std::string_view without_colors(std::string_view line) {
+  if (!line.starts_with("\x1b[")) return line;
+  skip_color(line);
+  for (const std::string_view reset : {"\x1b[0m", "\x1b[m", "\x1b[39m"}) {
+    if (line.ends_with(reset)) line.remove_suffix(reset.size());
+  }
+  return line;
+}
+
+std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints) {
+  if (const Stream stream = take_timed_header(line, hints.written_by)) return stream;
+  return take_container_name(line, hints.bars_in_prefix);
 }
 
 bool take_chunk_mark(Line& line) {

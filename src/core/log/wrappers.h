@@ -22,10 +22,17 @@ inline bool may_be_wrapped(std::string_view line) {
   return !line.empty() && !is_blank(line[0]) && !(has_time_layout(line) && line[10] == ' ');
 }
 
+struct WrapperHints {
+  bool bars_in_prefix = false;  // The server's own prefix is known to hold a `|`.
+  int64_t written_by = 0;       // As in rk_log_options.
+};
+
+// For a line that a terminal program has colored as a whole.
+std::string_view without_colors(std::string_view line);
+
 // Takes the outermost wrapper off the line and notes what it tells. Gives a number for the stream of lines
-// that this one belongs to, or nothing if there is no wrapper. With `bars_in_prefix`, the server's own prefix
-// is known to hold a `|`. Constant time.
-std::optional<uint64_t> unwrap(Line& line, bool bars_in_prefix);
+// that this one belongs to, or nothing if there is no wrapper. Constant time.
+std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints);
 
 // Takes the `[4-2] ` or `[4] ` with which the server numbers what it sends to syslog.
 bool take_chunk_mark(Line& line);

@@ -24,7 +24,7 @@ TEST(LogBounds, CutsALongEntryAndGoesOn) {
         "LOG:  statement: " + repeated(piece, piece.size() == 3 ? 2000 : 70000) + "\n" + next;
     for (const std::string& wrapped :
          {log, as_cri(log, 16384), as_docker_json(log, 16384), as_json_array(log, "")}) {
-      const StreamResult result = read_stream(wrapped, {RK_LOG_ENTRIES, {}, kLimit});
+      const StreamResult result = read_stream(wrapped, stream_options(RK_LOG_ENTRIES, kLimit));
       const std::string kept =
           piece.size() == 3 ? repeated("x\n", 500) + "x" : repeated(piece, kLimit / piece.size());
       EXPECT_EQ(result.briefs(), (Briefs{"statement truncated: " + kept, "statement: B"}))
@@ -38,7 +38,7 @@ TEST(LogBounds, CutsJsonBetweenEscapes) {
   for (size_t shift = 0; shift < 13; ++shift) {
     const std::string log = R"({"error_severity":"LOG","message":"statement: )" + std::string(shift, ' ') +
                             repeated("\\ud83d\\ude42", 9000) + R"(","pid":7})";
-    const StreamEntry entry = read_stream(log, {RK_LOG_ENTRIES, {}, 50'000}).entries.at(0);
+    const StreamEntry entry = read_stream(log, stream_options(RK_LOG_ENTRIES, 50'000)).entries.at(0);
     EXPECT_TRUE(entry.brief.starts_with("statement truncated") && entry.query.ends_with("🙂") &&
                 entry.fields[0] == '7')
         << shift;
@@ -51,7 +51,7 @@ TEST(LogBounds, LongParametersCutNoQuery) {
               {"JSON",
                R"({"detail":")" + values + R"(","error_severity":"LOG","message":"execute a: A"})",
                {"execute: A"}}},
-             {RK_LOG_ENTRIES, {}, 100});
+             stream_options(RK_LOG_ENTRIES, 100));
 }
 
 TEST(LogBounds, AStatementThatEndsMuchLaterKeepsItsDuration) {
@@ -78,7 +78,7 @@ TEST(LogBounds, MemoryDoesNotGrowWithSessionsOrSources) {
       {"Mar  1 10:00:00 host postgres[", "]: [1-1] LOG:  statement: "}};
   for (const auto& [before, after] : layouts) {
     const size_t at_start = heap_bytes();
-    const rk_log_options options = {RK_LOG_CALLS, {}, 0};
+    const rk_log_options options = stream_options(RK_LOG_CALLS);
     rk_log_stream* stream = nullptr;
     ASSERT_EQ(rk_log_stream_open(&options, &stream), RK_OK);
     size_t calls = 0;

@@ -24,7 +24,7 @@ std::string audit(int statement, int substatement, const std::string& query) {
 
 void check_calls(const std::vector<LogCase>& cases) {
   for (const LogCase& one : cases) {
-    StreamResult result = read_stream(one.log, {RK_LOG_CALLS, {}, 0});
+    StreamResult result = read_stream(one.log, stream_options(RK_LOG_CALLS));
     std::ranges::sort(result.entries, {}, &StreamEntry::line);
     EXPECT_EQ(result.briefs(), one.entries) << one.name;
   }

@@ -50,6 +50,7 @@ TEST(LogStderr, JoinsLines) {
       {"a client's CRLF", "LOG:  statement: A\r\n\tb\n", {"statement: A\r\nb"}},
       {"CR", "LOG:  statement: A\r\tb\rLOG:  statement: C\r", {"statement: A\nb", "statement: C"}},
       {"a client's CR", "LOG:  statement: A\rb", {"statement: A\rb"}},
+      {"colors", "\x1b[32mLOG:  statement: A\x1b[0m\n\x1b[32m\tb\x1b[0m\n", {"statement: A\nb"}},
       {"byte order mark", "\xEF\xBB\xBFLOG:  statement: A\n", {"statement: A"}},
       {"unknown form", "LOG:  duration: 1.000 ms  Ausf?hren a: B\n", {}, 1},
   });

@@ -60,6 +60,18 @@ TEST(LogPrefix, ReadsTimes) {
   for (const auto& [prefix, time] : cases) EXPECT_EQ(entry_after(prefix).time, time) << prefix;
 }
 
+TEST(LogPrefix, GivesSyslogTheLastYearThatFits) {
+  rk_log_options options = {};
+  options.written_by = 1772359200'000000;  // 2026-03-01 10:00 UTC
+  const auto time = [&](const std::string& header) {
+    return entry_after(header + " host postgres[7]: ", options).time;
+  };
+  EXPECT_EQ(time("Mar  1 11:00:00.5"), "1772362800500000");
+  EXPECT_EQ(time("Dec 31 00:00:00"), "1767139200000000");
+  EXPECT_EQ(time("Feb 29 00:00:00"), "1709164800000000");
+  EXPECT_EQ(time("Okt 01 00:00:00"), "");
+}
+
 TEST(LogPrefix, FollowsAGivenOne) {
   const std::string cases[][3] = {
       {"%d %u %a %p ", "shop ann JDBC Driver 42 71 ", "71|ann|shop|JDBC Driver 42||"},

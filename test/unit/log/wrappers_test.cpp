@@ -77,7 +77,7 @@ TEST(LogWrappers, JoinsTheChunksOfSyslog) {
        syslog(1, "[5-1]  e " + lead + full.substr(3)) + syslog(1, "[5-2]  e DETAIL:  x"),
        {"statement: " + full.substr(3)}},
       {"unnumbered",
-       syslog(1, lead + full) + syslog(1, " b") + syslog(1, "#011c"),
+       syslog(9, "[1] " + lead + full) + syslog(9, "[2]  b") + syslog(9, "[3] #011c"),
        {"statement: " + full + " b\nc"}},
       {"tab stripped",
        syslog(1, "[5-1] " + lead + "A -- a") + syslog(1, "[5-2] b"),
@@ -230,9 +230,9 @@ TEST(LogStream, AnySplitGivesTheSameEntries) {
   std::mt19937 random(1);
   for (const std::string& log : logs) {
     for (const rk_log_unit unit : {RK_LOG_ENTRIES, RK_LOG_CALLS}) {
-      const StreamResult whole = read_stream(log, {unit, {}, 0});
+      const StreamResult whole = read_stream(log, stream_options(unit));
       for (const size_t largest : {1, 7, 300, 100'000}) {
-        ASSERT_TRUE(whole == read_stream(log, {unit, {}, 0}, [&] { return random() % (largest + 1); }))
+        ASSERT_TRUE(whole == read_stream(log, stream_options(unit), [&] { return random() % (largest + 1); }))
             << log.substr(0, 99);
       }
     }
