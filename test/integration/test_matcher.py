@@ -226,6 +226,11 @@ def test_the_recipe_loses_no_concurrent_change(recipe, connect):
     assert observer.value("SELECT rk_match_needles('first second', matcher) FROM banned") == ["first", "second"]
 
 
+def test_the_recipe_ignores_a_temporary_table(recipe):
+    recipe.rows("CREATE TEMPORARY TABLE banned AS SELECT rk_compile('{}') AS matcher")
+    assert is_refused(recipe, "darn")
+
+
 def test_the_recipes_policy_hides_rows(recipe):
     recipe.rows("""INSERT INTO comments VALUES ('plain'), ('later banned'); INSERT INTO banned_words VALUES ('later');
                    GRANT SELECT ON comments, banned TO pg_monitor; SET ROLE pg_monitor""")
