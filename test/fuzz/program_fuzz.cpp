@@ -1,6 +1,7 @@
 // The program's own parsers and writers. The first byte picks one, and the second the size of the pieces.
 #include <rapidjson/document.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstdlib>
 #include <string>
@@ -56,7 +57,21 @@ std::string decoded(std::string_view bytes, size_t size, const std::string& char
   return all + text.complaint();
 }
 
+void check_utf8(std::string_view bytes, size_t size) {
+  Pieces pieces(bytes, size);
+  Utf8Check check;
+  uint64_t lines = 0;
+  for (std::string_view piece; !(piece = pieces.read()).empty(); lines += std::ranges::count(piece, '\n')) {
+    check.add(piece, lines);
+  }
+  check.finish();
+  const std::string_view valid = bytes.substr(0, valid_utf8_size(bytes));
+  const uint64_t line = std::ranges::count(valid, '\n') + 1;
+  require(check.first_invalid_line() == (valid == bytes ? 0 : line));
+}
+
 void check_decoding(std::string_view bytes, size_t size) {
+  check_utf8(bytes, size);
   for (const char* charset : {"", "CP1252", "CP932", "GB18030"}) {
     require(decoded(bytes, size, charset) == decoded(bytes, kWhole, charset));
   }

@@ -140,10 +140,18 @@ def test_encodings(encoding, codec, name):
 
 def test_a_wrong_encoding_is_said_and_merges_nothing():
     done = run("entries", SAMPLES / "latin1.log")
-    assert "invalid UTF-8 in 3 statements, the first in line 1" in done.stderr and "--encoding" in done.stderr
+    assert "line 2 is the first that is not UTF-8" in done.stderr and "--encoding" in done.stderr
     assert len({entry["fingerprint"] for entry in json_lines(done.stdout)}) == 3
     assert "the first in line 2" in run("entries", "--encoding", "EUC_JP", "-",
                                         input=call("SELECT\n'ÿ'").encode("latin1")).stderr
+
+
+def test_characters_that_span_pieces(tmp_path):
+    log = call(f"SELECT '{'東🙂' * 50}'").encode() * 3000
+    (path := tmp_path / "log").write_bytes(log)
+    assert run("report", path).stderr == ""
+    path.write_bytes(log + message("durée : 1.000 ms").encode("latin1"))
+    assert "line 3001 is the first that is not UTF-8" in run("report", path).stderr
 
 
 def test_folders(tmp_path):

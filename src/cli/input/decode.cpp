@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "cli/errors.h"
+#include "cli/output/safe_text.h"
 #include "cli/output/words.h"
 
 namespace rk::cli {
@@ -154,6 +155,24 @@ std::string Decoded::complaint() const {
          " does not have, the first in line " + std::to_string(first_invalid_line_) +
          "; is --encoding right?";
 }
+
+void Utf8Check::add(std::string_view piece, uint64_t lines_before) {
+  constexpr size_t kMaxCharacterBytes = 4;
+  const std::string_view whole = piece;
+  while (!is_invalid_ && !piece.empty()) {
+    if (doubtful_.empty()) {
+      piece.remove_prefix(valid_utf8_size(piece));
+      if (piece.empty()) return;
+      line_ = lines_before + 1 + std::count(whole.data(), piece.data(), '\n');
+    }
+    doubtful_ += piece[0];
+    piece.remove_prefix(1);
+    if (is_valid_utf8(doubtful_)) doubtful_.clear();
+    is_invalid_ = doubtful_.size() == kMaxCharacterBytes;
+  }
+}
+
+void Utf8Check::finish() { is_invalid_ = !doubtful_.empty(); }
 
 std::string_view CleanLines::WithoutZeros::read() {
   for (;;) {

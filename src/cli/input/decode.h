@@ -38,6 +38,21 @@ class Decoded final : public Source {
   uint64_t first_invalid_line_ = 0;
 };
 
+// Looks for the first byte that is not UTF-8, in a text that comes in pieces.
+class Utf8Check {
+ public:
+  void add(std::string_view piece, uint64_t lines_before);
+  void finish();
+
+  // 0 if there is none.
+  uint64_t first_invalid_line() const { return is_invalid_ ? line_ : 0; }
+
+ private:
+  std::string doubtful_;  // It may be a character that the next piece completes.
+  uint64_t line_ = 0;     // Of its start.
+  bool is_invalid_ = false;
+};
+
 // Drops zero bytes, which rotation by truncating leaves. If lines end in CR alone, they get LF instead.
 class CleanLines final : public Source {
  public:

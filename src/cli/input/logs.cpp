@@ -1,6 +1,5 @@
 #include "cli/input/logs.h"
 
-#include <algorithm>
 #include <map>
 #include <memory>
 #include <tuple>
@@ -10,7 +9,6 @@
 #include "cli/input/files.h"
 #include "cli/input/unpack.h"
 #include "cli/library.h"
-#include "cli/output/safe_text.h"
 #include "cli/output/words.h"
 
 namespace rk::cli {
@@ -28,8 +26,6 @@ struct Log {
   std::string name;
   Stream stream;
   uint64_t entries = 0;
-  uint64_t invalid_entries = 0;
-  uint64_t first_invalid_line = UINT64_MAX;
 };
 
 class Reader {
@@ -101,9 +97,11 @@ class Reader {
     Log log{name, open_stream()};
     Decoded decoded(contents, charset_);
     CleanLines text(decoded);
+    Utf8Check utf8;
     std::string failure;
     try {
       for (std::string_view piece; !(piece = text.read()).empty();) {
+        utf8.add(piece, rk_log_stream_summary(log.stream.get())->lines);
         check(rk_log_stream_feed(log.stream.get(), bytes_of(piece)));
         drain(log);
         show_progress();
@@ -116,6 +114,11 @@ class Reader {
 
     const rk_log_summary& summary = *rk_log_stream_summary(log.stream.get());
     if (const std::string complaint = decoded.complaint(); !complaint.empty()) warn(log, complaint);
+    utf8.finish();
+    if (utf8.first_invalid_line() > 0 && summary.messages > 0) {
+      warn(log, "line " + std::to_string(utf8.first_invalid_line()) +
+                    " is the first that is not UTF-8; name the encoding, as in --encoding LATIN1");
+    }
     if (log.entries > 0) {
       ++logs_;
       warn_of_gaps(log, summary);
@@ -133,10 +136,6 @@ class Reader {
       check(rk_log_stream_next(log.stream.get(), nullptr, &entry));
       if (entry == nullptr) break;
       if (log.entries++ == 0) look_for_copy(log, *entry);
-      if (!is_valid_utf8(view(entry->query))) {
-        ++log.invalid_entries;
-        log.first_invalid_line = std::min(log.first_invalid_line, entry->line);
-      }
       ++entries_;
       consumer_.take(log.name, *entry);
     }
@@ -173,10 +172,6 @@ class Reader {
       warn(log, "the end is missing of " + counted(summary.truncated_entries, "statement") +
                     ", lost or past " + std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) +
                     " MB; the fingerprint is of what is left");
-    }
-    if (log.invalid_entries > 0) {
-      warn(log, "invalid UTF-8 in " + counted(log.invalid_entries, "statement") + ", the first in line " +
-                    std::to_string(log.first_invalid_line) + "; name the encoding, as in --encoding LATIN1");
     }
   }
 

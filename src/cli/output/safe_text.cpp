@@ -1,6 +1,8 @@
 #include "cli/output/safe_text.h"
 
+#include <array>
 #include <cstdint>
+#include <cstring>
 
 namespace rk::cli {
 namespace {
@@ -81,16 +83,23 @@ std::string_view formula_guard(std::string_view text) {
 
 }  // namespace
 
-bool is_valid_utf8(std::string_view text) {
-  uint8_t all_bits = 0;
-  for (const char byte : text) all_bits |= byte;
-  if (all_bits < 0x80) return true;
-  while (!text.empty()) {
-    const Character character = first_character(text);
-    if (!character.is_valid) return false;
-    text.remove_prefix(character.bytes.size());
+size_t valid_utf8_size(std::string_view text) {
+  size_t size = 0;
+  while (size < text.size()) {
+    std::array<uint64_t, 2> words{};
+    if (text.size() - size >= sizeof words) {
+      std::memcpy(words.data(), text.data() + size, sizeof words);
+      if (((words[0] | words[1]) & 0x8080808080808080) == 0) {
+        size += sizeof words;
+        continue;
+      }
+      while ((text[size] & 0x80) == 0) ++size;
+    }
+    const Character character = first_character(text.substr(size));
+    if (!character.is_valid) break;
+    size += character.bytes.size();
   }
-  return true;
+  return size;
 }
 
 std::string_view cut_to(std::string_view text, size_t size) {

@@ -6,7 +6,9 @@
 
 namespace rk::cli {
 
-bool is_valid_utf8(std::string_view text);
+// How much of the start is valid.
+size_t valid_utf8_size(std::string_view text);
+inline bool is_valid_utf8(std::string_view text) { return valid_utf8_size(text) == text.size(); }
 
 // At most `size` bytes, and no part of a character.
 std::string_view cut_to(std::string_view text, size_t size);
