@@ -97,7 +97,7 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
             raise RuntimeError(f"the counts differ: {our_counts(ours)} and {pgbadger_counts(theirs)}")
 
         long_logs = {"600 shapes": [log.read_bytes()] * TIMES_LONGER,
-                     "20,000 shapes": many_shapes(20_000, size * TIMES_LONGER)}
+                     "20,000 busy shapes": many_shapes(20_000, size * TIMES_LONGER)}
         for case, pieces in long_logs.items():
             usage = usage_of([program, "report", "--format", "html", "-"], ours, pieces)
             yield Comparison(TABLE, f"{size * TIMES_LONGER / 1e9:.1f} GB log of {case}, HTML report, peak memory",

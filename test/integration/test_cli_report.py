@@ -140,9 +140,9 @@ def test_a_shape_that_returns_after_it_was_dropped_is_marked():
 
 
 def test_long_texts_are_bounded():
-    found = report(call("BEGIN", 0) + "".join(call(f'SELECT c{number}, "{"x" * 1_100_000}"') for number in range(25)),
+    found = report(call("BEGIN", 0) + "".join(call(f'SELECT c{number}, "{"x" * 1_100_000}"') for number in range(50)),
                    "--top", "5")
-    assert found["totals"]["calls"] == 26 and found["totals"]["dropped_calls"] > 0
+    assert found["totals"]["calls"] == 51 and found["totals"]["dropped_calls"] > 0
     assert {(len(shape["query"]), shape["query_is_cut"]) for shape in found["shapes"]} == {(1 << 20, True)}
 
 

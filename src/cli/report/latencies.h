@@ -20,6 +20,7 @@ class Latencies {
 
   uint64_t calls() const { return calls_; }
   std::span<const Bucket> buckets() const { return buckets_; }
+  size_t bytes() const { return buckets_.capacity() * sizeof(Bucket); }
 
   std::optional<double> mean_ms() const;
   std::optional<double> max_ms() const;

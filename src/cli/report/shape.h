@@ -33,6 +33,7 @@ class Names {
 
   // Sorted. If there were more, "..." is last.
   std::vector<std::string> list() const;
+  size_t bytes() const { return names_.capacity(); }
 
  private:
   std::string names_;  // Each ends in a zero byte.
@@ -52,6 +53,11 @@ struct Shape {
   Names applications;
   std::string example;
   std::optional<double> example_ms;
+
+  size_t bytes() const {
+    return sizeof(Shape) + text.size() + example.size() + figures.latencies.bytes() + figures.timeline.bytes() +
+           users.bytes() + databases.bytes() + applications.bytes();
+  }
 
   // The normalizer cannot tell what in invalid SQL is a value: WHERE name = Ann Lee. One success proves it
   // valid.

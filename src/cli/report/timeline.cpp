@@ -40,7 +40,9 @@ int32_t TimeAxis::interval_of(int64_t time) const {
 }
 
 void Timeline::add(Point point) {
-  const auto place = std::ranges::lower_bound(points_, point.interval, {}, &Point::interval);
+  // Calls come nearly in order of time, so the place is nearly always at the end.
+  auto place = points_.end();
+  while (place != points_.begin() && place[-1].interval >= point.interval) --place;
   if (place != points_.end() && place->interval == point.interval) {
     place->calls += std::min(point.calls, UINT32_MAX - place->calls);
     place->ms += point.ms;
@@ -50,9 +52,12 @@ void Timeline::add(Point point) {
 }
 
 void Timeline::widen(int64_t factor) {
-  for (const Point& point : std::exchange(points_, {})) {
-    add({static_cast<int32_t>(floor_divide(point.interval, factor)), point.calls, point.ms});
+  Timeline wider;
+  for (const Point& point : points_) {
+    wider.add({static_cast<int32_t>(floor_divide(point.interval, factor)), point.calls, point.ms});
   }
+  // The room stays, since it will fill again.
+  points_.assign(wider.points_.begin(), wider.points_.end());
 }
 
 }  // namespace rk::cli

@@ -43,6 +43,7 @@ class Timeline {
   void widen(int64_t factor);
 
   std::span<const Point> points() const { return points_; }
+  size_t bytes() const { return points_.capacity() * sizeof(Point); }
 
  private:
   std::vector<Point> points_;  // Sorted.

@@ -13,8 +13,6 @@ namespace {
 
 constexpr size_t kDroppedMarks = 1 << 24;
 
-size_t text_bytes_of(const Shape& shape) { return shape.text.size() + shape.example.size(); }
-
 // Those that have some of the measure, with the most first.
 template <class Measure>
 std::vector<const Shape*> ranked(const std::unordered_map<uint64_t, Shape>& shapes, Measure measure) {
@@ -37,12 +35,13 @@ Totals::Totals(const Options& options, uint32_t folds)
       keeps_examples_(options.examples),
       keeps_timelines_(options.format == "html"),
       max_shapes_(options.max_shapes),
-      text_room_(std::clamp(max_shapes_, kDefaultMaxShapes, SIZE_MAX / kTextRoomPerShape) *
-                 kTextRoomPerShape) {}
+      room_(std::clamp(max_shapes_, kDefaultMaxShapes, SIZE_MAX / kRoomPerShape) *
+                 kRoomPerShape) {}
 
 void Totals::add(const rk_log_entry& call) {
-  if (text_bytes_ > text_room_) make_room();
+  if (bytes_ > room_) make_room();
   Shape& shape = shape_of(view(call.query));
+  bytes_ -= shape.bytes();
   shape.figures.add(call);
   shape.has_syntax_error |= call.syntax_error;
   shape.users.add(call.user);
@@ -50,6 +49,7 @@ void Totals::add(const rk_log_entry& call) {
   shape.applications.add(call.application);
   add_time(shape, call);
   if (keeps_examples_) add_example(shape, call);
+  bytes_ += shape.bytes();
   may_have_nested_calls_ |= call.phase == RK_LOG_PLAN || call.phase == RK_LOG_AUDIT;
 }
 
@@ -63,7 +63,7 @@ Shape& Totals::shape_of(std::string_view query) {
   shape.text = cut_to(text, kMaxTextBytes);
   shape.is_text_cut = shape.text.size() < text.size();
   shape.is_partial = may_have_dropped(fingerprint);
-  text_bytes_ += shape.text.size();
+  bytes_ += shape.bytes();
   return shape;
 }
 
@@ -91,7 +91,6 @@ void Totals::add_example(Shape& shape, const rk_log_entry& call) {
   if (!shape.example.empty() && ms <= shape.example_ms) return;
   std::string example(cut_to(view(call.query), kMaxExampleBytes));
   if (example.size() < call.query.size) example += "...";
-  text_bytes_ = text_bytes_ - shape.example.size() + example.size();
   shape.example.swap(example);
   shape.example_ms = ms;
 }
@@ -101,12 +100,12 @@ void Totals::make_room() {
                                ranked(shapes_, [](const Figures& f) { return f.calls; }),
                                ranked(shapes_, [](const Figures& f) { return f.errors; })};
   std::unordered_set<uint64_t> kept;
-  text_bytes_ = 0;
+  bytes_ = 0;
   for (size_t rank = 0; rank < shapes_.size(); ++rank) {
     for (const auto& ranking : rankings) {
       if (rank >= ranking.size() || kept.size() >= max_shapes_ / 2) continue;
-      const size_t bytes = text_bytes_ + text_bytes_of(*ranking[rank]);
-      if (bytes <= text_room_ / 2 && kept.insert(ranking[rank]->fingerprint).second) text_bytes_ = bytes;
+      const size_t bytes = bytes_ + ranking[rank]->bytes();
+      if (bytes <= room_ / 2 && kept.insert(ranking[rank]->fingerprint).second) bytes_ = bytes;
     }
   }
   dropped_marks_.resize(kDroppedMarks);

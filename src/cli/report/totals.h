@@ -11,14 +11,14 @@
 
 namespace rk::cli {
 
-// Adds calls up by shape, in bounded memory. When the shapes or their texts pass the bound, the half with the
+// Adds calls up by shape, in bounded memory. When their number or size passes the bound, the half with the
 // least time, calls and errors is merged into `dropped`. So a costly shape is listed however late it appears.
 class Totals {
  public:
   static constexpr size_t kMaxTextBytes = 1 << 20;
   static constexpr size_t kMaxExampleBytes = 16 << 10;
-  // For each shape that may be held. All shapes share the room.
-  static constexpr size_t kTextRoomPerShape = 1 << 10;
+  // Bytes for each shape that may be held. They share the room, and most need far less.
+  static constexpr size_t kRoomPerShape = 2500;
 
   Totals(const Options& options, uint32_t folds);
 
@@ -51,8 +51,8 @@ class Totals {
   bool keeps_examples_;
   bool keeps_timelines_;
   size_t max_shapes_;
-  size_t text_room_;
-  size_t text_bytes_ = 0;
+  size_t room_;
+  size_t bytes_ = 0;
   std::unordered_map<uint64_t, Shape> shapes_;
   Figures dropped_;
   std::vector<bool> dropped_marks_;  // By the low bits of the fingerprint.
