@@ -169,9 +169,8 @@ class Reader {
   void warn_of_gaps(const Log& log, const rk_log_summary& summary) {
     if (summary.unknown_lines > 0) warn(log, unknown_lines(summary));
     if (summary.truncated_entries > 0) {
-      warn(log, "the end is missing of " + counted(summary.truncated_entries, "statement") +
-                    ", lost or past " + std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) +
-                    " MB; the fingerprint is of what is left");
+      warn(log, "cut " + counted(summary.truncated_entries, "statement") + " at " +
+                    std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) + " MB; the fingerprint is of what is left");
     }
   }
 

@@ -22,7 +22,7 @@ size_t count_below(std::span<const Latencies::Bucket> buckets, uint32_t key) {
 
 }  // namespace
 
-void Latencies::add_bucket(Bucket bucket) {
+void Latencies::add_bucket(Bucket bucket) const {
   const auto place = buckets_.begin() + count_below(buckets_, key_of(bucket));
   if (place != buckets_.end() && key_of(*place) == key_of(bucket) &&
       place->calls <= UINT32_MAX - bucket.calls) {
@@ -36,15 +36,26 @@ void Latencies::add_bucket(Bucket bucket) {
   buckets_.insert(buckets_.begin() + index, bucket);
 }
 
+void Latencies::file_waiting() const {
+  for (const float ms : std::span(waiting_).first(waiting_count_)) add_bucket({ms, 1});
+  waiting_count_ = 0;
+}
+
+std::span<const Latencies::Bucket> Latencies::buckets() const {
+  file_waiting();
+  return buckets_;
+}
+
 void Latencies::add(double ms) {
-  add_bucket({static_cast<float>(ms), 1});
+  waiting_[waiting_count_++] = static_cast<float>(ms);
+  if (waiting_count_ == waiting_.size()) file_waiting();
   ++calls_;
   total_ms_ += ms;
   max_ms_ = std::max(max_ms_, ms);
 }
 
 void Latencies::merge(const Latencies& other) {
-  for (const Bucket bucket : other.buckets_) add_bucket(bucket);
+  for (const Bucket bucket : other.buckets()) add_bucket(bucket);
   calls_ += other.calls_;
   total_ms_ += other.total_ms_;
   max_ms_ = std::max(max_ms_, other.max_ms_);
@@ -58,7 +69,7 @@ std::optional<double> Latencies::max_ms() const { return calls_ > 0 ? std::optio
 
 std::optional<double> Latencies::percentile_ms(unsigned percent) const {
   uint64_t calls = 0;
-  for (const Bucket& bucket : buckets_) {
+  for (const Bucket& bucket : buckets()) {
     calls += bucket.calls;
     if (calls * 100 < calls_ * percent) continue;
     // The server logs microseconds, so further digits are the float's own.

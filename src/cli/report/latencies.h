@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -19,7 +20,7 @@ class Latencies {
   void merge(const Latencies& other);
 
   uint64_t calls() const { return calls_; }
-  std::span<const Bucket> buckets() const { return buckets_; }
+  std::span<const Bucket> buckets() const;
   size_t bytes() const { return buckets_.capacity() * sizeof(Bucket); }
 
   std::optional<double> mean_ms() const;
@@ -28,9 +29,13 @@ class Latencies {
   std::optional<double> percentile_ms(unsigned percent) const;
 
  private:
-  void add_bucket(Bucket bucket);
+  void add_bucket(Bucket bucket) const;
+  void file_waiting() const;
 
-  std::vector<Bucket> buckets_;  // Sorted, and none empty.
+  mutable std::vector<Bucket> buckets_;  // Sorted, and none empty.
+  // Durations are filed in batches, because a shape's buckets are seldom in the processor's cache.
+  mutable std::array<float, 32> waiting_{};
+  mutable size_t waiting_count_ = 0;
   uint64_t calls_ = 0;
   double total_ms_ = 0;
   double max_ms_ = 0;

@@ -55,8 +55,8 @@ struct Shape {
   std::optional<double> example_ms;
 
   size_t bytes() const {
-    return sizeof(Shape) + text.size() + example.size() + figures.latencies.bytes() + figures.timeline.bytes() +
-           users.bytes() + databases.bytes() + applications.bytes();
+    return sizeof(Shape) + text.size() + example.size() + figures.latencies.bytes() +
+           figures.timeline.bytes() + users.bytes() + databases.bytes() + applications.bytes();
   }
 
   // The normalizer cannot tell what in invalid SQL is a value: WHERE name = Ann Lee. One success proves it

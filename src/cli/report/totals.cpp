@@ -35,8 +35,7 @@ Totals::Totals(const Options& options, uint32_t folds)
       keeps_examples_(options.examples),
       keeps_timelines_(options.format == "html"),
       max_shapes_(options.max_shapes),
-      room_(std::clamp(max_shapes_, kDefaultMaxShapes, SIZE_MAX / kRoomPerShape) *
-                 kRoomPerShape) {}
+      room_(std::clamp(max_shapes_, kDefaultMaxShapes, SIZE_MAX / kRoomPerShape) * kRoomPerShape) {}
 
 void Totals::add(const rk_log_entry& call) {
   if (bytes_ > room_) make_room();
