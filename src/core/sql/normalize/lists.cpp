@@ -8,6 +8,7 @@
 #include "core/sql/normalize/lists.h"
 
 #include <algorithm>
+#include <cassert>
 #include <string>
 
 #include "core/sql/lex/lexer.h"
@@ -34,8 +35,23 @@ bool Lists::becomes_bare_value(const List& list, std::string_view item) {
   if (list.type == Type::kRow && item == "default") return true;
   if (list.type == Type::kRows || output_.mark().values == list.item.values || is_bare_value(item))
     return false;
+  // The commonest other item, which no value starts like.
+  if (item.starts_with("array[")) return false;
   Lexer lexer(item, interrupt_);
   return skip_value(lexer) && lexer.rest().empty();
+}
+
+void Lists::write_values(size_t count) {
+  List& list = open_.back();
+  assert(count > 0 && is_any(list.type, Type::kItems, Type::kTuple, Type::kRow));
+  if (count > 1 && !list.drops_repeats()) {
+    output_.write_values(count - 1);
+    list.kept = kSeveral;
+    list.item = output_.mark();
+    output_.write(',');
+    output_.write(' ');
+  }
+  output_.write_value();
 }
 
 void Lists::finish_item() {

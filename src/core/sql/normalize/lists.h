@@ -38,6 +38,9 @@ class Lists {
     if (innermost() != Type::kRow) open_.back().type = Type::kSubquery;
   }
 
+  // Writes `count` bare values as items, from the start of one. The last is left unfinished.
+  void write_values(size_t count);
+
   void finish_item();
 
   // Finishes an item and writes the comma before the next.

@@ -91,38 +91,46 @@ void Normalizer::open(const Token& token) {
 }
 
 void Normalizer::close(const Token& token) {
-  const Frame closed = frame();
-  const bool is_list = in(frame::kList);
-  if (is_list) lists_.finish_item();
-  output_.write(token.text[0]);
-  depth_ -= !in(frame::kRoot);
-  context_ = (closed & frame::kOperandFollows) != 0 ? Context::kKeyword : Context::kClose;
-  if (!is_list) return;
-
-  const bool is_row = lists_.innermost() == ListType::kRow;
-  lists_.close();
-  if (!is_row) return;
+  const bool closes_row = is_in_row();
+  close_bracket(token.text[0]);
+  if (!closes_row) return;
   // The rows of VALUES have no bracket of their own, so they end unless `, (` follows.
   const Lexer after_row = lexer_;
-  if (take().kind == Kind::kComma) {
-    if (const Kind next = peek().kind; next == Kind::kOpen || ends_statement(next)) {
-      lists_.next_item();
-      context_ = Context::kRowComma;
-      return;
-    }
+  const bool goes_on =
+      take().kind == Kind::kComma && is_any(peek().kind, Kind::kOpen, Kind::kEnd, Kind::kSemicolon);
+  if (!goes_on) lexer_ = after_row;
+  end_row(goes_on);
+}
+
+void Normalizer::close_bracket(char bracket) {
+  const Frame closed = frame();
+  if (in(frame::kList)) {
+    lists_.finish_item();
+    lists_.close();
   }
-  lexer_ = after_row;
-  lists_.finish_item();
-  lists_.close();
+  output_.write(bracket);
+  depth_ -= !in(frame::kRoot);
+  context_ = (closed & frame::kOperandFollows) != 0 ? Context::kKeyword : Context::kClose;
+}
+
+// `has_comma` says that the comma before another row has been read.
+void Normalizer::end_row(bool has_comma) {
+  if (has_comma) {
+    lists_.next_item();
+    context_ = Context::kRowComma;
+  } else {
+    lists_.finish_item();
+    lists_.close();
+  }
 }
 
 void Normalizer::end_statement() {
   if (!lists_.empty()) lists_.cut_off(in(frame::kList));
   depth_ = kRootDepth;
   frame() = frame::kAlways | frame::kRoot;
-  statement_ = Statement::kOther;
+  command_ = Command::kOther;
   utility_.end();
-  if (is_any(context_, Context::kNothing, Context::kSemicolon)) return;
+  if (is_at_statement_start()) return;
   output_.write(';');
   context_ = Context::kSemicolon;
 }

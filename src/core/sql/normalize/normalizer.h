@@ -16,6 +16,8 @@
 
 namespace rk::sql {
 
+struct PlainItems;
+
 // Applies the rules of docs/normalization.md, without folds, to one text. Takes any bytes, does not recurse,
 // and allocates nothing for a statement of ordinary size. Call one of the run functions, once.
 class Normalizer {
@@ -37,21 +39,33 @@ class Normalizer {
   uint64_t fingerprint();
 
  private:
-  enum class Statement : uint8_t { kOther, kDefinition, kExplain };
-
   // normalizer_batches.cpp
   void run_batch(const TokenBatch& batch);
+  size_t make_room_and_follow_steps(const TokenBatch& batch, size_t index);
   template <bool kHasManyValues>
   size_t follow_steps(const TokenBatch& batch, size_t index);
   size_t handle_in_batch(const TokenBatch& batch, size_t index);
 
   // normalizer_shortcuts.h
   size_t take_shortcut(const TokenBatch& batch, size_t index);
+  size_t take_as(Kind kind, std::string_view text, size_t index);
+  size_t take_column_word(const TokenBatch& batch, size_t index);
+  size_t take_long_name(const TokenBatch& batch, size_t index);
+  size_t take_null(const TokenBatch& batch, size_t index);
   size_t take_ordinal(const TokenBatch& batch, size_t index);
-  size_t take_command_with_name(const TokenBatch& batch, size_t index);
+  size_t take_command(const TokenBatch& batch, size_t index);
+  size_t take_command_with_name(const TokenBatch& batch, size_t index, Command command);
   size_t take_signed_number(const TokenBatch& batch, size_t index);
-  size_t take_list_of_values(const TokenBatch& batch, size_t index);
-  size_t take_rows_of_values(const TokenBatch& batch, size_t index);
+
+  // normalizer_list_shortcuts.h
+  bool is_in_plain_list() const;
+  size_t write_plain_items(PlainItems items);
+  size_t take_item_list(const TokenBatch& batch, size_t index);
+  size_t take_rows(const TokenBatch& batch, size_t index);
+  size_t take_tuples(const TokenBatch& batch, size_t index);
+  size_t take_opener(const TokenBatch& batch, size_t index);
+  size_t take_comma(const TokenBatch& batch, size_t index);
+  size_t take_closer(const TokenBatch& batch, size_t index);
 
   // normalizer_tokens.cpp
   void handle(Token token);
@@ -70,17 +84,25 @@ class Normalizer {
   Frame& frame() { return frames_[depth_]; }
   Frame frame() const { return frames_[depth_]; }
   bool in(Frame bits) const { return (frame() & bits) != 0; }
+  bool is_in_row() const { return in(frame::kList) && lists_.innermost() == Lists::Type::kRow; }
+  bool is_at_statement_start() const { return is_any(context_, Context::kNothing, Context::kSemicolon); }
+  void note_command(Command command) {
+    command_ = command;
+    frame() |= command == Command::kDefinition ? frame::kMayHoldSettings : 0;
+  }
   void write(const Token& token);
   void write_value(Kind kind = Kind::kParameter);
   void open(const Token& token);
   void close(const Token& token);
+  void close_bracket(char bracket);
+  void end_row(bool has_comma);
   void end_statement();
   void finish();
 
   Interrupt& interrupt_;
   Lexer lexer_;
   Context context_ = Context::kNothing;
-  Statement statement_ = Statement::kOther;
+  Command command_ = Command::kOther;
   UtilityStatement utility_;
   // Where the signs began that the output ends in. A value that follows takes their place.
   Context context_before_signs_ = Context::kNothing;

@@ -32,17 +32,13 @@ void Normalizer::run() {
 }
 
 void Normalizer::run_batch(const TokenBatch& batch) {
-  for (size_t index = 0; index < batch.count;) {
+  size_t index = is_at_statement_start() ? take_command(batch, 0) : 0;
+  while (index < batch.count) {
     if (!utility_.is_active()) {
-      // follow_steps checks no bounds: each token may grow to a parameter, open a bracket, and be copied with
-      // the bytes after it.
-      const size_t tokens = batch.count - index;
-      output_.room(batch.ends[batch.count - 1] - batch.starts[index] + tokens * sizeof(" $999") +
-                   TokenBatch::kLongestText);
-      frames_.reserve(depth_ + tokens + 1);
-      const bool has_many_values = output_.mark().values + tokens >= kListedParameters;
-      index = has_many_values ? follow_steps<true>(batch, index) : follow_steps<false>(batch, index);
-      if (index == batch.count) return;
+      if (!in(step_for(context_, batch.kinds[index]).attention)) {
+        index = make_room_and_follow_steps(batch, index);
+        if (index == batch.count) return;
+      }
       if (const size_t next = take_shortcut(batch, index); next != index) {
         index = next;
         continue;
@@ -50,6 +46,17 @@ void Normalizer::run_batch(const TokenBatch& batch) {
     }
     index = handle_in_batch(batch, index);
   }
+}
+
+// follow_steps checks no bounds: each token may grow to a parameter, open a bracket, and be copied with the
+// bytes after it.
+inline size_t Normalizer::make_room_and_follow_steps(const TokenBatch& batch, size_t index) {
+  const size_t tokens = batch.count - index;
+  output_.room(batch.ends[batch.count - 1] - batch.starts[index] + tokens * sizeof(" $999") +
+               TokenBatch::kLongestText);
+  frames_.reserve(depth_ + tokens + 1);
+  const bool has_many_values = output_.mark().values + tokens >= kListedParameters;
+  return has_many_values ? follow_steps<true>(batch, index) : follow_steps<false>(batch, index);
 }
 
 // Returns the index of the first token that needs attention. The loop has no other branch that depends on the
@@ -108,10 +115,11 @@ template <bool kHasManyValues>
 inline size_t Normalizer::handle_in_batch(const TokenBatch& batch, size_t index) {
   const char* begin = batch.source + batch.starts[index];
   const char* end = batch.source + batch.ends[index];
-  if (const bool is_unquoted = batch.is_unquoted(index); is_unquoted || batch.kinds[index] == Kind::kUnsure) {
+  const bool is_unquoted = batch.is_unquoted(index);
+  if (is_any(batch.kinds[index], Kind::kUnsure, Kind::kQuotedColumnWord)) {
     lexer_.seek(begin - is_unquoted);
   } else {
-    lexer_.seek(end);
+    lexer_.seek(end + is_unquoted);
     handle({batch.kinds[index], {begin, end}});
   }
   // handle() may have read ahead. Goes on token by token until the lexer is at a border of the batch again.

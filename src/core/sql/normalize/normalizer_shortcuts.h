@@ -2,48 +2,56 @@
 // of the fast path they hold no rule of their own. Only normalizer_batches.cpp includes this, to inline them.
 //
 // Each returns the index of the first token that it left, which is `index` if the case is not its own.
-// test/unit/sql/properties_test.cpp checks them against run_token_by_token.
+// test/unit/sql/fast_paths_test.cpp checks them against run_token_by_token.
 #pragma once
 
 #include <array>
 
+#include "core/sql/lex/keywords.h"
 #include "core/sql/normalize/normalizer.h"
-#include "core/sql/rules/contexts.h"
+#include "core/sql/normalize/normalizer_list_shortcuts.h"
 
 namespace rk::sql {
 
-struct PlainItems {
-  size_t count;  // 0 unless they are all values.
-  size_t end;    // The index of the token after them.
-};
+// Whether peek() would see a token of the kind that the batch has after `index`.
+inline bool is_next_kind_sure(const TokenBatch& batch, size_t index) {
+  return !is_any(batch.kinds[index + 1], Kind::kAsc, Kind::kUnsure) || batch.ends_text_with(index);
+}
 
-// Reads values, signed or not, with commas between them: `1, -2, NULL`.
-inline PlainItems read_plain_items(const Kind* kinds, size_t index) {
-  // Without a branch for each sign: the tokens are in order as long as each one may follow the one before.
-  enum Class : uint8_t { kStart = 1, kSign = 2, kValue = 4 };
-  struct Entry {
-    uint8_t is;
-    uint8_t may_follow;
-  };
-  static constexpr auto kEntries = [] {
-    std::array<Entry, static_cast<size_t>(Kind::kCount)> entries{};
-    entries[static_cast<size_t>(Kind::kComma)] = {kStart, kValue};
-    entries[static_cast<size_t>(Kind::kSign)] = {kSign, kStart};
-    for (size_t kind = 0; kind < entries.size(); ++kind) {
-      if (contexts::becomes_value(Context::kComma, static_cast<Kind>(kind)))
-        entries[kind] = {kValue, kStart | kSign};
-    }
-    return entries;
-  }();
-  size_t count = 1;
-  uint8_t previous = kStart;
-  for (;; ++index) {
-    const Entry entry = kEntries[static_cast<size_t>(kinds[index])];
-    if ((entry.may_follow & previous) == 0) break;
-    previous = entry.is;
-    count += previous & kStart;
-  }
-  return {previous == kValue ? count : 0, index};
+// Writes `text` for the token at `index`, if the table suffices for a token of this kind.
+inline size_t Normalizer::take_as(Kind kind, std::string_view text, size_t index) {
+  const Step& step = step_for(context_, kind);
+  if (in(step.attention) || step.is_value) return index;
+  assert(step.depth == 0 && step.text_mask != 0);
+  output_.write_space_if(step.space);
+  output_.write(text);
+  frame() = (frame() & step.keep) | step.set;
+  context_ = step.next;
+  return index + 1;
+}
+
+// `"position"` loses its quotes, unless a parenthesis follows.
+inline size_t Normalizer::take_column_word(const TokenBatch& batch, size_t index) {
+  const Token word = batch.token(index);
+  const size_t before_next = index + (batch.kinds[index + 1] == Kind::kAsc);
+  if (is_other_type_in_quotes(word) || !is_next_kind_sure(batch, before_next) ||
+      batch.kinds[before_next + 1] == Kind::kOpen)
+    return index;
+  return take_as(kind_of_word(word.text), word.text, index);
+}
+
+// A name that is too long for follow_steps to copy.
+inline size_t Normalizer::take_long_name(const TokenBatch& batch, size_t index) {
+  const Kind kind = batch.kind_if_long_name(index);
+  return kind == Kind::kUnsure ? index : take_as(kind, batch.token(index).text, index);
+}
+
+// The NULL of `f(a, NULL)` is a value.
+inline size_t Normalizer::take_null(const TokenBatch& batch, size_t index) {
+  if (!is_item_start(context_) || !is_next_kind_sure(batch, index) || is_literal(batch.kinds[index + 1]))
+    return index;
+  write_value();
+  return index + 1;
 }
 
 // The 2 of `ORDER BY 2 DESC` stays.
@@ -58,13 +66,36 @@ inline size_t Normalizer::take_ordinal(const TokenBatch& batch, size_t index) {
   return index + 1;
 }
 
+// The first word of a statement. Only the utility commands take a branch of their own.
+inline size_t Normalizer::take_command(const TokenBatch& batch, size_t index) {
+  // Words to which handle_word() does nothing special here.
+  static constexpr auto kStartsPlainly = [] {
+    using enum Kind;
+    std::array<bool, static_cast<size_t>(kCount)> table{};
+    for (const Kind kind : {kName, kReserved, kSelect, kWith, kVerb, kUpdate})
+      table[static_cast<size_t>(kind)] = true;
+    return table;
+  }();
+  const Kind kind = batch.kinds[index];
+  if (!kStartsPlainly[static_cast<size_t>(kind)]) return index;
+  const std::string_view word = batch.token(index).text;
+  const Command command = command_named_padded(word);
+  if (command >= Command::kTakesName) return take_command_with_name(batch, index, command);
+  const Step& step = step_for(context_, kind);
+  output_.write_space_if(step.space);
+  output_.write_padded<TokenBatch::kLongestText>(word);
+  note_command(command);
+  frame() = (frame() & step.keep) | step.set;
+  context_ = step.next;
+  return index + 1;
+}
+
 // `SAVEPOINT s1` becomes `savepoint $1`.
-inline size_t Normalizer::take_command_with_name(const TokenBatch& batch, size_t index) {
-  const Token command{Kind::kName, {batch.lowered + batch.starts[index], batch.lowered + batch.ends[index]}};
-  if (context_ != Context::kNothing || batch.kinds[index + 1] != Kind::kName ||
-      !UtilityStatement::is_followed_by_name(command))
+inline size_t Normalizer::take_command_with_name(const TokenBatch& batch, size_t index, Command command) {
+  if (command != Command::kTakesName || !is_any(batch.kinds[index + 1], Kind::kName, Kind::kQuotedName))
     return index;
-  output_.write(command.text);
+  output_.write_space_if(step_for(context_, Kind::kName).space);
+  output_.write_padded<TokenBatch::kLongestText>(batch.token(index).text);
   context_ = Context::kKeyword;
   write_value();
   return index + 2;
@@ -78,52 +109,37 @@ inline size_t Normalizer::take_signed_number(const TokenBatch& batch, size_t ind
   return index + 2;
 }
 
-// `IN (1, 2)` becomes `in ($1)`, and `ARRAY[1, 2]` becomes `array[$1]`.
-inline size_t Normalizer::take_list_of_values(const TokenBatch& batch, size_t index) {
-  const bool is_parenthesis = batch.kinds[index] == Kind::kOpen;
-  const auto [count, end] = read_plain_items(batch.kinds, index + 1);
-  if (count == 0 || batch.kinds[end] != (is_parenthesis ? Kind::kClose : Kind::kCloseBracket)) return index;
-  output_.write_space_if(step_for(context_, batch.kinds[index]).space);
-  output_.write(is_parenthesis ? '(' : '[');
-  output_.write_value();
-  output_.write(is_parenthesis ? ')' : ']');
-  context_ = Context::kClose;
-  return end + 1;
-}
-
-// `VALUES (1, 2), (3, 4)` becomes `values ($1, $2)`.
-inline size_t Normalizer::take_rows_of_values(const TokenBatch& batch, size_t index) {
-  const Kind* kinds = batch.kinds;
-  auto [count, end] = read_plain_items(kinds, index + 1);
-  if (count == 0 || kinds[end] != Kind::kClose) return index;
-  while (kinds[end + 1] == Kind::kComma && kinds[end + 2] == Kind::kOpen) {
-    const PlainItems row = read_plain_items(kinds, end + 3);
-    if (row.count != count || kinds[row.end] != Kind::kClose) return index;
-    end = row.end;
-  }
-  // More rows may follow in the next batch, or behind a token that is dropped or not yet known.
-  const bool text_ends = end + 1 == batch.count && batch.ends_text;
-  if (!text_ends && is_any(kinds[end + 1], Kind::kComma, Kind::kAsc, Kind::kUnsure)) return index;
-  output_.write(' ');
-  output_.write('(');
-  output_.write_values(count);
-  output_.write(')');
-  context_ = Context::kClose;
-  return end + 1;
-}
-
+// For a token that needs attention.
 inline size_t Normalizer::take_shortcut(const TokenBatch& batch, size_t index) {
-  const Kind kind = batch.kinds[index];
-  if (kind == Kind::kSemicolon) {
+  if (batch.kinds[index] == Kind::kSemicolon) {
     end_statement();
     return index + 1;
   }
-  if (opens_item_list(context_, kind)) return take_list_of_values(batch, index);
-  if (opens_first_row(context_, kind) && !in(frame::kList)) return take_rows_of_values(batch, index);
-  if (kind == Kind::kNumber) return take_ordinal(batch, index);
-  if (kind == Kind::kSign) return take_signed_number(batch, index);
-  if (kind == Kind::kName) return take_command_with_name(batch, index);
-  return index;
+  if (is_at_statement_start()) return take_command(batch, index);
+  switch (batch.kinds[index]) {
+    case Kind::kOpen:
+    case Kind::kOpenBracket:
+      return take_opener(batch, index);
+    case Kind::kClose:
+    case Kind::kCloseBracket:
+      return take_closer(batch, index);
+    case Kind::kComma:
+      return take_comma(batch, index);
+    case Kind::kNumber:
+      return take_ordinal(batch, index);
+    case Kind::kSign:
+      return take_signed_number(batch, index);
+    case Kind::kNull:
+      return take_null(batch, index);
+    case Kind::kBangEquals:
+      return take_as(Kind::kOperator, "<>", index);
+    case Kind::kQuotedColumnWord:
+      return take_column_word(batch, index);
+    case Kind::kUnsure:
+      return take_long_name(batch, index);
+    default:
+      return index;
+  }
 }
 
 }  // namespace rk::sql

@@ -43,8 +43,8 @@ Token Normalizer::resolve_quoted_name(std::string_view quoted) {
   if (name.kind == Kind::kQuotedName || is_after_dot(context_) || context_ == Context::kInto ||
       !is_column_word(name.text))
     return name;
-  // "char" is another type than char, and "position"(a, b) is a plain call.
-  return name.spells_any("char", "bit") || peek().kind == Kind::kOpen ? speller_.quote(name.text) : name;
+  // "position"(a, b) is a plain call.
+  return is_other_type_in_quotes(name) || peek().kind == Kind::kOpen ? speller_.quote(name.text) : name;
 }
 
 Token Normalizer::resolve_placeholder(Token token) {
@@ -102,13 +102,9 @@ bool Normalizer::follow_utility_statement(const Token& token) {
   Verdict verdict = Verdict::kOrdinary;
   if (utility_.is_active()) {
     verdict = utility_.judge(token);
-  } else if (is_any(context_, Context::kNothing, Context::kSemicolon)) {
-    verdict = utility_.begin_statement(token);
-    if (token.spells("explain")) statement_ = Statement::kExplain;
-    if (token.spells_any("create", "alter")) {
-      statement_ = Statement::kDefinition;
-      frame() |= frame::kMayHoldSettings;
-    }
+  } else if (is_at_statement_start()) {
+    note_command(command_named(token));
+    verdict = utility_.begin_statement(command_, token.kind);
   }
   switch (verdict) {
     case Verdict::kOrdinary:
@@ -136,7 +132,7 @@ bool Normalizer::number_stays(const Token& token) const {
   constexpr size_t kMaxDigits = 9;
   if (token.text.size() > kMaxDigits || !std::all_of(token.text.begin(), token.text.end(), is_digit))
     return false;
-  if (in(frame::kModifiers) || (in(frame::kModifiersInDdl) && statement_ == Statement::kDefinition &&
+  if (in(frame::kModifiers) || (in(frame::kModifiersInDdl) && command_ == Command::kDefinition &&
                                 (frames_[depth_ - 1] & frame::kQuery) == 0)) {
     return is_item_start(context_ == Context::kSign ? context_before_signs_ : context_);
   }
@@ -151,7 +147,7 @@ bool Normalizer::number_stays(const Token& token) const {
 
 // As a constraint of a table, or as an option of COPY.
 bool Normalizer::null_stays() const {
-  if (context_ == Context::kPrefixNot) return statement_ == Statement::kDefinition && !in(frame::kQuery);
+  if (context_ == Context::kPrefixNot) return command_ == Command::kDefinition && !in(frame::kQuery);
   return is_item_start(context_) && is_literal(peek().kind);
 }
 
@@ -202,7 +198,7 @@ void Normalizer::handle_word(const Token& token) {
   write(token);
   const bool may_run_prepared =
       in(frame::kRoot) && !in(frame::kQuery) &&
-      (statement_ == Statement::kExplain || (statement_ == Statement::kDefinition && before == Context::kAs));
+      (command_ == Command::kExplain || (command_ == Command::kDefinition && before == Context::kAs));
   if (token.kind == Kind::kAs && in(frame::kCast)) {
     context_ = Context::kCastAs;
   } else if (token.kind == Kind::kSet && in(frame::kMayHoldSettings)) {

@@ -77,6 +77,14 @@ class Output {
     size_ += text.size();
   }
 
+  // For a text of at most kBytes, from whose start that many can be read.
+  template <size_t kBytes>
+  void write_padded(std::string_view text) {
+    assert(text.size() <= kBytes);
+    std::memcpy(room(kBytes), text.data(), kBytes);
+    size_ += text.size();
+  }
+
   void write_in_lower_case(std::string_view text) {
     char* to = room(text.size());
     interrupt_.in_slices(text.size(), [&](size_t begin, size_t end) {

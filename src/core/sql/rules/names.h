@@ -9,6 +9,9 @@
 
 namespace rk::sql {
 
+// "char" is another type than char.
+inline bool is_other_type_in_quotes(const Token& word) { return word.spells_any("char", "bit"); }
+
 class NameSpeller {
  public:
   explicit NameSpeller(Interrupt& interrupt) : interrupt_(interrupt) {}

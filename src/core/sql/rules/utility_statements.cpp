@@ -4,14 +4,20 @@ namespace rk::sql {
 
 using Verdict = UtilityStatement::Verdict;
 
-Verdict UtilityStatement::begin_statement(const Token& first) {
-  if (is_followed_by_name(first)) return go(Phase::kName, Verdict::kOperandFollows);
-  if (first.spells_any("release", "deallocate", "prepare"))
-    return go(Phase::kNameOrKeyword, Verdict::kOperandFollows);
-  if (first.spells_any("fetch", "move")) return go(Phase::kFetch, Verdict::kOperandFollows);
-  if (first.spells("rollback")) return go(Phase::kRollback, Verdict::kOrdinary);
-  is_embedded_ = false;
-  return go(first.kind == Kind::kSet ? Phase::kSettingStart : Phase::kNone, Verdict::kOrdinary);
+Verdict UtilityStatement::begin_statement(Command command, Kind first) {
+  switch (command) {
+    case Command::kTakesName:
+      return go(Phase::kName, Verdict::kOperandFollows);
+    case Command::kTakesNameOrKeyword:
+      return go(Phase::kNameOrKeyword, Verdict::kOperandFollows);
+    case Command::kFetch:
+      return go(Phase::kFetch, Verdict::kOperandFollows);
+    case Command::kRollback:
+      return go(Phase::kRollback, Verdict::kOrdinary);
+    default:
+      is_embedded_ = false;
+      return go(first == Kind::kSet ? Phase::kSettingStart : Phase::kNone, Verdict::kOrdinary);
+  }
 }
 
 void UtilityStatement::begin_embedded_setting() {

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "core/sql/lex/token.h"
+#include "core/sql/rules/commands.h"
 
 namespace rk::sql {
 
@@ -21,18 +22,13 @@ class UtilityStatement {
     kDropped,
   };
 
-  // Whether a name that drivers generate comes straight after this first word.
-  static bool is_followed_by_name(const Token& first) {
-    return first.spells_any("declare", "savepoint", "close", "execute");
-  }
-
   // While true, each token must go to judge().
   bool is_active() const { return phase_ != Phase::kNone; }
 
   // Whether a placeholder could come next.
   bool expects_value() const { return phase_ >= Phase::kName; }
 
-  Verdict begin_statement(const Token& first);
+  Verdict begin_statement(Command command, Kind first);
   void expect_name() { phase_ = Phase::kName; }
   void begin_embedded_setting();
   void end() { phase_ = Phase::kNone; }

@@ -31,6 +31,21 @@ struct TokenBatch {
     return lowered[ends[index]] == '"' && continues_word(lowered[starts[index]]);
   }
 
+  // With its text as the output spells it, which is not known for a string or for most kUnsure tokens.
+  Token token(size_t index) const {
+    assert(index < count);
+    return {kinds[index], {lowered + starts[index], lowered + ends[index]}};
+  }
+
+  // kName or kQuotedName for a kUnsure token that is so only for its length, else kUnsure.
+  Kind kind_if_long_name(size_t index) const {
+    const std::string_view text = token(index).text;
+    if (text.size() <= kLongestText || text[0] == kByteOrderMark[0]) return Kind::kUnsure;
+    return text[0] == '"' ? Kind::kQuotedName : starts_word(text[0]) ? Kind::kName : Kind::kUnsure;
+  }
+
+  bool ends_text_with(size_t index) const { return ends_text && index + 1 == count; }
+
   const char* source = nullptr;  // What the offsets count from.
   size_t count = 0;
   bool ends_text = false;
