@@ -91,11 +91,11 @@ void check_splitting(std::string_view script, size_t size) {
 
 void check_unpacking(std::string_view bytes, size_t size) {
   Pieces pieces(bytes, size);
-  const Visitor visitor{[](const std::string&, Source& contents) {
+  const Visitor visitor{[](const Origin&, Source& contents) {
                           for (int i = 0; i < 100 && !contents.read().empty(); ++i) continue;
                         },
                         [](const std::string&, const std::string& cause) { require(!cause.empty()); }};
-  unpack("input", pieces, std::nullopt, visitor);
+  unpack({"input", 0}, pieces, std::nullopt, visitor);
 }
 
 void check_baseline(std::string_view json, size_t size) {

@@ -174,6 +174,18 @@ def test_the_same_traffic_in_two_formats_is_noticed():
     assert "count twice" in run("report", SAMPLES / "csvlog.log", SAMPLES / "bzip2.log").stderr
 
 
+def test_syslog_takes_its_year_from_the_file(tmp_path):
+    log = b"Dec 19 01:56:16 db postgres[7]: [1-1] LOG:  statement: SELECT 1\n"
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr(zipfile.ZipInfo("dated", (2019, 12, 25, 0, 0, 0)), log)
+        archive.writestr(zipfile.ZipInfo("undated"), log)
+    (tmp_path / "b.xz").write_bytes(lzma.compress(log))
+    for path in tmp_path.iterdir():
+        os.utime(path, (0, time.mktime((2023, 2, 1, 0, 0, 0, 0, 0, 0))))
+    assert [entry["log_time"] for entry in entries(tmp_path)] == [
+        f"{year}-12-19T01:56:16.000" for year in (2019, 2022, 2022)]
+
+
 def test_an_explicit_prefix():
     [entry] = entries("--prefix", "<%d|%a|%u> ", "-", input="<shop|my app|ann> LOG:  statement: SELECT 1\n")
     assert (entry["database"], entry["application"], entry["user"]) == ("shop", "my app", "ann")

@@ -24,7 +24,8 @@ def driver():
 def show(driver, tmp_path):
     """Opens a log's report. A script error, or a request that the page's policy refuses, fails the test."""
     def open_report(log, *options):
-        (path := tmp_path / "report.html").write_text(run("report", "--format", "html", *options, "-", input=log).stdout)
+        path = tmp_path / "report.html"
+        path.write_text(run("report", "--format", "html", *options, "-", input=log).stdout)
         driver.get(path.as_uri())
 
     yield open_report

@@ -1,5 +1,6 @@
 #include "cli/input/logs.h"
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <tuple>
@@ -10,6 +11,7 @@
 #include "cli/input/unpack.h"
 #include "cli/library.h"
 #include "cli/output/words.h"
+#include "cli/times.h"
 
 namespace rk::cli {
 namespace {
@@ -37,7 +39,7 @@ class Reader {
         charset_(charset_named(options.encoding)) {}
 
   uint64_t read_all() {
-    open_stream();  // A wrong --prefix is said once, before anything is read.
+    open_stream(0);  // A wrong --prefix is said once, before anything is read.
     std::vector<Argument> arguments;
     for (const std::string& path : options_.files) {
       arguments.push_back(list_files(path, messages_));
@@ -50,9 +52,11 @@ class Reader {
   }
 
  private:
-  Stream open_stream() const {
+  Stream open_stream(time_t modified) const {
     rk_log_options settings{};
     settings.unit = consumer_.unit;
+    // It gives the year that a syslog header lacks.
+    settings.written_by = std::clamp<int64_t>(modified, 0, UINT32_MAX) * kSecond;
     if (options_.prefix) settings.prefix = bytes_of(*options_.prefix);
     rk_log_stream* stream = nullptr;
     check(rk_log_stream_open(&settings, &stream));
@@ -64,12 +68,12 @@ class Reader {
   void read_argument(Argument& argument) {
     const uint64_t logs_before = logs_;
     std::string why_empty;
-    const Visitor visitor{[&](const std::string& name, Source& contents) {
-                            const std::string why = read_log(name, contents);
-                            if (name == argument.name) {
+    const Visitor visitor{[&](const Origin& origin, Source& contents) {
+                            const std::string why = read_log(origin, contents);
+                            if (origin.name == argument.name) {
                               why_empty = why;
                             } else if (!why.empty()) {
-                              messages_.warning(name + ": holds no statement" + why);
+                              messages_.warning(origin.name + ": holds no statement" + why);
                             }
                           },
                           [&](const std::string& name, const std::string& cause) {
@@ -85,7 +89,7 @@ class Reader {
   void read_file(const std::string& path, const Visitor& visitor) {
     try {
       file_.emplace(path);
-      unpack(name_of(path), *file_, file_->seekable_descriptor(), visitor);
+      unpack({name_of(path), file_->modified()}, *file_, file_->seekable_descriptor(), visitor);
       bytes_done_ += file_->position();
     } catch (const InputError& error) {
       visitor.fail(name_of(path), error.what());
@@ -93,8 +97,8 @@ class Reader {
   }
 
   // If it holds no statement, gives the reason.
-  std::string read_log(const std::string& name, Source& contents) {
-    Log log{name, open_stream()};
+  std::string read_log(const Origin& origin, Source& contents) {
+    Log log{origin.name, open_stream(origin.modified)};
     Decoded decoded(contents, charset_);
     CleanLines text(decoded);
     Utf8Check utf8;
@@ -147,7 +151,7 @@ class Reader {
     if (first.clock == RK_LOG_NO_TIME) return;
     // A prefix may give whole seconds only.
     const auto [earlier, is_new] = beginnings_.try_emplace(
-        {first.time / 1'000'000, first.pid, fingerprint_of(view(first.query), 0)}, log.name);
+        {first.time / kSecond, first.pid, fingerprint_of(view(first.query), 0)}, log.name);
     if (!is_new)
       warn(log, "starts like " + earlier->second + "; if it is a copy, its statements count twice");
   }
@@ -170,7 +174,8 @@ class Reader {
     if (summary.unknown_lines > 0) warn(log, unknown_lines(summary));
     if (summary.truncated_entries > 0) {
       warn(log, "cut " + counted(summary.truncated_entries, "statement") + " at " +
-                    std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) + " MB; the fingerprint is of what is left");
+                    std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) +
+                    " MB; the fingerprint is of what is left");
     }
   }
 

@@ -40,6 +40,11 @@ std::optional<int> File::seekable_descriptor() const {
   return descriptor_;
 }
 
+time_t File::modified() const {
+  struct stat status {};
+  return fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode) ? status.st_mtime : std::time(nullptr);
+}
+
 uint64_t File::position() const {
   const off_t offset = lseek(descriptor_, 0, SEEK_CUR);
   return offset < 0 ? bytes_read_ : offset;

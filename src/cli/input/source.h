@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <ctime>
 #include <exception>
 #include <functional>
 #include <optional>
@@ -34,6 +35,8 @@ class File final : public Source {
   // For a file that can be read in any order.
   std::optional<int> seekable_descriptor() const;
   uint64_t position() const;
+  // For a pipe, now.
+  time_t modified() const;
 
  private:
   int descriptor_;

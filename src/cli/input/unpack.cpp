@@ -17,6 +17,8 @@ using namespace std::string_view_literals;
 
 // An archive can hold itself.
 constexpr int kMaxLayers = 8;
+// 1980-01-03. Archives that keep no times give 1970 or, for zip, the start of 1980.
+constexpr time_t kZipEpoch = 315'705'600;
 
 struct Packing {
   const char* name;
@@ -78,16 +80,19 @@ class Archive final : public Source {
     if (!packing.has_members && archive_filter_count(archive_.get()) < 2) fail(ARCHIVE_FATAL);
   }
 
-  // The name of the next regular file.
-  std::optional<std::string> next_member() {
+  // The next regular file.
+  std::optional<Origin> next_member(const Origin& whole) {
     while (!is_broken_) {
       archive_entry* entry = nullptr;
       const int status = archive_read_next_header(archive_.get(), &entry);
       if (status == ARCHIVE_EOF) return finish();
       if (status != ARCHIVE_OK && status != ARCHIVE_WARN) fail(status);
       if (archive_entry_filetype(entry) != AE_IFREG) continue;
+      if (!packing_.has_members) return whole;
       const char* name = archive_entry_pathname(entry);
-      return name != nullptr ? name : "?";
+      const time_t modified = archive_entry_mtime(entry);
+      return Origin{whole.name + "/" + (name != nullptr ? name : "?"),
+                    modified > kZipEpoch ? modified : whole.modified};
     }
     return std::nullopt;
   }
@@ -136,31 +141,30 @@ class Archive final : public Source {
   std::unique_ptr<archive, int (*)(archive*)> archive_;
 };
 
-void unpack_layer(const std::string& name, Source& source, std::optional<int> descriptor,
-                  const Visitor& visitor, int layer) {
+void unpack_layer(const Origin& origin, Source& source, std::optional<int> descriptor, const Visitor& visitor,
+                  int layer) {
   try {
     Lookahead contents(source, kSignatureBytes);
     const Packing* packing = packing_of(contents.start());
-    if (packing == nullptr) return visitor.read(name, contents);
+    if (packing == nullptr) return visitor.read(origin, contents);
     if (layer == kMaxLayers)
       throw InputError("packed more than " + std::to_string(kMaxLayers) + " times over");
     if (packing->enable == nullptr) {
-      return unpack_layer(name, *gunzipped(contents), std::nullopt, visitor, layer + 1);
+      return unpack_layer(origin, *gunzipped(contents), std::nullopt, visitor, layer + 1);
     }
     Archive archive(*packing, contents, descriptor);
-    while (const std::optional<std::string> member = archive.next_member()) {
-      unpack_layer(packing->has_members ? name + "/" + *member : name, archive, std::nullopt, visitor,
-                   layer + 1);
+    while (const std::optional<Origin> member = archive.next_member(origin)) {
+      unpack_layer(*member, archive, std::nullopt, visitor, layer + 1);
     }
   } catch (const InputError& error) {
-    visitor.fail(name, error.what());
+    visitor.fail(origin.name, error.what());
   }
 }
 
 }  // namespace
 
-void unpack(const std::string& name, Source& source, std::optional<int> descriptor, const Visitor& visitor) {
-  unpack_layer(name, source, descriptor, visitor, 0);
+void unpack(const Origin& origin, Source& source, std::optional<int> descriptor, const Visitor& visitor) {
+  unpack_layer(origin, source, descriptor, visitor, 0);
 }
 
 }  // namespace rk::cli

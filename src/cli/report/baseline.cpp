@@ -107,7 +107,7 @@ Baseline parse_baseline(Source& json) {
 
 Baseline load_baseline(const std::string& path, uint32_t folds) {
   std::optional<Baseline> baseline;
-  const Visitor visitor{[&](const std::string&, Source& contents) {
+  const Visitor visitor{[&](const Origin&, Source& contents) {
                           if (baseline) throw InputError("it holds more than one file");
                           Decoded text(contents, "");
                           baseline = parse_baseline(text);
@@ -115,7 +115,7 @@ Baseline load_baseline(const std::string& path, uint32_t folds) {
                         [](const std::string&, const std::string& cause) { throw InputError(cause); }};
   try {
     File file(path);
-    unpack(path, file, file.seekable_descriptor(), visitor);
+    unpack({path, 0}, file, file.seekable_descriptor(), visitor);
     if (!baseline) throw InputError("it is empty");
   } catch (const InputError& error) {
     throw InputError("baseline " + path + ": " + error.what());
