@@ -12,16 +12,28 @@ each() {
 }
 
 each '\.(c|cpp|h)$' clang-format --dry-run --Werror
+each '^src/.*\.(c|cpp|h|inc)$' "$python" scripts/check_includes.py
 each '\.sh$|^\.ci/run$' shellcheck
 each '\.py$' "$python" -m flake8
 each '^(scripts|bench|src)/.*\.py$' "$python" -m mypy
 
-# Compiler warnings are errors here too. The path-sensitive analyzer is for source: on test macros it takes minutes.
-tidy=(-P "$(nproc)" -I{} clang-tidy --quiet)
-cxx=(-std=c++20 -Wall -Wextra -Isrc -Isrc/abi -Itest '-DRK_TEST_DATA=""' -DHWY_COMPILE_ONLY_STATIC)
+# Compiler warnings are errors here too.
+tidy() {
+  local cxx=(-std=c++20 -Wall -Wextra -Isrc -Isrc/abi -Itest '-DRK_TEST_DATA=""' -DHWY_COMPILE_ONLY_STATIC)
+  # The path-sensitive analyzer follows each function for this many steps. Any function with a loop over a
+  # container uses them all, so Clang's own 225000 nearly doubles the time for C++ source.
+  local depth=(-Xclang -analyzer-config -Xclang "max-nodes=${RK_ANALYZER_STEPS:-50000}")
+  case $1 in
+    *.c) clang-tidy --quiet "$1" -- -Wall -D_GNU_SOURCE -Isrc -Isrc/abi -isystem "$server_headers" ;;
+    src/*) clang-tidy --quiet "$1" -- "${cxx[@]}" "${depth[@]}" ;;
+    # On test macros the analyzer takes minutes.
+    *) clang-tidy --quiet '--checks=-clang-analyzer-*' "$1" -- "${cxx[@]}" ;;
+  esac
+}
 server_headers=$("${PG_CONFIG:-pg_config}" --includedir-server)
-{
-  each '\.c$' "${tidy[@]}" {} -- -Wall -D_GNU_SOURCE -Isrc -Isrc/abi -isystem "$server_headers"
-  each '^src/.*\.cpp$' "${tidy[@]}" {} -- "${cxx[@]}"
-  each '^(test|bench)/.*\.cpp$' "${tidy[@]}" '--checks=-clang-analyzer-*' {} -- "${cxx[@]}"
-} 2>&1 | { grep -v 'warnings\? generated\.$' || true; }
+export server_headers
+export -f tidy
+
+# One queue, with the quick C files last, keeps every core busy to the end.
+{ each '\.cpp$' -n 1 echo && each '\.c$' -n 1 echo; } |
+  xargs -r -P "$(nproc)" -I{} bash -c 'tidy "$@"' tidy {} 2>&1 | { grep -v 'warnings\? generated\.$' || true; }

@@ -3,29 +3,11 @@
 The tables are a stored format. This shows where they come from; it is no part of the build, and a newer Unicode
 is no reason to run it.
 """
-import sys
-import textwrap
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-import psycopg2.extensions
-
-from devtools.cluster import throwaway_cluster
-
-UNICODE_VERSION = "14.0.0"
-WITHOUT_CHARACTERS = ["SQL_ASCII", "MULE_INTERNAL"]
-SINGLE_BYTE = [*(f"LATIN{n}" for n in range(1, 11)), *(f"ISO_8859_{n}" for n in range(5, 9)), "KOI8R", "KOI8U",
-               "WIN866", "WIN874", *(f"WIN{n}" for n in range(1250, 1259))]
-EUC_PREFIXES = {"EUC_JP": [0, 0x8F], "EUC_JIS_2004": [0, 0x8F], "EUC_KR": [0], "EUC_CN": [0], "EUC_TW": [0, 0x8EA1]}
-
-DECODE = """
-CREATE FUNCTION decoded(code bigint, charset name) RETURNS text LANGUAGE plpgsql AS $$
-BEGIN
-  RETURN convert_from(decode(to_hex(code), 'hex'), charset);
-EXCEPTION WHEN untranslatable_character OR character_not_in_repertoire THEN
-  RETURN NULL;
-END $$"""
+from devtools.charsets import UNICODE_VERSION, WITHOUT_CHARACTERS, characters_by_charset, wrapped
 
 
 @dataclass
@@ -73,31 +55,8 @@ def runs(characters: Mapping[int, str]) -> list[Run]:
     return found
 
 
-def codes(charset: str) -> list[int]:
-    if charset in SINGLE_BYTE:
-        return list(range(0x80, 0x100))
-    trail = range(0xA1, 0xFF)
-    return [prefix << 16 | row << 8 | cell for prefix in EUC_PREFIXES[charset] for row in (0x8E, *trail)
-            for cell in trail]
-
-
-def characters_of(charset: str, cursor: psycopg2.extensions.cursor) -> dict[int, str]:
-    cursor.execute("SELECT code, decoded(code, %s) FROM unnest(%s::bigint[]) AS code", (charset, codes(charset)))
-    return {code: text for code, text in cursor.fetchall() if text and len(text) == 1}
-
-
 def main() -> None:
-    if unicodedata.unidata_version != UNICODE_VERSION:
-        sys.exit(f"this Python has Unicode {unicodedata.unidata_version}; 3.11 has {UNICODE_VERSION}")
-    tables = {"UTF8": runs({code: chr(code) for code in range(0x80, sys.maxunicode + 1)})}
-    with throwaway_cluster(install=lambda stage: None) as cluster:
-        cursor = cluster.connect().cursor()
-        cursor.execute(DECODE)
-        tables |= {charset: runs(characters_of(charset, cursor)) for charset in [*SINGLE_BYTE, *EUC_PREFIXES]}
-
-    def wrapped(items: list[str]) -> str:
-        return textwrap.fill(" ".join(items), 110, initial_indent="  ", subsequent_indent="  ")
-
+    tables = {charset: runs(characters) for charset, characters in characters_by_charset().items()}
     print(f"// Made by generate_loose_tables.py from Unicode {UNICODE_VERSION}. A stored format: never change a value.")
     for charset, table in tables.items():
         print(f"constexpr Run k{charset}[] = {{\n{wrapped([str(run) for run in table])}}};")

@@ -141,8 +141,8 @@ TEST(Tables, OfEveryPrefixAreAmongThoseOfTheWhole) {
        {"INSERT INTO k VALUES (1) ON CONFLICT (a) DO UPDATE SET b = 1",
         "insert into k values (1) on conflict (a) do update set b = 1",
         "SELECT * FROM ONLY k, LATERAL (SELECT 1) a JOIN LATERAL fn() b ON x FOR NO KEY UPDATE OF k NOWAIT",
-        "select * from (select 1) a left join lateral (values (1)) b on x join (with c as (table k) select) "
-        "d",
+        "select * from (select 1) a left join lateral (values (1)) b on x",
+        "select * from (with c as (table k) select) d",
         "SELECT x AS update FROM k WHERE x IS DISTINCT FROM y",
         "WITH u AS (UPDATE ONLY k FOR PORTION OF p FROM d1 TO d2 SET x = 1) DELETE FROM ONLY m",
         "MERGE INTO ONLY k USING (SELECT 1) a ON x WHEN MATCHED THEN UPDATE SET y = 1",

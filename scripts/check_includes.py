@@ -1,0 +1,74 @@
+#!/usr/bin/python3
+"""Checks that includes under src point one way. Arguments: files, named from the project's root."""
+import posixpath
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+PUBLIC = "abi/rk_fingerprint"
+COMMON = ["core/base", "core/hash"]
+
+
+def sql(*folders: str) -> list[str]:
+    return [*COMMON, *(f"core/sql/{folder}" for folder in folders)]
+
+
+# What each folder may include besides itself. A name stands for all that is below it too.
+MAY_USE: dict[str, list[str]] = {
+    "core/base": [],
+    "core/hash": ["core/base"],
+    "core/sql/lex": sql(),
+    "core/sql/scan": sql("lex"),
+    "core/sql/rules": sql("lex"),
+    "core/sql/normalize": sql("lex", "scan", "rules"),
+    "core/sql/syntax": sql("lex", "scan"),
+    "core/sql/texts": sql("lex", "rules", "normalize", "syntax"),
+    "core/sql/folds": sql("lex", "rules", "normalize", "syntax", "texts"),
+    "core/sql/facts": sql("lex", "syntax"),
+    "core/log": [*COMMON, "core/sql"],
+    "core/search": COMMON,
+    "core/matcher": [*COMMON, "core/search"],
+    "core/similarity": COMMON,
+    PUBLIC: [],
+    "abi": ["core"],
+    "cli": [PUBLIC],
+    # The compiler keeps C++ headers out of C, so this may also use those of abi that are not installed.
+    "pg": ["abi"]}
+
+INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
+
+
+def is_within(path: str, folder: str) -> bool:
+    # rk_fingerprint.h belongs with the folder of that name.
+    return path.startswith(folder + "/") or path == folder + ".h"
+
+
+def resolve(name: str, includer: str, source: Path) -> str | None:
+    """As a path from src, searching as the compiler does. None for a header of the system or the server."""
+    for folder in (posixpath.dirname(includer), "", "abi"):
+        path = posixpath.normpath(posixpath.join(folder, name))
+        if (source / path).is_file():
+            return path
+    return None
+
+
+def faults_in(path: str, source: Path) -> Iterator[str]:
+    folder = max((folder for folder in MAY_USE if is_within(path, folder)), key=len, default=None)
+    if folder is None:
+        yield f"src/{path}: its folder is not listed in scripts/check_includes.py"
+        return
+    allowed = [folder, *MAY_USE[folder]]
+    for number, line in enumerate((source / path).read_text(encoding="utf-8").split("\n"), 1):
+        included = (match := INCLUDE.match(line)) and resolve(match[1], path, source)
+        if included and not any(is_within(included, other) for other in allowed):
+            yield f"src/{path}:{number}: {folder} may not include {included}; it may use {', '.join(allowed)}"
+
+
+def main(files: list[str]) -> None:
+    faults = [fault for file in files for fault in faults_in(file.removeprefix("src/"), Path("src"))]
+    sys.exit("\n".join(faults) or None)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
