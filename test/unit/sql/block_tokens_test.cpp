@@ -13,7 +13,7 @@ class Sample {
   explicit Sample(std::string_view text) : text_(text) {}
 
   // The only hard pair in these samples is `--`.
-  BlockTokens find() const {
+  ByteClasses classes() const {
     const auto pair = [](uint64_t mask) { return mask & mask >> 1; };
     ByteClasses is{};
     is.space = mask_of(is_space) | UINT64_MAX << text_.size();
@@ -24,7 +24,14 @@ class Sample {
     is.double_quote = equal_to('"');
     is.run_goes_on = pair(is.word) | pair(mask_of(is_operator_character));
     is.hard_pair = pair(equal_to('-'));
-    return find_block_tokens(is, inside('\''), inside('"'), 1);
+    is.upper = mask_of(is_upper);
+    return is;
+  }
+
+  BlockTokens find() const { return find_block_tokens(classes(), inside('\''), inside('"'), 1); }
+
+  uint64_t kept_names() const {
+    return KeptNames().closing_quotes(inside('"'), KeptNames::reasons(classes(), inside('"')));
   }
 
   std::string draw(uint64_t mask) const {
@@ -63,6 +70,13 @@ TEST(BlockTokens, BordersAreAsDrawn) {
 TEST(BlockTokens, OnlyANumberThatAWordTouchesIsTrouble) {
   const Sample sample("x = 12.5 + $3 + 4e1");
   EXPECT_EQ(sample.draw(sample.find().trouble), ".................1.");
+}
+
+TEST(BlockTokens, NamesWithCapitalsOrOtherBytesKeepTheirQuotes) {
+  const Sample sample(R"("id", "Id", "a.b")");
+  EXPECT_EQ(sample.draw(sample.kept_names()), ".........1......1");
+  EXPECT_EQ(sample.draw(sample.find().starts), ".1..1..1..1..1...");
+  EXPECT_EQ(sample.find().trouble, 0u);
 }
 
 }  // namespace

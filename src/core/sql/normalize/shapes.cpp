@@ -1,5 +1,6 @@
 #include "core/sql/normalize/shapes.h"
 
+#include <algorithm>
 #include <bit>
 #include <cassert>
 #include <utility>
@@ -14,45 +15,68 @@ constexpr size_t kMaxSizeRatio = 6;
 
 constexpr size_t kMinSlots = 16;
 
+// Whether the byte before `at` is the dollar sign of a parameter, given that it is not in quotes.
+bool follows_parameter_sign(std::string_view text, size_t at) {
+  return text[at - 1] == '$' && (at == 1 || !continues_word(text[at - 2]));
+}
+
+size_t after_digits(std::string_view text, size_t at) {
+  while (at < text.size() && is_digit(text[at])) ++at;
+  return at;
+}
+
 class ShapeReader {
  public:
-  explicit ShapeReader(std::string_view text) : at_(text.data()), end_(text.data() + text.size()) {}
+  explicit ShapeReader(std::string_view text) : text_(text) {}
 
-  bool done() const { return at_ == end_; }
+  bool done() const { return at_ == text_.size(); }
 
   char next() {
-    const char c = *at_++;
-    quoted_ ^= c == '"';
-    if (c == '$' && !quoted_ && !in_word_) {
-      while (at_ < end_ && is_digit(*at_)) ++at_;
-    }
-    in_word_ = continues_word(c);
+    const char c = text_[at_++];
+    is_quoted_ ^= c == '"';
+    if (follows_parameter_sign(text_, at_) && !is_quoted_) at_ = after_digits(text_, at_);
     return c;
   }
 
  private:
-  const char* at_;
-  const char* end_;
-  bool quoted_ = false;
-  bool in_word_ = false;
+  std::string_view text_;
+  size_t at_ = 0;
+  bool is_quoted_ = false;
 };
 
 }  // namespace
 
+// As two ShapeReaders would, but what is equal so far needs to be understood only once.
 bool SeenItems::have_same_shape(Span left, Span right) {
-  ShapeReader first(output_.text(left.begin, left.end));
-  ShapeReader second(output_.text(right.begin, right.end));
-  for (; !first.done() && !second.done(); interrupt_.advance()) {
-    if (first.next() != second.next()) return false;
+  const std::string_view first = output_.text(left.begin, left.end);
+  const std::string_view second = output_.text(right.begin, right.end);
+  size_t in_first = 0;
+  size_t in_second = 0;
+  for (bool is_quoted = false; in_first < first.size() && in_second < second.size();) {
+    const size_t slice_end = std::min(first.size(), in_first + Interrupt::kUnitsPerPoll);
+    interrupt_.advance(std::min(slice_end - in_first, second.size()));
+    while (in_first < slice_end && in_second < second.size()) {
+      const char c = first[in_first++];
+      if (c != second[in_second++]) return false;
+      if (c != '"' && c != '$') continue;
+      is_quoted ^= c == '"';
+      if (is_quoted || !follows_parameter_sign(first, in_first)) continue;
+      in_first = after_digits(first, in_first);
+      in_second = after_digits(second, in_second);
+    }
   }
-  return first.done() && second.done();
+  return in_first == first.size() && in_second == second.size();
 }
 
 uint64_t SeenItems::hash_of(size_t list_id, Span item) {
   hash::Keyed hash;
   hash.add(list_id);
-  for (ShapeReader reader(output_.text(item.begin, item.end)); !reader.done(); interrupt_.advance()) {
-    hash.add(static_cast<uint8_t>(reader.next()));
+  for (ShapeReader reader(output_.text(item.begin, item.end)); !reader.done();) {
+    uint64_t digit = 1;  // So that a short digit differs from one that starts with zeros.
+    for (size_t i = 0; i < hash::kDigitBytes && !reader.done(); ++i)
+      digit = digit << 8 | static_cast<uint8_t>(reader.next());
+    hash.add(digit);
+    interrupt_.advance(hash::kDigitBytes);
   }
   return hash.value();
 }

@@ -28,9 +28,7 @@ struct ByteClasses {
   uint64_t dot;
   uint64_t single_quote;
   uint64_t double_quote;
-  // Running parities of the quotes.
-  uint64_t string_parity;
-  uint64_t name_parity;
+  uint64_t string_parity;  // The running parity of the single quotes.
   // This byte and the next are both of a word, both of an operator, both colons or both single quotes.
   uint64_t run_goes_on;
   // Outside quotes, this byte and the next need the lexer:
@@ -74,15 +72,44 @@ struct BlockTokens {
   const uint64_t number_end = (integer_end ^ point) | ((is.digit + other_digits) & ~is.digit);
 
   const uint64_t bare_trouble = is.hard_pair | (number_end & (is.word | is.dot)) | (dot_before_digit ^ point);
-  const uint64_t quoted_trouble =
-      (is.double_quote & (in_string | is.hard_pair)) | (in_name & ~(is.double_quote | (is.word ^ is.dollar)));
+  // A single quote in a name has misled the parities. A line break there needs an escape.
+  const uint64_t name_text = in_name & ~is.double_quote;
+  const uint64_t name_trouble =
+      (is.double_quote & is.hard_pair & ~in_string) | (name_text & (is.single_quote | is.space | is.dollar));
 
   // A token starts or ends only where a byte is not joined to the one before.
-  const uint64_t joined = (is.run_goes_on | point | point >> 1 | in_string) << 1;
+  const uint64_t joined = (is.run_goes_on | point | point >> 1 | in_string | (name_text & name_text >> 1))
+                          << 1;
   const uint64_t solid = ~(is.space | is.double_quote) | in_string;
   const uint64_t borders = ~joined & (kOwnBytes | is_first);
   return {solid & borders, (solid << 1) & borders,
-          ((bare_trouble & ~(in_string | in_name)) | quoted_trouble) & (kOwnBytes | 1)};
+          ((bare_trouble & ~(in_string | in_name)) | name_trouble) & (kOwnBytes | 1)};
 }
+
+// Finds the names that keep their quotes, for a capital or for a byte that no word holds. Adding those bytes
+// to a name's mask carries into its closing quote.
+//
+//                   "id", "Id", "a.b"
+//   in_name         111...111...1111.
+//   reasons         .......1......1..
+//   closing_quotes  .........1......1
+class KeptNames {
+ public:
+  static uint64_t reasons(const ByteClasses& is, uint64_t in_name) {
+    return in_name & (is.upper | ~(is.word | is.double_quote));
+  }
+
+  bool may_end_in_block(uint64_t reasons) const { return (reasons | carry_) != 0; }
+
+  // For each block in turn where one may end.
+  uint64_t closing_quotes(uint64_t in_name, uint64_t reasons) {
+    const uint64_t sum = in_name + reasons + carry_;
+    carry_ = (sum ^ in_name ^ reasons) >> kBlockStride & 1;
+    return sum & ~in_name;
+  }
+
+ private:
+  uint64_t carry_ = 0;
+};
 
 }  // namespace rk::sql

@@ -21,7 +21,9 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstring>
+#include <string_view>
 
 #include "core/sql/lex/keywords.h"
 #include "core/sql/lex/token.h"
@@ -60,6 +62,52 @@ HWY_INLINE uint64_t running_parity(uint64_t bits) {
   for (unsigned shift = 1; shift < 64; shift *= 2) bits ^= bits << shift;
   return bits;
 #endif
+}
+
+// Calls visit(bytes, lane) for each vector of a block. Bytes past `available` count as spaces.
+template <class Visit>
+HWY_INLINE void for_each_vector(const char* block, size_t available, Visit visit) {
+  const Bytes d;
+  const auto* source = reinterpret_cast<const uint8_t*>(block);
+#if RK_HAS_MASKED_LOADS
+  const auto present = hn::FirstN(d, std::min(available, kBlock));
+  visit(hn::IfThenElse(present, hn::MaskedLoad(present, d, source), hn::Set(d, ' ')), 0);
+#else
+  alignas(kBlock) uint8_t padded[kBlock];
+  if (available < kBlock) {
+    std::memset(padded, ' ', kBlock);
+    source = static_cast<const uint8_t*>(std::memcpy(padded, block, available));
+  }
+  for (size_t lane = 0; lane < kBlock; lane += kLanes) visit(hn::LoadU(d, source + lane), lane);
+#endif
+}
+
+HWY_INLINE uint64_t bits_of(hn::Mask<Bytes> mask) {
+  uint64_t stored = 0;
+  hn::StoreMaskBits(Bytes(), mask, reinterpret_cast<uint8_t*>(&stored));
+  return stored;
+}
+
+// `from` starts a `--` comment. Skips it and the lines after it that are comments or empty. If they run
+// past `limit` it stops at their last line break, or at `from`.
+//
+//                -- a|--||b -- c      where | is a line break
+//   breaks       ....1..11......
+//   other_lines  .........1.....
+HWY_INLINE size_t skip_line_comments(std::string_view text, size_t from, size_t limit) {
+  for (size_t at = from; at < limit; at += kBlockStride) {
+    uint64_t breaks = 0;
+    uint64_t dashes = 0;
+    for_each_vector(text.data() + at, text.size() - at, [&](hn::Vec<Bytes> bytes, size_t lane) HWY_ATTR {
+      const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, hn::Set(Bytes(), byte)); };
+      breaks |= bits_of(hn::Or(equal('\n'), equal('\r'))) << lane;
+      dashes |= bits_of(equal('-')) << lane;
+    });
+    const uint64_t other_lines = breaks << 1 & ~breaks & ~(dashes & dashes >> 1) & kOwnBytes;
+    if (other_lines != 0) return at + std::countr_zero(other_lines);
+    if (breaks != 0) from = at + std::bit_width(breaks) - 1;
+  }
+  return limit == text.size() ? limit : from;
 }
 
 #if RK_HAS_BYTE_PERMUTES
@@ -137,7 +185,6 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
   is.single_quote = of_class(ByteTables::kSingleQuote);
   is.double_quote = equal('"');
   is.string_parity = running_parity(is.single_quote);
-  is.name_parity = running_parity(is.double_quote);
   is.run_goes_on = _mm512_test_epi8_mask(classes & _mm512_set1_epi8(ByteTables::kRuns), of_next(classes));
   is.hard_pair =
       _mm512_test_epi8_mask(look_up(kByteTables.first_of_pair), of_next(look_up(kByteTables.second_of_pair)));
@@ -174,30 +221,14 @@ HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
 // Also stores the block in lower case. Bytes past `available` count as spaces.
 HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
   const Bytes d;
-  const auto* source = reinterpret_cast<const uint8_t*>(block);
-  alignas(kBlock) uint8_t padded[kBlock];
-  if (!RK_HAS_MASKED_LOADS && available < kBlock) {
-    std::memset(padded, ' ', kBlock);
-    source = static_cast<const uint8_t*>(std::memcpy(padded, block, available));
-  }
   ByteClasses is{};
   uint64_t colon = 0;
   uint64_t operator_character = 0;
   uint64_t comment_first = 0;
   uint64_t comment_second = 0;
   uint64_t may_join_value = 0;
-  for (size_t lane = 0; lane < kBlock; lane += kLanes) {
-#if RK_HAS_MASKED_LOADS
-    const auto present = hn::FirstN(d, std::min(available, kBlock));
-    const auto bytes = hn::IfThenElse(present, hn::MaskedLoad(present, d, source), hn::Set(d, ' '));
-#else
-    const auto bytes = hn::LoadU(d, source + lane);
-#endif
-    const auto bits = [&](hn::Mask<Bytes> mask) HWY_ATTR {
-      uint64_t stored = 0;
-      hn::StoreMaskBits(d, mask, reinterpret_cast<uint8_t*>(&stored));
-      return stored << lane;
-    };
+  for_each_vector(block, available, [&](hn::Vec<Bytes> bytes, size_t lane) HWY_ATTR {
+    const auto bits = [&](hn::Mask<Bytes> mask) HWY_ATTR { return bits_of(mask) << lane; };
     const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, hn::Set(d, byte)); };
     const auto upper = in_range(bytes, 'A', 'Z');
     const auto lower = hn::IfThenElse(upper, hn::Add(bytes, hn::Set(d, 'a' - 'A')), bytes);
@@ -215,10 +246,9 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
     comment_first |= bits(hn::Or(equal('-'), equal('/')));
     comment_second |= bits(hn::Or(equal('-'), equal('*')));
     may_join_value |= bits(hn::Or(equal('&'), equal('?')));
-  }
+  });
   is.word |= is.digit | is.dollar;
   is.string_parity = running_parity(is.single_quote);
-  is.name_parity = running_parity(is.double_quote);
 
   const auto pair = [](uint64_t first, uint64_t second) { return first & (second >> 1); };
   const uint64_t quote = is.single_quote | is.double_quote;

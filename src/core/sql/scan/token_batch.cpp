@@ -4,7 +4,7 @@
 //
 //   token    select    id      ,        E'a'      from    "T"
 //   kind     kSelect   kName   kComma   kString   kFrom   kQuotedName
-//   from     masks     masks   masks    lexer     masks   masks, then restore_capitals
+//   from     masks     masks   masks    lexer     masks   masks, then restore_quotes
 //
 // test/unit/sql/properties_test.cpp compares every vector target with the lexer.
 #include "core/sql/scan/token_batch.h"
@@ -31,6 +31,9 @@ namespace rk::sql::HWY_NAMESPACE {
 namespace {
 
 constexpr size_t kBlocksAhead = 8;
+
+// All the bits below the lowest of `bits`.
+constexpr uint64_t before_first(uint64_t bits) { return (bits - 1) & ~bits; }
 
 // Writes base plus the place of each of the first `count` bits, and then some
 // entries that mean nothing.
@@ -80,12 +83,22 @@ constexpr auto kReasonsByFollowingByte = [] {
   return reasons;
 }();
 
+// Moves the borders of an unquoted token out to its quotes.
+HWY_INLINE void include_quotes(TokenBatch& batch, size_t index) {
+  --batch.starts[index];
+  ++batch.ends[index];
+}
+
 // For a word that is long, or is a keyword in quotes. `likely` is the kind that its key gave.
-HWY_NOINLINE Kind settle_word(const TokenBatch& batch, size_t index, Kind likely) {
-  const std::string_view word(batch.lowered + batch.starts[index], batch.lowered + batch.ends[index]);
+HWY_NOINLINE Kind settle_word(TokenBatch& batch, size_t index, Kind likely) {
+  const std::string_view word = batch.token(index).text;
   if (word.size() > TokenBatch::kLongestText) return Kind::kUnsure;
-  if (!batch.is_unquoted(index)) return kind_of_word(word);
-  return word.size() <= sizeof(uint64_t) && !is_reserved(likely) ? Kind::kQuotedColumnWord : Kind::kUnsure;
+  const bool is_whole_key = word.size() <= sizeof(uint64_t);
+  const Kind kind = is_whole_key ? likely : kind_of_word(word);
+  if (!batch.is_unquoted(index)) return kind;
+  if (!is_reserved(kind)) return is_whole_key || is_column_word(word) ? Kind::kQuotedColumnWord : kind;
+  include_quotes(batch, index);
+  return Kind::kQuotedName;
 }
 
 // Branches only for rare tokens.
@@ -123,23 +136,64 @@ HWY_INLINE size_t after_last_token(const TokenBatch& batch, size_t earliest) {
                                                         : earliest;
 }
 
+// Gives back their quotes to the names that end at `closing_quotes`. `ends` has the ends of all the block's
+// tokens, the first of which is `first`.
+HWY_INLINE void restore_quotes(TokenBatch& batch, uint64_t closing_quotes, uint64_t ends, size_t first) {
+  for (; closing_quotes != 0; closing_quotes &= closing_quotes - 1) {
+    const size_t index = first + std::popcount(ends & before_first(closing_quotes));
+    include_quotes(batch, index);
+    const bool fits = batch.ends[index] <= batch.starts[index] + TokenBatch::kLongestText;
+    batch.kinds[index] = fits ? Kind::kQuotedName : Kind::kUnsure;
+  }
+}
+
+HWY_INLINE void restore_capitals(const char* block, uint64_t capitals, char* lowered) {
+#if RK_HAS_BYTE_PERMUTES
+  _mm512_mask_storeu_epi8(lowered, capitals, _mm512_maskz_loadu_epi8(capitals, block));
+#else
+  for (; capitals != 0; capitals &= capitals - 1)
+    lowered[std::countr_zero(capitals)] = block[std::countr_zero(capitals)];
+#endif
+}
+
+// Whether a token that ends right at trouble is whole all the same, as the comma in `,E'a'` or `,.5` is.
+HWY_INLINE bool is_sure_border(std::string_view text, size_t trouble) {
+  return continues_word(text[trouble]) ||
+         (text[trouble] != '"' && is_any(text[trouble - 1], '(', ')', ',', ';'));
+}
+
+HWY_INLINE bool starts_line_comment(std::string_view text, size_t at) {
+  return text.substr(at).starts_with("--");
+}
+
+// Takes back the tokens that trouble has spoiled in the block at `at`, which is the last one added. Returns
+// where the text goes on.
+HWY_INLINE size_t stop_at_trouble(TokenBatch& batch, std::string_view text, size_t from, size_t at,
+                                  uint64_t ends, uint64_t trouble, size_t started) {
+  const size_t place = std::countr_zero(trouble);
+  const bool has_whole_token = (ends >> place & 1) != 0 && is_sure_border(text, at + place);
+  batch.count -= std::popcount(ends >> place) - has_whole_token;
+  const bool token_starts_there = started > batch.count && batch.starts[batch.count] == at + place;
+  return token_starts_there && starts_line_comment(text, at + place) ? at + place
+                                                                     : after_last_token(batch, from);
+}
+
 // Adds tokens from `from`, which is between tokens, up to trouble or the end of the window. Returns where it
 // stopped, between tokens again.
-HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from, Lookups& lookups,
-                               uint64_t& capitals) {
+HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from, Lookups& lookups) {
   const size_t limit = std::min(text.size(), TokenBatch::kWindow);
   size_t started = batch.count;
   size_t ended = batch.count;
   uint64_t string_is_open = 0;  // All ones or none.
   uint64_t name_is_open = 0;
-  uint64_t trouble = 0;
+  KeptNames kept_names;
   size_t at = from;
   // Vector work runs a few blocks ahead of the bit arithmetic, which would otherwise crowd it out while
   // waiting.
   Block classified[kBlocksAhead];
   const Block* next = classified;
   const Block* last = classified;
-  for (uint64_t is_first = 1; at < limit && trouble == 0; at += kBlockStride, is_first = 0) {
+  for (uint64_t is_first = 1; at < limit; at += kBlockStride, is_first = 0) {
     if (next == last) {
       Block* block = classified;
       const size_t end = std::min(limit, at + kBlocksAhead * kBlockStride);
@@ -151,16 +205,14 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
     const Block& block = *next++;
     const ByteClasses& is = block.is;
     const uint64_t in_string = is.string_parity ^ string_is_open;
-    const uint64_t in_name = is.name_parity ^ name_is_open;
+    const uint64_t in_name = running_parity(is.double_quote & ~in_string) ^ name_is_open;
     // Spreads the bit of the last byte before the next block over the whole mask.
     string_is_open = static_cast<int64_t>(in_string << (kBlock - kBlockStride)) >> 63;
     name_is_open = static_cast<int64_t>(in_name << (kBlock - kBlockStride)) >> 63;
-    capitals |= is.upper & in_name;
 
     const BlockTokens found = find_block_tokens(is, in_string, in_name, is_first);
-    trouble = found.trouble;
     const size_t starts = std::popcount(found.starts);
-    const size_t ends = std::popcount(found.ends & (trouble - 1) & ~trouble);
+    const size_t ends = std::popcount(found.ends);
     assert(std::max(started, ended) + kBlock <= TokenBatch::kCapacity);
     store_places(found.starts, starts, at, batch.starts + started);
     store_places(found.ends, ends, at, batch.ends + ended);
@@ -171,13 +223,20 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
     store_places(to_look_up, std::popcount(to_look_up), started, lookups.indexes + lookups.count);
     lookups.count += std::popcount(to_look_up);
 #endif
+    if (const uint64_t reasons = KeptNames::reasons(is, in_name); kept_names.may_end_in_block(reasons)) {
+      const uint64_t closing_quotes = kept_names.closing_quotes(in_name, reasons);
+      restore_capitals(text.data() + at, is.upper & in_name, batch.lowered + at);
+      restore_quotes(batch, closing_quotes & found.ends & before_first(found.trouble), found.ends, ended);
+    }
     started += starts;
     ended += ends;
+    if (found.trouble != 0) {
+      batch.count = ended;
+      return stop_at_trouble(batch, text, from, at, found.ends, found.trouble, started);
+    }
   }
   batch.count = ended;
-  if (trouble == 0 && started == ended && at >= text.size()) return text.size();
-  while (lookups.count > 0 && lookups.indexes[lookups.count - 1] >= ended) --lookups.count;
-  return after_last_token(batch, from);
+  return started == ended && at >= text.size() ? text.size() : after_last_token(batch, from);
 }
 
 // Lets the lexer measure one token or comment. False if that would leave the window.
@@ -196,19 +255,6 @@ HWY_NOINLINE bool add_by_lexer(TokenBatch& batch, Lexer& lexer) {
   batch.kinds[batch.count] = token.kind == Kind::kString ? Kind::kString : Kind::kUnsure;
   batch.lowered[batch.ends[batch.count++]] = ' ';
   return true;
-}
-
-// A name with capitals gets them back, and its quotes.
-HWY_NOINLINE void restore_capitals(TokenBatch& batch) {
-  for (size_t i = 0; i < batch.count; ++i) {
-    const size_t start = batch.starts[i];
-    const size_t size = batch.ends[i] - start;
-    if (!batch.is_unquoted(i) || std::memcmp(batch.lowered + start, batch.source + start, size) == 0)
-      continue;
-    std::memcpy(batch.lowered + start, batch.source + start, size);
-    --batch.starts[i];
-    ++batch.ends[i];
-  }
 }
 
 // What token_batch.h promises, and the normalizer's copies of fixed size rely on.
@@ -232,17 +278,20 @@ void fill_batch(TokenBatch& batch, Lexer& lexer) {
   batch.source = text.data();
   batch.count = 0;
   Lookups lookups;
-  uint64_t capitals = 0;
   size_t at = 0;
   for (bool fitted = true; fitted && at < limit;) {
-    at = add_by_masks(batch, text, at, lookups, capitals);
-    lexer.seek(text.data() + at);
-    if (at >= limit) break;
-    fitted = add_by_lexer(batch, lexer);
+    if (!starts_line_comment(text, at)) {
+      at = add_by_masks(batch, text, at, lookups);
+      while (lookups.count > 0 && lookups.indexes[lookups.count - 1] >= batch.count) --lookups.count;
+      if (at >= limit) break;
+    }
+    const size_t after_comments = starts_line_comment(text, at) ? skip_line_comments(text, at, limit) : at;
+    lexer.seek(text.data() + after_comments);
+    if (after_comments == at) fitted = add_by_lexer(batch, lexer);
     at = lexer.position() - text.data();
   }
+  lexer.seek(text.data() + at);
   batch.ends_text = at == text.size();
-  if (capitals != 0) restore_capitals(batch);
   find_kinds(batch, lookups);
   assert(keeps_its_contract(batch));
 }
