@@ -43,7 +43,8 @@ def wrapped_logs(log: str) -> dict[str, str]:
     lines = log.removesuffix("\n").split("\n")
     time = "2026-03-01T10:00:00.000000001Z"
     return {"Kubernetes": "".join(f"{time} stderr F {line}\n" for line in lines),
-            "Docker": "".join(json.dumps({"log": line + "\n", "stream": "stderr", "time": time}) + "\n" for line in lines)}
+            "Docker": "".join(json.dumps({"log": line + "\n", "stream": "stderr", "time": time}) + "\n"
+                              for line in lines)}
 
 
 def run(cluster: Cluster) -> Iterator[Comparison]:

@@ -18,7 +18,8 @@ import pytest
 from devtools.build import ROOT, pg_config
 from server_logs import captured_logs, logging_cluster, pgbench
 
-CATALOGS = sorted(Path(pg_config("--localedir")).glob(f"*/LC_MESSAGES/postgres-{pg_config('--version').split()[1][:2]}.mo"))
+MAJOR_VERSION = pg_config("--version").split()[1][:2]
+CATALOGS = sorted(Path(pg_config("--localedir")).glob(f"*/LC_MESSAGES/postgres-{MAJOR_VERSION}.mo"))
 LANGUAGES = [catalog.parts[-3] for catalog in CATALOGS]
 C_LOCALE = Path("/usr/lib/locale/C.utf8")
 
@@ -114,7 +115,8 @@ def test_all_formats_give_the_same_entries(db, server, settings):
     records = {(fields[0], fields[3], fields[2], fields[1], fields[25])
                for fields in csv.reader(io.StringIO(logs["csv"].decode(), newline=""))}
     db.rows("SET TimeZone = %s", (db.value("SHOW log_timezone"),))
-    as_written = """to_char(log_time, 'YYYY-MM-DD HH24:MI:SS.MS TZ'), pid::text, database, "user", coalesce(query_id, 0)::text"""
+    as_written = """to_char(log_time, 'YYYY-MM-DD HH24:MI:SS.MS TZ'), pid::text, database, "user",
+                    coalesce(query_id, 0)::text"""
     assert settings is LATE or set(entries(db, logs["log"], as_written)) <= records
     assert any(row[4] for row in rows)
 
@@ -163,7 +165,8 @@ def logged_by_module(server, module, settings):
         pytest.skip(f"needs {module}")
     if server.settings.get("shared_preload_libraries") != module:
         server.restart({"shared_preload_libraries": module})
-    with captured_logs(server, {"log_line_prefix": FULL_PREFIX, "log_min_error_statement": "panic", **settings}) as logs:
+    quiet = {"log_line_prefix": FULL_PREFIX, "log_min_error_statement": "panic"}
+    with captured_logs(server, quiet | settings) as logs:
         run_traffic(server)
     return logs.values()
 

@@ -88,10 +88,10 @@ typedef struct rk_log_options {
   rk_log_unit unit;
   rk_bytes prefix;        /* The server's log_line_prefix. With NULL data it is recognised. */
   size_t max_entry_bytes; /* Longer messages are truncated. */
-                          /*
-                           * When the log had been written, such as the time of its file, in microseconds since 1970. A traditional
-                           * syslog                         header has no year: it gets the last one that fits, or without this gives no time.
-                           */
+  /*
+   * When the log had been written, such as the time of its file, in microseconds since 1970. A traditional
+   * syslog header has no year: it gets the last one that fits, or without this gives no time.
+   */
   int64_t written_by;
 } rk_log_options;
 

@@ -147,7 +147,10 @@ void Calls::add(EntryPointer entry, Interrupt& interrupt) {
   session.last_use = ++uses_;
 
   if (const std::optional<size_t> index = find_call(session.calls, *entry, interrupt)) {
-    join(session.calls[*index], *entry);
+    Call& call = session.calls[*index];
+    join(call, *entry);
+    open_bytes_ -= std::exchange(call.bytes, call.entry->bytes() + sizeof(Call));
+    open_bytes_ += call.bytes;
     queue_.recycle(std::move(entry));
     if (is_last) close_statement(session, *index, interrupt);
   } else if (is_last) {

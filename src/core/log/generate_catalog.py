@@ -10,7 +10,8 @@ from collections.abc import Iterable, Iterator
 LABELS = {
     "kLog": ["LOG"], "kDetail": ["DETAIL:  "], "kFailure": ["ERROR", "FATAL", "PANIC"], "kStatement": ["STATEMENT:  "],
     "kLocation": ["LOCATION:  %s:%d\n", "LOCATION:  %s, %s:%d\n"],
-    "kOtherPart": ["HINT:  ", "QUERY:  ", "CONTEXT:  ", "BACKTRACE:  "], "kNotice": ["WARNING", "NOTICE", "INFO", "DEBUG"],
+    "kOtherPart": ["HINT:  ", "QUERY:  ", "CONTEXT:  ", "BACKTRACE:  "],
+    "kNotice": ["WARNING", "NOTICE", "INFO", "DEBUG"],
 }
 FASTPATH = 'fastpath function call: "%s" (OID %u)'
 Row = tuple[str, ...]

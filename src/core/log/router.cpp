@@ -35,7 +35,8 @@ Router::Router(Recorder& recorder, const PrefixPattern* pattern, int64_t written
 void Router::read(Line& line) {
   if (line.text.starts_with('\x1b')) line.text = without_colors(line.text);
   read(input_, line);
-  bytes_in_period_ += line.text.size() + 1;
+  // A long line counts once it is whole, so that its source is not closed while waiting for it.
+  if (!line.partial) bytes_in_period_ += line.text.size() + 1;
   if (bytes_in_period_ > kPeriodBytes || new_sources_ > kPeriodSources) close_idle_sources();
 }
 
@@ -65,6 +66,7 @@ void Router::read(Source& source, const Line& line) {
   whole.unterminated = line.unterminated;
   whole.truncated = line.truncated || source.gathered.truncated();
   if (!read_structured(source, whole)) read_whole_line(source, whole);
+  if (source.depth == 0) bytes_in_period_ += whole.text.size();
   source.gathered.clear();
 }
 
@@ -175,6 +177,8 @@ bool Router::read_json(Source& source, const Line& line) {
 
 void Router::read_json_record(Source& source, const Line& outer) {
   const JsonText text = source.json.record();
+  if (source.depth == 0 && (outer.partial || text.bytes.size() > outer.text.size()))
+    bytes_in_period_ += text.bytes.size();
   // The parser writes over the text.
   char shown[kShownBytes];
   const size_t shown_size = std::string_view(text.bytes.data(), text.bytes.size()).copy(shown, sizeof shown);

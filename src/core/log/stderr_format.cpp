@@ -72,7 +72,8 @@ void StderrFormat::interpret(const Line& line) {
   if (text.starts_with('\t')) {
     has_seen_tab_ = true;
     // A stray line can have indented ones of its own.
-    if (after_stray_line_ && !belong_together(target_->view(), without_indent(text))) end_part();
+    if (after_stray_line_ && target_ != nullptr && !belong_together(target_->view(), without_indent(text)))
+      end_part();
     return go_on(line, text.substr(1), true);
   }
   if (const std::optional<Head> head = find_head(line); head && starts_part(line, *head)) {
@@ -240,7 +241,7 @@ void StderrFormat::go_on(const Line& line, std::string_view text, bool after_lin
 void StderrFormat::end_part() {
   in_part_ = has_lost_tab_ = after_stray_line_ = false;
   blank_lines_ = 0;
-  if (entry_ == nullptr) return;
+  if (target_ == nullptr) return;
   if (all_crlf_) target_->replace_crlf_by_lf(recorder_.interrupt());
   target_ = nullptr;
   recorder_.queue().release(*std::exchange(entry_, nullptr), Entry::kText);

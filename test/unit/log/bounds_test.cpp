@@ -54,6 +54,14 @@ TEST(LogBounds, LongParametersCutNoQuery) {
              stream_options(RK_LOG_ENTRIES, 100));
 }
 
+TEST(LogBounds, ASourceStaysOpenForItsLongNextLine) {
+  const std::string values(size_t{5} << 20, 'b');
+  const std::string log = "LOG:  statement: A\n\t" + values + "\n";
+  for (const std::string& wrapped : {with_line_heads(log, "db-1  | "), as_json_array(log, "")}) {
+    EXPECT_TRUE(read_stream(wrapped).briefs() == Briefs{"statement: A\n" + values});
+  }
+}
+
 TEST(LogBounds, AStatementThatEndsMuchLaterKeepsItsDuration) {
   const std::string other = "[2] LOG:  duration: 1.000 ms  statement: " + std::string(4000, 'b') + "\n";
   const size_t others = log::EntryQueue::kMaxQueuedBytes / 4000 + 1;
