@@ -54,6 +54,24 @@ constexpr Kind batch_kind_by_first_byte(char first) {
   }
 }
 
+constexpr void build_prefix_filter(KeywordTable& table) {
+  // Any odd step spreads the letters over the rows.
+  constexpr size_t kOffsetStep = 27;
+  for (size_t code = 0; code < std::size(table.prefix_offsets); ++code) {
+    table.prefix_offsets[code] = static_cast<uint8_t>(code * kOffsetStep);
+    table.prefix_bits[code] = 1 << code % 8;
+  }
+  for (const Spellings& group : kSpellings) {
+    for_each_word(group.separated_by_spaces, [&](std::string_view word) {
+      if (!starts_word(word[0])) return;
+      const size_t row = table.prefix_offsets[word[0] % std::size(table.prefix_offsets)] + word.at(1);
+      const char third = word.size() > 2 ? word[2] : '\0';
+      table.prefix_rows[row % std::size(table.prefix_rows)] |=
+          table.prefix_bits[third % std::size(table.prefix_bits)];
+    });
+  }
+}
+
 struct Keyword {
   std::string_view spelling;
   Kind kind;
@@ -113,6 +131,7 @@ constexpr Keywords kKeywords = [] {
     const size_t found = built.find({&byte, 1});
     table.simple_kinds[code] = found != 0 ? built.entries[found].kind : batch_kind_by_first_byte(byte);
   }
+  build_prefix_filter(table);
   return built;
 }();
 

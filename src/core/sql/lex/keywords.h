@@ -13,7 +13,7 @@
 
 namespace rk::sql {
 
-struct KeywordTable {
+struct alignas(64) KeywordTable {
   static constexpr size_t kHashBits = 11;
   static constexpr size_t kSizeLimit = 64;
   static constexpr size_t kEntries = 256;
@@ -35,8 +35,13 @@ struct KeywordTable {
   // What a TokenBatch records: for each entry, and for other tokens by their first byte.
   uint32_t entry_kinds[kEntries];
   uint32_t kinds_by_first_byte[256];
-  // For the bytes below 64: the kind of a number, a string or a token of one byte that starts with it.
-  Kind simple_kinds[64];
+  // For ASCII: the kind of a name, a number, a string or a token of one byte that starts with it.
+  Kind simple_kinds[128];
+  // A filter that spares most names the lookup. A keyword's first two letters choose a row, and its third, or
+  // 0 if it has none, a bit that is set there.
+  uint8_t prefix_offsets[64];
+  uint8_t prefix_rows[128];
+  uint8_t prefix_bits[64];
   // From kSizeLimit bytes on, a token has the key 0. There is a slot for any size that fits a TokenBatch.
   uint8_t entry_in_slot[(size_t{1} << kHashBits) + 2 * kSizeLimit];
 };

@@ -28,6 +28,7 @@
 #include "core/sql/lex/keywords.h"
 #include "core/sql/lex/token.h"
 #include "core/sql/scan/block_tokens.h"
+#include "core/sql/scan/token_batch.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace rk::sql::HWY_NAMESPACE {
@@ -43,9 +44,12 @@ constexpr size_t kLanes = hn::MaxLanes(Bytes());
 #define RK_HAS_MASKED_LOADS (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3)
 #define RK_HAS_BYTE_PERMUTES (HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3_DL)
 
+#undef RK_INLINE_LAMBDA
+#define RK_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 struct Block {
 #if RK_HAS_BYTE_PERMUTES
-  // The kind of a token that starts at each byte. Only words, brackets and longer operators need a lookup.
+  // The kind of a token that starts at each byte. Only longer operators and some words need a lookup.
   __m512i simple_kinds;
   uint64_t needs_lookup;
 #endif
@@ -64,20 +68,28 @@ HWY_INLINE uint64_t running_parity(uint64_t bits) {
 #endif
 }
 
-// Calls visit(bytes, lane) for each vector of a block. Bytes past `available` count as spaces.
+// Calls visit(bytes, lane) for each vector of the block at `at`. Bytes past the text count as spaces.
 template <class Visit>
-HWY_INLINE void for_each_vector(const char* block, size_t available, Visit visit) {
+HWY_INLINE void for_each_vector(std::string_view text, size_t at, Visit visit) {
   const Bytes d;
-  const auto* source = reinterpret_cast<const uint8_t*>(block);
+  const size_t available = text.size() - at;
+  const auto* source = reinterpret_cast<const uint8_t*>(text.data() + at);
 #if RK_HAS_MASKED_LOADS
   const auto present = hn::FirstN(d, std::min(available, kBlock));
   visit(hn::IfThenElse(present, hn::MaskedLoad(present, d, source), hn::Set(d, ' ')), 0);
 #else
-  alignas(kBlock) uint8_t padded[kBlock];
+  alignas(kBlock) uint8_t padded[2 * kBlock];
   if (available < kBlock) {
-    std::memset(padded, ' ', kBlock);
-    source = static_cast<const uint8_t*>(std::memcpy(padded, block, available));
+    // A copy of fixed size is much the quicker, where the text has that many bytes.
+    std::memset(padded + kBlock, ' ', kBlock);
+    if (text.size() >= kBlock) {
+      std::memcpy(padded, source + available - kBlock, kBlock);
+    } else {
+      std::memcpy(padded + kBlock - available, source, available);
+    }
+    source = padded + kBlock - available;
   }
+#pragma GCC unroll 4
   for (size_t lane = 0; lane < kBlock; lane += kLanes) visit(hn::LoadU(d, source + lane), lane);
 #endif
 }
@@ -98,7 +110,7 @@ HWY_INLINE size_t skip_line_comments(std::string_view text, size_t from, size_t 
   for (size_t at = from; at < limit; at += kBlockStride) {
     uint64_t breaks = 0;
     uint64_t dashes = 0;
-    for_each_vector(text.data() + at, text.size() - at, [&](hn::Vec<Bytes> bytes, size_t lane) HWY_ATTR {
+    for_each_vector(text, at, [&](hn::Vec<Bytes> bytes, size_t lane) RK_INLINE_LAMBDA {
       const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, hn::Set(Bytes(), byte)); };
       breaks |= bits_of(hn::Or(equal('\n'), equal('\r'))) << lane;
       dashes |= bits_of(equal('-')) << lane;
@@ -155,15 +167,29 @@ alignas(kBlock) inline constexpr ByteTables kByteTables = [] {
   return tables;
 }();
 
-// Also stores the block in lower case. Bytes past `available` count as spaces.
-HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
-  const __m512i bytes = _mm512_mask_loadu_epi8(_mm512_set1_epi8(' '),
-                                               _bzhi_u64(UINT64_MAX, std::min(available, kBlock)), block);
+// Both ignore the high bits of an index.
+HWY_INLINE __m512i look_up_in_64(const uint8_t* table, __m512i indexes) {
+  return _mm512_maskz_permutexvar_epi8(UINT64_MAX, indexes, _mm512_loadu_si512(table));
+}
+HWY_INLINE __m512i look_up_in_128(const uint8_t* table, __m512i indexes) {
+  return _mm512_permutex2var_epi8(_mm512_loadu_si512(table), indexes, _mm512_loadu_si512(table + kBlock));
+}
+
+// The bits from which a run goes on for TokenBatch::kLongestText bits, or to the end of the block.
+HWY_INLINE uint64_t may_start_long_run(uint64_t bits) {
+  for (size_t shift = 1; shift < TokenBatch::kLongestText; shift *= 2)
+    bits &= static_cast<int64_t>(bits) >> shift;
+  return bits;
+}
+
+// Also stores the block in lower case. Bytes past the text count as spaces.
+HWY_INLINE void classify(std::string_view text, size_t at, char* lowered, Block& classified) {
+  const __m512i bytes = _mm512_mask_loadu_epi8(
+      _mm512_set1_epi8(' '), _bzhi_u64(UINT64_MAX, std::min(text.size() - at, kBlock)), text.data() + at);
   // Bytes beyond ASCII are letters.
-  const __m512i ascii = _mm512_mask_mov_epi8(bytes, _mm512_movepi8_mask(bytes), _mm512_set1_epi8('a'));
-  const auto look_up = [&](const uint8_t* table) HWY_ATTR {
-    return _mm512_permutex2var_epi8(_mm512_load_si512(table), ascii, _mm512_load_si512(table + kBlock));
-  };
+  const uint64_t beyond_ascii = _mm512_movepi8_mask(bytes);
+  const __m512i ascii = _mm512_mask_mov_epi8(bytes, beyond_ascii, _mm512_set1_epi8('a'));
+  const auto look_up = [&](const uint8_t* table) HWY_ATTR { return look_up_in_128(table, ascii); };
   const auto of_next = [](__m512i values) HWY_ATTR {
     return _mm512_maskz_permutexvar_epi8(UINT64_MAX >> 1, _mm512_load_si512(kByteTables.next_lane), values);
   };
@@ -173,7 +199,8 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
   const auto equal = [&](char byte)
                          HWY_ATTR { return _mm512_cmpeq_epi8_mask(bytes, _mm512_set1_epi8(byte)); };
   static_assert(ByteTables::kUpper == 'a' - 'A');
-  _mm512_storeu_si512(lowered, bytes | (classes & _mm512_set1_epi8(ByteTables::kUpper)));
+  const __m512i lower = bytes | (classes & _mm512_set1_epi8(ByteTables::kUpper));
+  _mm512_storeu_si512(lowered, lower);
 
   ByteClasses is;
   is.space = of_class(ByteTables::kSpace);
@@ -189,18 +216,46 @@ HWY_INLINE void classify(const char* block, size_t available, char* lowered, Blo
   is.hard_pair =
       _mm512_test_epi8_mask(look_up(kByteTables.first_of_pair), of_next(look_up(kByteTables.second_of_pair)));
   classified.is = is;
-  classified.simple_kinds =
-      _mm512_maskz_permutexvar_epi8(UINT64_MAX, bytes, _mm512_loadu_si512(kKeywordTable.simple_kinds));
-  classified.needs_lookup =
-      _mm512_cmpge_epu8_mask(bytes, _mm512_set1_epi8(sizeof KeywordTable::simple_kinds)) |
-      (is.run_goes_on & ~(is.word | is.single_quote));
+
+  const KeywordTable& table = kKeywordTable;
+  classified.simple_kinds = look_up(reinterpret_cast<const uint8_t*>(table.simple_kinds));
+  // KeywordTable's filter of prefixes, at every byte.
+  const __m512i second = of_next(_mm512_maskz_mov_epi8(is.word, lower));
+  const __m512i row = _mm512_add_epi8(look_up_in_64(table.prefix_offsets, lower), second);
+  const uint64_t may_start_keyword = _mm512_test_epi8_mask(look_up_in_128(table.prefix_rows, row),
+                                                           look_up_in_64(table.prefix_bits, of_next(second)));
+  const uint64_t word_start = is.word & ~(is.digit | is.dollar);
+  classified.needs_lookup = ((may_start_keyword | may_start_long_run(is.word)) & word_start) | beyond_ascii |
+                            (is.run_goes_on & ~(is.word | is.single_quote));
 }
 
 #else
 
-HWY_INLINE hn::Mask<Bytes> in_range(hn::Vec<Bytes> bytes, uint8_t first, uint8_t last) {
-  return hn::Lt(hn::Sub(bytes, hn::Set(Bytes(), first)), hn::Set(Bytes(), last - first + 1));
-}
+// Vectors of one byte in every lane. classify() needs more of them than AVX2 has registers, and GCC would
+// build each one anew in three instructions. From a table that it cannot see into, they cost none.
+class Splats {
+ public:
+  Splats() { asm("" : "+r"(table_)); }
+
+  HWY_INLINE hn::Vec<Bytes> of(uint8_t byte) const { return hn::Load(Bytes(), (*table_)[byte].data()); }
+
+  // Moves the range to the lowest signed values, since only those compare in one instruction.
+  HWY_INLINE hn::Mask<Bytes> in_range(hn::Vec<Bytes> bytes, uint8_t first, uint8_t last) const {
+    const hn::RebindToSigned<Bytes> as_signed;
+    const auto moved = hn::BitCast(as_signed, hn::Add(bytes, of(0x80 - first)));
+    return hn::RebindMask(Bytes(), hn::Lt(moved, hn::BitCast(as_signed, of(0x80 + last - first + 1))));
+  }
+
+ private:
+  using Table = std::array<std::array<uint8_t, kLanes>, 256>;
+  alignas(kBlock) static constexpr Table kTable = [] {
+    Table table{};
+    for (size_t byte = 0; byte < table.size(); ++byte) table[byte].fill(byte);
+    return table;
+  }();
+
+  const Table* table_ = &kTable;
+};
 
 HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
 #if HWY_TARGET == HWY_SCALAR
@@ -218,25 +273,28 @@ HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
 #endif
 }
 
-// Also stores the block in lower case. Bytes past `available` count as spaces.
-HWY_INLINE void classify(const char* block, size_t available, char* lowered, Block& classified) {
+// Also stores the block in lower case. Bytes past the text count as spaces.
+HWY_INLINE void classify(std::string_view text, size_t at, char* lowered, Block& classified) {
   const Bytes d;
+  const hn::RebindToSigned<Bytes> as_signed;
+  const Splats splats;
   ByteClasses is{};
   uint64_t colon = 0;
   uint64_t operator_character = 0;
   uint64_t comment_first = 0;
   uint64_t comment_second = 0;
   uint64_t may_join_value = 0;
-  for_each_vector(block, available, [&](hn::Vec<Bytes> bytes, size_t lane) HWY_ATTR {
+  for_each_vector(text, at, [&](hn::Vec<Bytes> bytes, size_t lane) RK_INLINE_LAMBDA {
     const auto bits = [&](hn::Mask<Bytes> mask) HWY_ATTR { return bits_of(mask) << lane; };
-    const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, hn::Set(d, byte)); };
-    const auto upper = in_range(bytes, 'A', 'Z');
-    const auto lower = hn::IfThenElse(upper, hn::Add(bytes, hn::Set(d, 'a' - 'A')), bytes);
+    const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, splats.of(byte)); };
+    const auto upper = splats.in_range(bytes, 'A', 'Z');
+    const auto lower = hn::Or(bytes, hn::And(hn::VecFromMask(d, upper), splats.of(kCaseOffset)));
     hn::StoreU(lower, d, reinterpret_cast<uint8_t*>(lowered) + lane);
-    is.space |= bits(hn::Or(equal(' '), in_range(bytes, '\t', '\r')));
-    is.word |= bits(hn::Or(hn::Or(in_range(lower, 'a', 'z'), equal('_')), hn::Gt(bytes, hn::Set(d, 0x7F))));
+    const auto beyond_ascii = hn::RebindMask(d, hn::Lt(hn::BitCast(as_signed, bytes), hn::Zero(as_signed)));
+    is.space |= bits(hn::Or(equal(' '), splats.in_range(bytes, '\t', '\r')));
+    is.word |= bits(hn::Or(hn::Or(splats.in_range(lower, 'a', 'z'), equal('_')), beyond_ascii));
     is.upper |= bits(upper);
-    is.digit |= bits(in_range(bytes, '0', '9'));
+    is.digit |= bits(splats.in_range(bytes, '0', '9'));
     is.dollar |= bits(equal('$'));
     is.dot |= bits(equal('.'));
     colon |= bits(equal(':'));

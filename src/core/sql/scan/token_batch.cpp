@@ -35,27 +35,39 @@ constexpr size_t kBlocksAhead = 8;
 // All the bits below the lowest of `bits`.
 constexpr uint64_t before_first(uint64_t bits) { return (bits - 1) & ~bits; }
 
-// Writes base plus the place of each of the first `count` bits, and then some
-// entries that mean nothing.
-HWY_INLINE void store_places(uint64_t bits, size_t count, size_t base, uint16_t* places) {
+#if !RK_HAS_BYTE_PERMUTES
+// For each byte, where its bits are: 0b10010 has 1 and 4.
+alignas(16) constexpr auto kPlacesInByte = [] {
+  std::array<std::array<uint16_t, 8>, 256> table{};
+  for (unsigned byte = 0; byte < table.size(); ++byte) {
+    for (unsigned bits = byte, i = 0; bits != 0; bits &= bits - 1) table[byte][i++] = std::countr_zero(bits);
+  }
+  return table;
+}();
+#endif
+
+// Writes base plus the place of each bit, and then some entries that mean nothing.
+HWY_INLINE void store_places(uint64_t bits, size_t base, uint16_t* places) {
 #if RK_HAS_BYTE_PERMUTES
   const Bytes d;
   const hn::Repartition<uint16_t, Bytes> wide;
   const auto packed = hn::Compress(hn::Iota(d, 0), hn::LoadMaskBits(d, reinterpret_cast<uint8_t*>(&bits)));
   hn::StoreU(hn::Add(hn::PromoteTo(wide, hn::LowerHalf(packed)), hn::Set(wide, base)), wide, places);
-  if (count > kBlock / 2) {
+  if (static_cast<size_t>(std::popcount(bits)) > kBlock / 2) {
     const auto upper = hn::UpperHalf(hn::Half<Bytes>(), packed);
     hn::StoreU(hn::Add(hn::PromoteTo(wide, upper), hn::Set(wide, base)), wide, places + kBlock / 2);
   }
 #else
-  const auto store = [&](size_t from, size_t how_many) HWY_ATTR {
-#pragma GCC unroll 16
-    for (size_t i = 0; i < how_many; ++i, bits &= bits - 1) places[from + i] = base + std::countr_zero(bits);
-  };
-  // Few blocks have more tokens than this, so the loop's branch is seldom guessed wrong.
-  constexpr size_t kUsualTokens = 16, kStep = 8;
-  store(0, kUsualTokens);
-  for (size_t done = kUsualTokens; done < count; done += kStep) store(done, kStep);
+  const hn::CappedTag<uint16_t, 8> d;
+  auto bases = hn::Set(d, base);
+#pragma GCC unroll 8
+  for (size_t byte = 0; byte < sizeof bits; ++byte) {
+    const auto eight = static_cast<uint8_t>(bits >> 8 * byte);
+    for (size_t lane = 0; lane < 8; lane += hn::MaxLanes(d))
+      hn::StoreU(hn::Add(hn::LoadU(d, &kPlacesInByte[eight][lane]), bases), d, places + lane);
+    bases = hn::Add(bases, hn::Set(d, 8));
+    places += std::popcount(uint64_t{eight});
+  }
 #endif
 }
 
@@ -68,16 +80,22 @@ struct Lookups {
 static_assert(TokenBatch::kCapacity <= sizeof KeywordTable::entry_in_slot);
 
 // By the size of a token, which is never more than the window. Only the first few are ever in the cache.
-constexpr auto kKeyMasks = [] {
-  std::array<uint64_t, TokenBatch::kCapacity> masks{};
+struct BySize {
+  uint64_t key_masks[TokenBatch::kCapacity];
+  uint16_t reasons[TokenBatch::kCapacity];
+};
+constexpr BySize kBySize = [] {
+  BySize table{};
   for (size_t size = 0; size < KeywordTable::kSizeLimit; ++size)
-    masks[size] = size >= sizeof(uint64_t) ? UINT64_MAX : (uint64_t{1} << (8 * size)) - 1;
-  return masks;
+    table.key_masks[size] = size >= sizeof(uint64_t) ? UINT64_MAX : (uint64_t{1} << (8 * size)) - 1;
+  for (size_t size = TokenBatch::kLongestText + 1; size < TokenBatch::kCapacity; ++size)
+    table.reasons[size] = KeywordTable::kIfLong;
+  return table;
 }();
 
 // Which of KeywordTable's reasons for a closer look apply, by the byte after a token.
 constexpr auto kReasonsByFollowingByte = [] {
-  std::array<uint32_t, 256> reasons{};
+  std::array<uint16_t, 256> reasons{};
   reasons.fill(KeywordTable::kAlways);
   reasons['"'] |= KeywordTable::kIfQuoted;
   return reasons;
@@ -107,17 +125,16 @@ HWY_INLINE void find_kind(TokenBatch& batch, size_t i, const KeywordTable& table
   const size_t end = batch.ends[i];
   uint64_t key;
   std::memcpy(&key, batch.lowered + start, sizeof key);
+  const auto following = static_cast<uint8_t>(batch.lowered[end]);
   uint32_t kind = table.kinds_by_first_byte[key & 0xFF];
-  key &= kKeyMasks[end - start];
+  key &= kBySize.key_masks[end - start];
   const size_t entry = table.entry_in_slot[KeywordTable::slot_of(key, end - start)];
   uint32_t entry_kind = table.entry_kinds[entry];
   asm("" : "+r"(kind), "+r"(entry_kind));  // With both at hand, GCC selects instead of branching.
   kind = table.keys[entry] == key ? entry_kind : kind;
   batch.kinds[i] = static_cast<Kind>(kind);
-  // For a longer token the difference wraps around, which sets all its high bits.
-  const uint32_t if_long = (TokenBatch::kLongestText - (end - start)) >> 32 & KeywordTable::kIfLong;
-  if ((kind & (kReasonsByFollowingByte[static_cast<uint8_t>(batch.lowered[end])] | if_long)) != 0)
-      [[unlikely]] {
+  const uint16_t reasons = kReasonsByFollowingByte[following] | kBySize.reasons[end - start];
+  if ((static_cast<uint16_t>(kind) & reasons) != 0) [[unlikely]] {
     batch.kinds[i] = settle_word(batch, i, batch.kinds[i]);
   }
 }
@@ -163,7 +180,7 @@ HWY_INLINE bool is_sure_border(std::string_view text, size_t trouble) {
 }
 
 HWY_INLINE bool starts_line_comment(std::string_view text, size_t at) {
-  return text.substr(at).starts_with("--");
+  return at + 1 < text.size() && text[at] == '-' && text[at + 1] == '-';
 }
 
 // Takes back the tokens that trouble has spoiled in the block at `at`, which is the last one added. Returns
@@ -198,7 +215,7 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
       Block* block = classified;
       const size_t end = std::min(limit, at + kBlocksAhead * kBlockStride);
       for (size_t ahead = at; ahead < end; ahead += kBlockStride)
-        classify(text.data() + ahead, text.size() - ahead, batch.lowered + ahead, *block++);
+        classify(text, ahead, batch.lowered + ahead, *block++);
       next = classified;
       last = block;
     }
@@ -214,13 +231,13 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
     const size_t starts = std::popcount(found.starts);
     const size_t ends = std::popcount(found.ends);
     assert(std::max(started, ended) + kBlock <= TokenBatch::kCapacity);
-    store_places(found.starts, starts, at, batch.starts + started);
-    store_places(found.ends, ends, at, batch.ends + ended);
+    store_places(found.starts, at, batch.starts + started);
+    store_places(found.ends, at, batch.ends + ended);
 #if RK_HAS_BYTE_PERMUTES
     _mm512_storeu_si512(batch.kinds + started,
                         _mm512_mask_compress_epi8(block.simple_kinds, found.starts, block.simple_kinds));
     const uint64_t to_look_up = _pext_u64(block.needs_lookup, found.starts);
-    store_places(to_look_up, std::popcount(to_look_up), started, lookups.indexes + lookups.count);
+    store_places(to_look_up, started, lookups.indexes + lookups.count);
     lookups.count += std::popcount(to_look_up);
 #endif
     if (const uint64_t reasons = KeptNames::reasons(is, in_name); kept_names.may_end_in_block(reasons)) {
