@@ -1,6 +1,8 @@
 #include "core/sql/lex/keywords.h"
 
 #include <algorithm>
+#include <cassert>
+#include <cstring>
 
 #include "core/sql/lex/keyword_list.h"
 #include "core/sql/lex/lexer.h"
@@ -140,6 +142,16 @@ constexpr Keywords kKeywords = [] {
 constinit const KeywordTable& kKeywordTable = kKeywords.table;
 
 Kind kind_of_word(std::string_view word) { return kKeywords.entries[kKeywords.find(word)].kind; }
+
+Kind kind_of_long_word(std::string_view word) {
+  assert(word.size() > kKeyBytes && word.size() < KeywordTable::kSizeLimit);
+  uint64_t key = 0;
+  std::memcpy(&key, word.data(), sizeof key);
+  size_t entry = kKeywords.table.entry_in_slot[KeywordTable::slot_of(key, word.size())];
+  while (entry != 0 && word != kKeywords.entries[entry].spelling)
+    entry = kKeywords.entries[entry].next_in_slot;
+  return kKeywords.entries[entry].kind;
+}
 
 Kind kind_of_operator(std::string_view text) {
   if (const size_t entry = kKeywords.find(text); entry != 0) return kKeywords.entries[entry].kind;

@@ -51,6 +51,9 @@ extern const KeywordTable& kKeywordTable;
 // Of a word in any letter case. kName unless it is a keyword.
 Kind kind_of_word(std::string_view word);
 
+// The same, sooner, for a word in lower case that is longer than a key.
+Kind kind_of_long_word(std::string_view word);
+
 Kind kind_of_operator(std::string_view text);
 
 // Whether a word is in kColumnWords.

@@ -2,35 +2,15 @@
 #include "core/sql/normalize/normalizer.h"
 
 #include <cassert>
-#include <cstring>
-
-#include "core/hash/polynomial.h"
 
 namespace rk::sql {
 
 using ListType = Lists::Type;
 
-Normalizer::Normalizer(std::string_view text, Interrupt& interrupt)
-    : interrupt_(interrupt),
-      lexer_(text, interrupt),
-      output_(interrupt),
-      lists_(output_, interrupt),
-      speller_(interrupt) {
-  frames_[kRootDepth - 1] = 0;
-  frame() = frame::kAlways | frame::kRoot;
-}
-
 void Normalizer::run_token_by_token() {
   for (Token token = lexer_.next(); token.kind != Kind::kEnd; token = lexer_.next()) handle(token);
   finish();
 }
-
-std::string_view Normalizer::padded_text() {
-  std::memset(output_.room(hash::kBlockBytes), 0, hash::kBlockBytes);
-  return text();
-}
-
-uint64_t Normalizer::fingerprint() { return hash::polynomial_of_padded(padded_text(), interrupt_); }
 
 // Applies the token's step, but never makes a value of it.
 void Normalizer::write(const Token& token) {
@@ -41,6 +21,10 @@ void Normalizer::write(const Token& token) {
   } else {
     output_.write_in_lower_case(token.text);
   }
+  apply(step);
+}
+
+inline void Normalizer::apply(const Step& step) {
   depth_ += step.depth;
   assert(depth_ >= kRootDepth);
   frames_.reserve(depth_ + 1);
@@ -74,7 +58,10 @@ void Normalizer::open(const Token& token) {
     context_ = Context::kOpen;
     lists_.open(ListType::kRows);
   }
-  write(token);
+  const Step& step = step_for(context_, token.kind);
+  output_.write_space_if(step.space);
+  output_.write(token.text[0]);
+  apply(step);
   if (opens_item_list(before, token.kind)) {
     open_list(ListType::kItems);
   } else if (opens_row(before, token.kind)) {
@@ -133,11 +120,6 @@ void Normalizer::end_statement() {
   if (is_at_statement_start()) return;
   output_.write(';');
   context_ = Context::kSemicolon;
-}
-
-void Normalizer::finish() {
-  if (!lists_.empty()) lists_.cut_off(in(frame::kList));
-  if (context_ == Context::kSemicolon) output_.move_to({output_.mark().size - 1, output_.mark().values});
 }
 
 }  // namespace rk::sql

@@ -2,10 +2,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <string_view>
 
 #include "core/base/buffer.h"
 #include "core/base/interrupt.h"
+#include "core/hash/polynomial.h"
 #include "core/sql/lex/lexer.h"
 #include "core/sql/normalize/lists.h"
 #include "core/sql/normalize/output.h"
@@ -22,7 +24,15 @@ struct PlainItems;
 // and allocates nothing for a statement of ordinary size. Call one of the run functions, once.
 class Normalizer {
  public:
-  Normalizer(std::string_view text, Interrupt& interrupt);
+  Normalizer(std::string_view text, Interrupt& interrupt)
+      : interrupt_(interrupt),
+        lexer_(text, interrupt),
+        output_(interrupt),
+        lists_(output_, interrupt),
+        speller_(interrupt) {
+    frames_[kRootDepth - 1] = 0;
+    frame() = frame::kAlways | frame::kRoot;
+  }
 
   // Follows the step table through batches of tokens, and calls handle() only where the table asks for it.
   void run();
@@ -33,10 +43,13 @@ class Normalizer {
   std::string_view text() const { return output_.text(); }
 
   // text(), followed by hash::kBlockBytes zeros.
-  std::string_view padded_text();
+  std::string_view padded_text() {
+    std::memset(output_.room(hash::kBlockBytes), 0, hash::kBlockBytes);
+    return text();
+  }
 
   // The polynomial hash of text().
-  uint64_t fingerprint();
+  uint64_t fingerprint() { return hash::polynomial_of_padded(padded_text(), interrupt_); }
 
  private:
   // normalizer_batches.cpp
@@ -44,6 +57,7 @@ class Normalizer {
   size_t make_room_and_follow_steps(const TokenBatch& batch, size_t index);
   template <bool kHasManyValues>
   size_t follow_steps(const TokenBatch& batch, size_t index);
+  size_t attend(const TokenBatch& batch, size_t index, size_t count);
   size_t handle_in_batch(const TokenBatch& batch, size_t index);
 
   // normalizer_shortcuts.h
@@ -91,13 +105,17 @@ class Normalizer {
     frame() |= command == Command::kDefinition ? frame::kMayHoldSettings : 0;
   }
   void write(const Token& token);
+  void apply(const Step& step);
   void write_value(Kind kind = Kind::kParameter);
   void open(const Token& token);
   void close(const Token& token);
   void close_bracket(char bracket);
   void end_row(bool has_comma);
   void end_statement();
-  void finish();
+  void finish() {
+    if (!lists_.empty()) lists_.cut_off(in(frame::kList));
+    if (context_ == Context::kSemicolon) output_.move_to({output_.mark().size - 1, output_.mark().values});
+  }
 
   Interrupt& interrupt_;
   Lexer lexer_;

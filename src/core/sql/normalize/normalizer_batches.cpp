@@ -31,21 +31,24 @@ void Normalizer::run() {
   finish();
 }
 
-void Normalizer::run_batch(const TokenBatch& batch) {
+inline void Normalizer::run_batch(const TokenBatch& batch) {
+  if (batch.count == 0) return;
+  // finish() does all that a semicolon at the very end would.
+  const size_t count = batch.count - (batch.ends_text & (batch.kinds[batch.count - 1] == Kind::kSemicolon));
   size_t index = is_at_statement_start() ? take_command(batch, 0) : 0;
-  while (index < batch.count) {
-    if (!utility_.is_active()) {
-      if (!in(step_for(context_, batch.kinds[index]).attention)) {
-        index = make_room_and_follow_steps(batch, index);
-        if (index == batch.count) return;
-      }
-      if (const size_t next = take_shortcut(batch, index); next != index) {
-        index = next;
-        continue;
-      }
-    }
-    index = handle_in_batch(batch, index);
+  while (index < count) {
+    if (!utility_.is_active()) index = make_room_and_follow_steps(batch, index);
+    if (index < count) index = attend(batch, index, count);
   }
+}
+
+// Takes tokens for as long as they need attention.
+[[gnu::noinline]] size_t Normalizer::attend(const TokenBatch& batch, size_t index, size_t count) {
+  do {
+    const size_t next = utility_.is_active() ? index : take_shortcut(batch, index);
+    index = next != index ? next : handle_in_batch(batch, index);
+  } while (index < count && (utility_.is_active() || in(step_for(context_, batch.kinds[index]).attention)));
+  return index;
 }
 
 // follow_steps checks no bounds: each token may grow to a parameter, open a bracket, and be copied with the

@@ -112,7 +112,7 @@ HWY_NOINLINE Kind settle_word(TokenBatch& batch, size_t index, Kind likely) {
   const std::string_view word = batch.token(index).text;
   if (word.size() > TokenBatch::kLongestText) return Kind::kUnsure;
   const bool is_whole_key = word.size() <= sizeof(uint64_t);
-  const Kind kind = is_whole_key ? likely : kind_of_word(word);
+  const Kind kind = is_whole_key ? likely : kind_of_long_word(word);
   if (!batch.is_unquoted(index)) return kind;
   if (!is_reserved(kind)) return is_whole_key || is_column_word(word) ? Kind::kQuotedColumnWord : kind;
   include_quotes(batch, index);
