@@ -16,7 +16,7 @@ using enum Kind;
 
 class ArrayFolder {
  public:
-  explicit ArrayFolder(Statement& statement) : s_(statement) {}
+  explicit ArrayFolder(Workspace& work) : work_(work), s_(work.statement) {}
 
   Change run() {
     Indexes starts;
@@ -69,7 +69,7 @@ class ArrayFolder {
     for (; index < end; s_.interrupt().advance()) {
       const Kind kind = s_.kind(index);
       if (is_any(kind, kDoubleColon, kAs)) {
-        const Index type_end = after_type(s_, index + 1);
+        const Index type_end = type_end_at(index + 1);
         if (type_end == index + 1) break;
         index = type_end;
         continue;
@@ -91,11 +91,18 @@ class ArrayFolder {
   Index after_array_casts(Index index) const {
     Index end = index;
     while (s_.kind(index) == kDoubleColon) {
-      const Index type_end = after_type(s_, index + 1);
+      const Index type_end = type_end_at(index + 1);
       if (type_end == index + 1) break;
       index = type_end;
       if (ends_array_type(index)) end = index;
     }
+    return end;
+  }
+
+  Index type_end_at(Index index) const {
+    const Index end = after_type(s_, index);
+    // A later change among its modifiers may yet make it a type.
+    if (end == index) work_.doubt();
     return end;
   }
 
@@ -110,7 +117,7 @@ class ArrayFolder {
     if (s_.kind(value.begin - 1) != kOpen || value.begin < folded_end_ + 2) return false;
     const Index close = s_[value.begin - 1].last;
     if (s_.kind(value.begin - 2) == kCast) {
-      if (s_.kind(value.end) != kAs || after_type(s_, value.end + 1) != close || s_.kind(close) != kClose ||
+      if (s_.kind(value.end) != kAs || type_end_at(value.end + 1) != close || s_.kind(close) != kClose ||
           !ends_array_type(close))
         return false;
       value = {value.begin - 2, close + 1};
@@ -122,6 +129,7 @@ class ArrayFolder {
     return end > close + 1;
   }
 
+  Workspace& work_;
   Statement& s_;
   Index folded_end_ = 0;
   Index obstacle_ = 0;
@@ -129,6 +137,6 @@ class ArrayFolder {
 
 }  // namespace
 
-Change fold_arrays(Workspace& work) { return ArrayFolder(work.statement).run(); }
+Change fold_arrays(Workspace& work) { return ArrayFolder(work).run(); }
 
 }  // namespace rk::sql

@@ -34,11 +34,12 @@ bool starts_literal_type(const Node& node) {
 
 class ValueFolder {
  public:
-  ValueFolder(Statement& statement, Folds folds)
-      : s_(statement),
-        text_end_(statement.source().end()),
-        casts_(folds.has("casts")),
-        membership_(folds.has("membership")) {}
+  explicit ValueFolder(Workspace& work)
+      : work_(work),
+        s_(work.statement),
+        text_end_(work.statement.source().end()),
+        casts_(work.folds.has("casts")),
+        membership_(work.folds.has("membership")) {}
 
   Change run() {
     bool has_cast = false;
@@ -84,14 +85,21 @@ class ValueFolder {
   Index after(Index index, bool (*skip)(Lexer&)) const {
     if (index >= s_.end()) return index;
     Lexer lexer({s_[index].text.begin(), text_end_}, s_.interrupt());
-    if (!skip(lexer)) return index;
+    if (!skip(lexer)) {
+      // Perhaps only for the modifiers of a type, which a later change may make plain: `$1::t(a, $2::int)`.
+      if (lexer.position() > s_[index + 1].text.begin()) work_.doubt();
+      return index;
+    }
     for (; index < s_.end() && s_[index].text.begin() < lexer.position(); ++index) s_.interrupt().advance();
     return index;
   }
 
-  bool is_followed_plainly(Index next) const {
+  // Whether no other cast, type or list can come to hold the value that was just written.
+  bool stands_plainly(Index next) const {
     const Kind before = back(2).kind;
-    return !is_any(before, kOpen, kComma, kClose) && (!can_be_name(before) || before == kBetween) &&
+    const bool is_argument = before == kOpen && back(3).kind == kName;
+    return (is_argument ||
+            (!is_any(before, kOpen, kClose) && (!can_be_name(before) || before == kBetween))) &&
            !is_any(s_.kind(next), kDoubleColon, kParameter);
   }
 
@@ -100,7 +108,7 @@ class ValueFolder {
     written_ -= count;
     for (const Node& node : nodes) s_[written_++] = node;
     read_ = next;
-    change_ = std::max(change_, is_followed_plainly(next) ? Change::kFinal : Change::kMayLeadOn);
+    change_ = std::max(change_, stands_plainly(next) ? Change::kFinal : Change::kMayLeadOn);
     return true;
   }
 
@@ -187,6 +195,7 @@ class ValueFolder {
     return replace(0, {}, std::min(end + 1, s_.end()));
   }
 
+  Workspace& work_;
   Statement& s_;
   const char* text_end_;
   const bool casts_;
@@ -198,6 +207,6 @@ class ValueFolder {
 
 }  // namespace
 
-Change fold_casts_and_membership(Workspace& work) { return ValueFolder(work.statement, work.folds).run(); }
+Change fold_casts_and_membership(Workspace& work) { return ValueFolder(work).run(); }
 
 }  // namespace rk::sql

@@ -134,7 +134,8 @@ Change fold_digits_and_generated(Workspace& work) {
   }
   if (!has_changed) return Change::kNone;
   // Once `c1` and `c2` read alike, a column may be looked up in another CTE.
-  return folds_ids || (work.has_outline() && s.may_have(Kind::kWith)) ? Change::kMayLeadOn : Change::kFinal;
+  return folds_ids || (work.has_outline() && s.may_have(Kind::kWith)) ? Change::kMayLeadOn
+                                                                      : Change::kRespelled;
 }
 
 }  // namespace rk::sql

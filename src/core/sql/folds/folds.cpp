@@ -62,7 +62,7 @@ bool Normalized::take_turns(Folds folds, Interrupt& interrupt) {
     if (change == Change::kNone && !has_new_message) return true;
     if (change == Change::kNone) continue;
     normalize_again(folder.text(), interrupt);
-    is_at_rest = trusts_passes && change == Change::kFinal && text() == folder.text();
+    is_at_rest = trusts_passes && change != Change::kMayLeadOn && text() == folder.text();
     if (is_at_rest && !folds_messages) return true;
   }
   result_ = &plain_;

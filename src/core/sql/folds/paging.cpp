@@ -32,6 +32,7 @@ Change fold_paging(Workspace& work) {
     if (s[index].is("offset")) {
       const Index end = after_offset(s, index);
       s.remove(index, end);
+      if (end == index) work.doubt();
       // Without its OFFSET, a subquery may no longer need its parentheses.
       if (end > index) change = std::max(change, s.kind(end) == kEnd ? Change::kFinal : Change::kMayLeadOn);
     } else if (s.kind(index) == kFetch && index > Statement::kFirst && s[index + 1].is("next")) {

@@ -121,6 +121,7 @@ class ParenthesisFolder {
     } else if (is_part_of_operand(index)) {
       level().is_operand_due = false;
     } else {
+      if (is_any(kind, kAnd, kOr)) work_.doubt();
       expect_operand(kUnknown);
     }
   }

@@ -14,6 +14,7 @@ struct Message;
 // What a pass did. In rising order, so that the greater of two stands for both.
 enum class Change : uint8_t {
   kNone,
+  kRespelled,  // Only names changed. As kFinal, but it holds for malformed text too.
   kFinal,      // Another turn would find nothing more. Saying so saves that turn.
   kMayLeadOn,  // Another fold may apply now: without its cast, `a = $1::int or a = $2` holds a repeat.
 };
