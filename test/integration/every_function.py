@@ -21,6 +21,8 @@ CALLS = [
     "rk_match(t, rk_compile('{x}', true, 'suffix'))",
     "(SELECT count(*) FROM rk_log_statements(t))", "(SELECT count(*) FROM rk_log_entries(t))",
     "(SELECT count(*) FROM rk_log_entries(t, ''))",
+    "rk_containment('SELECT id FROM kiln_9', t)", "rk_containment(t, t, loose => true)",
+    "rk_containment(rk_winnow(t), '{1}'::bigint[])",
     "rk_winnow(t)", "rk_winnow(t, loose => true)", "rk_similarity(t, 'SELECT id FROM kiln_9')",
     "(SELECT sum(length) FROM rk_shared_passages(t, 'SELECT id, heat FROM kiln_9 WHERE'))",
     "(SELECT sum(occurrences) FROM rk_repeats(t, 30))", "rk_longest_repeat(t)",

@@ -42,6 +42,7 @@ enum Pair : uint8_t {
   kJoinedCondition,
   kArmOrBranch,
   kNameAndOpen,
+  kTargetNamedValues,
   kBareOpen,
   kOpenAndQuery,
   kPairCount
@@ -98,6 +99,8 @@ constexpr Roles roles_in(Pair pair, Kind kind) {
       return {true, is_any(kind, kWhen, kSetOperation)};
     case kNameAndOpen:
       return {(can_be_name(kind) && kind != kValues) || is_any(kind, kInto, kVerb), kind == kOpen};
+    case kTargetNamedValues:
+      return {is_any(kind, kInto, kVerb, kAs), kind == kValues};
     case kBareOpen:
       return {!is_any(kind, kName, kQuotedName, kIn, kAny, kValues, kCast), kind == kOpen};
     case kOpenAndQuery:
@@ -141,7 +144,7 @@ Clues find_clues(const Statement& s) {
   const auto has = [pairs](auto... wanted) { return Clues{(pairs & ((1U << wanted) | ...)) != 0}; };
   const Clues has_scope = has(kQueryWord, kTableCommand, kMergeInto) |
                           (has(kAnyTable) & (has(kAnyInto) | Clues{s[Statement::kFirst].is("explain")}));
-  const Clues has_list = has(kAnyComma) & (has(kAnySelectOrSet) | (has(kAnyVerb) & has(kNameAndOpen)));
+  const Clues has_list = has(kAnyComma) & (has(kAnySelectOrSet) | (has(kAnyVerb) & has(kNameAndOpen, kTargetNamedValues)));
   return clue::kAlways | clue::kCastOrList * has(kCastAfterValue, kListOrCastCall, kTypedLiteral) |
          clue::kAlias *
              ((has_scope & has(kNameAfterOperand, kRowsFrom)) | (has(kAnyInto) & has(kNameAfterAs))) |
