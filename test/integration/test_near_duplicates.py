@@ -69,6 +69,15 @@ def test_a_document_that_holds_only_the_commonest_fingerprints_is_found(db, bodi
     assert (len(bodies) + 1, score) in db.rows("SELECT * FROM near_duplicates(%s, %s)", (bodies[0], score))
 
 
+def test_a_longer_document_that_holds_the_whole_sample_is_found(db, bodies):
+    """It is hit by every lookup, and needs each of them to stay a candidate."""
+    sample = " ".join(bodies[::100])
+    longer = sample + " ".join(bodies[50::100])
+    add(db, [longer] * 300)
+    score = db.value("SELECT rk_similarity(%s, %s, loose => true)", (sample, longer))
+    assert db.value("SELECT count(*) FROM near_duplicates(%s, %s)", (sample, score)) == 300
+
+
 def test_boilerplate_makes_no_candidates(db, bodies):
     db.rows("SET track_functions = 'all'; BEGIN")
     assert len(db.rows("SELECT * FROM near_duplicates(%s, 0.5)", (bodies[0],))) == VERSIONS
