@@ -1,4 +1,4 @@
-// The similarity functions by brute force, written from docs/similarity.md and docs/similarity-formats.md.
+// The similarity functions by brute force, written from docs/similarity.md and docs/formats.md.
 #pragma once
 
 #include <algorithm>

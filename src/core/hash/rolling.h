@@ -1,4 +1,4 @@
-// Hashes of a window that slides. docs/similarity-formats.md defines those that are stored.
+// Hashes of a window that slides. docs/formats.md defines those that are stored.
 #pragma once
 
 #include <array>

@@ -1,4 +1,4 @@
-// Winnowed fingerprints, a stored format: docs/similarity-formats.md defines them.
+// Winnowed fingerprints, a stored format: docs/formats.md defines them.
 #pragma once
 
 #include <cstdint>
