@@ -18,7 +18,7 @@ typedef enum rk_log_phase {
 /* "statement", "parse" and so on. NULL for a value that is no phase. */
 RK_API const char* rk_log_phase_name(rk_log_phase phase) RK_NOEXCEPT;
 
-/* Streams: any kind of log, of any size, in pieces. docs/logs.md has the kinds and the bounds. */
+/* Streams: any kind of log, of any size, in pieces. docs/logs.md has the kinds, docs/limits.md the bounds. */
 
 typedef enum rk_log_unit {
   /* One result for each entry: the rows of SQL's rk_log_entries. */
