@@ -52,8 +52,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   }
   // More needles lead to the other filters, and a longer text to more blocks and the automaton.
   const std::string stem = lines.back().substr(0, encoding.is_single_byte() ? 16 : 0);
+  // With a dot in each, the set shares a separator as soon as the input's own needles have one.
+  const char* const ending = data[2] % 16 < 8 ? "" : ".ab";
   for (size_t filler = 0; filler < filler_needles; ++filler)
-    lines.push_back(stem + std::to_string(filler * 7919));
+    lines.push_back(stem + std::to_string(filler * 7919) + ending);
   std::vector<char> text;
   for (size_t copy = 0; copy < repeats && text.size() * lines.size() < 20 * kMaxStretchedText &&
                         text.size() < kMaxStretchedText;

@@ -29,4 +29,15 @@ AnchorTable::AnchorTable(const NeedleList& needles, std::span<const Anchor> anch
   }
 }
 
+double AnchorTable::crowding(Interrupt& interrupt) const {
+  uint64_t pairs = 0;
+  interrupt.in_slices(anchors_.size(), [&](size_t from, size_t to) {
+    for (size_t at = from; at < to; ++at) {
+      const uint64_t size = buckets_[at + 1].first - buckets_[at].first;
+      pairs += size * size;
+    }
+  });
+  return double(pairs) / anchors_.size();
+}
+
 }  // namespace rk::search

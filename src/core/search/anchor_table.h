@@ -32,6 +32,12 @@ class AnchorTable {
 
   size_t anchor_length() const { return length_; }
 
+  // Candidates are a part of these.
+  std::span<const Anchor> anchors() const { return anchors_.span(); }
+
+  // How many anchors the bucket of an average anchor holds.
+  double crowding(Interrupt& interrupt) const;
+
   // Every anchor equal to these bytes, and now and then some others.
   std::span<const Anchor> candidates(const char* bytes) const {
     const uint64_t hash = hash_window(bytes, length_);

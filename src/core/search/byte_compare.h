@@ -9,7 +9,7 @@
 namespace rk::search {
 
 template <class Word>
-Word load(const char* bytes) {
+Word load(const void* bytes) {
   Word word;
   std::memcpy(&word, bytes, sizeof word);
   return word;

@@ -42,4 +42,10 @@ double ByteStatistics::frequency(uint8_t byte) const {
   return (kUsualFrequencies[byte] + counts_[byte] / (sampled_ + 1.0)) / 2;
 }
 
+double ByteStatistics::alphabet_frequency() const {
+  double sum = 0;
+  for (unsigned byte = 0; byte < 256; ++byte) sum += counts_[byte] > 0 ? frequency(byte) : 0;
+  return sum;
+}
+
 }  // namespace rk::search

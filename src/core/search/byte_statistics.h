@@ -37,6 +37,9 @@ class ByteStatistics {
   // The share of the text that a byte makes up.
   double frequency(uint8_t byte) const;
 
+  // The share that all the bytes of the needles make up.
+  double alphabet_frequency() const;
+
  private:
   std::array<uint16_t, 256> counts_{};
   size_t sampled_ = 0;

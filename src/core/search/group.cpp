@@ -5,6 +5,9 @@ namespace rk::search {
 // A wrong guess costs far more with nibbles than with windows.
 constexpr double kDistrust = 3;
 
+// All the words of a dictionary stay below this.
+constexpr double kMaxCrowding = 128;
+
 Group::Group(const NeedleList& needles, const GroupPlan& plan, const AnchorChooser& chooser,
              const ByteStatistics& statistics, Interrupt& interrupt) {
   Buffer<Anchor, 32> anchors;
@@ -17,7 +20,10 @@ Group::Group(const NeedleList& needles, const GroupPlan& plan, const AnchorChoos
     length = wanted_length;
     max_anchor_offset_ = 0;
     for (Anchor& anchor : anchors) {
-      anchor.offset = chooser.choose(needles[anchor.needle], length, interrupt);
+      const std::string_view needle = needles[anchor.needle];
+      const std::string_view range =
+          plan.filter == FilterKind::kRuns ? RunFilter::anchor_range(needle, length, plan.separator) : needle;
+      anchor.offset = range.data() - needle.data() + chooser.choose(range, length, interrupt);
       max_anchor_offset_ = std::max<size_t>(max_anchor_offset_, anchor.offset);
       interrupt.advance();
     }
@@ -39,11 +45,17 @@ Group::Group(const NeedleList& needles, const GroupPlan& plan, const AnchorChoos
   } else if (plan.filter == FilterKind::kPairs) {
     choose_anchors(plan.anchor_length);
     filter_.emplace<PairFilter>(needles, anchors.span(), length, interrupt);
+  } else if (plan.filter == FilterKind::kRuns) {
+    choose_anchors(plan.anchor_length);
   } else if (!nibbles_beat_plan()) {
     choose_anchors(plan.anchor_length);
     filter_.emplace<WindowFilter>(needles, anchors.span(), length, plan.stride, interrupt);
   }
   table_ = AnchorTable(needles, anchors.span(), length, interrupt);
+  if (plan.filter == FilterKind::kRuns) {
+    filter_.emplace<RunFilter>(needles, table_, plan.separator, interrupt);
+    is_crowded_ = table_.crowding(interrupt) > kMaxCrowding;
+  }
 }
 
 }  // namespace rk::search

@@ -8,6 +8,7 @@
 #include "core/search/nibble_filter.h"
 #include "core/search/pair_filter.h"
 #include "core/search/plan.h"
+#include "core/search/run_filter.h"
 #include "core/search/window_filter.h"
 
 namespace rk::search {
@@ -38,6 +39,9 @@ class Group {
     return size >= table_.anchor_length() && scan_positions(verifier, 0, size - table_.anchor_length() + 1);
   }
 
+  // Whether a RunFilter's short anchors fail to tell the needles apart, as with user1 to user99999.
+  bool is_crowded() const { return is_crowded_; }
+
   size_t memory() const {
     return table_.memory() + std::visit([](const auto& filter) { return filter.memory(); }, filter_);
   }
@@ -49,7 +53,8 @@ class Group {
 
   AnchorTable table_;
   size_t max_anchor_offset_ = 0;
-  std::variant<NibbleFilter, ByteFilter, PairFilter, WindowFilter> filter_;
+  bool is_crowded_ = false;
+  std::variant<NibbleFilter, ByteFilter, PairFilter, RunFilter, WindowFilter> filter_;
 };
 
 }  // namespace rk::search

@@ -8,7 +8,6 @@ namespace {
 
 constexpr size_t kLargeBlockBytes = size_t{1} << 20;
 
-constexpr uint8_t kMaxGateCommonness = 2;
 constexpr double kMinGatedCost = 0.5;  // Cycles a byte.
 
 }  // namespace
@@ -23,9 +22,16 @@ NeedleSet::NeedleSet(std::span<const std::string_view> needles, std::span<const 
       credit_(needles_.total_bytes() * kWorkPerNeedleByte) {
   const AnchorChooser chooser(needles_, interrupt);
   const ByteStatistics statistics(needles_);
-  const Plan plans = plan_groups(needles_, statistics, interrupt);
-  groups_.reserve(plans.size());
-  for (const GroupPlan& plan : plans) groups_.emplace_back(needles_, plan, chooser, statistics, interrupt);
+  Plan plans;
+  // Crowding shows only once the anchors are chosen. Then the separator is given up, and next the RunFilter.
+  RunOptions runs{.are_allowed = true, .separator = RunFilter::shared_separator(needles_, interrupt)};
+  do {
+    plans = plan_groups(needles_, statistics, runs, interrupt);
+    groups_.clear();
+    groups_.reserve(plans.size());
+    for (const GroupPlan& plan : plans) groups_.emplace_back(needles_, plan, chooser, statistics, interrupt);
+    runs = {.are_allowed = runs.separator != RunFilter::kNoSeparator, .separator = RunFilter::kNoSeparator};
+  } while (std::ranges::any_of(groups_, &Group::is_crowded));
   if (plans.size() > 1) add_gate(plans, interrupt);
 }
 

@@ -76,13 +76,16 @@ class NeedleSet {
 
   enum class Outcome : uint8_t { kScanned, kFound, kTooCostly };
 
-  // A short cut for one group and one block, where the loops of the general case can take as long as the
+  // A short cut for one block and no gate, where the loops of the general case can take as long as the
   // scan. Anything else is too costly for it.
   Outcome filter_row(std::string_view text, Hits* hits, Interrupt& interrupt) const {
-    if (groups_.size() != 1 || text.size() > kMinBlockBytes) return Outcome::kTooCostly;
+    if (gate_ != nullptr || text.size() > kMinBlockBytes) return Outcome::kTooCostly;
     Verifier verifier(needles_, text, 0, text.size(), hits, text.size() * kWorkPerTextByte, interrupt);
-    if (!groups_[0].scan_whole(verifier)) return Outcome::kScanned;
-    return verifier.is_over_budget() ? Outcome::kTooCostly : Outcome::kFound;
+    for (const Group& group : groups_) {
+      if (group.scan_whole(verifier))
+        return verifier.is_over_budget() ? Outcome::kTooCostly : Outcome::kFound;
+    }
+    return Outcome::kScanned;
   }
 
   void fill_block(std::string_view text, Block& block, Interrupt& interrupt) const;

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 
 #include "core/search/nibble_filter.h"
 #include "core/search/pair_filter.h"
+#include "core/search/run_filter.h"
 #include "core/search/window_bits.h"
 
 namespace rk::search {
@@ -16,6 +18,8 @@ constexpr double kPassCost = 0.15;
 constexpr double kBytePairCost = 0.03;
 constexpr double kShuffleCost = 0.025;
 constexpr double kPairLookupCost = 0.035;
+constexpr double kChunkCost = 0.17;
+constexpr double kRunProbeCost = 2.2;
 constexpr double kNarrowProbeCost = 1.5;
 constexpr double kWideProbeCost = 2;
 constexpr double kFarProbeCost = 1.5;  // More, for a filter too large to stay cached while rows stream by.
@@ -28,6 +32,9 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 // Longer needles count as this long.
 constexpr size_t kLengths = kMaxAnchorBytes;
 
+// Longer needles allow strides that skip as much of any text.
+constexpr size_t kMaxShortestForRuns = 12;
+
 // A plan for a group, and what it costs with verification.
 struct Choice {
   GroupPlan plan;
@@ -36,16 +43,27 @@ struct Choice {
 
 class CostModel {
  public:
-  explicit CostModel(double agreement) {
-    equal_[0] = 1;
-    for (size_t length = 1; length <= kLengths; ++length) equal_[length] = equal_[length - 1] * agreement;
+  CostModel(const ByteStatistics& statistics, RunOptions runs) : runs_(runs) {
+    // A text that is searched for so few different bytes, such as DNA, has no others.
+    constexpr double kTinyAlphabetAgreement = 0.25;
+    const double agreement = statistics.agreement();
+    const double in_alphabet = agreement > kTinyAlphabetAgreement ? 1 : statistics.alphabet_frequency();
+    equal_[0] = in_runs_[0] = 1;
+    for (size_t length = 1; length <= kLengths; ++length) {
+      equal_[length] = equal_[length - 1] * agreement;
+      in_runs_[length] = in_runs_[length - 1] * in_alphabet;
+    }
   }
 
   Choice best_filter(size_t needles, size_t shortest, size_t beyond) const {
     Choice best{{}, kNever};
     const auto consider = [&](FilterKind filter, size_t anchor_length, size_t stride, double filter_cost) {
-      const double cost = kPassCost + filter_cost + needles * equal_[anchor_length] * kComparisonCost;
-      if (cost < best.cost) best = {{shortest, beyond, filter, anchor_length, stride, filter_cost}, cost};
+      // The lanes of a RunFilter spare most comparisons, and its own cost counts the others.
+      const double comparisons = filter == FilterKind::kRuns ? 0 : needles * equal_[anchor_length];
+      const double cost = kPassCost + filter_cost + comparisons * kComparisonCost;
+      if (cost < best.cost)
+        best = {{shortest, beyond, filter, anchor_length, stride, separator(anchor_length), filter_cost},
+                cost};
     };
     if (needles == 1) {
       // The rarest bytes of an anchor agree less often than its others.
@@ -64,6 +82,11 @@ class CostModel {
                  length * kPairLookupCost + pair_pass_rate(needles, length) * (kSurpriseCost + kLookupCost));
       }
     }
+    if (runs_.are_allowed && shortest >= RunFilter::kMinLength && shortest <= kMaxShortestForRuns &&
+        kPassCost + kChunkCost < best.cost) {
+      const size_t length = std::min(shortest, RunFilter::kMaxLength);
+      consider(FilterKind::kRuns, length, 0, run_cost(needles, length));
+    }
     for (size_t stride = std::min(shortest, WindowFilter::kMaxStride);
          stride > 0 && kPassCost + kNarrowProbeCost / stride < best.cost; --stride) {
       const size_t widest = shortest - stride + 1;
@@ -76,6 +99,23 @@ class CostModel {
   }
 
  private:
+  // Where runs are rare anyway, looking for the separator costs more than it saves.
+  char separator(size_t length) const {
+    constexpr double kRareRuns = 0.08;
+    return in_runs_[length] > kRareRuns ? runs_.separator : RunFilter::kNoSeparator;
+  }
+
+  double run_cost(size_t needles, size_t length) const {
+    constexpr double kNearSeparator = 0.5;
+    const double hashed =
+        in_runs_[length] * (separator(length) != RunFilter::kNoSeparator ? kNearSeparator : 1);
+    // The needles that share a word fill its lanes.
+    const double sharing = needles * equal_[length];
+    const double allowed = 1 - std::pow(7.0 / 8, sharing);
+    const double pass_rate = std::pow(allowed, RunFilter::reach(length) - length);
+    return kChunkCost + hashed * (kRunProbeCost + pass_rate * (kSurpriseCost + sharing));
+  }
+
   double nibble_pass_rate(size_t needles, size_t length) const {
     constexpr double kNibbleAgreement = 0.085;
     const bool is_exact = NibbleFilter::uses_high_nibbles(length) && needles < 2 * NibbleFilter::kBuckets;
@@ -108,10 +148,25 @@ class CostModel {
     return std::min(1.0, windows * equal_[window] + by_chance);
   }
 
-  // The chance that so many bytes in a row agree.
+  RunOptions runs_;
+  // The chance that so many bytes in a row agree, and that they are all in the needles' alphabet.
   std::array<double, kLengths + 1> equal_;
+  std::array<double, kLengths + 1> in_runs_;
   bool has_pair_filter_ = PairFilter::is_available();
 };
+
+// Every needle shorter than this has a rare byte, so a gate can skip a group that holds no others.
+size_t shortest_without_rare_byte(const NeedleList& needles, Interrupt& interrupt) {
+  const auto is_rare = [](uint8_t byte) { return kCommonness[byte] <= kMaxGateCommonness; };
+  size_t shortest = kLengths;
+  for (uint32_t index = 0; index < needles.size(); ++index) {
+    const std::string_view needle = needles[index];
+    if (!needle.empty() && needle.size() < shortest && std::ranges::none_of(needle, is_rare))
+      shortest = needle.size();
+    interrupt.advance();
+  }
+  return shortest;
+}
 
 }  // namespace
 
@@ -126,12 +181,16 @@ double window_cost(size_t needles, size_t window, size_t stride, double pass_rat
   return (probe + pass_rate * (kSurpriseCost + kLookupCost * stride)) / stride;
 }
 
-Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, Interrupt& interrupt) {
+Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, RunOptions runs,
+                 Interrupt& interrupt) {
   std::array<size_t, kLengths + 1> counts{};
   interrupt.in_slices(needles.size(), [&](size_t from, size_t to) {
     for (size_t index = from; index < to; ++index) ++counts[std::min(needles[index].size(), kLengths)];
   });
-  const CostModel model(statistics.agreement());
+  const CostModel model(statistics, runs);
+  // Needles of one or two bytes are slow enough to earn a gate. No group then mixes gated needles with
+  // others.
+  const size_t ungated = counts[1] + counts[2] > 0 ? shortest_without_rare_byte(needles, interrupt) : 0;
 
   // The cheapest way to cover the needles from each length up: its first group, and its whole cost.
   std::array<Choice, kLengths + 2> covers{};
@@ -142,6 +201,7 @@ Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, In
     cover.cost = kNever;
     size_t members = 0;
     for (size_t longest = shortest; longest <= kLengths; ++longest) {
+      if (shortest < RunFilter::kMinLength && longest == ungated && longest > shortest) break;
       if (counts[longest] == 0) continue;
       members += counts[longest];
       const Choice& rest = covers[longest + 1];

@@ -10,7 +10,10 @@
 
 namespace rk::search {
 
-enum class FilterKind : uint8_t { kBytes, kNibbles, kPairs, kWindows };
+// A byte of at most this commonness is rare enough for the gate of a NeedleSet.
+inline constexpr uint8_t kMaxGateCommonness = 2;
+
+enum class FilterKind : uint8_t { kBytes, kNibbles, kPairs, kRuns, kWindows };
 
 struct GroupPlan {
   // The group holds the needles of at least `shortest` bytes that are shorter than `beyond`.
@@ -18,7 +21,8 @@ struct GroupPlan {
   size_t beyond;
   FilterKind filter;
   size_t anchor_length;
-  size_t stride;  // For kWindows.
+  size_t stride;   // For kWindows.
+  char separator;  // For kRuns.
   double filter_cost;
 
   bool holds(size_t needle_length) const { return needle_length >= shortest && needle_length < beyond; }
@@ -26,8 +30,15 @@ struct GroupPlan {
 
 using Plan = Buffer<GroupPlan, 4>;
 
+// Whether a plan may use a RunFilter, and with which separator.
+struct RunOptions {
+  bool are_allowed;
+  char separator;
+};
+
 // In order of length.
-Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, Interrupt& interrupt);
+Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, RunOptions runs,
+                 Interrupt& interrupt);
 
 // Cycles for each byte of text, when this share of a filter's look-ups passes.
 double nibble_cost(size_t length, double pass_rate);

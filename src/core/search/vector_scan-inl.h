@@ -96,6 +96,15 @@ HWY_INLINE bool any_passes(D d, const Test test, const uint8_t* text, size_t bas
   for (size_t vector = 1; vector < kVectors; ++vector) {
     any = hn::Or(any, roughly_passing(d, test, text + std::min(base + vector * hn::Lanes(d), last)));
   }
+  if constexpr (HasRoughTest<Test>) {
+    // Some texts pass the rough test all the time, and leaving the scan's loop costs more than this.
+    if (HWY_LIKELY(hn::AllFalse(d, any))) return false;
+    any = test.passing(d, text + std::min(base, last));
+#pragma GCC unroll 8
+    for (size_t vector = 1; vector < kVectors; ++vector) {
+      any = hn::Or(any, test.passing(d, text + std::min(base + vector * hn::Lanes(d), last)));
+    }
+  }
   return !hn::AllFalse(d, any);
 }
 

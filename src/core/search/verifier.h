@@ -35,11 +35,19 @@ class Verifier {
     return !candidates.empty() && stops_at(candidates, position);
   }
 
+  // The same for some of those anchors, which the filter has picked.
+  bool stops_at(std::span<const Anchor> candidates, size_t position);
+
+  // Counts the filter's work in picking them.
+  void add_work(size_t work) {
+    work_ += work;
+    interrupt_.advance(work);
+  }
+
   size_t work() const { return work_; }
   bool is_over_budget() const { return work_ > budget_; }
 
  private:
-  bool stops_at(std::span<const Anchor> candidates, size_t position);
   bool occurs(std::string_view needle, const char* text);
 
   const NeedleList& needles_;

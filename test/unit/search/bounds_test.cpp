@@ -61,6 +61,22 @@ TEST(SearchWorstCase, OrdinaryTextBuildsNoAutomaton) {
   EXPECT_FALSE(set.has_automaton());
 }
 
+// A few short needles would give all the others one short anchor, and each row would then walk through them.
+TEST(SearchWorstCase, NumberedNamesAreToldApart) {
+  for (const auto& [before, after] : {std::pair("user", ""), {"www.", ".example.org"}, {"x.yz-", ""}}) {
+    std::vector<std::string> names;
+    for (size_t number = 1; number < 30000; ++number)
+      names.push_back(before + std::to_string(number) + after);
+    Interrupt never;
+    const NeedleSet set(Needles(names.begin(), names.end()), {}, kBytes, never);
+    PollCounter counter;
+    const std::string text = repeated(std::string(80, ' ') + before + "29999" + after, 1000);
+    EXPECT_EQ(matching(set, text, counter.interrupt).back(), names.size() - 1) << before;
+    EXPECT_LE(counter.polls, 10U) << before;
+    EXPECT_FALSE(set.has_automaton()) << before;
+  }
+}
+
 TEST(SearchWorstCase, WorkIsLinearWhenEveryPieceOfANeedleIsInTheText) {
   const auto work_at = [](size_t scale) {
     const std::string needle(2000 * scale, 'a');

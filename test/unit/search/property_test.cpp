@@ -173,6 +173,65 @@ TEST(SearchProperty, ShortNeedlesBehindTheirGate) {
   }
 }
 
+// The plan would choose it for only some of these sets.
+TEST(SearchProperty, RunFilterAlone) {
+  const Alphabet alphabets[] = {letters("ab"), letters("abcdefghijklmnopqrstuvwxyz"), letters("0123456789."),
+                                letters(std::string_view("\0\1a@\x80\xFF", 6))};
+  testing::GuardedText guarded(1 << 12);
+  for_each_vector_target([&](const char* target) {
+    for (unsigned seed = 0; seed < 120; ++seed) {
+      Generator generator(seed, alphabets[seed % 4]);
+      const size_t length = RunFilter::kMinLength + seed % 5;
+      auto strings = generator.strings(generator.between(1, 60), length, length + seed / 40 * 9);
+      if (seed % 3 == 0) {
+        for (std::string& needle : strings) needle[generator.between(0, needle.size() - 1)] = '.';
+      }
+      Interrupt never;
+      const NeedleList needles(Needles(strings.begin(), strings.end()), {}, never);
+      const char separator = RunFilter::shared_separator(needles, never);
+      ASSERT_TRUE(seed % 3 != 0 || separator != RunFilter::kNoSeparator);
+      const Group group(needles, {length, SIZE_MAX, FilterKind::kRuns, length, 0, separator, 0},
+                        AnchorChooser(needles, never), ByteStatistics(needles), never);
+      for (size_t trial = 0; trial < 30; ++trial) {
+        std::string made = generator.text_with(strings, trial % 7, trial % 2 ? 8 : 70);
+        if (trial % 5 == 0 && !made.empty()) made[generator.between(0, made.size() - 1)] = ' ';
+        const std::string_view text = trial % 3 ? guarded.at_end(made) : guarded.at_start(made);
+        const size_t from = trial % 4 ? 0 : generator.between(0, text.size());
+        const size_t to = trial % 4 ? text.size() : generator.between(from, text.size());
+        Hits hits;
+        Verifier verifier(needles, text, from, to, &hits, SIZE_MAX, never);
+        group.scan(verifier, from, to, never);
+        testing::Occurrences found, expected;
+        for (const Hit hit : hits) found.emplace_back(hit.start, hit.needle);
+        std::ranges::sort(found);
+        for (size_t start = from; start < to; ++start) {
+          for (uint32_t index = 0; index < needles.size(); ++index) {
+            if (!needles[index].empty() && text.substr(start).starts_with(needles[index]))
+              expected.emplace_back(start, index);
+          }
+        }
+        ASSERT_EQ(found, expected) << target << ", seed " << seed << ", trial " << trial;
+      }
+    }
+  });
+}
+
+TEST(SearchProperty, HostNames) {
+  testing::GuardedText guarded(1 << 12);
+  for_each_vector_target([&](const char* target) {
+    Generator generator(1, letters("abcdefghijklmnopqrstuvwxyz-"));
+    auto strings = generator.strings(2000, 1, 20);
+    for (std::string& name : strings) name += "." + generator.string(generator.between(2, 4));
+    const Needles needles(strings.begin(), strings.end());
+    Interrupt never;
+    const NeedleSet set(needles, {}, kBytes, never);
+    for (size_t trial = 0; trial < 20; ++trial) {
+      const std::string text = generator.text_with(strings, trial % 4, 50);
+      ASSERT_EQ(first_disagreement(set, needles, guarded.at_end(text)), "") << target << ", trial " << trial;
+    }
+  });
+}
+
 TEST(SearchProperty, AutomatonAlone) {
   for (unsigned seed = 0; seed < 300; ++seed) {
     Generator generator(seed, letters(seed % 2 ? "ab" : "abc\xff"));
