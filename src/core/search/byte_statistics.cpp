@@ -43,6 +43,10 @@ double ByteStatistics::frequency(uint8_t byte) const {
 }
 
 double ByteStatistics::alphabet_frequency() const {
+  // The alphabet of phrases leaves out little of a text but its punctuation.
+  constexpr double kSpacesInPhrases = 0.03;
+  constexpr double kPhraseAlphabet = 0.95;
+  if (counts_[' '] > kSpacesInPhrases * sampled_) return kPhraseAlphabet;
   double sum = 0;
   for (unsigned byte = 0; byte < 256; ++byte) sum += counts_[byte] > 0 ? frequency(byte) : 0;
   return sum;

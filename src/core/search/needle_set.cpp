@@ -8,6 +8,7 @@ namespace {
 
 constexpr size_t kLargeBlockBytes = size_t{1} << 20;
 
+constexpr uint8_t kMaxGateCommonness = 2;
 constexpr double kMinGatedCost = 0.5;  // Cycles a byte.
 
 }  // namespace

@@ -19,6 +19,7 @@ constexpr double kBytePairCost = 0.03;
 constexpr double kShuffleCost = 0.025;
 constexpr double kPairLookupCost = 0.035;
 constexpr double kChunkCost = 0.17;
+constexpr double kHeadsCost = 0.12;
 constexpr double kRunProbeCost = 2.2;
 constexpr double kNarrowProbeCost = 1.5;
 constexpr double kWideProbeCost = 2;
@@ -31,9 +32,6 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 
 // Longer needles count as this long.
 constexpr size_t kLengths = kMaxAnchorBytes;
-
-// Longer needles allow strides that skip as much of any text.
-constexpr size_t kMaxShortestForRuns = 12;
 
 // A plan for a group, and what it costs with verification.
 struct Choice {
@@ -82,8 +80,7 @@ class CostModel {
                  length * kPairLookupCost + pair_pass_rate(needles, length) * (kSurpriseCost + kLookupCost));
       }
     }
-    if (runs_.are_allowed && shortest >= RunFilter::kMinLength && shortest <= kMaxShortestForRuns &&
-        kPassCost + kChunkCost < best.cost) {
+    if (suits_runs(needles, shortest) && kPassCost + kChunkCost < best.cost) {
       const size_t length = std::min(shortest, RunFilter::kMaxLength);
       consider(FilterKind::kRuns, length, 0, run_cost(needles, length));
     }
@@ -99,6 +96,14 @@ class CostModel {
   }
 
  private:
+  // Long needles allow strides, which skip as much of any text. Runs of digits, say, skip nothing in a text
+  // of numbers. A separator breaks up such texts, and the windows of a large list are too many for the cache.
+  bool suits_runs(size_t needles, size_t shortest) const {
+    constexpr size_t kLargeList = 20'000;
+    const size_t max_shortest = runs_.separator != RunFilter::kNoSeparator || needles >= kLargeList ? 12 : 8;
+    return runs_.are_allowed && shortest >= RunFilter::kMinLength && shortest <= max_shortest;
+  }
+
   // Where runs are rare anyway, looking for the separator costs more than it saves.
   char separator(size_t length) const {
     constexpr double kRareRuns = 0.08;
@@ -107,13 +112,21 @@ class CostModel {
 
   double run_cost(size_t needles, size_t length) const {
     constexpr double kNearSeparator = 0.5;
+    // A list this small has few short needles, so their heads spare the short runs. A PairFilter would
+    // depend less on the text, so it gets the benefit of the doubt.
+    constexpr size_t kNeedlesWithFewHeads = 100;
+    constexpr size_t kTypicalLongRun = 7;
+    const bool has_separator = separator(length) != RunFilter::kNoSeparator;
+    const bool has_heads = !has_pair_filter_ && !has_separator &&
+                           length <= RunFilter::Heads::kMaxAnchorLength && needles <= kNeedlesWithFewHeads;
     const double hashed =
-        in_runs_[length] * (separator(length) != RunFilter::kNoSeparator ? kNearSeparator : 1);
+        in_runs_[has_heads ? kTypicalLongRun : length] * (has_separator ? kNearSeparator : 1);
     // The needles that share a word fill its lanes.
     const double sharing = needles * equal_[length];
     const double allowed = 1 - std::pow(7.0 / 8, sharing);
     const double pass_rate = std::pow(allowed, RunFilter::reach(length) - length);
-    return kChunkCost + hashed * (kRunProbeCost + pass_rate * (kSurpriseCost + sharing));
+    return kChunkCost + (has_heads ? kHeadsCost : 0) +
+           hashed * (kRunProbeCost + pass_rate * (kSurpriseCost + sharing));
   }
 
   double nibble_pass_rate(size_t needles, size_t length) const {
@@ -155,9 +168,9 @@ class CostModel {
   bool has_pair_filter_ = PairFilter::is_available();
 };
 
-// Every needle shorter than this has a rare byte, so a gate can skip a group that holds no others.
+// Every needle shorter than this has a very rare byte, so a gate can skip a group that holds no others.
 size_t shortest_without_rare_byte(const NeedleList& needles, Interrupt& interrupt) {
-  const auto is_rare = [](uint8_t byte) { return kCommonness[byte] <= kMaxGateCommonness; };
+  const auto is_rare = [](uint8_t byte) { return kCommonness[byte] <= 1; };
   size_t shortest = kLengths;
   for (uint32_t index = 0; index < needles.size(); ++index) {
     const std::string_view needle = needles[index];

@@ -10,9 +10,6 @@
 
 namespace rk::search {
 
-// A byte of at most this commonness is rare enough for the gate of a NeedleSet.
-inline constexpr uint8_t kMaxGateCommonness = 2;
-
 enum class FilterKind : uint8_t { kBytes, kNibbles, kPairs, kRuns, kWindows };
 
 struct GroupPlan {

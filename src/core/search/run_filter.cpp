@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <string_view>
+#include <utility>
 
 #include "core/base/vector_config.h"
 
@@ -14,6 +15,8 @@
 HWY_BEFORE_NAMESPACE();
 namespace rk::search::HWY_NAMESPACE {
 namespace {
+
+using Condition = RunFilter::Condition;
 
 constexpr size_t kChunkBytes = 64;
 constexpr size_t kPaddingBytes = 16;
@@ -100,11 +103,34 @@ HWY_INLINE uint64_t run_starts(uint64_t bits) {
   }
 }
 
-// The positions of a chunk where an anchor may start.
-template <size_t kLength, bool kSeparated>
-HWY_INLINE uint64_t anchor_starts(Masks masks) {
-  const uint64_t starts = run_starts<kLength>(masks.alphabet);
-  if constexpr (!kSeparated) return starts;
+// A bit for each position of the chunk at `base` where a short needle may start.
+HWY_INLINE uint64_t head_starts(const RunFilter::Heads& heads, const uint8_t* text, size_t size,
+                                size_t base) {
+  using D = hn::ScalableTag<uint8_t>;
+  constexpr size_t kReadBytes = kChunkBytes + RunFilter::Heads::kBytes - 1;
+  uint64_t starts = 0;
+  if constexpr (hn::MaxLanes(D()) < 16) {
+    return ~starts;
+  } else {
+    if (size < kReadBytes) return ~starts;
+    const D d;
+    const size_t loaded = std::min(base, size - kReadBytes);
+#pragma GCC unroll 4
+    for (size_t at = 0; at < kChunkBytes; at += hn::MaxLanes(d)) {
+      auto buckets = hn::Set(d, UINT8_MAX);
+#pragma GCC unroll 4
+      for (size_t byte = 0; byte < RunFilter::Heads::kBytes; ++byte) {
+        buckets &= hn::TableLookupBytes(hn::LoadDup128(d, heads.buckets[byte].data()),
+                                        hn::LoadU(d, text + loaded + at + byte) & hn::Set(d, 15));
+      }
+      starts |= bits_of(d, hn::Eq(buckets, hn::Zero(d))) << at;
+    }
+    return ~starts >> (base - loaded);
+  }
+}
+
+// The positions of a chunk that have a separator within reach.
+HWY_INLINE uint64_t near_separators(Masks masks) {
   // Spreads each separator back through its run, in doubling steps.
   uint64_t near = masks.separators;
   uint64_t runs = masks.alphabet;
@@ -113,10 +139,10 @@ HWY_INLINE uint64_t anchor_starts(Masks masks) {
     near |= runs & near >> step;
     runs &= runs >> step;
   }
-  return starts & near;
+  return near;
 }
 
-template <size_t kLength, bool kSeparated>
+template <size_t kLength, Condition kCondition>
 bool scan_runs(const RunFilter& filter, const AnchorTable& table, Verifier& verifier, size_t from,
                size_t to) {
   constexpr size_t kFirstLane = RunFilter::first_lane(kLength);
@@ -142,16 +168,23 @@ bool scan_runs(const RunFilter& filter, const AnchorTable& table, Verifier& veri
     }
     return false;
   };
+  const auto anchor_starts = [&](size_t base, Masks masks) HWY_ATTR {
+    uint64_t starts = run_starts<kLength>(masks.alphabet);
+    if constexpr (kCondition == Condition::kSeparator) starts &= near_separators(masks);
+    if constexpr (kCondition == Condition::kLongRunOrHead) {
+      starts &= starts >> (filter.heads().long_run - kLength) | head_starts(filter.heads(), text, size, base);
+    }
+    return starts;
+  };
   const auto starts_from = [&](size_t base) HWY_ATTR {
     prefetch<kChunkBytes>(text + base);
-    return anchor_starts<kLength, kSeparated>(
-        read_chunk(hn::ScalableTag<uint8_t>(), filter, text + base, kChunkBytes, chunk));
+    return anchor_starts(base,
+                         read_chunk(hn::ScalableTag<uint8_t>(), filter, text + base, kChunkBytes, chunk));
   };
 
   if (size < kChunkBytes) {
-    return stops_in(
-        0, chunk.bytes,
-        anchor_starts<kLength, kSeparated>(read_short_text(filter, text, size, chunk)) & UINT64_MAX << from);
+    return stops_in(0, chunk.bytes,
+                    anchor_starts(0, read_short_text(filter, text, size, chunk)) & UINT64_MAX << from);
   }
   const size_t last = size - kChunkBytes;
   for (; from < std::min(last, to); from += kStep) {
@@ -162,15 +195,20 @@ bool scan_runs(const RunFilter& filter, const AnchorTable& table, Verifier& veri
   return stops_in(last, chunk.bytes, starts_from(last) & UINT64_MAX << (from - last));
 }
 
-template <bool kSeparated>
-constexpr RunFilter::Kernel kKernels[] = {scan_runs<4, kSeparated>, scan_runs<5, kSeparated>,
-                                          scan_runs<6, kSeparated>, scan_runs<7, kSeparated>,
-                                          scan_runs<8, kSeparated>};
+template <Condition kCondition>
+constexpr RunFilter::Kernel kKernels[] = {scan_runs<4, kCondition>, scan_runs<5, kCondition>,
+                                          scan_runs<6, kCondition>, scan_runs<7, kCondition>,
+                                          scan_runs<8, kCondition>};
 
 }  // namespace
 
-RunFilter::Kernel run_kernel(size_t length, bool is_separated) {
-  return (is_separated ? kKernels<true> : kKernels<false>)[length - RunFilter::kMinLength];
+RunFilter::Kernel run_kernel(size_t length, Condition condition) {
+  if (condition == Condition::kLongRunOrHead) {
+    static_assert(RunFilter::kMinLength == 4 && RunFilter::Heads::kMaxAnchorLength == 5);
+    return length == 4 ? scan_runs<4, Condition::kLongRunOrHead> : scan_runs<5, Condition::kLongRunOrHead>;
+  }
+  return (condition == Condition::kSeparator ? kKernels<Condition::kSeparator>
+                                             : kKernels<Condition::kNone>)[length - RunFilter::kMinLength];
 }
 
 }  // namespace rk::search::HWY_NAMESPACE
@@ -209,8 +247,7 @@ std::string_view RunFilter::anchor_range(std::string_view needle, size_t length,
 
 RunFilter::RunFilter(const NeedleList& needles, const AnchorTable& table, char separator,
                      Interrupt& interrupt)
-    : separator_(separator),
-      kernel_(HWY_DYNAMIC_DISPATCH(run_kernel)(table.anchor_length(), separator != kNoSeparator)) {
+    : separator_(separator) {
   const size_t length = table.anchor_length();
   const std::span<const Anchor> anchors = table.anchors();
   own_words_.reserve(anchors.size());
@@ -231,6 +268,37 @@ RunFilter::RunFilter(const NeedleList& needles, const AnchorTable& table, char s
     own_words_.push_back(~allowed);
     interrupt.advance();
   }
+  Condition condition = Condition::kSeparator;
+  if (separator == kNoSeparator)
+    condition = find_heads(needles, table, interrupt) ? Condition::kLongRunOrHead : Condition::kNone;
+  kernel_ = HWY_DYNAMIC_DISPATCH(run_kernel)(length, condition);
+}
+
+// False if the heads would not pay.
+bool RunFilter::find_heads(const NeedleList& needles, const AnchorTable& table, Interrupt& interrupt) {
+  constexpr size_t kBuckets = 8;
+  // The longer the run, the less it gains by a further byte, and the fewer heads that is worth.
+  constexpr std::pair<size_t, size_t> kMaxHeadsByRun[] = {{8, 24}, {7, 40}, {6, 64}};
+  if (table.anchor_length() > Heads::kMaxAnchorLength) return false;
+  for (const auto& [long_run, max_heads] : kMaxHeadsByRun) {
+    Buffer<std::string_view, 80> found;
+    for (const Anchor anchor : table.anchors()) {
+      const std::string_view bytes = needles[anchor.needle].substr(anchor.offset);
+      if (bytes.size() < long_run) found.push_back(bytes);
+      if (found.size() > max_heads) break;
+      interrupt.advance();
+    }
+    if (found.size() > max_heads) continue;
+    // Heads that are alike share a bucket, where they let the least through.
+    std::ranges::sort(found);
+    for (size_t rank = 0; rank < found.size(); ++rank) {
+      for (size_t at = 0; at < Heads::kBytes; ++at)
+        heads_.buckets[at][found[rank][at] & 15] |= 1U << rank * kBuckets / found.size();
+    }
+    heads_.long_run = long_run;
+    return true;
+  }
+  return false;
 }
 
 bool RunFilter::stops_at(const AnchorTable& table, Verifier& verifier, size_t position,

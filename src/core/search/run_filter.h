@@ -25,6 +25,9 @@ namespace rk::search {
 // Host names use most of the bytes of a log, but each holds a dot. Where all needles share such a separator,
 // the anchors are put just before it, and only the positions just before one are hashed.
 //
+// Short runs are the most common. Where only a few needles are short, a position with no room for a long one
+// is hashed only if byte shuffles, as in NibbleFilter, find the head of a short one there.
+//
 // SearchProperty.RunFilterAlone checks it.
 class RunFilter {
  public:
@@ -52,6 +55,18 @@ class RunFilter {
   static size_t word_count(size_t needles) { return std::bit_ceil(std::max<size_t>(512, needles * 2 / 3)); }
 
   using Table = std::array<uint8_t, 16>;
+
+  // What else must hold at a position in a run.
+  enum class Condition : uint8_t { kNone, kSeparator, kLongRunOrHead };
+
+  // The needles shorter than `long_run`. For each of their first bytes, the buckets that allow a low nibble.
+  struct Heads {
+    static constexpr size_t kBytes = 3;
+    static constexpr size_t kMaxAnchorLength = 5;
+    alignas(16) std::array<Table, kBytes> buckets{};
+    size_t long_run = 0;
+  };
+
   using Kernel = bool (*)(const RunFilter&, const AnchorTable&, Verifier&, size_t from, size_t to);
 
   // Punctuation that every needle holds, or kNoSeparator.
@@ -71,6 +86,7 @@ class RunFilter {
   bool stops_at(const AnchorTable& table, Verifier& verifier, size_t position, uint64_t lane_bits) const;
 
   char separator() const { return separator_; }
+  const Heads& heads() const { return heads_; }
   const Table& alphabet() const { return alphabet_; }
   const uint64_t* words() const { return words_.data(); }
   unsigned shift() const { return shift_; }
@@ -81,6 +97,9 @@ class RunFilter {
   size_t memory() const { return (words_.capacity() + own_words_.capacity()) * sizeof(uint64_t); }
 
  private:
+  bool find_heads(const NeedleList& needles, const AnchorTable& table, Interrupt& interrupt);
+
+  Heads heads_;
   alignas(16) Table alphabet_{};
   Buffer<uint64_t> words_;
   Buffer<uint64_t> own_words_;  // The lanes of each needle alone, in the order of the table.
