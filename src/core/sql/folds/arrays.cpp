@@ -35,9 +35,9 @@ class ArrayFolder {
       s_[value.begin] = kNewValue;
       folded_end_ = value.end;
       // The new value may be within a cast, a list or a spare pair.
-      const bool stands_alone =
-          (is_operator(s_.kind(value.begin - 1)) || s_.kind(value.begin - 1) == kComma) &&
-          s_.kind(value.end) != kDoubleColon;
+      const Kind before = s_.kind(value.begin - 1);
+      const bool stands_alone = (is_operator(before) || (before == kComma && !s_.may_have(kIn))) &&
+                                s_.kind(value.end) != kDoubleColon;
       change = std::max(change, stands_alone ? Change::kFinal : Change::kMayLeadOn);
     }
     return change;
