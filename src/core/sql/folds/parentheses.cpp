@@ -197,6 +197,7 @@ class ParenthesisFolder {
 
   bool is_spare_around_query(const Level& inner, const Level& outer) const {
     const Node& next = s_[inner.last + 1];
+    if (!is_any(s_.kind(inner.opener + 1), kSelect, kWith, kValues, kTable, kOpen)) return false;
     const bool ends_group = is_any(next.kind, kEnd, kClose);
     if (inner.clauses.has_own_ends)
       return inner.left_of_query == kBoundary && ends_group && !outer.clauses.has_own_ends;
