@@ -45,11 +45,13 @@ packages_for() {
       packages_for demo
       packages_for orms
       echo "libbenchmark-dev libpg-query-dev libvectorscan-dev python3-matplotlib valgrind pgbadger time"
+      echo "wamerican publicsuffix"
       ;;
     lint)
       packages_for test
       packages_for bench
       echo "clang-format clang-tidy shellcheck flake8 mypy python3-typeshed"
+      command -v npm >/dev/null || echo npm
       ;;
     *) echo "ensure_packages.sh: unknown goal $1" >&2 && exit 2 ;;
   esac

@@ -16,6 +16,14 @@ each '^src/.*\.(c|cpp|h|inc)$' "$python" scripts/check_includes.py
 each '\.sh$|^\.ci/run$' shellcheck
 each '\.py$' "$python" -m flake8
 each '^(scripts|bench|src)/.*\.py$' "$python" -m mypy
+each '\.rb$' -n 1 ruby -wc >/dev/null
+
+# Debian's ESLint is too old for the report's scripts.
+if [[ -n $(each '\.js$' echo) ]]; then
+  [[ -d build/eslint/node_modules ]] || npm install --silent --no-audit --prefix build/eslint eslint@9.39.5 globals@17.15.0
+  cat src/cli/page/*.js | NODE_PATH=build/eslint/node_modules build/eslint/node_modules/.bin/eslint \
+    --config scripts/eslint.config.cjs --max-warnings 0 --stdin
+fi
 
 # Compiler warnings are errors here too.
 tidy() {

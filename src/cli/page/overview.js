@@ -1,4 +1,5 @@
 // The totals, the load chart and the changes since a baseline.
+/* exported drawSummary, drawBaseline */
 
 const COLOURS = ["#336fa8", "#ee8b2d", "#3d9f7c", "#d1545a", "#8b6bbf", "#e3c03f", "#56b4d9", "#c779ae"];
 

@@ -6,6 +6,7 @@ const byId = (id) => document.getElementById(id);
 
 // Control characters and direction overrides would hide or reorder what is around them.
 function visible(text) {
+  // eslint-disable-next-line no-control-regex -- they are what it looks for
   return text.replace(/[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g,
                       (c) => "\\u" + c.charCodeAt(0).toString(16).padStart(4, "0"));
 }
