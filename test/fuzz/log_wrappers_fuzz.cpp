@@ -60,7 +60,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::string query = "A" + std::string(data + kChoices, data + size);
   // The server writes no NUL, and a carriage return may be taken for part of a line end.
   std::erase_if(query, [](char c) { return c == '\0' || c == '\r'; });
-  std::string log = logged(query, data[0]);
+  // A first line with an unclosed quote could be the end of a JSON record.
+  std::string log = "\n" + logged(query, data[0]);
   for (size_t i = 1; i < kChoices; ++i) log = wrapped(log, data[i]);
   const StreamResult result = read_stream(log);
   assert(result.entries.size() == 1 && result.entries[0].query == query && result.unknown_lines == 0);

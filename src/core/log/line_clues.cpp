@@ -14,18 +14,14 @@ bool opens_quote(std::string_view prefix) {
 }
 
 bool ends_like_json(std::string_view line, Interrupt& interrupt) {
-  if (line.ends_with('"') || line.ends_with("\",")) {
-    size_t quotes = 0;
-    for (size_t at = 0; at < line.size(); ++at) {
-      interrupt.advance();
-      quotes += line[at] == '"';
-      at += line[at] == '\\';
-    }
-    return quotes % 2 != 0;
+  if (!line.ends_with('"') && !line.ends_with("\",") && !line.ends_with('}')) return false;
+  size_t quotes = 0;
+  for (size_t at = 0; at < line.size(); ++at) {
+    interrupt.advance();
+    quotes += line[at] == '"';
+    at += line[at] == '\\';
   }
-  if (!line.ends_with('}')) return false;
-  const std::string_view end = line.substr(line.size() - std::min(line.size(), kMaxHeadBytes));
-  return end.ends_with("\"}") || end.find("\",\"") != kNotFound || end.find("\", \"") != kNotFound;
+  return quotes % 2 != 0;
 }
 
 bool belong_together(std::string_view statement, std::string_view line) {

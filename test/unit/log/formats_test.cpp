@@ -44,6 +44,7 @@ TEST(LogStderr, JoinsLines) {
       {"long first line",
        "LOG:  statement: \"" + std::string(70'000, 'a') + "\"\n",
        {"statement: \"" + std::string(70'000, 'a') + "\""}},
+      {"JSON in a comment", R"(LOG:  statement: A -- {"a":"b"})", {R"(statement: A -- {"a":"b"})"}},
       {"indented output", "LOG:  statement: A\n\tb\n done\n", {"statement: A\nb"}, 1},
       {"cut at the front", "\tFROM t\nLOG:  statement: A\n", {"statement: A"}, 1},
       {"CRLF", "LOG:  statement: A\r\n\tb\r\n\tc", {"statement: A\nb\nc"}},
