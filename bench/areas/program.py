@@ -82,7 +82,8 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
             return usage_of([program, "report", *options, log], ours)
 
         # Text is pgBadger's cheapest report. It runs once, between our repetitions.
-        cases = {"text report": [], "HTML report": ["--format", "html"], "text report, fold orm": ["--fold", "orm"]}
+        cases: dict[str, list[str]] = {"text report": [], "HTML report": ["--format", "html"],
+                                       "text report, fold orm": ["--fold", "orm"]}
         samples = {case: [report(*options) for _ in range(3)] for case, options in cases.items()}
         peer = usage_of(["pgbadger", "--quiet", "--jobs", "1", "--format", "stderr", "--prefix", PREFIX,
                          "--pid-dir", folder, "--extension", "text", "--outfile", "-", log], theirs)
@@ -96,8 +97,9 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
         if our_counts(ours) != pgbadger_counts(theirs):
             raise RuntimeError(f"the counts differ: {our_counts(ours)} and {pgbadger_counts(theirs)}")
 
-        long_logs = {"600 shapes": [log.read_bytes()] * TIMES_LONGER,
-                     "20,000 busy shapes": many_shapes(20_000, size * TIMES_LONGER)}
+        long_logs: dict[str, Iterable[bytes]] = {
+            "600 shapes": [log.read_bytes()] * TIMES_LONGER,
+            "20,000 busy shapes": many_shapes(20_000, size * TIMES_LONGER)}
         for case, pieces in long_logs.items():
             usage = usage_of([program, "report", "--format", "html", "-"], ours, pieces)
             yield Comparison(TABLE, f"{size * TIMES_LONGER / 1e9:.1f} GB log of {case}, HTML report, peak memory",

@@ -32,7 +32,7 @@ def show_log(name: str) -> None:
     program = build_program()
     print(f"For HTML, filters and more: {program.relative_to(ROOT)} report --help\n", file=sys.stderr, flush=True)
     # A shell leaves the tilde in LOG=~/file alone.
-    os.execv(program, [program, "report", "--", name if os.path.exists(name) else os.path.expanduser(name)])
+    os.execv(program, [str(program), "report", "--", name if os.path.exists(name) else os.path.expanduser(name)])
 
 
 if __name__ == "__main__":
