@@ -3,9 +3,7 @@
 
 EXTENSION = rk_fingerprint
 MODULE_big = rk_fingerprint
-UPGRADE = sql/$(EXTENSION)--0.1.0--0.2.0.sql
-DATA = $(filter-out $(UPGRADE),$(wildcard sql/$(EXTENSION)--*.sql))
-DATA_built = $(UPGRADE)
+DATA = $(wildcard sql/$(EXTENSION)--*.sql)
 
 CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/core/*/*/*.cpp src/abi/*.cpp))
 C_SOURCES := $(sort $(wildcard src/pg/*.c src/pg/*/*.c))
@@ -53,9 +51,6 @@ SHLIB_LINK += $(if $(TAKES_VERSION_SCRIPT),$(VERSION_SCRIPT))
 src/core/sql/%.o: override CXXFLAGS += -fno-tree-slp-vectorize
 
 $(shlib): src/pg/exports.map
-
-$(UPGRADE): $(sort $(wildcard sql/next/*.sql))
-	cat $^ >$@
 else
 all install installcheck:
 	@echo "$(PG_CONFIG) finds no server headers. Install postgresql-server-dev-NN, or set PG_CONFIG." >&2; exit 1

@@ -1,3 +1,29 @@
+\echo Use "ALTER EXTENSION rk_fingerprint UPDATE" to load this file. \quit
+
+-- Queries
+
+CREATE FUNCTION rk_split(query text) RETURNS TABLE (ordinal integer, statement text)
+  AS 'MODULE_PATHNAME', 'pg_rk_split' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100 ROWS 2;
+COMMENT ON FUNCTION rk_split(text) IS 'each statement of a message, as written';
+
+CREATE FUNCTION rk_prefix_of(cut text, whole text) RETURNS boolean
+  AS 'MODULE_PATHNAME', 'pg_rk_prefix_of' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 400;
+COMMENT ON FUNCTION rk_prefix_of(text, text) IS
+  'whether a text that was cut off could be the beginning of a statement with the fingerprint of the whole one';
+
+-- Server logs
+
+-- Stable, because a time without a known zone is read in the session's.
+CREATE FUNCTION rk_log_entries(log text, prefix text DEFAULT NULL)
+  RETURNS TABLE (
+    line integer, log_time timestamptz, pid integer, database text, "user" text, application text,
+    query_id bigint, phase text, duration_ms double precision, sqlstate text, query text)
+  AS 'MODULE_PATHNAME', 'pg_rk_log_entries' LANGUAGE C STABLE PARALLEL SAFE COST 100 ROWS 100;
+COMMENT ON FUNCTION rk_log_entries(text, text) IS
+  'statements, errors, plans and audit records in a server log of any kind';
+
+COMMENT ON FUNCTION rk_log_statements(text) IS
+  'statements and their durations in a server log, or in one message of a csvlog or jsonlog';
 
 -- Search
 
@@ -61,3 +87,13 @@ CREATE FUNCTION rk_match_replace(haystack text, matcher rk_matcher, replacements
   SUPPORT rk_search_support;
 COMMENT ON FUNCTION rk_match_replace(text, rk_matcher, text[]) IS
   'replaces matches in one pass, leftmost and then longest';
+
+CREATE FUNCTION rk_containment(part text, whole text, loose boolean DEFAULT false) RETURNS double precision
+  AS 'MODULE_PATHNAME', 'pg_rk_containment' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 800;
+COMMENT ON FUNCTION rk_containment(text, text, boolean) IS
+  'Share of the fingerprints of one text that another has too, from 0 to 1';
+
+CREATE FUNCTION rk_containment(part bigint[], whole bigint[]) RETURNS double precision
+  AS 'MODULE_PATHNAME', 'pg_rk_set_containment' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 80;
+COMMENT ON FUNCTION rk_containment(bigint[], bigint[]) IS
+  'Share of one set of fingerprints that is in another, from 0 to 1';
