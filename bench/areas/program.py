@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from bench.measure import Comparison
+from bench.results import Comparison, Figure, Result
 from devtools.cluster import Cluster
 from devtools.program import build_program
 from devtools.sample_log import PREFIX, logged_calls
@@ -70,7 +70,7 @@ def many_shapes(shapes: int, size: int) -> Iterator[bytes]:
                         zip(generator.choices(durations, k=count), generator.choices(ends, k=count))])
 
 
-def run(cluster: Cluster) -> Iterator[Comparison]:
+def run(cluster: Cluster) -> Iterator[Result]:
     program = build_program()
     with tempfile.TemporaryDirectory() as folder:
         log, ours, theirs = (Path(folder, name) for name in ("postgresql.log", "ours", "theirs"))
@@ -102,5 +102,5 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
             "20,000 busy shapes": many_shapes(20_000, size * TIMES_LONGER)}
         for case, pieces in long_logs.items():
             usage = usage_of([program, "report", "--format", "html", "-"], ours, pieces)
-            yield Comparison(TABLE, f"{size * TIMES_LONGER / 1e9:.1f} GB log of {case}, HTML report, peak memory",
-                             "the bound", "MB", usage.megabytes, MEMORY_LIMIT_MB, 1)
+            yield Figure("The program's peak memory", f"{size * TIMES_LONGER / 1e9:.1f} GB log of {case}, HTML report",
+                         "MB", usage.megabytes, MEMORY_LIMIT_MB)
