@@ -24,6 +24,7 @@ class DenseGenerator : public SqlGenerator {
   std::string_view rule(std::string_view symbol, int depth) override {
     if (symbol == "statement") {
       return pick({"INSERT INTO <name> (<name>,<name>) VALUES <rows> RETURNING <name>", "VALUES<rows>",
+                   "VALUES <like rows> <odd>",
                    "<comment><command> <name> <name> (<items>) SET a = 1;<comment><command> <name>",
                    "SELECT <name>.<name>, <name> ASC (<comment> FROM t WHERE a IN (<items>) AND b != <item>",
                    "SELECT (a, b) IN (<rows>), <name>(<items>), a IN (VALUES <rows>)"});
@@ -32,6 +33,15 @@ class DenseGenerator : public SqlGenerator {
       if (depth <= -4) return "<tuple>";
       return pick(
           {"<tuple>", "<tuple>, <rows>", "<tuple>,<rows>", "<tuple>, <rows>", "<tuple> <odd>, <rows>"});
+    }
+    if (symbol == "like rows") return "<row>, <row>,<row>, <row>, <row>, <row>, <row>, <row>";
+    if (symbol == "row") {
+      return pick({"(<value>, <like>)", "(<value>, <like>)", "(<like>, 1)", "(<like>)",
+                   "(1, (VALUES (1), (2, now())))", "(1, now())"});
+    }
+    if (symbol == "like") {
+      return pick({"now()", "f(<value>)", "ARRAY[<value>]", "ARRAY[1, <value>]::int[]", "'a'::char(1)",
+                   "'a'::char(2)", "a ORDER BY a, 1", "a ORDER BY a, 2", "now(), <value>", ""});
     }
     if (symbol == "tuple") return pick({"(<value>)", "(<value>, <value>)", "(<value>,<item>)", "(<items>)"});
     if (symbol == "items")

@@ -41,6 +41,10 @@ constexpr Example kExamples[] = {
     {"VALUES (1, DEFAULT, 'a'::text[]), (-2, NULL, $1), (3, now(), ARRAY[1]), (4, now(), ARRAY[2, 3]) ASC, "
      "(5)",
      "values ($1, $2, $3), ($4, now(), array[$5]), ($6)"},
+    {"VALUES (0), (1, f(a)), (2, F(A)), (3, f(b)), (f(a)), (f(a)), (4, (VALUES (5), (6, g()))), (7, g()), "
+     "(8, g())",
+     "values ($1), ($2, f(a)), ($3, f(b)), (f(a)), (f(a)), ($4, (values ($5), ($6, g()))), ($7, g())"},
+    {"VALUES (), (1,), (2)", "values (), ($1,), ($2)"},
     {"a IN ((1, 2), (3, 4), (5, 6)::t, (7, 8), DEFAULT, 9::int, 10)",
      "a in (($1, $2), ($3, $4)::t, default, $5)"},
     {R"(SELECT "Id", "a.b", "user", "position", "position" ASC (1), "char", '"', "iD" != f(NULL, NULL 'a'))",

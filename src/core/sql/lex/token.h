@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <string_view>
 
 #include "core/base/ascii.h"
@@ -132,6 +134,19 @@ constexpr bool ends_statement(Kind kind) { return is_any(kind, Kind::kEnd, Kind:
 constexpr bool is_operator(Kind kind) {
   return kind == Kind::kQuestionMark || (kind >= Kind::kSign && kind <= Kind::kPlaceholderLike);
 }
+
+// For a test without branches among many kinds.
+class KindSet {
+ public:
+  constexpr KindSet(std::initializer_list<Kind> kinds) {
+    for (const Kind kind : kinds) members_[static_cast<size_t>(kind)] = true;
+  }
+
+  constexpr bool has(Kind kind) const { return members_[static_cast<size_t>(kind)]; }
+
+ private:
+  bool members_[static_cast<size_t>(Kind::kCount)] = {};
+};
 
 using rk::is_digit;
 using rk::is_hex_digit;

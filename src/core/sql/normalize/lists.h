@@ -34,6 +34,12 @@ class Lists {
   void open(Type type);
   void close() { open_.pop_back(); }
 
+  // Takes back the item that has begun, with its comma.
+  void close_without_item() {
+    output_.move_to(open_.back().item);
+    close();
+  }
+
   void turn_into_subquery() {
     if (innermost() != Type::kRow) open_.back().type = Type::kSubquery;
   }

@@ -57,6 +57,7 @@ void Normalizer::open(const Token& token) {
     output_.write(' ');
     context_ = Context::kOpen;
     lists_.open(ListType::kRows);
+    known_rows_.forget();
   }
   const Step& step = step_for(context_, token.kind);
   output_.write_space_if(step.space);
@@ -108,6 +109,7 @@ void Normalizer::end_row(bool has_comma) {
   } else {
     lists_.finish_item();
     lists_.close();
+    known_rows_.forget();
   }
 }
 

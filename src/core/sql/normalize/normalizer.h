@@ -9,6 +9,7 @@
 #include "core/base/interrupt.h"
 #include "core/hash/polynomial.h"
 #include "core/sql/lex/lexer.h"
+#include "core/sql/normalize/known_rows.h"
 #include "core/sql/normalize/lists.h"
 #include "core/sql/normalize/output.h"
 #include "core/sql/rules/names.h"
@@ -76,6 +77,7 @@ class Normalizer {
   size_t write_plain_items(PlainItems items);
   size_t take_item_list(const TokenBatch& batch, size_t index);
   size_t take_rows(const TokenBatch& batch, size_t index);
+  size_t take_later_rows(const TokenBatch& batch, size_t index);
   size_t take_tuples(const TokenBatch& batch, size_t index);
   size_t take_opener(const TokenBatch& batch, size_t index);
   size_t take_comma(const TokenBatch& batch, size_t index);
@@ -83,6 +85,7 @@ class Normalizer {
 
   // normalizer_tokens.cpp
   void handle(Token token);
+  void handle_resolved(const Token& token);
   Token peek() const;
   Token take();
   Token resolve(Token token);
@@ -131,6 +134,7 @@ class Normalizer {
   Output output_;
   Lists lists_;
   NameSpeller speller_;
+  KnownRows known_rows_;
 };
 
 }  // namespace rk::sql

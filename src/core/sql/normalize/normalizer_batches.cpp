@@ -119,11 +119,15 @@ inline size_t Normalizer::handle_in_batch(const TokenBatch& batch, size_t index)
   const char* begin = batch.source + batch.starts[index];
   const char* end = batch.source + batch.ends[index];
   const bool is_unquoted = batch.is_unquoted(index);
-  if (is_any(batch.kinds[index], Kind::kUnsure, Kind::kQuotedColumnWord)) {
+  const Kind kind = batch.kinds[index] == Kind::kUnsure ? batch.kind_if_long_name(index) : batch.kinds[index];
+  if (is_any(kind, Kind::kUnsure, Kind::kQuotedColumnWord)) {
     lexer_.seek(begin - is_unquoted);
-  } else {
+  } else if (can_be_name(kind)) {
     lexer_.seek(end + is_unquoted);
-    handle({batch.kinds[index], {begin, end}});
+    handle_resolved({kind, batch.token(index).text});
+  } else {
+    lexer_.seek(end);
+    handle({kind, {begin, end}});
   }
   // handle() may have read ahead. Goes on token by token until the lexer is at a border of the batch again.
   for (; index < batch.count; ++index) {

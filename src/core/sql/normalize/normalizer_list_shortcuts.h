@@ -3,7 +3,7 @@
 //
 //   VALUES  (1, 'a'::text   , now()      , 2          ), (3, 4), (5, 6  )
 //           take_rows       take_comma   take_comma   take_closer       take_closer
-//                           then steps                then take_rows
+//                           then steps                then take_later_rows
 #pragma once
 
 #include "core/sql/normalize/normalizer.h"
@@ -16,6 +16,10 @@ namespace rk::sql {
 inline bool is_surely_last_row(const TokenBatch& batch, size_t index) {
   return batch.ends_text_with(index) ||
          !is_any(batch.kinds[index + 1], Kind::kComma, Kind::kAsc, Kind::kUnsure);
+}
+
+inline bool row_follows(const TokenBatch& batch, size_t index) {
+  return batch.kinds[index + 1] == Kind::kComma && batch.kinds[index + 2] == Kind::kOpen;
 }
 
 // False in a subquery, where a number may stay.
@@ -64,6 +68,23 @@ inline size_t Normalizer::take_rows(const TokenBatch& batch, size_t index) {
   return row.end + 1;
 }
 
+// After the comma between two rows. Those that are known to be repeats are not even written.
+inline size_t Normalizer::take_later_rows(const TokenBatch& batch, size_t index) {
+  for (;;) {
+    const size_t end = known_rows_.end_if_repeat(batch, index);
+    if (end == index) break;
+    if (is_surely_last_row(batch, end)) {
+      lists_.close_without_item();
+      known_rows_.forget();
+      context_ = Context::kClose;
+      return end + 1;
+    }
+    if (!row_follows(batch, end)) break;
+    index = end + 2;
+  }
+  return take_rows(batch, index);
+}
+
 // `IN ((1, 2), (3, 4))` becomes `in (($1, $2))`.
 inline size_t Normalizer::take_tuples(const TokenBatch& batch, size_t index) {
   if (!is_item_start(context_) || !is_in_plain_list() || lists_.innermost() != Lists::Type::kItems)
@@ -92,12 +113,12 @@ inline size_t Normalizer::take_comma(const TokenBatch& batch, size_t index) {
 
 inline size_t Normalizer::take_closer(const TokenBatch& batch, size_t index) {
   const bool closes_row = is_in_row();
-  const bool row_follows = batch.kinds[index + 1] == Kind::kComma && batch.kinds[index + 2] == Kind::kOpen;
-  if (closes_row && !row_follows && !is_surely_last_row(batch, index)) return index;
+  const bool goes_on = row_follows(batch, index);
+  if (closes_row && !goes_on && !is_surely_last_row(batch, index)) return index;
   close_bracket(batch.lowered[batch.starts[index]]);
   if (!closes_row) return index + 1;
-  end_row(row_follows);
-  return row_follows ? take_rows(batch, index + 2) : index + 1;
+  end_row(goes_on);
+  return goes_on ? take_later_rows(batch, index + 2) : index + 1;
 }
 
 }  // namespace rk::sql

@@ -5,8 +5,6 @@
 // test/unit/sql/fast_paths_test.cpp checks them against run_token_by_token.
 #pragma once
 
-#include <array>
-
 #include "core/sql/lex/keywords.h"
 #include "core/sql/normalize/normalizer.h"
 #include "core/sql/normalize/normalizer_list_shortcuts.h"
@@ -69,15 +67,10 @@ inline size_t Normalizer::take_ordinal(const TokenBatch& batch, size_t index) {
 // The first word of a statement. Only the utility commands take a branch of their own.
 inline size_t Normalizer::take_command(const TokenBatch& batch, size_t index) {
   // Words to which handle_word() does nothing special here.
-  static constexpr auto kStartsPlainly = [] {
-    using enum Kind;
-    std::array<bool, static_cast<size_t>(kCount)> table{};
-    for (const Kind kind : {kName, kReserved, kSelect, kWith, kVerb, kUpdate})
-      table[static_cast<size_t>(kind)] = true;
-    return table;
-  }();
+  static constexpr KindSet kStartsPlainly{Kind::kName, Kind::kReserved, Kind::kSelect,
+                                          Kind::kWith, Kind::kVerb,     Kind::kUpdate};
   const Kind kind = batch.kinds[index];
-  if (!kStartsPlainly[static_cast<size_t>(kind)]) return index;
+  if (!kStartsPlainly.has(kind)) return index;
   const std::string_view word = batch.token(index).text;
   const Command command = command_named_padded(word);
   if (command >= Command::kTakesName) return take_command_with_name(batch, index, command);

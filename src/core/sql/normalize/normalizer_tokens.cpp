@@ -213,7 +213,10 @@ void Normalizer::handle(Token token) {
   if (token.kind == Kind::kSemicolon) return end_statement();
   const Step& step = step_for(context_, token.kind);
   if (const bool is_dropped = !step.text_mask && !step.is_value; is_dropped) return;
-  token = resolve(token);
+  handle_resolved(resolve(token));
+}
+
+void Normalizer::handle_resolved(const Token& token) {
   if (follow_utility_statement(token)) return;
 
   if ((token.kind == Kind::kNumber && number_stays(token)) || (token.kind == Kind::kNull && null_stays())) {

@@ -185,7 +185,7 @@ constexpr Step build_step(Context context, Kind kind) {
 template <size_t kContext>
 constexpr StepRow kRow = [] {
   StepRow row{};
-  for (size_t kind = 0; kind < row.size(); ++kind)
+  for (size_t kind = 0; kind < static_cast<size_t>(Kind::kCount); ++kind)
     row[kind] = build_step(static_cast<Context>(kContext), static_cast<Kind>(kind));
   return row;
 }();

@@ -172,7 +172,11 @@ struct alignas(32) Step {
   bool looks_malformed;  // The pair is unusual in a query: two operands in a row, or none where one is due.
 };
 
-using StepRow = std::array<Step, static_cast<size_t>(Kind::kCount)>;
+// The spare steps make a row an odd number of cache lines. Else one kind's steps would crowd a few cache
+// sets.
+inline constexpr size_t kSpareSteps = 2;
+using StepRow = std::array<Step, static_cast<size_t>(Kind::kCount) + kSpareSteps>;
+static_assert(sizeof(StepRow) % 128 == 64);
 using StepTable = std::array<StepRow, static_cast<size_t>(Context::kCount)>;
 
 extern const StepTable kStepTable;
