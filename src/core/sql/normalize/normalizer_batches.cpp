@@ -1,5 +1,5 @@
 // The fast way through a text. Nothing here is a rule: it must only agree with run_token_by_token, which
-// test/unit/sql/properties_test.cpp checks. Three functions share the tokens of a batch:
+// test/unit/sql/fast_paths_test.cpp checks. Three functions share the tokens of a batch:
 //
 //   SELECT a FROM t WHERE b IN  (1, 2)         AND c           !=                3
 //   follow_steps                take_shortcut  follow_steps    handle_in_batch   follow_steps

@@ -6,7 +6,7 @@
 //   kind     kSelect   kName   kComma   kString   kFrom   kQuotedName
 //   from     masks     masks   masks    lexer     masks   masks, then restore_quotes
 //
-// test/unit/sql/properties_test.cpp compares every vector target with the lexer.
+// test/unit/sql/properties_test.cpp and fast_paths_test.cpp compare every vector target with the lexer.
 #include "core/sql/scan/token_batch.h"
 
 #include <algorithm>
@@ -197,7 +197,8 @@ HWY_INLINE size_t stop_at_trouble(TokenBatch& batch, std::string_view text, size
 
 // Adds tokens from `from`, which is between tokens, up to trouble or the end of the window. Returns where it
 // stopped, between tokens again.
-HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from, Lookups& lookups) {
+HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from,
+                               [[maybe_unused]] Lookups& lookups) {
   const size_t limit = std::min(text.size(), TokenBatch::kWindow);
   size_t started = batch.count;
   size_t ended = batch.count;
