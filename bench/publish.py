@@ -2,6 +2,8 @@
 import json
 import re
 import sys
+import textwrap
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
@@ -13,10 +15,8 @@ from devtools.build import ROOT
 PAGE = ROOT / "docs/performance.md"
 CHART = ROOT / "docs/performance.svg"
 SECTION = re.compile(r"(<!-- results: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
-# A title, the table, and how the cases to show begin.
-PANELS = [("Fingerprint, ns a statement", "Fingerprints", ""),
-          ("Search in 150-byte rows, ns a row", "Search for any needle", "150-byte rows, ")]
-OUR_COLOUR, PEER_COLOUR = "#336791", "#b8b8b8"
+FINGERPRINTS, SEARCH = "Fingerprints", "Search for any of a list, by its size"
+COLOURS = ["#336791", "#ee8b2d", "#3d9f7c", "#8b6bbf"]
 
 
 def results_of(area: str) -> list[Result]:
@@ -26,22 +26,47 @@ def results_of(area: str) -> list[Result]:
     return [KINDS[kind](*fields) for kind, *fields in json.loads(path.read_text())]
 
 
+def ratios(comparisons: list[Comparison], table: str) -> dict[str, dict[str, float]]:
+    """By row and column."""
+    rows: dict[str, dict[str, float]] = {}
+    for comparison in comparisons:
+        if comparison.table == table:
+            row, column = comparison.case.split(report.CELL_MARK)
+            rows.setdefault(row, {})[column.strip("`")] = comparison.ratio
+    return rows
+
+
+def draw_fingerprints(axes: Any, rows: dict[str, dict[str, float]]) -> None:
+    real = {name: row for name, row in rows.items() if not name.startswith("generated")}
+    for shift, column, colour in ((-0.2, "No fold", COLOURS[0]), (0.2, "orm", COLOURS[1])):
+        values = [row[column] for row in real.values()]
+        bars = axes.barh([place + shift for place in range(len(real))], values, 0.4, color=colour, label=column)
+        axes.bar_label(bars, [report.figure(value) for value in values], padding=3)
+    axes.set_yticks(range(len(real)), [textwrap.fill(name.rsplit(", ", 1)[0], 20) for name in real])
+    axes.margins(x=0.3)
+    axes.invert_yaxis()
+    axes.set_title("Fingerprints: times as fast as libpg_query", fontsize=10)
+    axes.legend(frameon=False, loc="upper right")
+
+
+def draw_search(axes: Any, rows: dict[str, dict[str, float]]) -> None:
+    in_logs = {name.removesuffix(" in logs"): row for name, row in rows.items() if name.endswith(" in logs")}
+    for (name, row), colour in zip(in_logs.items(), COLOURS):
+        axes.plot(list(row), list(row.values()), marker="o", color=colour, label=name)
+    axes.axhline(1, color="grey", linewidth=0.8)
+    axes.set_ylim(bottom=0)
+    axes.set_xlabel("Strings in the list")
+    axes.set_title("Search in log lines: times as fast as Vectorscan", fontsize=10)
+    axes.legend(frameon=False, fontsize=8)
+
+
 def draw(comparisons: list[Comparison]) -> None:
-    matplotlib.rcParams.update({"svg.hashsalt": "rk", "svg.fonttype": "none", "font.size": 10})
+    matplotlib.rcParams.update({"svg.hashsalt": "rk", "svg.fonttype": "none", "font.size": 10,
+                                "axes.spines.top": False, "axes.spines.right": False})
     figure = Figure(figsize=(10, 3.6), layout="constrained")
-    for axes, (title, table, start) in zip(figure.subplots(1, len(PANELS)), PANELS):
-        rows = [row for row in comparisons if row.table == table and row.case.startswith(start)]
-        for shift, label, colour, costs in ((-0.2, "rk_fingerprint", OUR_COLOUR, [row.ours for row in rows]),
-                                            (0.2, rows[0].peer, PEER_COLOUR, [row.theirs for row in rows])):
-            bars = axes.barh([place + shift for place in range(len(rows))], costs, 0.4, color=colour, label=label)
-            axes.bar_label(bars, [report.figure(cost) for cost in costs], padding=3)
-        axes.set_yticks(range(len(rows)), [row.case.removeprefix(start) for row in rows])
-        axes.set_xticks([])
-        axes.margins(x=0.15)
-        axes.invert_yaxis()
-        axes.spines[["top", "right", "bottom"]].set_visible(False)
-        axes.set_title(f"{title} (less is better)", fontsize=10)
-        axes.legend(frameon=False, loc="upper right")
+    left, right = figure.subplots(1, 2)
+    draw_fingerprints(left, ratios(comparisons, FINGERPRINTS))
+    draw_search(right, ratios(comparisons, SEARCH))
     figure.savefig(CHART, metadata={"Date": None, "Creator": None})
 
 
