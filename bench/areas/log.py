@@ -1,17 +1,18 @@
-"""Reads logs of generated traffic, against the stated floor of 200 MB/s and a regular expression in SQL."""
+"""Reads logs of generated traffic, also beside a regular expression in SQL."""
 import json
 import random
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.measure import Comparison, core_medians, serial_cursor, sql_medians
+from bench.measure import core_medians, serial_cursor, sql_medians
+from bench.results import Comparison, Figure, Result
 from devtools.cluster import Cluster
 from devtools.workload import traffic
 
 STATEMENTS = 100_000
 SESSIONS = 50
-FLOOR_MS_PER_MB = 1000 / 200
+MAX_MS_PER_MB = 5
 TABLE = "Reading logs"
 
 OURS = "SELECT count(*), sum(duration_ms::numeric), sum(length(query)) FROM {log}, rk_log_statements(log)"
@@ -47,7 +48,7 @@ def wrapped_logs(log: str) -> dict[str, str]:
                               for line in lines)}
 
 
-def run(cluster: Cluster) -> Iterator[Comparison]:
+def run(cluster: Cluster) -> Iterator[Result]:
     cursor = serial_cursor(cluster, "log")
     logs = {"with_durations": make_log(late_durations=False), "late_durations": make_log(late_durations=True)}
     cases = {"with_durations": "durations beside statements", "late_durations": "durations on their own lines"}
@@ -76,10 +77,11 @@ def run(cluster: Cluster) -> Iterator[Comparison]:
 
     megabytes = {name: len(log.encode()) / 1e6 for name, log in (logs | wrapped).items()}
     for name, case in cases.items():
-        for where, ms in [("Core", core[name].nanoseconds / 1e6), ("SQL", seconds[name] * 1e3)]:
-            yield Comparison(TABLE, f"{where}, {case}", "200 MB/s", "ms/MB", ms / megabytes[name], FLOOR_MS_PER_MB, 1)
+        for where, ms in [("C library", core[name].nanoseconds / 1e6), ("SQL", seconds[name] * 1e3)]:
+            yield Figure(TABLE, f"{case} | {where}", "ms/MB", ms / megabytes[name], MAX_MS_PER_MB)
     for name in wrapped:
-        yield Comparison(TABLE, f"Core, as {name} wraps it", "200 MB/s", "ms/MB",
-                         core[name].nanoseconds / 1e6 / megabytes[name], FLOOR_MS_PER_MB, 1)
+        yield Figure(TABLE, f"as {name} wraps it | C library", "ms/MB", core[name].nanoseconds / 1e6 / megabytes[name],
+                     MAX_MS_PER_MB)
     ours, theirs = (peer_seconds[side] * 1e3 / megabytes["with_durations"] for side in ("ours", "theirs"))
-    yield Comparison(TABLE, "SQL, summing durations and lengths", "regexp_matches", "ms/MB", ours, theirs, None)
+    yield Comparison("Reading logs in SQL", "summing durations and lengths", "regexp_matches", "ms/MB", ours, theirs,
+                     None)
