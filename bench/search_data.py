@@ -1,4 +1,4 @@
-"""Rows and needles for the search benchmarks. Everything is generated from fixed seeds."""
+"""Rows and needles that are generated from fixed seeds, for shapes and sizes that debian_data.py does not have."""
 import os
 import random
 import string

@@ -1,5 +1,6 @@
 // Search beside Vectorscan. bench/areas/search.py writes the cases: each is a folder with the files `rows`
-// and `needles`, one a line. Usage: search_bench [Google Benchmark's options] FOLDER...
+// and `needles`, each ended by a zero byte.
+// Usage: search_bench [Google Benchmark's options] FOLDER...
 #include <benchmark/benchmark.h>
 #include <hs/hs.h>
 
@@ -10,12 +11,17 @@
 #include <fstream>
 #include <iterator>
 #include <map>
-#include <memory>
 #include <numeric>
+#include <set>
 #include <string>
+#include <string_view>
+#include <typeindex>
 #include <vector>
 
+#include "core/base/vector_config.h"
 #include "rk_fingerprint/search.h"
+
+#include <hwy/targets.h>
 
 namespace {
 
@@ -31,7 +37,7 @@ struct Lines {
   explicit Lines(const fs::path& path) : text(fs::file_size(path), 0) {
     std::ifstream(path, std::ios::binary).read(text.data(), text.size());
     for (size_t start = 0, end; start < text.size(); start = end + 1) {
-      end = std::min(text.find('\n', start), text.size());
+      end = std::min(text.find('\0', start), text.size());
       lines.push_back({&text[start], end - start});
     }
   }
@@ -73,6 +79,20 @@ class Ours {
 
  private:
   rk_needles* set_ = nullptr;
+};
+
+// A set picks its filters as it is compiled.
+class OursWithAvx2 : public Ours {
+ public:
+  explicit OursWithAvx2(const std::vector<rk_bytes>& needles) : Ours(held(needles)) {
+    hwy::SetSupportedTargetsForTest(0);
+  }
+
+ private:
+  static const std::vector<rk_bytes>& held(const std::vector<rk_bytes>& needles) {
+    hwy::SetSupportedTargetsForTest(HWY_AVX2);
+    return needles;
+  }
 };
 
 class Vectorscan {
@@ -121,37 +141,40 @@ class Vectorscan {
 struct Case {
   explicit Case(const fs::path& folder) : rows(folder / "rows"), needles(folder / "needles") {}
 
-  // Compiled on first use. Vectorscan's side also checks that the two agree on every row.
+  // Compiled on first use, and once for all cases with these needles.
   template <class Engine>
-  const Engine& engine() {
-    if (ours == nullptr) ours = std::make_unique<Ours>(needles.lines);
-    if constexpr (std::is_same_v<Engine, Ours>) {
-      return *ours;
-    } else {
-      if (peer != nullptr) return *peer;
-      peer = std::make_unique<Vectorscan>(needles.lines);
-      for (const rk_bytes row : rows.lines) {
-        require(ours->any(row) == peer->any(row) && ours->all(row) == peer->all(row), "the answers differ");
-      }
-      return *peer;
+  const Engine& engine() const {
+    static std::map<std::string_view, Engine> engines;
+    return engines.try_emplace(needles.text, needles.lines).first->second;
+  }
+
+  template <class Engine>
+  void check_answers() {
+    if (!checked.insert(typeid(Engine)).second) return;
+    const Engine& ours = engine<Engine>();
+    const Vectorscan& peer = engine<Vectorscan>();
+    for (const rk_bytes row : rows.lines) {
+      require(ours.any(row) == peer.any(row) && ours.all(row) == peer.all(row), "the answers differ");
     }
   }
 
   Lines rows;
   Lines needles;
-  std::unique_ptr<Ours> ours;
-  std::unique_ptr<Vectorscan> peer;
+  std::set<std::type_index> checked;
 };
 
 template <class Engine, bool kAllMatches>
 void search(benchmark::State& state, Case* tested) {
   const Engine& engine = tested->engine<Engine>();
+  if constexpr (!std::is_same_v<Engine, Vectorscan>) tested->check_answers<Engine>();
+  hwy::SetSupportedTargetsForTest(std::is_same_v<Engine, OursWithAvx2> ? HWY_AVX2 : 0);
   size_t rows_hit = 0;
   for ([[maybe_unused]] auto iteration : state) {
     rows_hit = 0;
     for (const rk_bytes row : tested->rows.lines)
       rows_hit += kAllMatches ? engine.all(row) > 0 : engine.any(row);
   }
+  hwy::SetSupportedTargetsForTest(0);
   state.counters["rows"] = tested->rows.lines.size();
   state.counters["rows_hit"] = rows_hit;
 }
@@ -183,11 +206,13 @@ void register_engine(const std::string& suffix, Case* tested) {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
+  const bool has_wider_than_avx2 = HWY_ARCH_X86 && (hwy::SupportedTargets() & HWY_AVX3) != 0;
   std::map<std::string, Case> cases;
   for (const fs::path folder : std::vector<char*>(argv + 1, argv + argc)) {
     const std::string name = folder.filename();
     Case* tested = &cases.try_emplace(name, folder).first->second;
     register_engine<Ours>(name + "/ours", tested);
+    if (has_wider_than_avx2) register_engine<OursWithAvx2>(name + "/avx2", tested);
     register_engine<Vectorscan>(name + "/peer", tested);
     benchmark::RegisterBenchmark(("cold/" + name + "/ours").c_str(), compile_and_search, tested);
   }
