@@ -1,5 +1,6 @@
 #include "core/search/run_filter.h"
 
+#include <cassert>
 #include <cstring>
 #include <string_view>
 #include <utility>
@@ -249,6 +250,7 @@ RunFilter::RunFilter(const NeedleList& needles, const AnchorTable& table, char s
                      Interrupt& interrupt)
     : separator_(separator) {
   const size_t length = table.anchor_length();
+  assert(length >= kMinLength && length <= kMaxLength);
   const std::span<const Anchor> anchors = table.anchors();
   own_words_.reserve(anchors.size());
   words_.assign(word_count(anchors.size()), UINT64_MAX, interrupt);

@@ -85,7 +85,7 @@ class RunFilter {
   // Verifies the needles at a position whose own lanes allow these lane bits. True means stop scanning.
   bool stops_at(const AnchorTable& table, Verifier& verifier, size_t position, uint64_t lane_bits) const;
 
-  char separator() const { return separator_; }
+  uint8_t separator() const { return separator_; }
   const Heads& heads() const { return heads_; }
   const Table& alphabet() const { return alphabet_; }
   const uint64_t* words() const { return words_.data(); }
