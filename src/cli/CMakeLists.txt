@@ -28,6 +28,10 @@ list(FILTER program_sources EXCLUDE REGEX "/(main|command_line)\\.cpp$")
 add_library(rk_program STATIC ${program_sources} ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
 target_include_directories(rk_program SYSTEM PRIVATE ${RAPIDJSON_INCLUDE_DIR})
 target_link_libraries(rk_program PUBLIC rk_core PRIVATE PkgConfig::PROGRAM_LIBRARIES)
+if(RK_SANITIZE OR RK_FUZZERS)
+  # RapidJSON 1.1.0 adds to a null pointer to learn that its stack is full.
+  set_source_files_properties(report/baseline.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
+endif()
 
 add_executable(rk-fingerprint main.cpp command_line.cpp)
 target_include_directories(rk-fingerprint SYSTEM PRIVATE ${CLI11_INCLUDE_DIR})

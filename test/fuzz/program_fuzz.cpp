@@ -1,5 +1,5 @@
 // The program's own parsers and writers. The first byte picks one, and the second the size of the pieces.
-#include <rapidjson/document.h>
+#include <rapidjson/reader.h>
 
 #include <algorithm>
 #include <cstdint>
@@ -125,9 +125,17 @@ void check_escaping(std::string_view text, size_t) {
   }
   require(json.find('<') == std::string::npos);
   require(std::string_view("=+-@\t\r").find(csv[1]) == std::string_view::npos);
-  rapidjson::Document parsed;
-  require(!parsed.Parse<rapidjson::kParseValidateEncodingFlag>(json.c_str()).HasParseError());
-  require((std::string_view(parsed.GetString(), parsed.GetStringLength()) == text) == is_valid_utf8(text));
+  struct Reading : rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Reading> {
+    std::string text;
+    bool String(const char* data, rapidjson::SizeType size, bool) {
+      text.assign(data, size);
+      return true;
+    }
+  } reading;
+  std::string copy = json;
+  rapidjson::InsituStringStream stream(copy.data());
+  require(!rapidjson::Reader().Parse<rapidjson::kParseInsituFlag>(stream, reading).IsError());
+  require((reading.text == text) == is_valid_utf8(text));
 }
 
 }  // namespace
