@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import psycopg2.extensions
 
-from bench.results import Comparison as Comparison  # noqa: F401
 from devtools.build import cmake_build
 from devtools.cluster import Cluster
 
