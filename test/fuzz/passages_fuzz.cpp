@@ -54,7 +54,7 @@ void check_damaged(std::string_view a, std::string_view b, size_t length, Readin
   }
   const std::string_view longest = similarity::longest_repeat(b, reading.encoding, never);
   require(longest.empty() || b.find(longest) != b.rfind(longest));
-  require(similarity::jaccard(b, b, reading, never) == 1);
+  require(similarity::overlap(b, b, reading, never).jaccard() == 1);
 }
 
 }  // namespace
