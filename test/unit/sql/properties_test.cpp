@@ -153,9 +153,9 @@ TEST(SqlProperties, PastFindsKeepTheInvariants) {
        {"FETCH TRUE y", "date char 1", "s i and>e", "a.*(", "SELECT 1 x FROM (SELECT 1 y) s WHERE s.",
         "SELECT r x FROM(SELECT r x", "SELECT FROM d OR a.t", "''::c(''::g)RETURNING t", "UPDATE SET y=T,b='",
         "INSERT(x,b)VALUES(e,select n)RETURNING*", "SELECT r insert into t AS e FROM n n",
-        "insert into using t u", "insert into values (b, a) values (t, l)", "SELECT 1::t(a, 2::int)", "SELECT operator() AND (1)",
-        "INSERT INTO t (c, b) VALUES (offset 1, 1)", "SELECT 1::t(a, ARRAY[2])[]",
-        "WITH k AS(SELECT s.t x,BY x S)select a.r x from k R BY x"}) {
+        "insert into using t u", "insert into values (b, a) values (t, l)", "SELECT 1::t(a, 2::int)",
+        "SELECT operator() AND (1)", "INSERT INTO t (c, b) VALUES (offset 1, 1)",
+        "SELECT 1::t(a, ARRAY[2])[]", "WITH k AS(SELECT s.t x,BY x S)select a.r x from k R BY x"}) {
     for (int mix = 0; mix < 20; ++mix) check_all_invariants(text, generator);
   }
 }

@@ -144,7 +144,8 @@ Clues find_clues(const Statement& s) {
   const auto has = [pairs](auto... wanted) { return Clues{(pairs & ((1U << wanted) | ...)) != 0}; };
   const Clues has_scope = has(kQueryWord, kTableCommand, kMergeInto) |
                           (has(kAnyTable) & (has(kAnyInto) | Clues{s[Statement::kFirst].is("explain")}));
-  const Clues has_list = has(kAnyComma) & (has(kAnySelectOrSet) | (has(kAnyVerb) & has(kNameAndOpen, kTargetNamedValues)));
+  const Clues has_list =
+      has(kAnyComma) & (has(kAnySelectOrSet) | (has(kAnyVerb) & has(kNameAndOpen, kTargetNamedValues)));
   return clue::kAlways | clue::kCastOrList * has(kCastAfterValue, kListOrCastCall, kTypedLiteral) |
          clue::kAlias *
              ((has_scope & has(kNameAfterOperand, kRowsFrom)) | (has(kAnyInto) & has(kNameAfterAs))) |
