@@ -32,8 +32,7 @@ TEST(PrefixOf, HoldsWhereALaterTokenChangesAnEarlierOne) {
   for (
       const char* statement : {
           R"(SELECT "position"(a), "a""b", t.order, t.orders, allowed, nullable, ascii(b), trueness FROM "U")",
-          R"(SELECT a FROM t INNER JOIN u ON a != - - 1.5e+3 LEFT OUTER JOIN v ON b=/* c */0x1F OR c=--)"
-          "\n.5",
+          "SELECT a FROM t INNER JOIN u ON a != - - 1.5e+3 LEFT OUTER JOIN v ON b=/* c */0x1F OR c=--\n.5",
           R"(SELECT a ORDER BY 1 + 2, (1), 10 ASC NULLS FIRST, (2) * 3 LIMIT ALL)",
           R"(SELECT a GROUP BY ROLLUP (1, 2), GROUPING SETS ((1, 2), (3)), 1_000)",
           R"(SELECT a IN (date 'x' + 1, 2), b IN ((1::int) + 2), c IN (CAST('1' AS timestamp with time zone), d))",

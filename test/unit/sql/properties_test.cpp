@@ -55,7 +55,8 @@ TEST(SqlProperties, ABatchHasOneFingerprintWhereverItIsCutAfterARepeat) {
     if (statement.find(';') != statement.npos) continue;
     const uint32_t folds = round % 2 == 0 ? sql::mask_named("orm") : sql::mask_of({"batches"});
     const std::string expected = normalize(statement, folds);
-    const std::string start = statement + ';' + statement + ';';
+    std::string start = statement + ';';
+    start += start;
     for (size_t size = 0; size <= statement.size(); ++size)
       ASSERT_EQ(normalize(start + statement.substr(0, size), folds), expected) << statement.substr(0, size);
   }

@@ -44,8 +44,8 @@ TEST(Splitter, AgreesWithTheParser) {
       "SELECT begin atomic",
       "DO $$ BEGIN PERFORM 1; END $$",
       "CREATE FUNCTION f(begin atomic) RETURNS int RETURN CASE WHEN a THEN 1 END",
-      "CREATE OR REPLACE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN a THEN 1 END; SELECT 1 AS "
-      "case, t.end; END",
+      "CREATE OR REPLACE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN a THEN 1 END; END",
+      "CREATE PROCEDURE p() BEGIN ATOMIC SELECT 1 AS case, t.end; SELECT 2; END",
       "create procedure p() begin /**/ atomic end",
       "CREATE PROCEDURE p() BEGIN ATOMIC ; CREATE PROCEDURE q() BEGIN ATOMIC SELECT 1; END; SELECT 2 end; "
       "END",
