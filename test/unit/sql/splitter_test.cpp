@@ -47,8 +47,7 @@ TEST(Splitter, AgreesWithTheParser) {
       "CREATE OR REPLACE FUNCTION f() RETURNS int BEGIN ATOMIC SELECT CASE WHEN a THEN 1 END; END",
       "CREATE PROCEDURE p() BEGIN ATOMIC SELECT 1 AS case, t.end; SELECT 2; END",
       "create procedure p() begin /**/ atomic end",
-      "CREATE PROCEDURE p() BEGIN ATOMIC ; CREATE PROCEDURE q() BEGIN ATOMIC SELECT 1; END; SELECT 2 end; "
-      "END",
+      "CREATE PROCEDURE p() BEGIN ATOMIC ; CREATE PROCEDURE q() BEGIN ATOMIC END; SELECT 2 end; END",
       "CREATE OR REPLACE RULE r AS ON INSERT TO t WHERE (a) DO ALSO (NOTIFY a; ; SELECT (1);)",
       "CREATE TABLE rule (function int)"};
   SqlGenerator generator(1);

@@ -13,22 +13,14 @@ constexpr bool ends_stage(size_t row) {
   return row + 1 == kRowCount || kFoldTable[row + 1].stage != kFoldTable[row].stage;
 }
 
-// The folds that make the row's pass run. Of rows that share a pass, the last one runs it.
-constexpr uint32_t triggers_of(size_t row) {
-  if (row + 1 < kRowCount && kFoldTable[row + 1].pass == kFoldTable[row].pass) return 0;
-  uint32_t mask = 0;
-  for (const Fold& fold : kFoldTable) mask |= uint32_t{fold.pass == kFoldTable[row].pass} << fold.bit;
-  return mask;
-}
-
 }  // namespace
 
 template <size_t kRow>
 void Folder::run_row() {
   constexpr Fold kFold = kFoldTable[kRow];
-  constexpr uint32_t kTriggers = kFold.stage == Stage::kMessage ? 0 : triggers_of(kRow);
-  if constexpr (kTriggers != 0) {
-    if (!work_.folds.is_within(~kTriggers) && (clues_ & kFold.clues) != 0) {
+  if constexpr (kFold.stage != Stage::kMessage) {
+    if (work_.folds.has(kFold) && (clues_ & kFold.clues) != 0 &&
+        std::exchange(last_pass_, kFold.pass) != kFold.pass) {
       constexpr bool kNeedsGroups = !is_any(kFold.stage, Stage::kTokensAsRead, Stage::kNames);
       if (kNeedsGroups && !std::exchange(has_groups_, true)) work_.statement.match_groups();
       change_ = std::max(change_, kFold.pass(work_));
@@ -47,6 +39,7 @@ Change Folder::fold(std::string_view normalized) {
   work_.is_in_doubt_ = false;
   for (StatementReader reader(normalized, interrupt_); reader.read(work_.statement);) {
     work_.chain.reset();
+    last_pass_ = nullptr;
     work_.has_outline_ = has_groups_ = false;
     clues_ = uses_clues_ ? find_clues(work_.statement) : clue::kAll;
     [&]<size_t... kRows>(std::index_sequence<kRows...>) { (run_row<kRows>(), ...); }

@@ -30,6 +30,7 @@ class Folder {
   const bool uses_clues_;
   Workspace work_;
   Clues clues_ = 0;
+  StatementPass* last_pass_ = nullptr;
   bool has_groups_ = false;
   Change change_ = Change::kNone;
   Context context_ = Context::kNothing;
