@@ -33,7 +33,9 @@ Router::Router(Recorder& recorder, const PrefixPattern* pattern, int64_t written
       input_(recorder, pattern, 0, 0) {}
 
 void Router::read(Line& line) {
-  if (line.text.starts_with('\x1b')) line.text = without_colors(line.text);
+  // Within a CSV field, an escape is the client's own text.
+  if (line.text.starts_with('\x1b') && !(input_.csv && input_.csv->is_in_record()))
+    line.text = without_colors(line.text);
   read(input_, line);
   // A long line counts once it is whole, so that its source is not closed while waiting for it.
   if (!line.partial) bytes_in_period_ += line.text.size() + 1;
