@@ -60,6 +60,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::string query = "A" + std::string(data + kChoices, data + size);
   // The server writes no NUL, and a carriage return may be taken for part of a line end.
   std::erase_if(query, [](char c) { return c == '\0' || c == '\r'; });
+  // In Compose's output, a color at the start of a line cannot be told from one of Compose's own.
+  const bool is_csv_in_compose = data[0] % 5 == 2 && (data[1] % 6 == 2 || data[2] % 6 == 2);
+  if (is_csv_in_compose) std::erase(query, 'm');
   // A first line with an unclosed quote could be the end of a JSON record.
   std::string log = "\n" + logged(query, data[0]);
   for (size_t i = 1; i < kChoices; ++i) log = wrapped(log, data[i]);

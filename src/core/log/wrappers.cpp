@@ -24,9 +24,10 @@ std::string_view take_word(std::string_view& text) {
 }
 
 void skip_color(std::string_view& text) {
-  if (!skip(text, "\x1b[")) return;
-  take_while(text, [](char c) { return is_digit(c) || c == ';'; });
-  skip(text, "m");
+  std::string_view rest = text;
+  if (!skip(rest, "\x1b[")) return;
+  take_while(rest, [](char c) { return is_digit(c) || c == ';'; });
+  if (skip(rest, "m")) text = rest;
 }
 
 // `Mar  1 10:00:00`, with the month in any language.
