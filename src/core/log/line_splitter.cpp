@@ -1,7 +1,6 @@
 #include "core/log/line_splitter.h"
 
 #include "core/log/text.h"
-#include "core/sql/lex/lexer.h"
 
 namespace rk::log {
 namespace {
@@ -69,10 +68,7 @@ size_t LineSplitter::cut(std::string_view window, Line& line) {
   const size_t used = text.size() + terminated;
   const bool crlf = !partial && text.ends_with('\r');
   text.remove_suffix(crlf);
-  if (!in_line_) {
-    ++lines_;
-    skip(text, sql::kByteOrderMark);
-  }
+  if (!in_line_) ++lines_;
   in_line_ = partial;
   const bool unterminated = !terminated && !partial;
   line = {.text = text, .number = lines_, .crlf = crlf, .partial = partial, .unterminated = unterminated};

@@ -1,6 +1,7 @@
 #include "core/log/router.h"
 
 #include "core/log/text.h"
+#include "core/sql/lex/lexer.h"
 
 namespace rk::log {
 namespace {
@@ -33,9 +34,13 @@ Router::Router(Recorder& recorder, const PrefixPattern* pattern, int64_t written
       input_(recorder, pattern, 0, 0) {}
 
 void Router::read(Line& line) {
-  // Within a CSV field, an escape is the client's own text.
-  if (line.text.starts_with('\x1b') && !(input_.csv && input_.csv->is_in_record()))
-    line.text = without_colors(line.text);
+  // Files that were joined have marks on later lines too. Within a CSV field, marks and colors are the
+  // client's.
+  if (!is_in_line_ && !(input_.csv && input_.csv->is_in_record())) {
+    skip(line.text, sql::kByteOrderMark);
+    if (line.text.starts_with('\x1b')) line.text = without_colors(line.text);
+  }
+  is_in_line_ = line.partial;
   read(input_, line);
   // A long line counts once it is whole, so that its source is not closed while waiting for it.
   if (!line.partial) bytes_in_period_ += line.text.size() + 1;

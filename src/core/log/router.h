@@ -77,6 +77,7 @@ class Router {
   std::map<uint64_t, Source> sources_;
 
   uint64_t period_ = 0;
+  bool is_in_line_ = false;
   size_t bytes_in_period_ = 0;
   size_t new_sources_ = 0;
 };

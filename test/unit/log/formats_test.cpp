@@ -55,6 +55,10 @@ TEST(LogStderr, JoinsLines) {
        "2026-03-01 10:00:00 UTC,\"u\",\"d\",7,\"\",69a40e20.7,1,,,,0,LOG,00000,\"statement: "
        "A\n\x1b[32mb\",,,,,,,,,\n",
        {"statement: A\n\x1b[32mb"}},
+      {"a mark within a CSV field",
+       "2026-03-01 10:00:00 UTC,\"u\",\"d\",7,\"\",69a40e20.7,1,,,,0,LOG,00000,\"statement: "
+       "A\n\xEF\xBB\xBF\",,,,,,,,,\n",
+       {"statement: A\n\xEF\xBB\xBF"}},
       {"colors", "\x1b[32mLOG:  statement: A\x1b[0m\n\x1b[32m\tb\x1b[0m\n", {"statement: A\nb"}},
       {"byte order mark", "\xEF\xBB\xBFLOG:  statement: A\n", {"statement: A"}},
       {"unknown form", "LOG:  duration: 1.000 ms  Ausf?hren a: B\n", {}, 1},
