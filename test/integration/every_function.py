@@ -8,7 +8,8 @@ CALLS = [
     "rk_hash(t)", "rk_hash(b)",
     *(f"{name}(t{folds})" for name in ("rk_normalize", "rk_fingerprint", "rk_fingerprint_hex")
       for folds in ("", f", {FOLDS}")),
-    f"rk_fingerprint(t, {ALL_FOLDS})", "(SELECT count(*) FROM rk_split(t))", "rk_prefix_of(t, rk_normalize(t))",
+    f"rk_fingerprint(t, {ALL_FOLDS})", "(SELECT count(*) FROM rk_split(t))",
+    "rk_prefix_of(t, 'SELECT 1')", "rk_prefix_of('log: st', t)",
     "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
     *(f"{name}({arguments})" for name in ("rk_contains_any", "rk_contains_all", "rk_matching")
       for arguments in (f"t, {NEEDLES}", f"t, {NEEDLES}, true", f"b, {NEEDLES}")),

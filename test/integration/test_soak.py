@@ -14,9 +14,9 @@ LONGEST_WAIT = 0.2
 WATCHED_SECONDS = 10
 MEMORY_SLACK = 4 * 2**20
 
+# Without rk_split: its one row would be the whole text, which the server copies without checking for a cancel.
 QUERY_CALLS = ["rk_normalize(t)", f"rk_fingerprint(t, {FOLDS})", "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
-               f"rk_fingerprint(t, {ALL_FOLDS})", "(SELECT count(*) FROM rk_split(t))",
-               "rk_prefix_of(t, 'SELECT 1')"]
+               f"rk_fingerprint(t, {ALL_FOLDS})", "rk_prefix_of(t, 'SELECT 1')"]
 
 
 @pytest.fixture
