@@ -16,16 +16,24 @@ using namespace rk::sql;
 
 namespace {
 
+// These two are apart so that the checks are small enough to be inlined.
+
+[[noreturn, gnu::noinline]] void refuse_query(size_t size) {
+  throw rk::LimitExceeded("query of " + std::to_string(size) + " bytes exceeds the limit of " +
+                          std::to_string(RK_MAX_QUERY_BYTES));
+}
+
+[[noreturn, gnu::noinline]] void refuse_folds(uint32_t folds) {
+  throw rk::InvalidArgument("unknown folds in " + std::to_string(folds));
+}
+
 std::string_view checked_query(rk_bytes query) {
-  if (query.size > RK_MAX_QUERY_BYTES) {
-    throw rk::LimitExceeded("query of " + std::to_string(query.size) + " bytes exceeds the limit of " +
-                            std::to_string(RK_MAX_QUERY_BYTES));
-  }
+  if (query.size > RK_MAX_QUERY_BYTES) refuse_query(query.size);
   return view(query);
 }
 
 Folds checked_folds(uint32_t folds) {
-  if (folds > Folds::kAll) throw rk::InvalidArgument("unknown folds in " + std::to_string(folds));
+  if (folds > Folds::kAll) refuse_folds(folds);
   return Folds(folds);
 }
 

@@ -3,6 +3,7 @@ import itertools
 import pytest
 
 from devtools.cluster import throwaway_cluster
+from query_ids import Statistics
 
 database_numbers = itertools.count(1)
 
@@ -63,3 +64,11 @@ def new_database(cluster, connect):
 @pytest.fixture
 def db(new_database):
     return new_database()
+
+
+@pytest.fixture
+def stats(server, connect):
+    """The emptied pg_stat_statements of the test module's `server`."""
+    statistics = Statistics(connect(server, "postgres"))
+    statistics.reset()
+    return statistics

@@ -46,13 +46,6 @@ def server():
 
 
 @pytest.fixture
-def stats(server, connect):
-    statistics = Statistics(connect(server, "postgres"))
-    statistics.reset()
-    return statistics
-
-
-@pytest.fixture
 def app(server, connect):
     return connect(server, "postgres")
 

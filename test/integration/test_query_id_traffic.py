@@ -30,13 +30,6 @@ def server():
         yield running
 
 
-@pytest.fixture
-def stats(server, connect):
-    statistics = Statistics(connect(server, "postgres"))
-    statistics.reset()
-    return statistics
-
-
 def send(cluster, statements, protocol="simple"):
     """Maps each statement to its calls."""
     script = "\\set id random(1, 1000)\n" + "".join(f"{statement};\n" for statement in statements)

@@ -8,6 +8,7 @@
 #include "core/hash/polynomial.h"
 #include "core/sql/facts/facts.h"
 #include "core/sql/folds/folds.h"
+#include "core/sql/syntax/statement_reader.h"
 
 namespace rk::testing {
 
@@ -27,6 +28,23 @@ inline uint32_t folds_named_in(std::string_view text) {
 
 // Each of these returns what is wrong, or nothing.
 
+inline std::string broken_record_invariant(std::string_view query) {
+  Interrupt never;
+  sql::Normalizer normalizer(query, never);
+  sql::Statement recorded(never);
+  if (!normalizer.run_and_record(recorded)) return "";
+  const std::string_view text = normalizer.text();
+  sql::Statement read(never);
+  sql::StatementReader reader(text, never);
+  bool is_same = reader.read(read) && reader.is_done() && read.end() == recorded.end();
+  for (sql::Index index = sql::Statement::kFirst; is_same && index < read.end(); ++index) {
+    const sql::Node &own = recorded[index], &other = read[index];
+    is_same = own.text.data() == other.text.data() && own.text.size() == other.text.size() &&
+              own.kind == other.kind && own.flags == other.flags && recorded.kind(index) == other.kind;
+  }
+  return is_same ? "" : "the recorded tokens are not those of " + std::string(text);
+}
+
 inline std::string broken_normalizer_invariant(std::string_view query, uint32_t folds) {
   Interrupt never;
   sql::Normalized normalized(query, sql::Folds(folds), never);
@@ -35,6 +53,7 @@ inline std::string broken_normalizer_invariant(std::string_view query, uint32_t 
     sql::Normalizer plain(query, never);
     plain.run_token_by_token();
     if (plain.text() != text) return "in batches: " + text + "\ntoken by token: " + std::string(plain.text());
+    if (std::string broken = broken_record_invariant(query); !broken.empty()) return broken;
   }
   if (folds != 0) {
     const sql::Normalized plainly(query, sql::Folds(folds), never, sql::Normalized::Way::kPlain);

@@ -150,13 +150,26 @@ TEST(SqlProperties, AByteOrderMarkIsWhiteSpace) { EXPECT_EQ(normalize("\xEF\xBB\
 // Each of these once crashed, or normalized differently the second time.
 TEST(SqlProperties, PastFindsKeepTheInvariants) {
   SqlGenerator generator(5);
-  for (const char* text :
-       {"FETCH TRUE y", "date char 1", "s i and>e", "a.*(", "SELECT 1 x FROM (SELECT 1 y) s WHERE s.",
-        "SELECT r x FROM(SELECT r x", "SELECT FROM d OR a.t", "''::c(''::g)RETURNING t", "UPDATE SET y=T,b='",
-        "INSERT(x,b)VALUES(e,select n)RETURNING*", "SELECT r insert into t AS e FROM n n",
-        "insert into using t u", "insert into values (b, a) values (t, l)", "SELECT 1::t(a, 2::int)",
-        "SELECT operator() AND (1)", "INSERT INTO t (c, b) VALUES (offset 1, 1)",
-        "SELECT 1::t(a, ARRAY[2])[]", "WITH k AS(SELECT s.t x,BY x S)select a.r x from k R BY x"}) {
+  for (const char* text : {"FETCH TRUE y",
+                           "a; OFFSET 0",
+                           "AS AS AS",
+                           "date char 1",
+                           "s i and>e",
+                           "a.*(",
+                           "SELECT 1 x FROM (SELECT 1 y) s WHERE s.",
+                           "SELECT r x FROM(SELECT r x",
+                           "SELECT FROM d OR a.t",
+                           "''::c(''::g)RETURNING t",
+                           "UPDATE SET y=T,b='",
+                           "INSERT(x,b)VALUES(e,select n)RETURNING*",
+                           "SELECT r insert into t AS e FROM n n",
+                           "insert into using t u",
+                           "insert into values (b, a) values (t, l)",
+                           "SELECT 1::t(a, 2::int)",
+                           "SELECT operator() AND (1)",
+                           "INSERT INTO t (c, b) VALUES (offset 1, 1)",
+                           "SELECT 1::t(a, ARRAY[2])[]",
+                           "WITH k AS(SELECT s.t x,BY x S)select a.r x from k R BY x"}) {
     for (int mix = 0; mix < 20; ++mix) check_all_invariants(text, generator);
   }
 }

@@ -9,6 +9,8 @@
 
 #include <algorithm>
 
+#include "core/sql/lex/lexer.h"
+
 namespace rk::sql {
 namespace {
 

@@ -9,8 +9,8 @@ using enum Kind;
 constexpr Index kCommand = Statement::kFirst;
 
 // No name starts with a reserved word.
-void rule_out_as_table(Node& node) {
-  if (can_be_name(node.kind)) node.kind = kReserved;
+void rule_out_as_table(Statement& s, Index index) {
+  if (can_be_name(s.kind(index))) s.set_kind(index, kReserved);
 }
 
 // Calls visit(index) for each token and group outside brackets.
@@ -38,7 +38,7 @@ void hide_clustered_index(Statement& s) {
 void hide_in_publication(Statement& s) {
   for_each_outermost(s, [&](Index index) {
     if (s.kind(index) == kWhere && s.kind(index + 1) == kOpen) s.remove(index, s.after(index + 1));
-    if (s[index].is("tables") && s[index + 1].is("in", "i")) rule_out_as_table(s[index]);
+    if (s[index].is("tables") && s[index + 1].is("in", "i")) rule_out_as_table(s, index);
   });
 }
 
@@ -53,7 +53,7 @@ void hide_after_inherit(Statement& s) {
   action += s.kind(action) == kStar;
   for_each_outermost(s, [&](Index index) {
     if (s.kind(index) == kComma) action = index + 1;
-    if (s[index].is("inherit") && index != action + s[action].is("no")) rule_out_as_table(s[index + 1]);
+    if (s[index].is("inherit") && index != action + s[action].is("no")) rule_out_as_table(s, index + 1);
   });
 }
 
@@ -78,14 +78,12 @@ bool can_start_command(const Statement& s, Index index) {
 
 // LOCK t IN SHARE [UPDATE] EXCLUSIVE MODE; ON CONFLICT (a) DO [UPDATE] S; SELECT t.[delete] FROM t, u
 void hide_in_queries(Statement& s) {
-  Indexes found;
-  s.find_kinds<kOf, kUpdate, kFrom>(found);
   Index hidden_end = kCommand;
-  for (const Index index : found) {
+  for (const Index index : s.of_kinds<kOf, kUpdate, kFrom>()) {
     s.interrupt().advance();
     if (index < hidden_end) continue;
     if (s.kind(index) == kUpdate) {
-      if (!can_start_command(s, index)) s[index].kind = kName;
+      if (!can_start_command(s, index)) s.set_kind(index, kName);
     } else if (s.kind(index) == kFrom) {
       if (s[index - 1].is("delete") && !can_start_command(s, index - 1)) s.remove(index - 1, index);
     } else if (s[index - 1].is("portion") && s[index - 2].is("for")) {
@@ -97,14 +95,14 @@ void hide_in_queries(Statement& s) {
 }  // namespace
 
 void hide_misleading_words(Statement& s) {
-  Node& command = s[kCommand];
+  const Node& command = s[kCommand];
   if (command.is("explain")) {
     hide_explain(s);
   } else if (command.is("cluster")) {
     hide_clustered_index(s);
   } else if (command.is("repack")) {
     // It names its table as CLUSTER does, which Outline knows.
-    command.text = "cluster";
+    s.set_text(kCommand, "cluster");
   } else if (command.is("create", "alter") && s[kCommand + 1].is("publication")) {
     hide_in_publication(s);
   } else if (command.is("alter") && s.kind(kCommand + 1) == kDefault) {
@@ -115,6 +113,7 @@ void hide_misleading_words(Statement& s) {
   }
   hide_in_queries(s);
   s.compact();
+  s.match_groups();
 }
 
 }  // namespace rk::sql

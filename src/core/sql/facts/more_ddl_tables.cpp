@@ -38,7 +38,7 @@ class Finder {
   void add_items(Index open, Index keywords) {
     if (s_.kind(open) != kOpen) return;
     add(open + 1 + keywords);
-    for (Index index = open + 1; index <= s_[open].last; index = s_.after(index), s_.interrupt().advance()) {
+    for (Index index = open + 1; index <= s_.last(open); index = s_.after(index), s_.interrupt().advance()) {
       if (s_.kind(index) == kComma) add(index + 1 + keywords);
     }
   }

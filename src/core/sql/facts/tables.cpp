@@ -9,6 +9,7 @@
 #include "core/sql/facts/more_ddl_tables.h"
 #include "core/sql/syntax/bindings.h"
 #include "core/sql/syntax/outline.h"
+#include "core/sql/syntax/statement_reader.h"
 
 namespace rk::sql {
 namespace {

@@ -36,12 +36,12 @@ class AliasFolder {
       const Index begin = outline_.scopes[scope].begin;
       if (s_.kind(begin) == kSelect) add_column_aliases(begin, scope);
     }
-    if (s_.may_have(kClause)) add_returned_aliases();
+    add_returned_aliases();
     bool has_table_alias = false;
     for (const Source& source : outline_.sources) {
       s_.interrupt().advance();
       if (source.alias == kNoIndex) continue;
-      s_[source.alias].flags |= Node::kIsAlias;
+      s_.set_flag(source.alias, Node::kIsAlias);
       has_table_alias = true;
     }
     if (aliases_.empty() && !has_table_alias) return Change::kNone;
@@ -97,7 +97,7 @@ class AliasFolder {
       if (item.end > item.expression_end) {
         columns_.push(s_[item.end - 1].text, aliases_.size(), scope);
         aliases_.push_back({item, place});
-        s_[item.end - 1].flags |= Node::kIsAlias;
+        s_.set_flag(item.end - 1, Node::kIsAlias);
       }
       if (s_.kind(item.end) != kComma) return;
       index = item.end + 1;
@@ -105,11 +105,8 @@ class AliasFolder {
   }
 
   void add_returned_aliases() {
-    Indexes clauses;
-    s_.find_kinds<kClause>(clauses);
-    for (const Index index : clauses) {
+    for (const Index index : s_.of_kinds<kClause>()) {
       if (s_[index].is("returning")) add_column_aliases(index, kNoIndex);
-      s_.interrupt().advance();
     }
   }
 
@@ -118,7 +115,7 @@ class AliasFolder {
     if (body == kNoIndex) return kNoIndex;
     const Scope* found = std::partition_point(outline_.scopes.begin(), outline_.scopes.end(),
                                               [&](const Scope& scope) { return scope.begin < body; });
-    return found != outline_.scopes.end() && found->begin <= s_[body].last ? found - outline_.scopes.begin()
+    return found != outline_.scopes.end() && found->begin <= s_.last(body) ? found - outline_.scopes.begin()
                                                                            : kNoIndex;
   }
 
@@ -219,19 +216,17 @@ class AliasFolder {
   }
 
   void resolve_references() {
-    Indexes names;
-    s_.find_all(names, [&](Index index) {
-      const unsigned is_no_reference = is_among<kDot, kAs, kDoubleColon>(s_.kind(index - 1)) |
-                                       is_among<kOpen>(s_.kind(index + 1)) |
-                                       (s_[index].flags & Node::kIsAlias);
-      return unsigned{can_be_name(s_.kind(index))} & unsigned{is_no_reference == 0};
+    const auto names = s_.marked([this](Index from) {
+      static constexpr KindBits kNames(can_be_name);
+      return s_.marks(from, kNames) & ~s_.marks<kDot, kAs, kDoubleColon>(from - 1) &
+             ~s_.marks<kOpen>(from + 1);
     });
     const Source* source = outline_.sources.begin();
     for (const Index index : names) {
+      if ((s_[index].flags & Node::kIsAlias) != 0) continue;
       if (index >= next_scope_border_) move_to(index);
       for (; source != outline_.sources.end() && source->name < index; ++source) s_.interrupt().advance();
       if (!open_.empty() && (source == outline_.sources.end() || source->name != index)) resolve_name(index);
-      s_.interrupt().advance();
     }
     move_to(s_.end());
   }
@@ -239,8 +234,8 @@ class AliasFolder {
   void rename(Index token, std::string_view name) {
     changed_ = changed_ || s_[token].text != name;
     may_lead_on_ |= s_.kind(token) > kName;
-    s_[token].text = name;
-    s_[token].kind = name[0] == '"' ? kQuotedName : kName;
+    s_.set_text(token, name);
+    s_.set_kind(token, name[0] == '"' ? kQuotedName : kName);
   }
 
   void remove(Index from, Index to) {
@@ -304,6 +299,7 @@ class AliasFolder {
 }  // namespace
 
 Change fold_aliases(Workspace& work) {
+  if (work.is_quick && !may_have_alias(work.statement)) return Change::kNone;
   return AliasFolder(work.statement, work.outline(), work.alias_names).run();
 }
 

@@ -19,25 +19,24 @@ class ArrayFolder {
   explicit ArrayFolder(Workspace& work) : work_(work), s_(work.statement) {}
 
   Change run() {
-    Indexes starts;
-    s_.find_all(starts, [&](Index index) {
-      return is_among<kArray>(s_.kind(index)) |
-             (is_among<kParameter>(s_.kind(index)) & is_among<kDoubleColon, kAs, kClose>(s_.kind(index + 1)));
+    const auto starts = s_.marked([this](Index from) {
+      return s_.marks<kArray>(from) |
+             (s_.marks<kParameter>(from) & s_.marks<kDoubleColon, kAs, kClose>(from + 1));
     });
+    const bool has_list = s_.has<kIn>();
     Change change = Change::kNone;
     for (const Index start : starts) {
-      s_.interrupt().advance();
       if (start < folded_end_ || (s_.kind(start) == kArray && !is_array_of_values(start))) continue;
       Span value{start, s_.kind(start) == kArray ? s_.after(start + 1) : start + 1};
       while (take_array_cast(value)) s_.interrupt().advance();
       if (value.end == value.begin + 1) continue;
       s_.remove(value.begin + 1, value.end);
-      s_[value.begin] = kNewValue;
+      s_.put(value.begin, kNewValue);
       folded_end_ = value.end;
       // The new value may be within a cast, a list or a spare pair.
       const Kind before = s_.kind(value.begin - 1);
-      const bool stands_alone = (is_operator(before) || (before == kComma && !s_.may_have(kIn))) &&
-                                s_.kind(value.end) != kDoubleColon;
+      const bool stands_alone =
+          (is_operator(before) || (before == kComma && !has_list)) && s_.kind(value.end) != kDoubleColon;
       change = std::max(change, stands_alone ? Change::kFinal : Change::kMayLeadOn);
     }
     return change;
@@ -56,7 +55,7 @@ class ArrayFolder {
       return false;
     if (s_.kind(array + 1) != kOpenBracket || !s_[array + 1].is_closed()) return false;
     // An array within one that failed is read only if it ends before the obstacle, so the time stays linear.
-    if (obstacle_ > array && obstacle_ <= s_[array + 1].last) return false;
+    if (obstacle_ > array && obstacle_ <= s_.last(array + 1)) return false;
     const Index end = s_.after(array + 1);
     const Index reached = after_values(array + 1, end);
     if (reached < end) obstacle_ = reached;
@@ -115,7 +114,7 @@ class ArrayFolder {
       return true;
     }
     if (s_.kind(value.begin - 1) != kOpen || value.begin < folded_end_ + 2) return false;
-    const Index close = s_[value.begin - 1].last;
+    const Index close = s_.last(value.begin - 1);
     if (s_.kind(value.begin - 2) == kCast) {
       if (s_.kind(value.end) != kAs || type_end_at(value.end + 1) != close || s_.kind(close) != kClose ||
           !ends_array_type(close))

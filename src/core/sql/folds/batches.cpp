@@ -10,10 +10,10 @@
 #include <span>
 #include <utility>
 
-#include "core/sql/folds/byte_search.h"
 #include "core/sql/folds/pass.h"
 #include "core/sql/normalize/output.h"
 #include "core/sql/normalize/shapes.h"
+#include "core/sql/syntax/byte_search.h"
 #include "core/sql/syntax/expressions.h"
 #include "core/sql/texts/cut_text.h"
 #include "core/sql/texts/splitter.h"
@@ -131,7 +131,8 @@ class BatchFolder {
 
 bool fold_batches(Message& message) {
   const auto is_semicolon = [](const char* place) { return lanes_at(place) == ';'; };
-  return holds_anywhere(message.normalized, message.interrupt, is_semicolon) && BatchFolder(message).run();
+  message.has_clue = holds_anywhere(message.normalized, message.interrupt, is_semicolon);
+  return message.has_clue && BatchFolder(message).run();
 }
 
 }  // namespace rk::sql

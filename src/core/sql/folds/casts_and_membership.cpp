@@ -42,17 +42,13 @@ class ValueFolder {
         membership_(work.folds.has("membership")) {}
 
   Change run() {
-    bool has_cast = false;
-    Indexes landmarks;
-    s_.find_all(landmarks, [&](Index index) {
-      const Kind kind = s_.kind(index);
-      has_cast |= kind == kCast;
-      return is_among<kDoubleColon, kCast, kIn, kAny, kAll, kDate, kTime, kTemporalType, kModifiedType>(
-                 kind) |
-             ((kind == kName) & (s_.kind(index + 1) == kParameter)) | ((kind == kAs) & has_cast);
+    const bool has_cast = s_.has<kCast>();
+    const auto landmarks = s_.marked([&](Index from) {
+      return s_.marks<kDoubleColon, kCast, kIn, kAny, kAll, kDate, kTime, kTemporalType, kModifiedType>(
+                 from) |
+             (s_.marks<kName>(from) & s_.marks<kParameter>(from + 1)) | (has_cast ? s_.marks<kAs>(from) : 0);
     });
     for (const Index index : landmarks) {
-      s_.interrupt().advance();
       if (index < read_) continue;
       copy_up_to(index);
       if (!(membership_ && take_membership()) && casts_) take_cast();
@@ -67,7 +63,7 @@ class ValueFolder {
   void copy_up_to(Index end) {
     if (written_ != read_) {
       s_.interrupt().in_slices(end - read_, [&](Index from, Index to) {
-        std::copy(&s_[read_ + from], &s_[read_ + to], &s_[written_ + from]);
+        s_.copy_back(read_ + from, read_ + to, written_ + from);
       });
     }
     written_ += end - std::exchange(read_, end);
@@ -94,6 +90,22 @@ class ValueFolder {
     return index;
   }
 
+  // As most types are. That is seen sooner than `after` would.
+  bool is_type_of_one_word(Index index) const {
+    return can_be_name(s_.kind(index)) && s_[index].flags == 0 &&
+           is_among<kEnd, kComma, kClose, kCloseBracket, kDoubleColon, kEquals, kOperator, kSign, kStar, kAs,
+                    kAnd, kOr, kFrom, kWhere, kThen, kElse, kEndCase, kOrder, kClause>(s_.kind(index + 1));
+  }
+
+  Index after_type_name(Index index) const {
+    return is_type_of_one_word(index) ? index + 1 : after(index, skip_type);
+  }
+
+  Index after_casts(Index index) const {
+    const bool is_one_cast = is_type_of_one_word(index + 1) && s_.kind(index + 2) != kDoubleColon;
+    return is_one_cast ? index + 2 : after(index, skip_casts);
+  }
+
   // Whether no other cast, type or list can come to hold the value that was just written.
   bool stands_plainly(Index next) const {
     const Kind before = back(2).kind;
@@ -106,7 +118,7 @@ class ValueFolder {
   // Takes back `count` written tokens and goes on reading at `next`.
   bool replace(Index count, std::initializer_list<Node> nodes, Index next) {
     written_ -= count;
-    for (const Node& node : nodes) s_[written_++] = node;
+    for (const Node& node : nodes) s_.put(written_++, node);
     read_ = next;
     change_ = std::max(change_, stands_plainly(next) ? Change::kFinal : Change::kMayLeadOn);
     return true;
@@ -123,11 +135,11 @@ class ValueFolder {
       if (back(1).kind != kParameter && !is_enclosed &&
           !ends_in({kArray, kOpenBracket, kParameter, kCloseBracket}))
         return false;
-      const Index end = after(read_ + 1, skip_type);
+      const Index end = after_type_name(read_ + 1);
       return end > read_ + 1 && (is_enclosed ? replace(3, {kNewValue}, end) : replace(0, {}, end));
     }
     if (node.kind == kAs && ends_in({kCast, kOpen, kParameter})) {
-      const Index end = after(read_ + 1, skip_type);
+      const Index end = after_type_name(read_ + 1);
       return end > read_ + 1 && s_.kind(end) == kClose && replace(3, {kNewValue}, end + 1);
     }
     if (node.kind == kCast || !starts_typed_literal()) return false;
@@ -152,7 +164,7 @@ class ValueFolder {
     // A list has no casts on its values, so a compared value must lose its own.
     if (kind == kDoubleColon) {
       if (back(1).kind != kParameter || !compares(2)) return false;
-      const Index end = after(read_, skip_casts);
+      const Index end = after_casts(read_);
       return end > read_ && ends_operand(end) && replace(0, {}, end);
     }
     if (!compares(1) || (kind != kCast && !starts_typed_literal())) return false;
@@ -168,7 +180,9 @@ class ValueFolder {
     Index index = read_ + 2;
     if (s_.kind(index) == kArray && s_.kind(index + 1) == kOpenBracket && s_.kind(index + 2) == kParameter) {
       index += 3 + (s_.kind(index + 3) == kCloseBracket);
-      if (s_.kind(index) == kDoubleColon) index = after(index + 1, skip_type);
+      if (s_.kind(index) == kDoubleColon) index = after_type_name(index + 1);
+    } else if (s_.kind(index) == kParameter && s_.kind(index + 1) == kClose) {
+      ++index;
     } else {
       index = after(index, skip_value);
     }
@@ -189,7 +203,7 @@ class ValueFolder {
     if (!is_any(s_.kind(end), kClose, kEnd)) return false;
     const bool is_negated = back(1).kind == kNot;
     written_ -= is_negated;
-    s_[written_++] = is_negated ? kDiffers : kIsEqual;
+    s_.put(written_++, is_negated ? kDiffers : kIsEqual);
     read_ = item;
     copy_up_to(end);
     return replace(0, {}, std::min(end + 1, s_.end()));

@@ -54,8 +54,6 @@ struct Roles {
 };
 
 constexpr Roles roles_in(Pair pair, Kind kind) {
-  // GROUP is that of WITHIN GROUP.
-  const bool may_end_operand = can_be_name(kind) || closes_operand(kind) || is_any(kind, kStar, kGroup);
   switch (pair) {
     case kCastAfterValue:
       return {kind == kParameter || is_closer(kind), kind == kDoubleColon};
@@ -64,7 +62,7 @@ constexpr Roles roles_in(Pair pair, Kind kind) {
     case kTypedLiteral:
       return {can_be_name(kind) || is_closer(kind) || kind == kArray, kind == kParameter};
     case kNameAfterOperand:
-      return {may_end_operand || kind == kAs, can_be_name(kind)};
+      return {may_end_operand(kind) || kind == kAs, can_be_name(kind)};
     case kNameAfterAs:
       return {kind == kAs, can_be_name(kind)};
     case kRowsFrom:
@@ -94,7 +92,7 @@ constexpr Roles roles_in(Pair pair, Kind kind) {
     case kAnyClause:
       return {true, is_any(kind, kClause, kFetch)};
     case kJoinedCondition:
-      return {may_end_operand, is_any(kind, kAnd, kOr)};
+      return {may_end_operand(kind), is_any(kind, kAnd, kOr)};
     case kArmOrBranch:
       return {true, is_any(kind, kWhen, kSetOperation)};
     case kNameAndOpen:
@@ -132,10 +130,9 @@ constexpr auto kPairBits = [] {
 Clues find_clues(const Statement& s) {
   uint32_t pairs = 0;
   s.interrupt().in_slices(s.end() - Statement::kFirst, [&](size_t from, size_t to) {
-    const Node* node = &s[Statement::kFirst + from];
-    uint32_t as_first = kPairBits[static_cast<size_t>(node[-1].kind)].as_first;
-    for (const Node* end = node + (to - from); node != end; ++node) {
-      const PairBits bits = kPairBits[static_cast<size_t>(node->kind)];
+    uint32_t as_first = kPairBits[static_cast<size_t>(s.kind(Statement::kFirst + from - 1))].as_first;
+    for (size_t index = Statement::kFirst + from; index < Statement::kFirst + to; ++index) {
+      const PairBits bits = kPairBits[static_cast<size_t>(s.kind(index))];
       pairs |= as_first & bits.as_second;
       as_first = bits.as_first;
     }
@@ -152,6 +149,28 @@ Clues find_clues(const Statement& s) {
          clue::kDot * has(kAnyDot) | clue::kSiblings * (has_list | has(kJoinedCondition, kArmOrBranch)) |
          clue::kArray * has(kAnyArray) | clue::kSparePair * has(kBareOpen, kOpenAndQuery) |
          clue::kOffset * has(kAnyClause) | clue::kWrite * has(kAnyInto, kAnyUpdate);
+}
+
+bool may_have_alias(const Statement& s) {
+  static constexpr KindBits kNames(can_be_name);
+  static constexpr KindBits kBeforeAlias([](Kind kind) { return may_end_operand(kind) || kind == kAs; });
+  static constexpr KindBits kOpensScope{kSelect, kUpdate, kInto, kFrom, kTable, kJoin, kUsing, kClause};
+  bool is_in_scope = false;
+  const auto names = s.marked([&](Index from) {
+    const uint64_t openers = s.marks(from, kOpensScope);
+    const uint64_t in_scope = is_in_scope ? UINT64_MAX : openers | -openers;
+    is_in_scope |= openers != 0;
+    return s.marks(from, kNames) & s.marks(from - 1, kBeforeAlias) & in_scope;
+  });
+  for (const Index index : names) {
+    const Kind before = s.kind(index - 1);
+    if (before == kGroup && !s[index - 2].is("within")) continue;
+    // Only a column can be called SET without AS.
+    if (s.kind(index) != kSet || before == kAs || !is_among<kName, kQuotedName>(s.kind(index + 1)))
+      return true;
+  }
+  // The outline takes the x of `rows from x` for an alias.
+  return s.has<kFrameUnit>();
 }
 
 }  // namespace rk::sql

@@ -215,7 +215,7 @@ class ColumnFolder {
   Index fold_selected(Index select) {
     const Index first = first_select_item(s_, select);
     copy(select, first);
-    if (s_.may_have(kNumber, kSetOperation)) return first;
+    if (counts_on_places_) return first;
     const Kept kept = keep_items(
         first, {}, {}, [&](Index begin, Index end) { return after_value(s_, begin) == end ? end : begin; });
     if (kept.is_empty) write(kNewValue);
@@ -224,6 +224,7 @@ class ColumnFolder {
 
   Workspace& work_;
   Statement& s_;
+  const bool counts_on_places_ = s_.has<kNumber, kSetOperation>();
   Buffer<Node, 128> written_;
   std::string_view target_;  // The name by which values refer to the table that is written.
 };

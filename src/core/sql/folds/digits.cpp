@@ -4,18 +4,18 @@
 //   load_0_0       tmp_0      part0b   "PotsTemp0", but under `digits` alone "PotsTempc0b0ed"
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstring>
 
-#include "core/sql/folds/byte_search.h"
 #include "core/sql/folds/generated_ids.h"
 #include "core/sql/folds/pass.h"
+#include "core/sql/syntax/byte_search.h"
 
 namespace rk::sql {
 namespace {
 
 // A short name without underscores, such as a1 or face2, is not taken for a hexadecimal number.
 constexpr size_t kShortestHexName = 8;
-
-constexpr std::string_view kUnicodeOpening = "u&\"";
 
 // A folded name may gain quotes.
 constexpr size_t kMaxGrowth = 2;
@@ -30,24 +30,40 @@ constexpr auto kByteClasses = [] {
   return classes;
 }();
 
-// In a bare name, a digit or a dollar sign follows a letter. In a quoted one, a digit may follow anything.
-bool may_have_name_with_digit(const Statement& s) {
-  return holds_anywhere(s.source(), s.interrupt(), [](const char* place) {
-    const ByteLanes first = lanes_at(place);
-    const ByteLanes second = lanes_at(place + 1);
-    return (first == '"') | ((first >= '_') & (are_digits(second) | (second == '$')));
-  });
+// Looks at a token's padded text all at once. A longer token counts as having a digit.
+bool may_have_digit(std::string_view text) {
+  static_assert(kTextPadding == 2 * sizeof(ByteLanes));
+  const uint64_t digits = bits_of(are_digits(lanes_at(text.data()))) |
+                          bits_of(are_digits(lanes_at(text.data() + sizeof(ByteLanes)))) << sizeof(ByteLanes);
+  return static_cast<size_t>(std::countr_zero(digits | uint64_t{1} << kTextPadding)) < text.size();
 }
 
-// Looks at a token's padded text all at once. A longer token counts as having a digit.
-unsigned may_have_digit(std::string_view text) {
-  constexpr ByteLanes kPlaces = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-  static_assert(kTextPadding == 2 * sizeof kPlaces);
-  const auto size = static_cast<uint8_t>(text.size());
-  const auto in_first = are_digits(lanes_at(text.data())) & (kPlaces < size);
-  const auto in_second =
-      are_digits(lanes_at(text.data() + sizeof kPlaces)) & (kPlaces + uint8_t{sizeof kPlaces} < size);
-  return unsigned{is_any_set(in_first | in_second)} | unsigned{text.size() > kTextPadding};
+// Most names with digits are short and bare, and have no number of several digits: t1, tenk2, int4_tbl.
+// Writes such a one with a 0 for each digit. False for any other.
+bool write_with_zeros(const Node& name, char* out) {
+  const size_t size = name.text.size();
+  if (name.kind != Kind::kName || size > sizeof(ByteLanes)) return false;
+  const ByteLanes bytes = lanes_at(name.text.data());
+  const auto digit_lanes = are_digits(bytes);
+  const ByteLanes with_zeros = digit_lanes ? ByteLanes{} + '0' : bytes;
+  std::memcpy(out, &with_zeros, sizeof with_zeros);
+
+  const uint64_t end = uint64_t{1} << size;
+  const uint64_t digits = bits_of(digit_lanes) & (end - 1);
+  const uint64_t hex = digits | (bits_of(static_cast<ByteLanes>(bytes - 'a') < 6) & (end - 1));
+  const uint64_t underscores = bits_of(bytes == '_') & (end - 1);
+  // Adding a run's first bit to it carries to the byte after the run.
+  const uint64_t after_hex_parts =
+      (hex + ((underscores << 1 | 1) & hex & hex >> 1)) & ~hex & (underscores | end);
+  const bool is_short_name = (underscores == 0) & (size < kShortestHexName);
+  return ((digits & digits >> 1) | (is_short_name ? 0 : after_hex_parts)) == 0;
+}
+
+// Without its capitals, a name may lose its quotes.
+bool is_surely_spelled_right(const Node& name) {
+  return name.kind != Kind::kQuotedName ||
+         (name.text[0] == '"' && name.text.size() <= kTextPadding &&
+          std::any_of(name.text.begin(), name.text.end(), [](char c) { return c != to_lower(c); }));
 }
 
 // \\, \+10FFFF or \00E9
@@ -86,7 +102,8 @@ char* write_folded(std::string_view name, bool has_escapes, char* out, Interrupt
 }
 
 // Writes from `out` on, and moves it.
-std::string_view fold_name(const Node& node, bool folds_ids, char*& out, Interrupt& interrupt) {
+[[gnu::noinline]] std::string_view fold_name(const Node& node, bool folds_ids, char*& out,
+                                             Interrupt& interrupt) {
   const bool is_quoted = node.kind == Kind::kQuotedName;
   const bool has_escapes = is_quoted && node.text[0] != '"';
   const std::string_view opening = has_escapes ? kUnicodeOpening : "\"";
@@ -109,33 +126,37 @@ std::string_view fold_name(const Node& node, bool folds_ids, char*& out, Interru
 Change fold_digits_and_generated(Workspace& work) {
   Statement& s = work.statement;
   const bool folds_ids = work.folds.has("generated");
-  if (!folds_ids && !may_have_name_with_digit(s)) return Change::kNone;
   Indexes names;
-  s.find_kinds<Kind::kName, Kind::kQuotedName>(names);
   size_t count = 0;
   size_t max_bytes = 0;
-  s.interrupt().in_slices(names.size(), [&](size_t from, size_t to) {
-    for (const Index index : names.span().subspan(from, to - from)) {
-      names[count] = index;
-      count += may_have_digit(s[index].text);
-      max_bytes += s[index].text.size() + kMaxGrowth;
-    }
-  });
+  for (const Index index : s.of_kinds<Kind::kName, Kind::kQuotedName>()) {
+    names.reserve(count + 1);
+    names[count] = index;
+    count += may_have_digit(s[index].text);
+    max_bytes += s[index].text.size() + kMaxGrowth;
+  }
   if (count == 0) return Change::kNone;
   work.digit_names.reserve(max_bytes + kTextPadding);
 
   char* out = work.digit_names.data();
   bool has_changed = false;
-  for (const Index index : names.span().first(count)) {
+  for (const Index index : std::span(names.data(), count)) {
+    if (const std::string_view name = s[index].text; !folds_ids && write_with_zeros(s[index], out)) {
+      has_changed |= bits_of(lanes_at(out) != lanes_at(name.data())) % (1U << name.size()) != 0;
+      s.set_text(index, {out, name.size()});
+      out += name.size();
+      s.interrupt().advance();
+      continue;
+    }
     const std::string_view folded = fold_name(s[index], folds_ids, out, s.interrupt());
     has_changed |= folded != s[index].text;
-    s[index].text = folded;
+    s.set_text(index, folded);
+    if (!is_surely_spelled_right(s[index])) s.set_flag(index, Node::kMayReadOtherwise);
     s.interrupt().advance(folded.size());
   }
   if (!has_changed) return Change::kNone;
   // Once `c1` and `c2` read alike, a column may be looked up in another CTE.
-  return folds_ids || (work.has_outline() && s.may_have(Kind::kWith)) ? Change::kMayLeadOn
-                                                                      : Change::kRespelled;
+  return folds_ids || (work.has_outline() && s.has<Kind::kWith>()) ? Change::kMayLeadOn : Change::kRespelled;
 }
 
 }  // namespace rk::sql

@@ -1,8 +1,9 @@
 #include "core/sql/folds/folder.h"
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
+
+#include "core/sql/syntax/statement_reader.h"
 
 namespace rk::sql {
 namespace {
@@ -22,7 +23,7 @@ void Folder::run_row() {
     if (work_.folds.has(kFold) && (clues_ & kFold.clues) != 0 &&
         std::exchange(last_pass_, kFold.pass) != kFold.pass) {
       constexpr bool kNeedsGroups = !is_any(kFold.stage, Stage::kTokensAsRead, Stage::kNames);
-      if (kNeedsGroups && !std::exchange(has_groups_, true)) work_.statement.match_groups();
+      if (kNeedsGroups) work_.statement.match_groups();
       change_ = std::max(change_, kFold.pass(work_));
     }
   }
@@ -32,59 +33,39 @@ void Folder::run_row() {
   }
 }
 
-Change Folder::fold(std::string_view normalized) {
-  output_.move_to({0, 0});
-  change_ = Change::kNone;
-  context_ = Context::kNothing;
-  work_.is_in_doubt_ = false;
-  for (StatementReader reader(normalized, interrupt_); reader.read(work_.statement);) {
-    work_.chain.reset();
-    last_pass_ = nullptr;
-    work_.has_outline_ = has_groups_ = false;
-    clues_ = uses_clues_ ? find_clues(work_.statement) : clue::kAll;
-    [&]<size_t... kRows>(std::index_sequence<kRows...>) { (run_row<kRows>(), ...); }
-    (std::make_index_sequence<kRowCount>());
-    if (change_ != Change::kNone || !reader.is_done()) write_statement();
-  }
-  // What the passes take for final holds for well-formed text alone.
-  return change_ == Change::kFinal && work_.is_in_doubt_ ? Change::kMayLeadOn : change_;
+void Folder::normalize(Normalizer& normalizer) {
+  const bool wants_tokens = work_.is_quick && work_.folds.has_any(Stage::kTokensAsRead, Stage::kChain);
+  if (!wants_tokens) normalizer.run();
+  has_tokens_ = wants_tokens && normalizer.run_and_record(work_.statement);
 }
 
-void Folder::write_statement() {
-  if (context_ != Context::kNothing) {
-    output_.write(';');
-    context_ = Context::kSemicolon;
+void Folder::fold_statement(bool is_last) {
+  work_.chain.reset();
+  last_pass_ = nullptr;
+  work_.has_outline_ = false;
+  clues_ = work_.is_quick ? find_clues(work_.statement) : clue::kAll;
+  [&]<size_t... kRows>(std::index_sequence<kRows...>) { (run_row<kRows>(), ...); }
+  (std::make_index_sequence<kRowCount>());
+  if (change_ != Change::kNone || !is_last) writer_.write_statement();
+}
+
+[[gnu::noinline]] void Folder::read_and_fold(std::string_view normalized) {
+  StatementReader reader(normalized, work_.statement.interrupt());
+  while (reader.read(work_.statement)) fold_statement(reader.is_done());
+}
+
+Change Folder::fold(std::string_view normalized) {
+  writer_.start_text();
+  change_ = Change::kNone;
+  work_.is_in_doubt_ = false;
+  if (std::exchange(has_tokens_, false) && work_.statement.source().data() == normalized.data()) {
+    fold_statement(true);
+  } else {
+    read_and_fold(normalized);
   }
-  // Copies, which the compiler can keep in registers.
-  bool looks_malformed = work_.is_in_doubt_;
-  Context context = context_;
-  work_.chain.for_each_stretch([&](std::span<const Node* const> nodes) {
-    Output::Mark end = output_.mark();
-    const size_t room_bytes = nodes.size() * (1 + kTextPadding);
-    char* start = output_.room(room_bytes) - end.size;
-    for (const Node* node : nodes) {
-      const Step& step = step_for(context, node->kind);
-      looks_malformed |= step.looks_malformed & ((node->flags & Node::kIsAlias) == 0);
-      context = node->kind == Kind::kNumber ? Context::kKeptNumber : step.next;
-      const bool is_value = node->kind == Kind::kParameter;
-      start[end.size] = ' ';
-      end.size += step.space | ((step.text_mask | step.value_mask) == 0);
-      if (end.values < kListedParameters && node->text.size() <= kTextPadding) [[likely]] {
-        const ParameterText& parameter = kParameterTexts[end.values];
-        const std::string_view choices[] = {node->text, {parameter.text, parameter.size}};
-        std::memcpy(start + end.size, choices[is_value].data(), kTextPadding);
-        end = {end.size + choices[is_value].size(), end.values + is_value};
-        continue;
-      }
-      output_.move_to(end);
-      is_value ? output_.write_value() : output_.write(node->text);
-      end = output_.mark();
-      start = output_.room(room_bytes) - end.size;
-    }
-    output_.move_to(end);
-  });
-  context_ = context;
-  work_.is_in_doubt_ = looks_malformed || !has_operand_ended(context_);
+  // What the passes take for final holds for well-formed text alone.
+  const bool is_in_doubt = work_.is_in_doubt_ || writer_.looks_malformed();
+  return change_ == Change::kFinal && is_in_doubt ? Change::kMayLeadOn : change_;
 }
 
 }  // namespace rk::sql

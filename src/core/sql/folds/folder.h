@@ -3,38 +3,38 @@
 #include <string_view>
 
 #include "core/sql/folds/pass.h"
-#include "core/sql/normalize/output.h"
-#include "core/sql/rules/steps.h"
+#include "core/sql/folds/statement_writer.h"
+#include "core/sql/normalize/normalizer.h"
 
 namespace rk::sql {
 
 // One turn: runs the chosen rows of the fold table on each statement of a text, and writes them out again.
 class Folder {
  public:
-  // Without `uses_clues` it runs every chosen pass, which is the plain way to the same result.
-  Folder(Folds folds, bool uses_clues, Interrupt& interrupt)
-      : interrupt_(interrupt), uses_clues_(uses_clues), work_(folds, interrupt), output_(interrupt) {}
+  Folder(Folds folds, bool is_quick, Interrupt& interrupt) : work_(folds, is_quick, interrupt) {}
+
+  // Runs the normalizer, and keeps its tokens for a fold() of its text.
+  void normalize(Normalizer& normalizer);
 
   // `normalized` must be followed by kTextPadding readable bytes.
   Change fold(std::string_view normalized);
 
-  // After a change. Spaced and numbered as the normalizer will most likely leave it.
-  std::string_view text() const { return output_.text(); }
+  // After a change: the text, and whether normalizing it would change nothing.
+  Output& output() { return writer_.output(); }
+  bool is_surely_normal() const { return writer_.is_surely_normal(); }
 
  private:
   template <size_t kRow>
   void run_row();
-  void write_statement();
+  void fold_statement(bool is_last);
+  void read_and_fold(std::string_view normalized);
 
-  Interrupt& interrupt_;
-  const bool uses_clues_;
-  Workspace work_;
+  bool has_tokens_ = false;
+  Change change_ = Change::kNone;
   Clues clues_ = 0;
   StatementPass* last_pass_ = nullptr;
-  bool has_groups_ = false;
-  Change change_ = Change::kNone;
-  Context context_ = Context::kNothing;
-  Output output_;
+  Workspace work_;
+  StatementWriter writer_{work_.statement, work_.chain};
 };
 
 }  // namespace rk::sql

@@ -10,7 +10,7 @@
 // test/unit/sql/properties_test.cpp and the fuzzer check that for any text.
 #include "core/sql/folds/folds.h"
 
-#include "core/sql/folds/folder.h"
+#include <utility>
 
 namespace rk::sql {
 namespace {
@@ -24,20 +24,23 @@ constexpr uint32_t kFoldsWithoutForesight = mask_of({"columns", "generated"});
 }  // namespace
 
 void Normalized::normalize_again(std::string_view text, Interrupt& interrupt) {
-  result_ = &folded_.emplace(text, interrupt);
-  result_->run();
+  result_ = &folded_.emplace(text, interrupt).output();
+  folder_->normalize(*folded_);
 }
 
 // True if the text changed.
 bool Normalized::fold_message(std::string_view written, bool is_first_turn, Folds folds,
                               Interrupt& interrupt) {
+  if (!std::exchange(may_fold_message_, false)) return false;
   Buffer<char> rewritten;
   bool has_changed = false;
   for (const Fold& fold : kFoldTable) {
     if (fold.stage != Stage::kMessage) break;
     if (!folds.has(fold)) continue;
     Message message{written, result_->padded_text(), is_first_turn, interrupt};
-    if (!fold.message_pass(message)) continue;
+    const bool has_new_text = fold.message_pass(message);
+    may_fold_message_ |= message.has_clue;
+    if (!has_new_text) continue;
     rewritten = std::move(message.rewritten);
     written = {rewritten.data(), rewritten.size()};
     normalize_again(written, interrupt);
@@ -51,7 +54,7 @@ bool Normalized::take_turns(Folds folds, Interrupt& interrupt) {
   const bool folds_messages = folds.has_any(Stage::kMessage, Stage::kMessage);
   const bool folds_statements = folds.has_any(Stage::kTokensAsRead, Stage::kChain);
   const bool trusts_passes = way_ == Way::kQuick && folds.is_within(~kFoldsWithoutForesight);
-  Folder folder(folds, way_ == Way::kQuick, interrupt);
+  Folder& folder = *folder_;
   // `is_at_rest` is what the passes over statements say.
   bool is_at_rest = !folds_statements;
   for (int turn = 0; turn < kMaxTurns; ++turn) {
@@ -61,16 +64,24 @@ bool Normalized::take_turns(Folds folds, Interrupt& interrupt) {
     const Change change = is_at_rest ? Change::kNone : folder.fold(result_->padded_text());
     if (change == Change::kNone && !has_new_message) return true;
     if (change == Change::kNone) continue;
-    normalize_again(folder.text(), interrupt);
-    is_at_rest = trusts_passes && change != Change::kMayLeadOn && text() == folder.text();
+    may_fold_message_ = true;
+    is_at_rest = trusts_passes && change != Change::kMayLeadOn;
+    if (is_at_rest && folder.is_surely_normal()) {
+      result_ = &folder.output();
+    } else {
+      normalize_again(folder.output().text(), interrupt);
+      is_at_rest = is_at_rest && text() == folder.output().text();
+    }
     if (is_at_rest && !folds_messages) return true;
   }
-  result_ = &plain_;
+  result_ = &plain_.output();
+  may_fold_message_ = true;
   return false;
 }
 
 void Normalized::fold(std::string_view query, Folds folds, Interrupt& interrupt) {
   const bool folds_messages = folds.has_any(Stage::kMessage, Stage::kMessage);
+  folder_.emplace(folds, way_ == Way::kQuick, interrupt).normalize(plain_);
   if (folds_messages) fold_message(query, true, folds, interrupt);
   has_settled_ = take_turns(folds, interrupt);
   if (has_settled_ || !folds_messages) return;

@@ -7,6 +7,7 @@
 
 #include "core/base/interrupt.h"
 #include "core/sql/folds/fold_set.h"
+#include "core/sql/folds/folder.h"
 #include "core/sql/normalize/normalizer.h"
 
 namespace rk::sql {
@@ -21,8 +22,7 @@ class Normalized {
 
   Normalized(std::string_view query, Folds folds, Interrupt& interrupt, Way way = Way::kQuick)
       : plain_(query, interrupt), way_(way) {
-    plain_.run();
-    if (!folds.empty()) fold(query, folds, interrupt);
+    folds.empty() ? plain_.run() : fold(query, folds, interrupt);
   }
 
   std::string_view text() const { return result_->text(); }
@@ -38,9 +38,12 @@ class Normalized {
   void normalize_again(std::string_view text, Interrupt& interrupt);
 
   Normalizer plain_;
-  Normalizer* result_ = &plain_;
+  Output* result_ = &plain_.output();
   const Way way_;
   bool has_settled_ = true;
+  bool may_fold_message_ =
+      true;  // False from when no pass over the message saw a clue until the text changes.
+  std::optional<Folder> folder_;
   std::optional<Normalizer> folded_;
 };
 

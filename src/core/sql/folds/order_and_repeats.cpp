@@ -38,12 +38,13 @@ class OrderFolder {
   }
 
  private:
-  void find_groups_to_fold(Indexes& openers) const {
-    Indexes landmarks;
-    s_.find_kinds<kOpen, kOpenBracket, kCase, kAnd, kOr, kSelect, kSet, kVerb, kWhen, kSetOperation>(
-        landmarks);
-    for (Index i = 0; i + 1 < landmarks.size(); ++i, s_.interrupt().advance()) {
-      if (landmarks[i + 1] < s_[landmarks[i]].last) openers.push_back(landmarks[i]);
+  void find_groups_to_fold(Indexes& openers) {
+    Index previous = Statement::kFirst - 1;
+    for (const Index index :
+         s_.of_kinds<kOpen, kOpenBracket, kCase, kAnd, kOr, kSelect, kSet, kVerb, kWhen, kSetOperation>()) {
+      if (index < s_.last(previous)) openers.push_back(previous);
+      previous = index;
+      last_keyword_ = is_among<kOpen, kOpenBracket, kCase>(s_.kind(index)) ? last_keyword_ : index;
     }
   }
 
@@ -57,11 +58,20 @@ class OrderFolder {
   bool drop_repeats(const Items& items, bool also_sort) {
     if (!folds_.has("repeats") && also_sort) sort(items);
     if (!folds_.has("repeats") || items.size() < 2) return false;
-    chain_.sort(items.span(), order_);
+    // Generated repeats mostly stand side by side, and those need no sorting.
+    Items candidates;
+    Order places;
+    for (Index place = 0; place < items.size(); ++place, s_.interrupt().advance()) {
+      if (place > 0 && chain_.compare(items[place - 1], items[place]) == 0) continue;
+      candidates.push_back(items[place]);
+      places.push_back(place);
+    }
+    chain_.sort(candidates.span(), order_);
     Order kept;
     Buffer<bool, 32> is_kept;
     is_kept.assign(items.size(), false, s_.interrupt());
-    for (const Index place : order_) {
+    for (const Index candidate : order_) {
+      const Index place = places[candidate];
       is_kept[place] = kept.empty() || chain_.compare(items[kept.back()], items[place]) != 0;
       if (is_kept[place]) kept.push_back(place);
     }
@@ -170,9 +180,9 @@ class OrderFolder {
     items.clear();
     if (s_.kind(opener) != kOpen || !s_[opener].is_closed()) return false;
     Index begin = opener + 1;
-    for (Index index = begin; index <= s_[opener].last; index = s_.after(index), s_.interrupt().advance()) {
+    for (Index index = begin; index <= s_.last(opener); index = s_.after(index), s_.interrupt().advance()) {
       if (s_.kind(index) == kSelect) return false;
-      if (s_.kind(index) != kComma && index != s_[opener].last) continue;
+      if (s_.kind(index) != kComma && index != s_.last(opener)) continue;
       if (index == begin) return false;
       items.push_back({std::exchange(begin, index + 1), index});
     }
@@ -189,7 +199,7 @@ class OrderFolder {
     chain_.sort(columns_.span(), order);
     index = s_.after(index);
     if (s_[index].is("overriding") && s_[index + 2].is("value") && is_word(s_.kind(index + 1))) index += 3;
-    if (s_.kind(index) == kSelect && !s_.may_have(kSetOperation)) {
+    if (s_.kind(index) == kSelect && !has_set_operation_) {
       return fold_select_list(index, ordinal_users_.contains(group_), order);
     }
     if (s_.kind(index) != kValues) return index;
@@ -269,8 +279,8 @@ class OrderFolder {
   void fold_group(Index opener, Index end) {
     group_ = opener;
     if (opener >= Statement::kFirst && s_[opener].is_closed()) --end;
-    const bool has_branches = folds_.has("repeats") && s_.may_have(kSetOperation);
-    for (Index index = opener + 1; index < end;) {
+    const bool has_branches = folds_.has("repeats") && has_set_operation_;
+    for (Index index = opener + 1; index < end && index <= last_keyword_;) {
       index = has_branches && starts_branch(index) ? fold_union(index, end) : fold_next(index);
     }
   }
@@ -280,8 +290,10 @@ class OrderFolder {
   const OrdinalUsers ordinal_users_;
   const Folds folds_;
   const bool sorts_;
+  const bool has_set_operation_ = s_.has<kSetOperation>();
   bool may_lead_on_ = false;
   Index group_ = kNoIndex;
+  Index last_keyword_ = 0;  // Nothing after it can be sorted or dropped.
   Items conjuncts_;
   Items disjuncts_;
   Items columns_;

@@ -25,10 +25,7 @@ Index after_offset(const Statement& s, Index offset) {
 Change fold_paging(Workspace& work) {
   Statement& s = work.statement;
   Change change = Change::kNone;
-  Indexes clauses;
-  s.find_kinds<kClause, kFetch>(clauses);
-  for (const Index index : clauses) {
-    s.interrupt().advance();
+  for (const Index index : s.of_kinds<kClause, kFetch>()) {
     if (s[index].is("offset")) {
       const Index end = after_offset(s, index);
       s.remove(index, end);
@@ -37,7 +34,7 @@ Change fold_paging(Workspace& work) {
       if (end > index) change = std::max(change, s.kind(end) == kEnd ? Change::kFinal : Change::kMayLeadOn);
     } else if (s.kind(index) == kFetch && index > Statement::kFirst && s[index + 1].is("next")) {
       // Later pages often say NEXT where the first one says FIRST.
-      s[index + 1].text = kNewToken<"first", kFirst>.text;
+      s.set_text(index + 1, kNewToken<"first", kFirst>.text);
       change = Change::kMayLeadOn;
     }
   }

@@ -70,6 +70,13 @@ class ParenthesisFolder {
 
   // Returns the index of the next token to visit.
   Index visit(Index index) {
+    if (is_among<kName, kQuotedName, kParameter>(s_.kind(index))) {
+      // Most tokens are these, and none is an operator or starts a clause.
+      for (; s_.kind(index + 1) == kDot && is_any(s_.kind(index + 2), kName, kQuotedName); index += 2)
+        s_.interrupt().advance();
+      level().is_operand_due = false;
+      return index + 1;
+    }
     if (index == level().last && s_[level().opener].is_closed()) {
       close();
     } else if (is_any(s_.kind(index), kOpen, kOpenBracket, kCase)) {
@@ -149,7 +156,7 @@ class ParenthesisFolder {
     const Level& outer = level();
     const Node& before = s_[opener - 1];
     const Clause clause = outer.clauses.current;
-    Level inner{opener, s_[opener].last};
+    Level inner{opener, s_.last(opener)};
     if (outer.clauses.holds_expressions() || clause == Clause::kRows ||
         (clause == Clause::kFrom && can_be_name(before.kind)))
       inner.clauses.current = Clause::kExpressions;

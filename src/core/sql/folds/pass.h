@@ -20,10 +20,8 @@ struct Message {
   bool is_first_turn;
   Interrupt& interrupt;
   Buffer<char> rewritten = {};
+  bool has_clue = false;  // A pass sets this unless `normalized` alone shows that it has nothing to do.
 };
-
-// The text of every token is followed by this many readable bytes, so that it can be copied in one piece.
-inline constexpr size_t kTextPadding = 32;
 
 template <size_t kSize>
 struct PaddedText {
@@ -34,7 +32,7 @@ struct PaddedText {
 
 // A token that was not in the text: kNewToken<"<>", Kind::kOperator>.
 template <PaddedText kText, Kind kKind>
-inline constexpr Node kNewToken{kText.view(), 0, kKind, 0};
+inline constexpr Node kNewToken{kText.view(), kKind};
 
 // Parameters get their numbers when the statement is written.
 inline constexpr const Node& kNewValue = kNewToken<"$1", Kind::kParameter>;
@@ -48,7 +46,8 @@ inline constexpr std::string_view kPlacedColumnPrefix = "c_";
 // For a pass over one statement. A pass may remove and overwrite tokens; the Folder tidies up after it.
 class Workspace {
  public:
-  Workspace(Folds chosen, Interrupt& interrupt) : folds(chosen), statement(interrupt) {}
+  Workspace(Folds chosen, bool quick, Interrupt& interrupt)
+      : folds(chosen), is_quick(quick), statement(interrupt) {}
 
   // Made when a pass first asks for it, and kept to the end of its stage.
   const Outline& outline() {
@@ -64,6 +63,7 @@ class Workspace {
   void doubt() { is_in_doubt_ = true; }
 
   const Folds folds;
+  const bool is_quick;  // If not, no work is skipped for a hint: the plain way to the same result.
   Statement statement;
   TokenChain chain{statement};
   NameStore alias_names;

@@ -26,11 +26,11 @@ Change fold_schemas(Workspace& work) {
     if (source.name_end > source.name + 1) keep_last(source.name + 1, source.name_end, 1);
     s.interrupt().advance();
   }
-  Indexes dots;
-  s.find_kinds<Kind::kDot>(dots);
-  for (const Index dot : dots) {
-    s.interrupt().advance();
-    if (!is_among<Kind::kDot, Kind::kOpen>(s.kind(dot + 2)) || s.kind(dot - 2) == Kind::kDot) continue;
+  const auto first_dots = s.marked([&](Index from) {
+    const uint64_t dots = s.marks<Kind::kDot>(from);
+    return dots & s.marks<Kind::kDot, Kind::kOpen>(from + 2) & ~s.marks<Kind::kDot>(from - 2);
+  });
+  for (const Index dot : first_dots) {
     const Index end = s.after_dotted_name(dot - 1);
     if (s.kind(end) == Kind::kDot && s.kind(end + 1) == Kind::kStar) {
       keep_last(dot, end + 2, 3);

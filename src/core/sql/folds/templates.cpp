@@ -6,10 +6,10 @@
 // It only puts `$1` in their places; the normalizer does the rest. The cases are in test/data/orm.cases.
 #include <algorithm>
 
-#include "core/sql/folds/byte_search.h"
 #include "core/sql/folds/pass.h"
 #include "core/sql/lex/lexer.h"
 #include "core/sql/rules/steps.h"
+#include "core/sql/syntax/byte_search.h"
 
 namespace rk::sql {
 namespace {
@@ -230,7 +230,8 @@ class TemplateFolder {
 }  // namespace
 
 bool fold_templates(Message& message) {
-  return may_hold_placeholder(message.normalized, message.interrupt) && TemplateFolder(message).run();
+  message.has_clue = may_hold_placeholder(message.normalized, message.interrupt);
+  return message.has_clue && TemplateFolder(message).run();
 }
 
 }  // namespace rk::sql

@@ -7,6 +7,7 @@
 #include "core/sql/lex/lexer.h"
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <utility>
 
@@ -19,6 +20,17 @@ constexpr bool is_sign(char c) { return c == '+' || c == '-'; }
 constexpr bool is_line_break(char c) { return c == '\n' || c == '\r'; }
 constexpr bool is_octal_digit(char c) { return c >= '0' && c <= '7'; }
 constexpr bool is_binary_digit(char c) { return c == '0' || c == '1'; }
+
+// A stem is a word up to its first dollar sign.
+bool is_in_stem(char c) {
+  static constexpr auto kIsInStem = [] {
+    std::array<bool, 256> table{};
+    for (size_t byte = 0; byte < table.size(); ++byte)
+      table[byte] = starts_word(static_cast<char>(byte)) || is_digit(static_cast<char>(byte));
+    return table;
+  }();
+  return kIsInStem[static_cast<uint8_t>(c)];
+}
 
 // The keywords that a constant can follow. pg_stat_statements turns `LIKE'a'` into `LIKE$1`, which is then
 // two tokens, where `price$1` is one name.
@@ -147,7 +159,7 @@ const char* Lexer::number_end() const {
   return is_digit(at(exponent)) ? digits_end(exponent, is_digit) : end;
 }
 
-Token Lexer::read_word() {
+inline Token Lexer::read_word() {
   const char first = to_lower(*at_);
   const char second = at(at_ + 1);
   if (second == '\'' && is_any(first, 'e', 'b', 'x', 'n'))
@@ -156,7 +168,7 @@ Token Lexer::read_word() {
     if (at(at_ + 2) == '\'') return take(Kind::kString, string_end(at_ + 2, false));
     if (at(at_ + 2) == '"') return take(Kind::kQuotedName, quoted_name_end(at_ + 2));
   }
-  const char* end = skip_while(at_, [](char c) { return starts_word(c) || is_digit(c); });
+  const char* end = skip_while(at_, [](char c) { return is_in_stem(c); });
   const Token stem{kind_of_word({at_, end}), {at_, end}};
   if (at(end) != '$') return take(stem.kind, end);
   if (is_digit(at(end + 1))) {
@@ -168,7 +180,7 @@ Token Lexer::read_word() {
 
 Token Lexer::read_dollar() {
   if (is_digit(at(at_ + 1))) return take(Kind::kParameter, skip_while(at_ + 1, is_digit));
-  const char* tag_end = skip_while(at_ + 1, [](char c) { return starts_word(c) || is_digit(c); });
+  const char* tag_end = skip_while(at_ + 1, [](char c) { return is_in_stem(c); });
   if (at(tag_end) != '$') return take(Kind::kOther, at_ + 1);
   // A tag holds no dollar sign, so the delimiter can only be the text between two neighbouring ones.
   const std::string_view tag(at_, tag_end);
@@ -219,7 +231,7 @@ Token Lexer::read_operator() {
   return take(kind_of_operator({at_, end}), end);
 }
 
-Token Lexer::read_token() {
+[[gnu::always_inline]] inline Token Lexer::read_token() {
   const char following = at(at_ + 1);
   switch (*at_) {
     case '(':
@@ -255,7 +267,9 @@ Token Lexer::read_token() {
 
 Token Lexer::next_or_comment() {
   const char* from = at_;
-  at_ = skip_space(at_);
+  // Mostly one space or none comes first.
+  at_ += at(at_) == ' ';
+  if (static_cast<signed char>(at(at_)) <= ' ') at_ = skip_space(at_);
   if (at_ == end_) return take(Kind::kEnd, end_);
   const Token token = starts_comment(at_) ? take(Kind::kOther, comment_end(at_)) : read_token();
   interrupt_->advance(at_ - from);

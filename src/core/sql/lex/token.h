@@ -135,6 +135,11 @@ constexpr bool is_operator(Kind kind) {
   return kind == Kind::kQuestionMark || (kind >= Kind::kSign && kind <= Kind::kPlaceholderLike);
 }
 
+// The FROM of `a AS from`, which is a name.
+constexpr bool is_label_after_as(Kind kind) {
+  return is_reserved(kind) && !is_any(kind, Kind::kSelect, Kind::kWith, Kind::kTable, Kind::kNot, Kind::kOn);
+}
+
 // For a test without branches among many kinds.
 class KindSet {
  public:
@@ -185,5 +190,13 @@ struct Token {
     return (spells(words) || ...);
   }
 };
+
+// In normalized text, where parameters differ only in their numbers.
+inline bool read_alike(const Token& left, const Token& right) {
+  return left.text == right.text || (left.kind == Kind::kParameter && right.kind == Kind::kParameter);
+}
+
+// Starts a quoted name with escapes, in normalized text.
+inline constexpr std::string_view kUnicodeOpening = "u&\"";
 
 }  // namespace rk::sql

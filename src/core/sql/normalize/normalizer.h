@@ -2,12 +2,10 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <cstring>
 #include <string_view>
 
 #include "core/base/buffer.h"
 #include "core/base/interrupt.h"
-#include "core/hash/polynomial.h"
 #include "core/sql/lex/lexer.h"
 #include "core/sql/normalize/known_rows.h"
 #include "core/sql/normalize/lists.h"
@@ -19,6 +17,8 @@
 
 namespace rk::sql {
 
+class Statement;
+class TokenRecord;
 struct PlainItems;
 
 // Applies the rules of docs/normalization.md, without folds, to one text. Takes any bytes, does not recurse,
@@ -38,25 +38,22 @@ class Normalizer {
   // Follows the step table through batches of tokens, and calls handle() only where the table asks for it.
   void run();
 
+  // As run(). True if `statement` then holds the tokens of text(), as it does for one statement of ordinary
+  // size.
+  bool run_and_record(Statement& statement);
+
   // The plain way to the same result, which the tests hold run() to.
   void run_token_by_token();
 
   std::string_view text() const { return output_.text(); }
 
-  // text(), followed by hash::kBlockBytes zeros.
-  std::string_view padded_text() {
-    std::memset(output_.room(hash::kBlockBytes), 0, hash::kBlockBytes);
-    return text();
-  }
-
-  // The polynomial hash of text().
-  uint64_t fingerprint() { return hash::polynomial_of_padded(padded_text(), interrupt_); }
+  Output& output() { return output_; }
 
  private:
   // normalizer_batches.cpp
   void run_batch(const TokenBatch& batch);
   size_t make_room_and_follow_steps(const TokenBatch& batch, size_t index);
-  template <bool kHasManyValues>
+  template <Frame kAlso>
   size_t follow_steps(const TokenBatch& batch, size_t index);
   size_t attend(const TokenBatch& batch, size_t index, size_t count);
   size_t handle_in_batch(const TokenBatch& batch, size_t index);
@@ -105,7 +102,7 @@ class Normalizer {
   bool is_at_statement_start() const { return is_any(context_, Context::kNothing, Context::kSemicolon); }
   void note_command(Command command) {
     command_ = command;
-    frame() |= command == Command::kDefinition ? frame::kMayHoldSettings : 0;
+    frame() |= frame_for(command);
   }
   void write(const Token& token);
   void apply(const Step& step);
@@ -122,13 +119,13 @@ class Normalizer {
 
   Interrupt& interrupt_;
   Lexer lexer_;
+  TokenRecord* record_ = nullptr;  // Null when none is wanted, or none can be kept.
   Context context_ = Context::kNothing;
   Command command_ = Command::kOther;
   UtilityStatement utility_;
   // Where the signs began that the output ends in. A value that follows takes their place.
   Context context_before_signs_ = Context::kNothing;
   Output::Mark before_signs_{};
-  static constexpr size_t kRootDepth = 1;  // So that every frame has one below it to read.
   size_t depth_ = kRootDepth;
   Buffer<Frame, 1024> frames_;  // Only its capacity is used.
   Output output_;

@@ -5,10 +5,12 @@
 //   follow_steps                take_shortcut  follow_steps    handle_in_batch   follow_steps
 #include <algorithm>
 #include <cassert>
-#include <cstring>
+#include <utility>
 
 #include "core/sql/normalize/normalizer.h"
 #include "core/sql/normalize/normalizer_shortcuts.h"
+#include "core/sql/normalize/step_walk.h"
+#include "core/sql/normalize/token_record.h"
 
 namespace rk::sql {
 
@@ -29,6 +31,13 @@ void Normalizer::run() {
     scanner.seek(lexer_.position());
   }
   finish();
+}
+
+bool Normalizer::run_and_record(Statement& statement) {
+  TokenRecord record(statement, output_);
+  record_ = &record;
+  run();
+  return std::exchange(record_, nullptr) != nullptr && record.finish();
 }
 
 inline void Normalizer::run_batch(const TokenBatch& batch) {
@@ -58,59 +67,50 @@ inline size_t Normalizer::make_room_and_follow_steps(const TokenBatch& batch, si
   output_.room(batch.ends[batch.count - 1] - batch.starts[index] + tokens * sizeof(" $999") +
                TokenBatch::kLongestText);
   frames_.reserve(depth_ + tokens + 1);
-  const bool has_many_values = output_.mark().values + tokens >= kListedParameters;
-  return has_many_values ? follow_steps<true>(batch, index) : follow_steps<false>(batch, index);
+  if (output_.mark().values + tokens >= kListedParameters)
+    return follow_steps<frame::kManyValues>(batch, index);
+  if (record_ == nullptr) return follow_steps<0>(batch, index);
+  if (record_->catch_up()) return follow_steps<frame::kRecorded>(batch, index);
+  record_ = nullptr;
+  return follow_steps<0>(batch, index);
 }
 
 // Returns the index of the first token that needs attention. The loop has no other branch that depends on the
-// text: it stores every possibility, and moves on by the length of the ones that apply.
-template <bool kHasManyValues>
+// text.
+template <Frame kAlso>
 [[gnu::noinline]] size_t Normalizer::follow_steps(const TokenBatch& batch, size_t index) {
   const Output::Mark start = output_.mark();
-  const ParameterText* const first_parameter = kParameterTexts.data() + (kHasManyValues ? 0 : start.values);
+  const ParameterText* const first_parameter =
+      kParameterTexts.data() + (kAlso == frame::kManyValues ? 0 : start.values);
   const ParameterText* parameter = first_parameter;
-  const char* const table = reinterpret_cast<const char*>(&kStepTable);
-  size_t row = static_cast<size_t>(context_) * sizeof(StepRow);
   char* const first_byte = output_.room(0);
   char* out = first_byte;
-  Frame* top = &frame();
-  Frame current = *top;
+  StepWalk walk(context_, &frame());
+  StatementBuilder::Cursor recorded{};
+  if constexpr (kAlso == frame::kRecorded) recorded = record_->tokens().room(batch.count - index);
 
   for (;; ++index) {
-    const char* column = table + static_cast<size_t>(batch.kinds[index]) * sizeof(Step);
-    // Each step waits for the row that the last one chose. This keeps the compiler from adding the row first,
-    // which would make that wait longer.
-    asm("" : "+r"(column));
-    const Step& step = *reinterpret_cast<const Step*>(column + row);
-    if ((step.attention & (current | (kHasManyValues ? frame::kManyValues : 0))) != 0) break;
-    row = *reinterpret_cast<const uint32_t*>(column + row + offsetof(Step, next_row));
-
-    Frame outer = top[-1];
-    current = (current & step.keep) | step.set;
-    asm("" : "+r"(current), "+r"(outer));  // With both at hand, GCC selects instead of branching.
-    const ptrdiff_t move = step.depth;
-    current = move < 0 ? outer : current;
-    top += move;
-    assert(top >= &frames_[kRootDepth] && top < frames_.data() + frames_.capacity());
-    *top = current;
-
-    const char* text = batch.lowered + batch.starts[index];
-    const size_t size = (batch.ends[index] - batch.starts[index]) & step.text_mask;
-    const size_t parameter_size = parameter->size & step.value_mask;
-    assert(size <= TokenBatch::kLongestText && parameter < kParameterTexts.data() + kParameterTexts.size());
-    assert(output_.has_room(out - first_byte + 1 +
-                            std::max(TokenBatch::kLongestText, size + sizeof *parameter)));
-    *out = ' ';
-    out += step.space;
-    std::memcpy(out, text, TokenBatch::kLongestText);
-    std::memcpy(out + size, parameter, sizeof *parameter);
-    out += size + parameter_size;
-    parameter += step.is_value;
+    const Step& step = walk.step_for(batch.kinds[index]);
+    if (walk.needs_attention(step, kAlso)) break;
+    walk.take(step);
+    assert(walk.top() >= &frames_[kRootDepth] && walk.top() < frames_.data() + frames_.capacity());
+    assert(output_.has_room(out - first_byte + 1 + TokenBatch::kLongestText));
+    const Kind kind = step.written_kind;
+    const std::string_view written = write_step<TokenBatch::kLongestText>(
+        step, batch.lowered + batch.starts[index], batch.ends[index] - batch.starts[index], parameter, out);
+    if constexpr (kAlso == frame::kRecorded) {
+      *recorded.node++ = {written, kind};
+      *recorded.kind++ = kind;
+    }
   }
 
-  context_ = static_cast<Context>(row / sizeof(StepRow));
-  depth_ = top - frames_.data();
+  context_ = walk.context();
+  depth_ = walk.top() - frames_.data();
   output_.move_to({start.size + (out - first_byte), start.values + (parameter - first_parameter)});
+  if constexpr (kAlso == frame::kRecorded) {
+    record_->tokens().move_to(recorded);
+    record_->confirm();
+  }
   return index;
 }
 

@@ -8,6 +8,7 @@
 #include "core/sql/lex/keywords.h"
 #include "core/sql/normalize/normalizer.h"
 #include "core/sql/normalize/normalizer_list_shortcuts.h"
+#include "core/sql/normalize/token_record.h"
 
 namespace rk::sql {
 
@@ -77,6 +78,7 @@ inline size_t Normalizer::take_command(const TokenBatch& batch, size_t index) {
   const Step& step = step_for(context_, kind);
   output_.write_space_if(step.space);
   output_.write_padded<TokenBatch::kLongestText>(word);
+  if (record_ != nullptr) record_->take_first_word(kind);
   note_command(command);
   frame() = (frame() & step.keep) | step.set;
   context_ = step.next;
@@ -124,6 +126,8 @@ inline size_t Normalizer::take_shortcut(const TokenBatch& batch, size_t index) {
       return take_signed_number(batch, index);
     case Kind::kNull:
       return take_null(batch, index);
+    case Kind::kAsc:
+      return index + (step_for(context_, Kind::kAsc).text_mask == 0);
     case Kind::kBangEquals:
       return take_as(Kind::kOperator, "<>", index);
     case Kind::kQuotedColumnWord:

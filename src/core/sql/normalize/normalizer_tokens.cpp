@@ -132,10 +132,8 @@ bool Normalizer::number_stays(const Token& token) const {
   constexpr size_t kMaxDigits = 9;
   if (token.text.size() > kMaxDigits || !std::all_of(token.text.begin(), token.text.end(), is_digit))
     return false;
-  if (in(frame::kModifiers) || (in(frame::kModifiersInDdl) && command_ == Command::kDefinition &&
-                                (frames_[depth_ - 1] & frame::kQuery) == 0)) {
+  if (holds_modifiers(frame(), frames_[depth_ - 1], command_))
     return is_item_start(context_ == Context::kSign ? context_before_signs_ : context_);
-  }
   if (!holds_ordinals(frame()) || !can_precede_ordinal(context_)) return false;
   Lexer ahead = lexer_;
   const Token next = next_but_asc(ahead);

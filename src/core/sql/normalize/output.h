@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cassert>
 #include <charconv>
@@ -10,6 +11,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/interrupt.h"
+#include "core/hash/polynomial.h"
 #include "core/sql/lex/token.h"
 
 namespace rk::sql {
@@ -49,8 +51,22 @@ class Output {
   void move_to(Mark mark) {
     assert(mark.size <= bytes_.capacity());
     size_ = mark.size;
+    unchanged_size_ = std::min(unchanged_size_, mark.size);
     values_ = mark.values;
   }
+
+  // How much of the first `size` bytes has not been taken back since watch_from(size).
+  void watch_from(size_t size) { unchanged_size_ = size; }
+  size_t unchanged_size() const { return unchanged_size_; }
+
+  // text(), followed by hash::kBlockBytes zeros.
+  std::string_view padded_text() {
+    std::memset(room(hash::kBlockBytes), 0, hash::kBlockBytes);
+    return text();
+  }
+
+  // The polynomial hash of text().
+  uint64_t fingerprint() { return hash::polynomial_of_padded(padded_text(), interrupt_); }
 
   // Where the next `bytes` bytes can be written.
   char* room(size_t bytes) {
@@ -127,6 +143,7 @@ class Output {
   Interrupt& interrupt_;
   size_t size_ = 0;
   size_t values_ = 0;
+  size_t unchanged_size_ = 0;
   Buffer<char, 8192> bytes_;  // Only its capacity is used.
 };
 

@@ -19,8 +19,6 @@ namespace {
 constexpr size_t kShortEscapeDigits = 4;
 constexpr size_t kLongEscapeDigits = 6;
 
-constexpr std::string_view kEscapedOpening = "u&\"";
-
 struct Escape {
   size_t size;  // 0 if there is none.
   unsigned code;
@@ -51,8 +49,8 @@ void NameSpeller::write_escape(unsigned code) {
 bool NameSpeller::decode(std::string_view quoted, char unicode_escape, bool with_escapes) {
   const bool has_escapes = quoted.front() != '"';
   spelling_.clear();
-  spelling_.append(with_escapes ? kEscapedOpening : "\"", interrupt_);
-  for (size_t at = has_escapes ? kEscapedOpening.size() : 1; at < quoted.size(); interrupt_.advance()) {
+  spelling_.append(with_escapes ? kUnicodeOpening : "\"", interrupt_);
+  for (size_t at = has_escapes ? kUnicodeOpening.size() : 1; at < quoted.size(); interrupt_.advance()) {
     const Escape escape =
         has_escapes && quoted[at] == unicode_escape ? read_escape(quoted.substr(at)) : Escape{};
     const unsigned code = escape.size > 0 ? escape.code : static_cast<uint8_t>(quoted[at]);

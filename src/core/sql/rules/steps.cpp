@@ -166,6 +166,11 @@ constexpr bool looks_malformed(Context context, Kind kind) {
                                      K::kNiladicTime, K::kNull, K::kDefault);
 }
 
+constexpr Kind written_kind(Context context, Kind kind) {
+  if (becomes_value(context, kind)) return K::kParameter;
+  return is_after_dot(context) && (is_word(kind) || kind == K::kQuotedColumnWord) ? K::kName : kind;
+}
+
 constexpr Step build_step(Context context, Kind kind) {
   const bool is_written = !is_dropped(context, kind);
   Step step{};
@@ -174,6 +179,10 @@ constexpr Step build_step(Context context, Kind kind) {
   step.is_value = is_written && becomes_value(context, kind);
   step.value_mask = step.is_value ? UINT32_MAX : 0;
   step.text_mask = is_written && !step.is_value ? UINT32_MAX : 0;
+  if (!is_written || (is_any(context, C::kAs, C::kCastAs) && is_label_after_as(kind)))
+    step.attention |= frame::kRecorded;
+  if (kind == K::kEnd || (step.text_mask == 0 && kind != K::kParameter)) step.attention |= frame::kRewritten;
+  step.written_kind = written_kind(context, kind);
   step.next = next_context(context, kind);
   step.next_row = static_cast<size_t>(step.next) * sizeof(StepRow);
   step.looks_malformed = looks_malformed(context, kind);

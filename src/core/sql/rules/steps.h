@@ -19,6 +19,7 @@
 #include <cstdint>
 
 #include "core/sql/lex/token.h"
+#include "core/sql/rules/commands.h"
 
 namespace rk::sql {
 
@@ -149,9 +150,25 @@ inline constexpr Frame kOperandFollows = 1 << 11;   // DISTINCT ON (...) a
 inline constexpr Frame kNormalize = 1 << 12;        // normalize(a, NFC)
 inline constexpr Frame kMayHoldSettings = 1 << 13;  // ALTER ROLE r SET a = 1
 inline constexpr Frame kAlways = 1 << 14;           // Every frame has this one.
-inline constexpr Frame kManyValues = 1 << 15;  // None has this one, but the loop over a batch may add it.
 inline constexpr Frame kAnyModifiers = kModifiers | kModifiersInDdl;
+
+// No frame has these, but a loop over tokens may add them.
+inline constexpr Frame kManyValues = 1 << 15;
+inline constexpr Frame kRecorded = 1 << 16;   // To stop where Step::written_kind does not tell all.
+inline constexpr Frame kRewritten = 1 << 17;  // To stop at the end, and at what normalized text cannot hold.
 }  // namespace frame
+
+inline constexpr size_t kRootDepth = 1;  // Of a stack of frames, so that each has one below it to read.
+
+// What the first word of a statement adds to its frame.
+constexpr Frame frame_for(Command command) {
+  return command == Command::kDefinition ? frame::kMayHoldSettings : 0;
+}
+
+constexpr bool holds_modifiers(Frame bits, Frame outer, Command command) {
+  return (bits & frame::kModifiers) != 0 || ((bits & frame::kModifiersInDdl) != 0 &&
+                                             command == Command::kDefinition && (outer & frame::kQuery) == 0);
+}
 
 constexpr bool holds_ordinals(Frame bits) {
   return (bits & (frame::kOrdinals | frame::kCall)) == frame::kOrdinals;
@@ -169,6 +186,7 @@ struct alignas(32) Step {
   uint8_t space;  // 1 if a space comes first.
   uint8_t is_value;
   Context next;
+  Kind written_kind;     // What the folds take the written token for.
   bool looks_malformed;  // The pair is unusual in a query: two operands in a row, or none where one is due.
 };
 

@@ -99,7 +99,7 @@ class DdlTables {
       } else if (type.is("table") && node.is("inherits") && s_.kind(index + 1) == Kind::kOpen &&
                  before.kind == Kind::kClose) {
         add_list(index + 2);
-        index = s_[index + 1].last;
+        index = s_.last(index + 1);
       }
     }
   }

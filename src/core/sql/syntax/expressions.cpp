@@ -73,7 +73,8 @@ Reach reach_of_condition(const Statement& s, Index begin) {
     }
     for (index = s.after(index);; s.interrupt().advance()) {
       // Most operands end at one of these, or go on after a dot.
-      for (; s.kind(index) == kDot && s.kind(index + 1) == kName; index += 2) s.interrupt().advance();
+      for (; s.kind(index) == kDot && is_any(s.kind(index + 1), kName, kQuotedName); index += 2)
+        s.interrupt().advance();
       if (is_among<kEnd, kComma, kClose, kOr, kFrom, kAs, kWhere, kThen, kElse, kEndCase, kOrder, kLimit>(
               s.kind(index)) ||
           (s.kind(index) == kAnd && open_betweens == 0)) {

@@ -18,6 +18,11 @@ constexpr bool closes_operand(Kind kind) {
          is_any(kind, kEndCase, kNiladic, kNiladicTime, kNull, kBoolean, kDefault);
 }
 
+// GROUP is that of WITHIN GROUP.
+constexpr bool may_end_operand(Kind kind) {
+  return can_be_name(kind) || closes_operand(kind) || is_any(kind, Kind::kStar, Kind::kGroup);
+}
+
 struct Reach {
   Index end;
   bool is_complete;  // If not, the text breaks off or makes no sense at `end`.

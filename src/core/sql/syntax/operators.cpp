@@ -6,8 +6,9 @@ namespace {
 using Takes = Operator::Takes;
 
 Precedence precedence_of_symbol(const Node& node) {
+  if (node.kind == Kind::kEquals) return Precedence::kComparison;
   if (node.is("=>", ":=")) return Precedence::kUnknown;
-  if (node.is("=", "<", ">", "<=", ">=", "<>")) return Precedence::kComparison;
+  if (node.is("<", ">", "<=", ">=", "<>")) return Precedence::kComparison;
   if (node.kind == Kind::kSign) return Precedence::kSum;
   if (node.is("*", "/", "%")) return Precedence::kProduct;
   return node.is("^") ? Precedence::kPower : Precedence::kOtherOperator;

@@ -37,17 +37,13 @@ class Outliner {
                                     kNoIndex, kNoIndex, kNoIndex, kNoIndex});
       }
     };
-    Indexes keywords;
-    if (!names_privileges) {
-      s_.find_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto, kFrom, kUsing, kJoin,
-                    kComma, kSetOperation, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kWhen, kOn>(
-          keywords);
-    }
-    for (const Index index : keywords) {
+    for (const Index index :
+         s_.of_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto, kFrom, kUsing, kJoin,
+                     kComma, kSetOperation, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kWhen, kOn>()) {
+      if (names_privileges) break;
       while (index > level().last) close_level();
       add_ddl_tables_before(index);
       visit(index);
-      s_.interrupt().advance();
     }
     add_ddl_tables_before(s_.end());
     while (!levels_.empty()) close_level();
@@ -190,7 +186,7 @@ class Outliner {
       add_source(
           {Source::Type::kGroup, index, index, alias_at(s_.after(index), false), index, kNoIndex, kNoIndex},
           s_.after(index));
-    levels_.push_back({s_[index].last, index == next_cte_body_ ? next_cte_name_ : kNoIndex, ctes_.height(),
+    levels_.push_back({s_.last(index), index == next_cte_body_ ? next_cte_name_ : kNoIndex, ctes_.height(),
                        static_cast<Index>(open_scopes_.size()), index});
     if (!is_source) return;
     // A join in parentheses, unless a query starts next.

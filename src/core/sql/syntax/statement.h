@@ -3,42 +3,22 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <iterator>
 #include <span>
 #include <string_view>
 
 #include "core/base/buffer.h"
 #include "core/base/interrupt.h"
-#include "core/sql/lex/lexer.h"
 #include "core/sql/lex/token.h"
-#include "core/sql/scan/token_batch.h"
+#include "core/sql/syntax/kind_search.h"
+#include "core/sql/syntax/node.h"
 
 namespace rk::sql {
-
-using Index = uint32_t;
-inline constexpr Index kNoIndex = UINT32_MAX;
-
-// A group runs from a bracket to its partner, or from CASE to END.
-struct Node {
-  std::string_view text;
-  Index last;  // Of the group that starts here, or this index. A group that is never closed has kIsUnclosed.
-  Kind kind;   // Words after a dot, and reserved words that serve as labels, are kName.
-  uint8_t flags;
-
-  static constexpr uint8_t kIsUnclosed = 1;
-  static constexpr uint8_t kIsRemoved = 2;
-  static constexpr uint8_t kIsAlias = 4;  // Where one is defined. Set by the fold `aliases`.
-
-  bool is_closed() const { return (flags & kIsUnclosed) == 0; }
-
-  template <size_t... kSizes>
-  [[gnu::always_inline]] bool is(const char (&... words)[kSizes]) const {
-    return ((text.size() == kSizes - 1 && std::memcmp(text.data(), words, kSizes - 1) == 0) || ...);
-  }
-};
 
 using Indexes = Buffer<Index, 512>;
 
@@ -55,6 +35,9 @@ unsigned is_among(Kind kind) {
   return kIsAmong<kKinds...>[static_cast<size_t>(kind)];
 }
 
+template <class Marks>
+class MarkedTokens;
+
 class Statement {
  public:
   // Tokens of kind kEnd lie on both sides, so a rule may look this far without a check.
@@ -63,56 +46,78 @@ class Statement {
 
   static constexpr size_t kMaxTokens = 100'000'000;
 
-  explicit Statement(Interrupt& interrupt) : interrupt_(interrupt) {}
+  explicit Statement(Interrupt& interrupt) : interrupt_(interrupt) { write_margin(0); }
 
-  Node& operator[](Index index) { return nodes_[checked(index)]; }
   const Node& operator[](Index index) const { return nodes_[checked(index)]; }
-  Kind kind(Index index) const { return nodes_[checked(index)].kind; }
+  Kind kind(Index index) const { return kinds_[checked(index)]; }
   Index end() const { return end_; }
   Interrupt& interrupt() const { return interrupt_; }
 
+  // The index of the last token of the group at `index`, or `index`.
+  Index last(Index index) const { return index + nodes_[checked(index)].reach; }
+
   // The index after the token or group at `index`.
-  Index after(Index index) const { return nodes_[checked(index)].last + 1; }
+  Index after(Index index) const { return last(index) + 1; }
 
   // The index after `a.b.c`.
-  Index after_dotted_name(Index first) const;
-
-  // False only if no token has any of these kinds.
-  template <class... Kinds>
-  bool may_have(Kinds... kinds) const {
-    return (present_[static_cast<size_t>(kinds)] || ...);
-  }
-
-  // The indexes for which test(index) is 1. Most tokens mean nothing to most passes, and picking the others
-  // out without a branch is much quicker than deciding on each.
-  template <class Test>
-  void find_all(Indexes& found, Test test) const {
-    found.clear();
-    interrupt_.in_slices(end_ - kFirst, [&](Index from, Index to) {
-      found.reserve(found.size() + (to - from));
-      Index* out = found.end();
-#pragma GCC unroll 4
-      for (size_t index = kFirst + from, end = kFirst + to; index < end; ++index) {
-        *out = index;
-        out += test(index);
-      }
-      found.resize(out - found.begin());
-    });
-  }
-
-  template <Kind... kKinds>
-  void find_kinds(Indexes& found) const {
-    find_all(found, [&](Index index) { return is_among<kKinds...>(kind(index)); });
+  Index after_dotted_name(Index first) const {
+    Index index = first + 1;
+    for (; kind(index) == Kind::kDot && can_be_name(kind(index + 1)); index += 2) interrupt_.advance();
+    return index;
   }
 
   // The text that the statement was read from.
   std::string_view source() const { return source_; }
 
+  // Bit i says whether the token at `from + i` has one of these kinds.
+  uint64_t marks(Index from, const KindBits& kinds) const {
+    assert(from < end_ + kMargin && from + kKindsPerSearch <= kinds_.capacity());
+    return search_(&kinds_[from], kinds);
+  }
+
+  template <Kind... kKinds>
+  uint64_t marks(Index from) const {
+    static constexpr KindBits kBits{kKinds...};
+    return marks(from, kBits);
+  }
+
+  // The indexes for which marks_from(from) has a bit, in rising order. It looks up to 64 tokens ahead, so
+  // meanwhile no token after the current one may change its kind.
+  template <class Marks>
+  MarkedTokens<Marks> marked(Marks marks_from) const {
+    return {*this, marks_from};
+  }
+
+  template <Kind... kKinds>
+  auto of_kinds() const {
+    return marked([this](Index from) { return marks<kKinds...>(from); });
+  }
+
+  // Takes time in proportion to the statement.
+  template <Kind... kKinds>
+  bool has() const {
+    return of_kinds<kKinds...>().begin() != std::default_sentinel;
+  }
+
+  void put(Index index, const Node& node) {
+    nodes_[checked(index)] = node;
+    kinds_[index] = node.kind;
+  }
+  void set_kind(Index index, Kind kind) { kinds_[index] = nodes_[checked(index)].kind = kind; }
+  void set_text(Index index, std::string_view text) { nodes_[checked(index)].text = text; }
+  void set_flag(Index index, uint8_t flag) { nodes_[checked(index)].flags |= flag; }
+
+  // Copies the tokens [from, to) to an earlier place.
+  void copy_back(Index from, Index to, Index place) {
+    std::memmove(&nodes_[place], &nodes_[from], (checked(to) - from) * sizeof(Node));
+    std::memmove(&kinds_[place], &kinds_[from], to - from);
+  }
+
   void remove(Index from, Index to);
 
   // Takes the removed tokens out, which changes indexes.
   void compact() {
-    if (has_removed_) close_gaps();
+    if (first_removed_ != kNoIndex) close_gaps();
   }
 
   // False, and does nothing, if the statement reads the same already.
@@ -121,45 +126,79 @@ class Statement {
   // Keeps the tokens before `new_end`, after a caller has rewritten them.
   void end_at(Index new_end);
 
-  // Must follow reading and end_at, before anything asks about groups or calls may_have.
-  void match_groups();
+  // Must follow reading, end_at, compact and replace_tokens, before anything asks about groups.
+  void match_groups() {
+    if (!has_groups_) find_groups();
+  }
 
  private:
-  friend class StatementReader;
+  friend class StatementBuilder;
+
+  static constexpr size_t kInlineTokens = 768;
 
   void close_gaps();
+  void find_groups();
+
+  void reserve(size_t end) {
+    nodes_.reserve(end + kMargin);
+    kinds_.reserve(end + kMargin + kKindsPerSearch);
+  }
+
+  void write_margin(Index from) {
+    // A copy, since GCC would clear this much with a slow string instruction.
+    static constinit Node margin[kMargin];
+    std::memcpy(&nodes_[from], margin, sizeof margin);
+    std::memset(&kinds_[from], 0, kMargin + kKindsPerSearch);
+  }
 
   Index checked(Index index) const {
-    assert(index < nodes_.size() && "a rule looked beyond the margin");
+    assert(index < end_ + kMargin && "a rule looked beyond the margin");
     return index;
   }
 
   Interrupt& interrupt_;
-  Buffer<Node, 512> nodes_;
+  const KindSearch search_ = best_kind_search();
   std::string_view source_;
   Index end_ = kFirst;
-  bool has_removed_ = false;
-  bool present_[static_cast<size_t>(Kind::kCount)];
+  Index first_removed_ = kNoIndex;
+  bool has_groups_ = false;
+  // Only their capacity is used. The kinds repeat those of the nodes, side by side for the search.
+  Buffer<Kind, kInlineTokens + kKindsPerSearch> kinds_;
+  Buffer<Node, kInlineTokens> nodes_;
 };
 
-class StatementReader {
+// A range, and its own iterator.
+template <class Marks>
+class MarkedTokens {
  public:
-  StatementReader(std::string_view normalized, Interrupt& interrupt)
-      : scanner_(normalized, interrupt), lexer_(scanner_) {}
+  MarkedTokens(const Statement& statement, Marks marks_from)
+      : s_(statement), marks_from_(marks_from), marks_(marks_from(from_)) {
+    skip_unmarked();
+  }
 
-  // False after the last. The tokens point into the text.
-  bool read(Statement& statement);
+  MarkedTokens begin() const { return *this; }
+  std::default_sentinel_t end() const { return {}; }
 
-  bool is_done() const { return index_ == batch_.count && scanner_.rest().empty(); }
+  bool operator==(std::default_sentinel_t) const { return marks_ == 0; }
+  Index operator*() const { return from_ + std::countr_zero(marks_); }
+
+  void operator++() {
+    marks_ &= marks_ - 1;
+    skip_unmarked();
+  }
 
  private:
-  bool read_from_batch(Statement& statement);
-  bool read_from_lexer(Statement& statement, const char* limit);
+  void skip_unmarked() {
+    while (marks_ == 0 && (from_ += kKindsPerSearch) < s_.end()) {
+      s_.interrupt().advance(kKindsPerSearch);
+      marks_ = marks_from_(from_);
+    }
+  }
 
-  Lexer scanner_;
-  Lexer lexer_;
-  size_t index_ = 0;
-  TokenBatch batch_;
+  const Statement& s_;
+  Marks marks_from_;
+  Index from_ = Statement::kFirst;
+  uint64_t marks_;
 };
 
 }  // namespace rk::sql

@@ -23,10 +23,7 @@ class TokenChain {
   explicit TokenChain(const Statement& statement) : s_(statement) {}
 
   // Back to the order of the statement.
-  void reset() {
-    gap_after_.clear();
-    gaps_.clear();
-  }
+  void reset() { places_.clear(); }
 
   // By text, parameter numbers aside.
   int compare(Item left, Item right) const;
@@ -38,53 +35,54 @@ class TokenChain {
   // If `order` is shorter, the last places go, each with what lies before it.
   void arrange(std::span<const Item> items, std::span<const Index> order);
 
-  bool has_changed() const { return !gaps_.empty(); }
+  bool has_changed() const { return !places_.empty(); }
 
-  // Calls visit(nodes) with the tokens in their order, a few hundred at a time.
-  template <class Visit>
-  void for_each_stretch(Visit visit) const {
-    constexpr size_t kStretch = 256;
-    const Node* nodes[kStretch];
-    for (Index gap = Statement::kFirst; gap != s_.end(); s_.interrupt().advance(kStretch)) {
-      size_t count = 0;
-      while (count < kStretch && gap != s_.end()) nodes[count++] = &take(gap);
-      visit(std::span<const Node* const>(nodes, count));
-    }
-  }
+  // The token that now follows. The first one follows Statement::kFirst - 1.
+  Index next(Index token) const;
+
+  // The same, for a loop that would otherwise load the chain's members anew after each store of a char.
+  class Links;
 
  private:
-  // Tokens and gaps alternate. Gap i starts out before token i.
-  struct Gap {
-    Index token_before;
-    Index token_after;
+  // Tokens and gaps alternate, and gap i starts out before token i. These hold how far a token is from the
+  // one that stood there at first, so that all start as zeros.
+  struct Place {
+    Index next;  // After token i.
+    Index before_gap;
+    Index after_gap;
   };
 
-  // The text of every token is followed by this many readable bytes.
-  static constexpr size_t kStartBytes = 32;
   static constexpr size_t kMaxFewItems = 48;
 
   // With room for the last token to be copied whole, and for the zeros after it.
   struct ItemStart {
-    char bytes[3 * kStartBytes];
+    char bytes[3 * kTextPadding];
   };
 
-  void link();
   void write_start(Item item, ItemStart& start) const;
   void sort_few(std::span<const Item> items, Order& order) const;
+  void sort_many(std::span<const Item> items, Order& order) const;
+  template <class KeyOfRank>
+  void sort_ties(std::span<const Item> items, Order& order, KeyOfRank key_of_rank) const;
   void sort_by_text(std::span<const Item> items, std::span<Index> places) const;
 
-  // The token after a gap. Moves on to the next gap.
-  const Node& take(Index& gap) const {
-    if (gaps_.empty()) return s_[gap++];
-    const Index token = gaps_[gap].token_after;
-    gap = gap_after_[token];
-    return s_[token];
-  }
+  Index token_after(Index gap) const { return gap + (has_changed() ? places_[gap].after_gap : 0); }
+  Index token_before(Index gap) const { return gap - 1 + places_[gap].before_gap; }
+  void link(Index token, Index following) { places_[token].next = following - (token + 1); }
 
   const Statement& s_;
-  // Both are empty until the first edit.
-  Buffer<Index, 512> gap_after_;
-  Buffer<Gap, 512> gaps_;
+  Buffer<Place, 512> places_;  // Empty until the first edit.
 };
+
+class TokenChain::Links {
+ public:
+  explicit Links(const TokenChain& chain) : places_(chain.has_changed() ? chain.places_.data() : nullptr) {}
+  Index next(Index token) const { return token + 1 + (places_ != nullptr ? places_[token].next : 0); }
+
+ private:
+  const Place* places_;
+};
+
+inline Index TokenChain::next(Index token) const { return Links(*this).next(token); }
 
 }  // namespace rk::sql

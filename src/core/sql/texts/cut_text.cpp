@@ -29,8 +29,6 @@ constexpr std::string_view kChangedWords[] = {"all",        "default", "false", 
                                               "nfc",        "nfd",     "nfkc",  "nfkd",       "null",
                                               "outer join", "to",      "true",  "uescape ''"};
 
-constexpr std::string_view kUnicodeOpening = "u&\"";
-
 bool starts_in_any_case(std::string_view word, std::string_view start) {
   return start.size() <= word.size() && Token{kName, start}.spells(word.substr(0, start.size()));
 }

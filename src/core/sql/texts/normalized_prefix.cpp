@@ -22,10 +22,6 @@ using Verdict = PrefixMatch::Verdict;
 // No rule looks further ahead than this, signs aside.
 constexpr size_t kTokensNearEnd = 8;
 
-bool read_alike(const Token& left, const Token& right) {
-  return left.text == right.text || (left.kind == kParameter && right.kind == kParameter);
-}
-
 // `ahead` is right after `own`.
 bool may_turn_into(const Token& own, const Token& other, Lexer ahead) {
   Token next = ahead.next();

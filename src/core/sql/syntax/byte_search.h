@@ -5,6 +5,10 @@
 #include <cstring>
 #include <string_view>
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
 #include "core/base/interrupt.h"
 
 namespace rk::sql {
@@ -23,6 +27,20 @@ bool is_any_set(Lanes lanes) {
   uint64_t halves[2];
   std::memcpy(halves, &lanes, sizeof halves);
   return (halves[0] | halves[1]) != 0;
+}
+
+// Bit i is set if lane i is.
+template <class Lanes>
+uint64_t bits_of(Lanes lanes) {
+#ifdef __SSE2__
+  return static_cast<unsigned>(_mm_movemask_epi8(reinterpret_cast<__m128i>(lanes)));
+#else
+  uint64_t halves[2];
+  std::memcpy(halves, &lanes, sizeof halves);
+  // Each byte keeps a bit of its own, and the product adds them all up in the highest byte.
+  const auto gather = [](uint64_t half) { return (half & 0x8040201008040201) * 0x0101010101010101 >> 56; };
+  return gather(halves[0]) | gather(halves[1]) << 8;
+#endif
 }
 
 inline auto are_digits(ByteLanes bytes) { return static_cast<ByteLanes>(bytes - '0') < 10; }

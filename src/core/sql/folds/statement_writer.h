@@ -1,0 +1,55 @@
+#pragma once
+
+#include <string_view>
+
+#include "core/base/buffer.h"
+#include "core/sql/normalize/output.h"
+#include "core/sql/rules/commands.h"
+#include "core/sql/rules/steps.h"
+#include "core/sql/syntax/token_chain.h"
+
+namespace rk::sql {
+
+// Writes folded statements as one text, spaced and numbered by the normalizer's own table. On the way it
+// finds out whether the normalizer would leave that text as it is, which it mostly would.
+class StatementWriter {
+ public:
+  StatementWriter(const Statement& statement, const TokenChain& chain)
+      : s_(statement), chain_(chain), output_(statement.interrupt()) {}
+
+  void start_text() {
+    output_.move_to({0, 0});
+    context_ = Context::kNothing;
+    is_surely_normal_ = true;
+    looks_malformed_ = false;
+  }
+
+  // Adds the statement as it stands, in the order of the chain.
+  void write_statement();
+
+  Output& output() { return output_; }
+  bool is_surely_normal() const { return is_surely_normal_; }
+  bool looks_malformed() const { return looks_malformed_; }
+
+ private:
+  Index follow_steps(Index index);
+  void write_token(Index index);
+  bool stays_as_it_is(Index index, const Step& step);
+  bool starts_plainly(const Node& first);
+  bool number_stays(Index index) const;
+  bool holds_only_values(Index opener) const;
+  Frame& frame() { return frames_[depth_]; }
+  bool in(Frame bits) const { return (frames_[depth_] & bits) != 0; }
+
+  const Statement& s_;
+  const TokenChain& chain_;
+  Context context_ = Context::kNothing;
+  Command command_ = Command::kOther;
+  bool is_surely_normal_ = true;
+  bool looks_malformed_ = false;
+  size_t depth_ = kRootDepth;
+  Buffer<Frame, 256> frames_;  // Only its capacity is used.
+  Output output_;
+};
+
+}  // namespace rk::sql

@@ -1,0 +1,40 @@
+// A token of normalized text, as the folds and facts see it.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <string_view>
+
+#include "core/sql/lex/token.h"
+
+namespace rk::sql {
+
+using Index = uint32_t;
+inline constexpr Index kNoIndex = UINT32_MAX;
+
+// Under folds, this many bytes can be read from the start of any token, so that it can be copied in one
+// piece.
+inline constexpr size_t kTextPadding = 32;
+
+// A group runs from a bracket to its partner, or from CASE to END.
+struct Node {
+  std::string_view text;
+  Kind kind = Kind::kEnd;  // Words after a dot, and reserved words that serve as labels, are kName.
+  uint8_t flags = 0;
+  Index reach = 0;  // From here to the last token of the group that starts here, or 0.
+
+  static constexpr uint8_t kIsAlias = 1;     // Where one is defined. Set by the fold `aliases`.
+  static constexpr uint8_t kIsUnclosed = 2;  // Of a group.
+  static constexpr uint8_t kIsRemoved = 4;
+  static constexpr uint8_t kMayReadOtherwise = 8;  // The normalizer may respell it, or see another kind.
+
+  bool is_closed() const { return (flags & kIsUnclosed) == 0; }
+
+  template <size_t... kSizes>
+  [[gnu::always_inline]] bool is(const char (&... words)[kSizes]) const {
+    return ((text.size() == kSizes - 1 && std::memcmp(text.data(), words, kSizes - 1) == 0) || ...);
+  }
+};
+
+}  // namespace rk::sql
