@@ -6,6 +6,7 @@
 // The cases are in test/data/grouping.cases.
 #include <algorithm>
 
+#include "core/sql/folds/alias_places.h"
 #include "core/sql/folds/pass.h"
 #include "core/sql/syntax/bindings.h"
 #include "core/sql/syntax/expressions.h"
@@ -299,7 +300,10 @@ class AliasFolder {
 }  // namespace
 
 Change fold_aliases(Workspace& work) {
-  if (work.is_quick && !may_have_alias(work.statement)) return Change::kNone;
+  if (work.is_quick && !may_have_alias(work.statement)) {
+    work.put_off_outline();
+    return Change::kNone;
+  }
   return AliasFolder(work.statement, work.outline(), work.alias_names).run();
 }
 

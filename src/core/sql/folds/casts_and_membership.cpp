@@ -81,12 +81,13 @@ class ValueFolder {
   Index after(Index index, bool (*skip)(Lexer&)) const {
     if (index >= s_.end()) return index;
     Lexer lexer({s_[index].text.begin(), text_end_}, s_.interrupt());
-    if (!skip(lexer)) {
-      // Perhaps only for the modifiers of a type, which a later change may make plain: `$1::t(a, $2::int)`.
-      if (lexer.position() > s_[index + 1].text.begin()) work_.doubt();
-      return index;
-    }
-    for (; index < s_.end() && s_[index].text.begin() < lexer.position(); ++index) s_.interrupt().advance();
+    const bool is_there = skip(lexer);
+    Index end = index;
+    for (; end < s_.end() && s_[end].text.begin() < lexer.position(); ++end) s_.interrupt().advance();
+    if (is_there) return end;
+    // Perhaps only for the modifiers of a type, which a later change may make plain: `$1::t(a, $2::int)`.
+    const Kind last = s_.kind(end - 1);
+    if (end > index + 1 && !can_be_name(last) && !is_any(last, kClose, kCase, kSelect)) work_.doubt();
     return index;
   }
 

@@ -151,26 +151,4 @@ Clues find_clues(const Statement& s) {
          clue::kOffset * has(kAnyClause) | clue::kWrite * has(kAnyInto, kAnyUpdate);
 }
 
-bool may_have_alias(const Statement& s) {
-  static constexpr KindBits kNames(can_be_name);
-  static constexpr KindBits kBeforeAlias([](Kind kind) { return may_end_operand(kind) || kind == kAs; });
-  static constexpr KindBits kOpensScope{kSelect, kUpdate, kInto, kFrom, kTable, kJoin, kUsing, kClause};
-  bool is_in_scope = false;
-  const auto names = s.marked([&](Index from) {
-    const uint64_t openers = s.marks(from, kOpensScope);
-    const uint64_t in_scope = is_in_scope ? UINT64_MAX : openers | -openers;
-    is_in_scope |= openers != 0;
-    return s.marks(from, kNames) & s.marks(from - 1, kBeforeAlias) & in_scope;
-  });
-  for (const Index index : names) {
-    const Kind before = s.kind(index - 1);
-    if (before == kGroup && !s[index - 2].is("within")) continue;
-    // Only a column can be called SET without AS.
-    if (s.kind(index) != kSet || before == kAs || !is_among<kName, kQuotedName>(s.kind(index + 1)))
-      return true;
-  }
-  // The outline takes the x of `rows from x` for an alias.
-  return s.has<kFrameUnit>();
-}
-
 }  // namespace rk::sql

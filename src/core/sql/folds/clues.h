@@ -26,8 +26,4 @@ inline constexpr Clues kAll = UINT32_MAX;
 // Of the tokens as they were read. No pass adds a clue for a later one.
 Clues find_clues(const Statement& statement);
 
-// clue::kAlias is also given for `create view v as select`, `group by` and `update t set`. This closer look
-// is still much quicker than an outline.
-bool may_have_alias(const Statement& statement);
-
 }  // namespace rk::sql

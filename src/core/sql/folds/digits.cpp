@@ -6,6 +6,7 @@
 #include <array>
 #include <bit>
 #include <cstring>
+#include <utility>
 
 #include "core/sql/folds/generated_ids.h"
 #include "core/sql/folds/pass.h"
@@ -140,20 +141,22 @@ Change fold_digits_and_generated(Workspace& work) {
 
   char* out = work.digit_names.data();
   bool has_changed = false;
+  bool are_all_simple = true;
   for (const Index index : std::span(names.data(), count)) {
-    if (const std::string_view name = s[index].text; !folds_ids && write_with_zeros(s[index], out)) {
+    const std::string_view name = s[index].text;
+    s.interrupt().advance(name.size());
+    if (!folds_ids && write_with_zeros(s[index], out)) {
       has_changed |= bits_of(lanes_at(out) != lanes_at(name.data())) % (1U << name.size()) != 0;
-      s.set_text(index, {out, name.size()});
-      out += name.size();
-      s.interrupt().advance();
+      s.set_text(index, {std::exchange(out, out + name.size()), name.size()});
+      work.respelled.push_back({index, name.data()});
       continue;
     }
-    const std::string_view folded = fold_name(s[index], folds_ids, out, s.interrupt());
-    has_changed |= folded != s[index].text;
-    s.set_text(index, folded);
+    are_all_simple = false;
+    s.set_text(index, fold_name(s[index], folds_ids, out, s.interrupt()));
+    has_changed |= s[index].text != name;
     if (!is_surely_spelled_right(s[index])) s.set_flag(index, Node::kMayReadOtherwise);
-    s.interrupt().advance(folded.size());
   }
+  if (!are_all_simple) work.respelled.clear();
   if (!has_changed) return Change::kNone;
   // Once `c1` and `c2` read alike, a column may be looked up in another CTE.
   return folds_ids || (work.has_outline() && s.has<Kind::kWith>()) ? Change::kMayLeadOn : Change::kRespelled;

@@ -25,12 +25,15 @@ void Folder::run_row() {
       constexpr bool kNeedsGroups = !is_any(kFold.stage, Stage::kTokensAsRead, Stage::kNames);
       if (kNeedsGroups) work_.statement.match_groups();
       change_ = std::max(change_, kFold.pass(work_));
+      if constexpr (kFold.stage == Stage::kGroups) tidy_up();
     }
   }
-  if constexpr (kFold.stage == Stage::kGroups || (kFold.stage == Stage::kOutline && ends_stage(kRow))) {
-    work_.outline_.reset();
-    work_.statement.compact();
-  }
+  if constexpr (kFold.stage == Stage::kOutline && ends_stage(kRow)) tidy_up();
+}
+
+inline void Folder::tidy_up() {
+  work_.outline_.reset();
+  work_.statement.compact();
 }
 
 void Folder::normalize(Normalizer& normalizer) {
@@ -42,11 +45,16 @@ void Folder::normalize(Normalizer& normalizer) {
 void Folder::fold_statement(bool is_last) {
   work_.chain.reset();
   last_pass_ = nullptr;
-  work_.has_outline_ = false;
+  work_.has_outline_ = work_.is_outline_put_off_ = false;
+  work_.respelled.clear();
   clues_ = work_.is_quick ? find_clues(work_.statement) : clue::kAll;
   [&]<size_t... kRows>(std::index_sequence<kRows...>) { (run_row<kRows>(), ...); }
   (std::make_index_sequence<kRowCount>());
-  if (change_ != Change::kNone || !is_last) writer_.write_statement();
+  if (change_ == Change::kNone && is_last) return;
+  if (change_ == Change::kFinal && work_.is_outline_put_off_ && !work_.has_outline_)
+    work_.is_in_doubt_ |= Outline(work_.statement).looks_malformed;
+  if (change_ == Change::kRespelled && work_.is_quick && is_last && writer_.write_respelled(work_.respelled.span())) return;
+  writer_.write_statement();
 }
 
 [[gnu::noinline]] void Folder::read_and_fold(std::string_view normalized) {

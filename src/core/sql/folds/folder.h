@@ -26,6 +26,7 @@ class Folder {
  private:
   template <size_t kRow>
   void run_row();
+  void tidy_up();
   void fold_statement(bool is_last);
   void read_and_fold(std::string_view normalized);
 

@@ -43,6 +43,12 @@ using NameStore = Buffer<char, 2048>;
 // Starts the alias that the `aliases` fold gives a column which an outer query uses, and names for its place.
 inline constexpr std::string_view kPlacedColumnPrefix = "c_";
 
+// A bare name that became another of the same size.
+struct Respelling {
+  Index token;
+  const char* old_text;
+};
+
 // For a pass over one statement. A pass may remove and overwrite tokens; the Folder tidies up after it.
 class Workspace {
  public:
@@ -56,6 +62,10 @@ class Workspace {
     return *outline_;
   }
 
+  // For a pass that has nothing to do now, but may have after a change to a text that the outline finds
+  // malformed.
+  void put_off_outline() { is_outline_put_off_ = true; }
+
   // Whether any pass has asked for one, in this statement.
   bool has_outline() const { return has_outline_; }
 
@@ -68,12 +78,14 @@ class Workspace {
   TokenChain chain{statement};
   NameStore alias_names;
   NameStore digit_names;
+  Buffer<Respelling, 64> respelled;  // All that a kRespelled pass changed, or nothing if any name changed its size or kind.
 
  private:
   friend class Folder;
 
   std::optional<Outline> outline_;
   bool has_outline_ = false;
+  bool is_outline_put_off_ = false;
   bool is_in_doubt_ = false;
 };
 

@@ -7,6 +7,8 @@
 // broken_normalizer_invariant in test/support/sql_invariants.h compares that with always normalizing again.
 #include "core/sql/folds/statement_writer.h"
 
+#include <cstring>
+
 #include "core/sql/normalize/step_walk.h"
 
 namespace rk::sql {
@@ -124,6 +126,23 @@ void StatementWriter::write_token(Index index) {
   depth_ += step.depth;
   frames_.reserve(depth_ + 1);
   frame() = next;
+}
+
+// To the normalizer one name with digits is as good as another, except in a list, where two items may now be
+// alike.
+bool StatementWriter::write_respelled(std::span<const Respelling> names) {
+  if (names.empty() || context_ != Context::kNothing) return false;
+  for (const Index opener : s_.of_kinds<kOpen, kOpenBracket>()) {
+    // By its text, since a label has lost its kind.
+    if (opener < names.back().token && s_[opener - 1].is("in", "array", "values")) return false;
+  }
+  output_.write(s_.source());
+  char* const text = output_.room(0) - s_.source().size();
+  for (const auto [token, old_text] : names) {
+    std::memcpy(text + (old_text - s_.source().data()), s_[token].text.data(), s_[token].text.size());
+    s_.interrupt().advance();
+  }
+  return true;
 }
 
 void StatementWriter::write_statement() {

@@ -1,8 +1,9 @@
 #pragma once
 
-#include <string_view>
+#include <span>
 
 #include "core/base/buffer.h"
+#include "core/sql/folds/pass.h"
 #include "core/sql/normalize/output.h"
 #include "core/sql/rules/commands.h"
 #include "core/sql/rules/steps.h"
@@ -26,6 +27,9 @@ class StatementWriter {
 
   // Adds the statement as it stands, in the order of the chain.
   void write_statement();
+
+  // The same, sooner, for a whole text in which nothing else has changed. False if it cannot.
+  bool write_respelled(std::span<const Respelling> names);
 
   Output& output() { return output_; }
   bool is_surely_normal() const { return is_surely_normal_; }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -31,6 +32,8 @@ class Normalizer {
         output_(interrupt),
         lists_(output_, interrupt),
         speller_(interrupt) {
+    // The scanner's first loads would wait for these cache lines.
+    for (const size_t offset : {0, 64, 128}) __builtin_prefetch(text.data() + std::min(offset, text.size()));
     frames_[kRootDepth - 1] = 0;
     frame() = frame::kAlways | frame::kRoot;
   }

@@ -116,10 +116,7 @@ SelectItem select_item_at(const Statement& s, Index begin, Reach expression) {
   const auto [end, is_complete] = expression;
   const Index alias = end + (s.kind(end) == kAs);
   const Index item_end = is_complete && can_be_name(s.kind(alias)) ? alias + 1 : end;
-  const Kind following = s.kind(item_end);
-  const bool is_followed_well = is_any(following, kComma, kClose, kEnd, kFrom, kInto, kWhere, kGroup, kOrder,
-                                       kClause, kLimit, kFetch, kSetOperation, kOn, kWith);
-  return {begin, end, item_end, is_complete && is_followed_well};
+  return {begin, end, item_end, is_complete && can_follow_select_item(s.kind(item_end))};
 }
 
 Index first_select_item(const Statement& s, Index keyword) {

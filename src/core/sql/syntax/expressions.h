@@ -23,6 +23,11 @@ constexpr bool may_end_operand(Kind kind) {
   return can_be_name(kind) || closes_operand(kind) || is_any(kind, Kind::kStar, Kind::kGroup);
 }
 
+inline bool can_follow_select_item(Kind kind) {
+  using enum Kind;
+  return is_among<kComma, kClose, kEnd, kFrom, kInto, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kSetOperation, kOn, kWith>(kind) != 0;
+}
+
 struct Reach {
   Index end;
   bool is_complete;  // If not, the text breaks off or makes no sense at `end`.
