@@ -150,7 +150,11 @@ TEST(SqlProperties, AByteOrderMarkIsWhiteSpace) { EXPECT_EQ(normalize("\xEF\xBB\
 // Each of these once crashed, or normalized differently the second time.
 TEST(SqlProperties, PastFindsKeepTheInvariants) {
   SqlGenerator generator(5);
-  for (const char* text : {"FETCH TRUE y", "a AS IN (f1(1), f2(2))", "VALUES (f1(1)), (f2(2))", "SELECT FROM (d OR a BETWEEN 1 AND 2)", "SELECT FROM t SET a values = 1, a = 2",
+  for (const char* text : {"FETCH TRUE y",
+                           "a AS IN (f1(1), f2(2))",
+                           "VALUES (f1(1)), (f2(2))",
+                           "SELECT FROM (d OR a BETWEEN 1 AND 2)",
+                           "SELECT FROM t SET a values = 1, a = 2",
                            "a; OFFSET 0",
                            "AS AS AS",
                            "date char 1",

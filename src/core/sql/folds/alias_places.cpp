@@ -3,8 +3,8 @@
 //   create view v as select a from t order by a        update t set a = $1
 //               ^ before any query            ^ BY            ^   ^ no table or select item ends here
 //
-// broken_normalizer_invariant in test/support/sql_invariants.h compares the result with that of always running
-// the fold.
+// broken_normalizer_invariant in test/support/sql_invariants.h compares the result with that of always
+// running the fold.
 #include "core/sql/folds/alias_places.h"
 
 #include "core/sql/syntax/expressions.h"
@@ -17,7 +17,8 @@ using enum Kind;
 // The tokens from which on an outline may find a query or a table with an alias.
 uint64_t query_words(const Statement& s, Index from) {
   const uint64_t words = s.marks<kSelect, kUpdate, kInto, kFrom, kTable, kJoin, kUsing, kClause>(from);
-  const bool defines_table = from == Statement::kFirst && s.kind(from + 1) == kTable && s[from].is("create", "alter");
+  const bool defines_table =
+      from == Statement::kFirst && s.kind(from + 1) == kTable && s[from].is("create", "alter");
   return defines_table ? words & ~uint64_t{2} : words;
 }
 
@@ -25,13 +26,15 @@ bool may_name_table(const Statement& s, Index name) {
   if (s.kind(name - 1) == kAs) return true;
   return s.kind(name) != kSet &&
          (is_among<kClose, kCloseBracket, kStar>(s.kind(name - 1)) |
-          is_among<kFrom, kJoin, kComma, kUsing, kUpdate, kInto, kTable, kOpen, kReserved, kDot, kWith>(s.kind(name - 2))) != 0;
+          is_among<kFrom, kJoin, kComma, kUsing, kUpdate, kInto, kTable, kOpen, kReserved, kDot, kWith>(
+              s.kind(name - 2))) != 0;
 }
 
 bool may_name_column(const Statement& s, Index name) {
   const Kind before = s.kind(name - 1);
   if (before == kGroup) return s[name - 2].is("within");
-  return can_follow_select_item(s.kind(name + 1)) && !(before == kBy && is_any(s.kind(name - 2), kOrder, kGroup));
+  return can_follow_select_item(s.kind(name + 1)) &&
+         !(before == kBy && is_any(s.kind(name - 2), kOrder, kGroup));
 }
 
 }  // namespace

@@ -53,7 +53,9 @@ void Folder::fold_statement(bool is_last) {
   if (change_ == Change::kNone && is_last) return;
   if (change_ == Change::kFinal && work_.is_outline_put_off_ && !work_.has_outline_)
     work_.is_in_doubt_ |= Outline(work_.statement).looks_malformed;
-  if (change_ == Change::kRespelled && work_.is_quick && is_last && writer_.write_respelled(work_.respelled.span())) return;
+  if (change_ == Change::kRespelled && work_.is_quick && is_last &&
+      writer_.write_respelled(work_.respelled.span()))
+    return;
   writer_.write_statement();
 }
 

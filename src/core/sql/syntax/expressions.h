@@ -25,7 +25,8 @@ constexpr bool may_end_operand(Kind kind) {
 
 inline bool can_follow_select_item(Kind kind) {
   using enum Kind;
-  return is_among<kComma, kClose, kEnd, kFrom, kInto, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kSetOperation, kOn, kWith>(kind) != 0;
+  return is_among<kComma, kClose, kEnd, kFrom, kInto, kWhere, kGroup, kOrder, kClause, kLimit, kFetch,
+                  kSetOperation, kOn, kWith>(kind) != 0;
 }
 
 struct Reach {

@@ -77,7 +77,8 @@ void TokenChain::sort_few(std::span<const Item> items, Order& order) const {
   for (size_t place = 0; place < items.size(); ++place) write_start(items[place], starts[place]);
   // Apart, since a load right after those stores would wait for them.
   Key differences = 0;
-  for (size_t place = 1; place < items.size(); ++place) differences |= key_at(starts[place].bytes) ^ key_at(starts[0].bytes);
+  for (size_t place = 1; place < items.size(); ++place)
+    differences |= key_at(starts[place].bytes) ^ key_at(starts[0].bytes);
   const size_t common = leading_zero_bytes(differences);
   Key keys[kMaxFewItems];
   for (size_t place = 0; place < items.size(); ++place)
