@@ -29,7 +29,9 @@ def in_the_core(sets: dict[str, list[str]]) -> Iterator[Result]:
     with tempfile.TemporaryDirectory() as folder:
         for name, queries in sets.items():
             Path(folder, name).write_text("".join(f"{query}\0" for query in queries), encoding="utf-8")
-        results = core_medians("fingerprint_bench", *(str(Path(folder, name)) for name in sets))
+        # Many short timings, since a shared host is busy in bursts.
+        results = core_medians("fingerprint_bench", *(str(Path(folder, name)) for name in sets),
+                               repetitions=25, seconds=0.015)
     for name in sets:
         peer = results[f"{name}/peer"]
         count, rejected, disagreements = (

@@ -26,6 +26,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     require(rk::sql::Splitter(statement, never).next() == statement, "a statement splits again");
   }
 
+  require(rk::testing::broken_splitter_invariant(text).empty(), "skipping changes a statement");
+
   const size_t zero = std::min(text.find('\0'), size);
   const std::string_view cut = text.substr(0, zero);
   const rk::sql::CutText cut_text(cut, never);

@@ -9,6 +9,7 @@
 #include "core/sql/facts/facts.h"
 #include "core/sql/folds/folds.h"
 #include "core/sql/syntax/statement_reader.h"
+#include "core/sql/texts/splitter.h"
 
 namespace rk::testing {
 
@@ -73,6 +74,19 @@ inline std::string broken_normalizer_invariant(std::string_view query, uint32_t 
       return "numbering of " + text;
   }
   return "";
+}
+
+inline std::string broken_splitter_invariant(std::string_view text) {
+  Interrupt never;
+  sql::Splitter quick(text, never);
+  sql::Splitter plain(text, never, false);
+  for (;;) {
+    const std::string_view statement = quick.next();
+    const std::string_view expected = plain.next();
+    if (statement != expected || quick.was_terminated() != plain.was_terminated())
+      return "quickly: " + std::string(statement) + "\nplainly: " + std::string(expected);
+    if (statement.empty()) return "";
+  }
 }
 
 inline std::string broken_fact_invariant(std::string_view query) {

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "support/guarded_text.h"
 #include "support/orm_generator.h"
 #include "support/sql_invariants.h"
 
@@ -33,6 +34,17 @@ TEST(Splitter, AnOpenStringOrBodyRunsToTheEndButAParenthesisDoesNot) {
   EXPECT_EQ(split("a; 'b; c"), (Texts{"a", "'b; c"}));
   EXPECT_EQ(split("CREATE PROCEDURE p() BEGIN ATOMIC a; b").size(), 1);
   EXPECT_EQ(split("SELECT (1; SELECT 2"), (Texts{"SELECT (1", "SELECT 2"}));
+}
+
+TEST(Splitter, SkipsToTheSameStatementsAndReadsOnlyTheText) {
+  GuardedText guarded(1 << 16);
+  OrmGenerator generator(2);
+  for (int round = 0; round < 3000; ++round) {
+    const std::string text = generator.damaged() + ';' + generator.soup() + generator.cut_off();
+    ASSERT_EQ(broken_splitter_invariant(guarded.at_end(text)), "") << text;
+  }
+  EXPECT_EQ(split("SELECT a, b, c, d, e FROM t \xEF\xBB\xBF ; SELECT 1, 2, 3, 4, 5, 6, 7, 8"),
+            (Texts{"SELECT a, b, c, d, e FROM t", "SELECT 1, 2, 3, 4, 5, 6, 7, 8"}));
 }
 
 TEST(Splitter, AgreesWithTheParser) {

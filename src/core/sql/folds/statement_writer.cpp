@@ -33,9 +33,10 @@ Index StatementWriter::follow_steps(Index index) {
   StepWalk walk(context_, &frame());
   const Node* const nodes = &s_[0];
   const TokenChain::Links links(chain_);
+  const Index end = s_.end();
   unsigned oddities = 0;
 
-  for (size_t left = kStretch; left > 0; --left) {
+  for (size_t left = kStretch; left > 0 && index != end; --left) {
     const Node& node = nodes[index];
     const Step& step = walk.step_for(node.kind);
     if (walk.needs_attention(step, frame::kRewritten) || node.text.size() > kTextPadding) break;

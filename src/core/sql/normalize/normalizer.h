@@ -55,9 +55,9 @@ class Normalizer {
  private:
   // normalizer_batches.cpp
   void run_batch(const TokenBatch& batch);
-  size_t make_room_and_follow_steps(const TokenBatch& batch, size_t index);
+  size_t make_room_and_follow_steps(const TokenBatch& batch, size_t index, size_t count);
   template <Frame kAlso>
-  size_t follow_steps(const TokenBatch& batch, size_t index);
+  size_t follow_steps(const TokenBatch& batch, size_t index, size_t count);
   size_t attend(const TokenBatch& batch, size_t index, size_t count);
   size_t handle_in_batch(const TokenBatch& batch, size_t index);
 

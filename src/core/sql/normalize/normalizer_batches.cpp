@@ -46,7 +46,7 @@ inline void Normalizer::run_batch(const TokenBatch& batch) {
   const size_t count = batch.count - (batch.ends_text & (batch.kinds[batch.count - 1] == Kind::kSemicolon));
   size_t index = is_at_statement_start() ? take_command(batch, 0) : 0;
   while (index < count) {
-    if (!utility_.is_active()) index = make_room_and_follow_steps(batch, index);
+    if (!utility_.is_active()) index = make_room_and_follow_steps(batch, index, count);
     if (index < count) index = attend(batch, index, count);
   }
 }
@@ -62,23 +62,23 @@ inline void Normalizer::run_batch(const TokenBatch& batch) {
 
 // follow_steps checks no bounds: each token may grow to a parameter, open a bracket, and be copied with the
 // bytes after it.
-inline size_t Normalizer::make_room_and_follow_steps(const TokenBatch& batch, size_t index) {
+inline size_t Normalizer::make_room_and_follow_steps(const TokenBatch& batch, size_t index, size_t count) {
   const size_t tokens = batch.count - index;
   output_.room(batch.ends[batch.count - 1] - batch.starts[index] + tokens * sizeof(" $999") +
                TokenBatch::kLongestText);
   frames_.reserve(depth_ + tokens + 1);
   if (output_.mark().values + tokens >= kListedParameters)
-    return follow_steps<frame::kManyValues>(batch, index);
-  if (record_ == nullptr) return follow_steps<0>(batch, index);
-  if (record_->catch_up()) return follow_steps<frame::kRecorded>(batch, index);
+    return follow_steps<frame::kManyValues>(batch, index, count);
+  if (record_ == nullptr) return follow_steps<0>(batch, index, count);
+  if (record_->catch_up()) return follow_steps<frame::kRecorded>(batch, index, count);
   record_ = nullptr;
-  return follow_steps<0>(batch, index);
+  return follow_steps<0>(batch, index, count);
 }
 
 // Returns the index of the first token that needs attention. The loop has no other branch that depends on the
 // text.
 template <Frame kAlso>
-[[gnu::noinline]] size_t Normalizer::follow_steps(const TokenBatch& batch, size_t index) {
+[[gnu::noinline]] size_t Normalizer::follow_steps(const TokenBatch& batch, size_t index, size_t count) {
   const Output::Mark start = output_.mark();
   const ParameterText* const first_parameter =
       kParameterTexts.data() + (kAlso == frame::kManyValues ? 0 : start.values);
@@ -89,7 +89,8 @@ template <Frame kAlso>
   StatementBuilder::Cursor recorded{};
   if constexpr (kAlso == frame::kRecorded) recorded = record_->tokens().room(batch.count - index);
 
-  for (;; ++index) {
+  // Attention would end the loop too, but the count is known long before the last step is.
+  for (; index < count; ++index) {
     const Step& step = walk.step_for(batch.kinds[index]);
     if (walk.needs_attention(step, kAlso)) break;
     walk.take(step);

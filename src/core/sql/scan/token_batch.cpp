@@ -300,6 +300,7 @@ void fill_batch(TokenBatch& batch, Lexer& lexer) {
   for (bool fitted = true; fitted && at < limit;) {
     if (!starts_line_comment(text, at)) {
       at = add_by_masks(batch, text, at, lookups);
+      if (at == text.size()) break;
       while (lookups.count > 0 && lookups.indexes[lookups.count - 1] >= batch.count) --lookups.count;
       if (at >= limit) break;
     }

@@ -6,7 +6,10 @@
 // The END of a body is the only one that can stand where a statement would start, so CASE needs no counting.
 #include "core/sql/texts/splitter.h"
 
+#include <bit>
 #include <cstdint>
+
+#include "core/sql/syntax/byte_search.h"
 
 namespace rk::sql {
 namespace {
@@ -17,6 +20,9 @@ class Nesting {
   bool holds_semicolons() const {
     return open_bodies_ > 0 || (head_ == Head::kRule && open_parentheses_ > 0);
   }
+
+  // Whether only a semicolon can matter now.
+  bool is_settled() const { return head_ == Head::kOther; }
 
   void follow(const Token& token) {
     if (token.kind == Kind::kSemicolon && (head_ != Head::kRule || open_parentheses_ == 0))
@@ -65,7 +71,35 @@ class Nesting {
   size_t open_parentheses_ = 0;
 };
 
+// The bytes at which a statement may end, or a string, quoted name, comment or byte order mark begin. Reads
+// seventeen.
+uint64_t special_bytes(const char* place) {
+  const ByteLanes first = lanes_at(place);
+  const ByteLanes second = lanes_at(place + 1);
+  return bits_of((first == ';') | (first == '\'') | (first == '"') | ((first == '$') & ~are_digits(second)) |
+                 ((first == '-') & (second == '-')) | ((first == '/') & (second == '*')) |
+                 (first == static_cast<uint8_t>(kByteOrderMark[0])));
+}
+
 }  // namespace
+
+// Before the next special byte, all white space lies between tokens. Stops at the start of the last word
+// there, so that the lexer still reads the statement's last token.
+void Splitter::skip_ordinary_text() {
+  const std::string_view text = lexer_.rest().substr(0, Interrupt::kUnitsPerPoll);
+  size_t at = 0;
+  for (; at + sizeof(ByteLanes) < text.size(); at += sizeof(ByteLanes)) {
+    if (const uint64_t found = special_bytes(text.data() + at); found != 0) {
+      at += std::countr_zero(found);
+      break;
+    }
+  }
+  scanned_end_ = text.data() + at;
+  interrupt_.advance(at);
+  while (at > 0 && is_space(text[at - 1])) --at;
+  while (at > 0 && !is_space(text[at - 1])) --at;
+  if (at > 0) lexer_.seek(text.data() + at);
+}
 
 std::string_view Splitter::next() {
   Nesting nesting;
@@ -86,6 +120,7 @@ std::string_view Splitter::next() {
     if (is_comment(token)) continue;
     has_code = true;
     nesting.follow(token);
+    if (nesting.is_settled() && lexer_.position() > scanned_end_) skip_ordinary_text();
   }
 }
 

@@ -10,7 +10,9 @@ namespace rk::sql {
 
 class Splitter {
  public:
-  Splitter(std::string_view text, Interrupt& interrupt) : lexer_(text, interrupt) {}
+  // Without `skips` it reads every token, which is the plain way to the same result.
+  Splitter(std::string_view text, Interrupt& interrupt, bool skips = true)
+      : lexer_(text, interrupt), interrupt_(interrupt), scanned_end_(skips ? text.begin() : text.end()) {}
 
   // The next statement with its comments, without its semicolon and the white space around it. One that holds
   // nothing but comments is skipped. Empty after the last.
@@ -20,7 +22,11 @@ class Splitter {
   bool was_terminated() const { return was_terminated_; }
 
  private:
+  void skip_ordinary_text();
+
   Lexer lexer_;
+  Interrupt& interrupt_;
+  const char* scanned_end_;  // Nothing before this is worth another skip.
   bool was_terminated_ = false;
 };
 
