@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "support/guarded_text.h"
+#include "support/jumble_generator.h"
 #include "support/orm_generator.h"
 #include "support/sql_invariants.h"
 #include "support/vector_targets.h"
@@ -10,8 +11,7 @@ namespace {
 
 constexpr uint32_t kAllFolds = sql::Folds::kAll;
 
-// These take a shorter way to rest when they are alone.
-constexpr uint32_t kFirstSevenFolds = 127;
+constexpr uint32_t kFirstSevenFolds = sql::kFoldsOfFirstRelease;
 
 void check_all_invariants(const std::string& text, SqlGenerator& generator) {
   const auto mix = static_cast<uint32_t>(generator.below(kAllFolds));
@@ -97,6 +97,33 @@ TEST(SqlProperties, DamagedStatementsAndSoupKeepTheInvariants) {
   }
 }
 
+TEST(SqlProperties, JumbledExpressionsComeToRestUnderNewerFolds) {
+  JumbleGenerator generator(1);
+  for (int round = 0; round < 10000; ++round) {
+    const std::string text = generator.statement();
+    const uint32_t mix = generator.below(kAllFolds) | sql::mask_of({"wrappers"});
+    for (const uint32_t folds : {uint32_t{0}, sql::mask_named("orm") | kFirstSevenFolds, mix})
+      ASSERT_EQ(broken_normalizer_invariant(text, folds), "") << "folds " << folds << ": " << text;
+  }
+}
+
+// In each a change leads to another only because the text is malformed. These are the results of 0.1.0.
+TEST(SqlProperties, MalformedTextTakesTheTurnsThatTheFirstReleaseTook) {
+  const struct {
+    const char* text;
+    const char* folds;
+    const char* normalized;
+  } cases[] = {{"SELECT FROM (NOT a OR c1.t)", "digits schemas order", "select from (not a or t)"},
+               {"SELECT update a.c1", "digits schemas aliases", "select update"},
+               {"INSERT (c2.a OR a) AND 1", "digits order", "insert $1 and (a or c0.a)"},
+               {"SELECT () AND 2 TABLE (c1.t)", "digits schemas order", "select $1 and () table (t)"},
+               {"FOR update AND (c1) a.b", "digits schemas order", "for (c0) and update b"},
+               // Not at rest, but frozen.
+               {"SELECT FROM (NOT a OR c.t)", "schemas order", "select from (c.t or not a)"}};
+  for (const auto& [text, folds, normalized] : cases)
+    EXPECT_EQ(normalize(text, folds_named_in(folds)), normalized);
+}
+
 TEST(SqlProperties, EveryVectorTargetAgreesWithTheLexerAndReadsOnlyTheText) {
   GuardedText guarded(1 << 16);
   for_each_vector_target([&](const char* target) {
@@ -151,6 +178,12 @@ TEST(SqlProperties, AByteOrderMarkIsWhiteSpace) { EXPECT_EQ(normalize("\xEF\xBB\
 TEST(SqlProperties, PastFindsKeepTheInvariants) {
   SqlGenerator generator(5);
   for (const char* text : {"FETCH TRUE y",
+                           "ON t2 OR set::v",
+                           "a IN (1 OFFSET 2",
+                           "t, ARRAY[] (2)::a",
+                           "UPDATE t SET b = (1::int IS NULL)",
+                           "SELECT JOIN rows.b FROM t",
+                           "deadbeef1 SET AND d",
                            "a AS IN (f1(1), f2(2))",
                            "VALUES (f1(1)), (f2(2))",
                            "SELECT FROM (d OR a BETWEEN 1 AND 2)",

@@ -25,12 +25,13 @@ constexpr Index kMaxSubqueriesSearched = 4;
 
 class AliasFolder {
  public:
-  AliasFolder(Statement& statement, const Outline& outline, NameStore& names)
-      : s_(statement),
-        outline_(outline),
-        names_(names),
-        tables_(statement.interrupt()),
-        columns_(statement.interrupt()) {}
+  explicit AliasFolder(Workspace& work)
+      : work_(work),
+        s_(work.statement),
+        outline_(work.outline()),
+        names_(work.alias_names),
+        tables_(s_.interrupt()),
+        columns_(s_.interrupt()) {}
 
   Change run() {
     for (Index scope = 0; scope < outline_.scopes.size(); ++scope) {
@@ -242,6 +243,8 @@ class AliasFolder {
   void remove(Index from, Index to) {
     changed_ |= from < to;
     may_lead_on_ |= to == from + 1 && s_.kind(from) > kName && s_.kind(from) != kAs;
+    // A table or column called `update` may now start a command.
+    if (s_.kind(from - 1) == kUpdate) work_.suspect();
     s_.remove(from, to);
   }
 
@@ -279,6 +282,7 @@ class AliasFolder {
     }
   }
 
+  Workspace& work_;
   Statement& s_;
   const Outline& outline_;
   NameStore& names_;
@@ -304,7 +308,7 @@ Change fold_aliases(Workspace& work) {
     work.put_off_outline();
     return Change::kNone;
   }
-  return AliasFolder(work.statement, work.outline(), work.alias_names).run();
+  return AliasFolder(work).run();
 }
 
 }  // namespace rk::sql

@@ -35,8 +35,8 @@ class ArrayFolder {
       folded_end_ = value.end;
       // The new value may be within a cast, a list or a spare pair.
       const Kind before = s_.kind(value.begin - 1);
-      const bool stands_alone =
-          (is_operator(before) || (before == kComma && !has_list)) && s_.kind(value.end) != kDoubleColon;
+      const bool stands_alone = (is_operator(before) || (before == kComma && !has_list)) &&
+                                !is_any(s_.kind(value.end), kDoubleColon, kOpen);
       change = std::max(change, stands_alone ? Change::kFinal : Change::kMayLeadOn);
     }
     return change;

@@ -87,7 +87,7 @@ class ValueFolder {
     if (is_there) return end;
     // Perhaps only for the modifiers of a type, which a later change may make plain: `$1::t(a, $2::int)`.
     const Kind last = s_.kind(end - 1);
-    if (end > index + 1 && !can_be_name(last) && !is_any(last, kClose, kCase, kSelect)) work_.doubt();
+    if (end > index + 1 && !can_be_name(last) && !is_any(last, kClose, kCase, kSelect)) work_.suspect();
     return index;
   }
 
@@ -121,6 +121,7 @@ class ValueFolder {
     written_ -= count;
     for (const Node& node : nodes) s_.put(written_++, node);
     read_ = next;
+    if (is_any(back(2).kind, kOpen, kComma)) work_.heed_suspicion();
     change_ = std::max(change_, stands_plainly(next) ? Change::kFinal : Change::kMayLeadOn);
     return true;
   }

@@ -66,7 +66,7 @@ constexpr Roles roles_in(Pair pair, Kind kind) {
     case kNameAfterAs:
       return {kind == kAs, can_be_name(kind)};
     case kRowsFrom:
-      return {kind == kFrameUnit, kind == kFrom};
+      return {kind == kFrameUnit, is_any(kind, kFrom, kDot)};
     case kQueryWord:
       return {true, is_any(kind, kSelect, kUpdate, kJoin, kFrom, kUsing, kClause)};
     case kTableCommand:

@@ -60,11 +60,10 @@ bool write_with_zeros(const Node& name, char* out) {
   return ((digits & digits >> 1) | (is_short_name ? 0 : after_hex_parts)) == 0;
 }
 
-// Without its capitals, a name may lose its quotes.
-bool is_surely_spelled_right(const Node& name) {
-  return name.kind != Kind::kQuotedName ||
-         (name.text[0] == '"' && name.text.size() <= kTextPadding &&
-          std::any_of(name.text.begin(), name.text.end(), [](char c) { return c != to_lower(c); }));
+// A folded name may have gained quotes, or may lose them with its capitals.
+bool keeps_its_kind(const Node& name) {
+  if (name.kind == Kind::kName) return name.text[0] != '"';
+  return name.text[0] == '"' && name.text.size() <= kTextPadding && std::ranges::any_of(name.text, is_upper);
 }
 
 // \\, \+10FFFF or \00E9
@@ -142,6 +141,7 @@ Change fold_digits_and_generated(Workspace& work) {
   char* out = work.digit_names.data();
   bool has_changed = false;
   bool are_all_simple = true;
+  bool may_change_kind = false;
   for (const Index index : std::span(names.data(), count)) {
     const std::string_view name = s[index].text;
     s.interrupt().advance(name.size());
@@ -153,13 +153,16 @@ Change fold_digits_and_generated(Workspace& work) {
     }
     are_all_simple = false;
     s.set_text(index, fold_name(s[index], folds_ids, out, s.interrupt()));
-    has_changed |= s[index].text != name;
-    if (!is_surely_spelled_right(s[index])) s.set_flag(index, Node::kMayReadOtherwise);
+    if (s[index].text == name) continue;
+    has_changed = true;
+    may_change_kind |= !keeps_its_kind(s[index]);
   }
   if (!are_all_simple) work.respelled.clear();
   if (!has_changed) return Change::kNone;
+  work.heed_suspicion();
   // Once `c1` and `c2` read alike, a column may be looked up in another CTE.
-  return folds_ids || (work.has_outline() && s.has<Kind::kWith>()) ? Change::kMayLeadOn : Change::kRespelled;
+  const bool may_join_ctes = work.has_outline() && s.has<Kind::kWith>();
+  return folds_ids || may_change_kind || may_join_ctes ? Change::kMayLeadOn : Change::kRespelled;
 }
 
 }  // namespace rk::sql

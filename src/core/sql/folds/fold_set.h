@@ -32,6 +32,9 @@ constexpr uint32_t mask_of(std::initializer_list<FoldName> names) {
   return mask;
 }
 
+inline constexpr uint32_t kFoldsOfFirstRelease =
+    mask_of({"digits", "schemas", "aliases", "casts", "order", "repeats", "membership"});
+
 struct Preset {
   std::string_view name;
   uint32_t mask;  // Frozen, as a fold is.

@@ -67,14 +67,16 @@ void Folder::fold_statement(bool is_last) {
 Change Folder::fold(std::string_view normalized) {
   writer_.start_text();
   change_ = Change::kNone;
-  work_.is_in_doubt_ = false;
+  work_.is_in_doubt_ = work_.is_suspect_ = false;
+  work_.heeds_suspicion_ = !work_.folds.is_within(kFoldsOfFirstRelease);
   if (std::exchange(has_tokens_, false) && work_.statement.source().data() == normalized.data()) {
     fold_statement(true);
   } else {
     read_and_fold(normalized);
   }
   // What the passes take for final holds for well-formed text alone.
-  const bool is_in_doubt = work_.is_in_doubt_ || writer_.looks_malformed();
+  const bool is_in_doubt =
+      work_.is_in_doubt_ || writer_.looks_malformed() || (work_.is_suspect_ && work_.heeds_suspicion_);
   return change_ == Change::kFinal && is_in_doubt ? Change::kMayLeadOn : change_;
 }
 

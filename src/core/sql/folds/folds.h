@@ -14,7 +14,7 @@ namespace rk::sql {
 
 inline constexpr int kRulesVersion = 1;
 
-// Normalizing text() again with the same folds gives text(), whatever the input.
+// Normalizing text() again with the same folds gives text(). Workspace::suspect tells of the one exception.
 class Normalized {
  public:
   // The plain way runs every pass, until a turn changes nothing. The tests hold the quick way to it.

@@ -22,10 +22,18 @@ using Item = TokenChain::Item;
 using Items = Buffer<Item, 32>;
 using Order = TokenChain::Order;
 
+// Before a condition, to keep the time linear.
+constexpr Index kMaxParenthesesSkipped = 8;
+
 class OrderFolder {
  public:
-  OrderFolder(Statement& statement, Folds folds, TokenChain& chain)
-      : s_(statement), chain_(chain), ordinal_users_(statement), folds_(folds), sorts_(folds.has("order")) {}
+  explicit OrderFolder(Workspace& work)
+      : work_(work),
+        s_(work.statement),
+        chain_(work.chain),
+        ordinal_users_(s_),
+        folds_(work.folds),
+        sorts_(folds_.has("order")) {}
 
   Change run() {
     // Other groups hold nothing to sort or drop.
@@ -82,6 +90,7 @@ class OrderFolder {
       }
     }
     chain_.arrange(items.span(), kept.span());
+    if (kept.size() < items.size()) work_.heed_suspicion();
     return kept.size() < items.size();
   }
 
@@ -94,6 +103,15 @@ class OrderFolder {
     return is_operator(following) || is_any(following, kIs, kReserved);
   }
 
+  // Elsewhere the first operand may be taken for something else, as for a table in `from (a.b or c)`.
+  bool surely_starts_condition(Index index) const {
+    const Index earliest = index - std::min(index - Statement::kFirst, kMaxParenthesesSkipped);
+    while (index > earliest && s_.kind(index - 1) == kOpen) --index;
+    const Kind before = s_.kind(index - 1);
+    if (before == kOn) return s_.kind(index - 2) != kDistinct;
+    return is_among<kWhere, kWhen, kThen, kElse, kClause, kSelect, kAnd, kOr, kNot, kEquals>(before) != 0;
+  }
+
   Reach fold_expression(Index begin) {
     const Reach first = reach_of_condition(s_, begin);
     return first.is_complete && is_any(s_.kind(first.end), kAnd, kOr) ? fold_conditions(begin, first) : first;
@@ -102,10 +120,13 @@ class OrderFolder {
   Reach fold_conditions(Index begin, Reach reach) {
     conjuncts_.clear();
     disjuncts_.clear();
+    if (!surely_starts_condition(begin)) work_.suspect();
     for (Index index = begin, disjunct = begin;; reach = reach_of_condition(s_, index)) {
       // What comes before a break in the text is whole all the same, so it may stay folded.
       if (!reach.is_complete) return reach;
       conjuncts_.push_back({index, reach.end});
+      // As the first operand, it would be taken for a keyword.
+      if (is_among<kSet, kVerb, kValues>(s_.kind(index))) work_.suspect();
       if (is_among<kAnd, kOr>(s_.kind(reach.end))) {
         may_lead_on_ |=
             !is_among<kWhere, kOn, kWhen, kThen, kElse, kClause, kOpen, kSelect>(s_.kind(begin - 1));
@@ -116,6 +137,9 @@ class OrderFolder {
       conjuncts_.clear();
       disjuncts_.push_back({std::exchange(disjunct, index), reach.end});
       if (s_.kind(reach.end) == kOr) continue;
+      // It could go on with another last operand.
+      if (const Kind next = s_.kind(reach.end); can_be_name(next) || is_any(next, kTable, kParameter))
+        work_.suspect();
       if (drop_repeats(disjuncts_, true))
         may_lead_on_ |= folds_.has("parentheses") || !starts_with_test(begin);
       return reach;
@@ -285,6 +309,7 @@ class OrderFolder {
     }
   }
 
+  Workspace& work_;
   Statement& s_;
   TokenChain& chain_;
   const OrdinalUsers ordinal_users_;
@@ -302,8 +327,6 @@ class OrderFolder {
 
 }  // namespace
 
-Change fold_order_and_repeats(Workspace& work) {
-  return OrderFolder(work.statement, work.folds, work.chain).run();
-}
+Change fold_order_and_repeats(Workspace& work) { return OrderFolder(work).run(); }
 
 }  // namespace rk::sql

@@ -20,6 +20,13 @@ Index after_offset(const Statement& s, Index offset) {
   return is_any(s.kind(end), kEnd, kClose, kLimit, kFetch, kClause, kOn, kWith, kSetOperation) ? end : offset;
 }
 
+bool has_unclosed_group(const Statement& s) {
+  for (const Index opener : s.of_kinds<kOpen, kOpenBracket>()) {
+    if (!s[opener].is_closed()) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Change fold_paging(Workspace& work) {
@@ -29,9 +36,13 @@ Change fold_paging(Workspace& work) {
     if (s[index].is("offset")) {
       const Index end = after_offset(s, index);
       s.remove(index, end);
-      if (end == index) work.doubt();
-      // Without its OFFSET, a subquery may no longer need its parentheses.
-      if (end > index) change = std::max(change, s.kind(end) == kEnd ? Change::kFinal : Change::kMayLeadOn);
+      if (end == index) {
+        work.doubt();
+        continue;
+      }
+      // Without its OFFSET, a subquery may no longer need its parentheses, and a list may hold one value.
+      const bool is_outermost = s.kind(end) == kEnd && !has_unclosed_group(s);
+      change = std::max(change, is_outermost ? Change::kFinal : Change::kMayLeadOn);
     } else if (s.kind(index) == kFetch && index > Statement::kFirst && s[index + 1].is("next")) {
       // Later pages often say NEXT where the first one says FIRST.
       s.set_text(index + 1, kNewToken<"first", kFirst>.text);

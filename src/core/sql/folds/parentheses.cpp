@@ -250,7 +250,9 @@ class ParenthesisFolder {
     // A value that has lost its pair may be open to the folds of casts and lists.
     const bool held_operator =
         inner.loosest > kBoundary && inner.loosest < Precedence::kCast && !inner.clauses.is_query;
-    change_ = std::max(change_, held_operator ? Change::kFinal : Change::kMayLeadOn);
+    // `membership` drops the cast in `set a = $1::int is null`.
+    const bool may_bare_cast = is_operator(s_.kind(inner.opener - 1)) && !work_.folds.has("casts");
+    change_ = std::max(change_, held_operator && !may_bare_cast ? Change::kFinal : Change::kMayLeadOn);
   }
 
   Workspace& work_;

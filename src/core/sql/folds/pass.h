@@ -72,6 +72,12 @@ class Workspace {
   // For a pass that left something which a later change could free: then no change is final.
   void doubt() { is_in_doubt_ = true; }
 
+  // As doubt(), for malformed text that release 0.1.0 takes for well-formed. Its results are frozen, also the
+  // few that are not at rest. So under its folds this counts only after a change that it never takes for
+  // final.
+  void suspect() { is_suspect_ = true; }
+  void heed_suspicion() { heeds_suspicion_ = true; }
+
   const Folds folds;
   const bool is_quick;  // If not, no work is skipped for a hint: the plain way to the same result.
   Statement statement;
@@ -88,6 +94,8 @@ class Workspace {
   bool has_outline_ = false;
   bool is_outline_put_off_ = false;
   bool is_in_doubt_ = false;
+  bool is_suspect_ = false;
+  bool heeds_suspicion_ = false;
 };
 
 }  // namespace rk::sql

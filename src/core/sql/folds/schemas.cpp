@@ -17,6 +17,8 @@ Change fold_schemas(Workspace& work) {
   const auto keep_last = [&](Index dot, Index end, Index kept_tokens) {
     if (end - kept_tokens < dot || !can_be_name(s.kind(dot - 1)) || s.kind(dot - 2) == Kind::kDot) return;
     s.remove(dot - 1, end - kept_tokens);
+    // In `select update a.b`, b becomes an alias.
+    if (s.kind(dot - 2) == Kind::kUpdate && dot - 2 > Statement::kFirst) work.suspect();
     // Some words mean more once they stand alone.
     const bool is_plain =
         kind_of_word(s[end - kept_tokens].text) == Kind::kName && s.kind(end) != Kind::kParameter;

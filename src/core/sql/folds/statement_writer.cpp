@@ -49,7 +49,7 @@ Index StatementWriter::follow_steps(Index index) {
   }
 
   looks_malformed_ |= (oddities & Node::kIsAlias) != 0;
-  is_surely_normal_ &= (oddities & Node::kMayReadOtherwise) == 0;
+  is_surely_normal_ &= (oddities & Node::kIsReservedLabel) == 0;
   context_ = walk.context();
   depth_ = walk.top() - frames_.data();
   output_.move_to({start.size + (out - first_byte), start.values + (parameter - first_parameter)});
@@ -104,7 +104,7 @@ void StatementWriter::write_token(Index index) {
   const Step& step = step_for(context_, node.kind);
   if (in(step.attention) || (step.attention & frame::kRewritten) != 0)
     is_surely_normal_ = is_surely_normal_ && stays_as_it_is(index, step);
-  is_surely_normal_ &= (node.flags & Node::kMayReadOtherwise) == 0;
+  is_surely_normal_ &= (node.flags & Node::kIsReservedLabel) == 0;
   looks_malformed_ |= step.looks_malformed && (node.flags & Node::kIsAlias) == 0;
 
   const bool is_dropped = (step.text_mask | step.value_mask) == 0;

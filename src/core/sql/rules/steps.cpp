@@ -154,7 +154,6 @@ constexpr bool looks_malformed(Context context, Kind kind) {
       return true;
     if (is_any(context, C::kOpen, C::kOpenWindow) && is_any(kind, K::kClose, K::kWhere, K::kOrder))
       return false;
-    if (is_any(context, C::kOpen, C::kOpenSubscript) && kind == K::kCloseBracket) return false;
     return is_closer(kind) ||
            is_any(kind, K::kComma, K::kDot, K::kDoubleColon, K::kEquals, K::kAnd, K::kOr, K::kAs, K::kWhere,
                   K::kThen, K::kElse, K::kEndCase, K::kOrder, K::kGroup, K::kLimit, K::kSetOperation);

@@ -27,7 +27,7 @@ struct Node {
   static constexpr uint8_t kIsAlias = 1;     // Where one is defined. Set by the fold `aliases`.
   static constexpr uint8_t kIsUnclosed = 2;  // Of a group.
   static constexpr uint8_t kIsRemoved = 4;
-  static constexpr uint8_t kMayReadOtherwise = 8;  // The normalizer may respell it, or see another kind.
+  static constexpr uint8_t kIsReservedLabel = 8;  // The normalizer sees another kind than kName.
 
   bool is_closed() const { return (flags & kIsUnclosed) == 0; }
 

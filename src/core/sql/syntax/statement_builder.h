@@ -72,7 +72,7 @@ class StatementBuilder {
       const Reading as_it_is{kind, 0};
       table[0][column] = as_it_is;
       table[1][column] = is_word(kind) ? Reading{Kind::kName, 0} : as_it_is;
-      table[2][column] = is_label_after_as(kind) ? Reading{Kind::kName, Node::kMayReadOtherwise} : as_it_is;
+      table[2][column] = is_label_after_as(kind) ? Reading{Kind::kName, Node::kIsReservedLabel} : as_it_is;
     }
     return table;
   }();
