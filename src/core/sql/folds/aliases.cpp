@@ -94,7 +94,8 @@ class AliasFolder {
   void add_column_aliases(Index keyword, Index scope) {
     Index index = first_select_item(s_, keyword);
     for (Index place = 0;; ++place) {
-      const SelectItem item = select_item_at(s_, index, reach_of_expression(s_, index));
+      const SelectItem item =
+          select_item_at(s_, index, [&](Index begin) { return reach_of_expression(s_, begin); });
       if (!item.is_complete) return;
       if (item.end > item.expression_end) {
         columns_.push(s_[item.end - 1].text, aliases_.size(), scope);

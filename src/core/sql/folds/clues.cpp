@@ -129,10 +129,10 @@ constexpr auto kPairBits = [] {
 
 Clues find_clues(const Statement& s) {
   uint32_t pairs = 0;
-  s.interrupt().in_slices(s.end() - Statement::kFirst, [&](size_t from, size_t to) {
-    uint32_t as_first = kPairBits[static_cast<size_t>(s.kind(Statement::kFirst + from - 1))].as_first;
-    for (size_t index = Statement::kFirst + from; index < Statement::kFirst + to; ++index) {
-      const PairBits bits = kPairBits[static_cast<size_t>(s.kind(index))];
+  uint32_t as_first = kPairBits[static_cast<size_t>(kEnd)].as_first;
+  s.interrupt().in_slices(s.kinds().size(), [&](size_t from, size_t to) {
+    for (const Kind kind : s.kinds().subspan(from, to - from)) {
+      const PairBits& bits = kPairBits[static_cast<size_t>(kind)];
       pairs |= as_first & bits.as_second;
       as_first = bits.as_first;
     }

@@ -31,6 +31,15 @@ constexpr auto kByteClasses = [] {
   return classes;
 }();
 
+// In a bare name, a digit or a dollar sign follows a letter. In a quoted one, a digit may follow anything.
+bool may_have_name_with_digit(const Statement& s) {
+  return holds_anywhere(s.source(), s.interrupt(), [](const char* place) {
+    const ByteLanes first = lanes_at(place);
+    const ByteLanes second = lanes_at(place + 1);
+    return (first == '"') | ((first >= '_') & (are_digits(second) | (second == '$')));
+  });
+}
+
 // Looks at a token's padded text all at once. A longer token counts as having a digit.
 bool may_have_digit(std::string_view text) {
   static_assert(kTextPadding == 2 * sizeof(ByteLanes));
@@ -126,6 +135,7 @@ char* write_folded(std::string_view name, bool has_escapes, char* out, Interrupt
 Change fold_digits_and_generated(Workspace& work) {
   Statement& s = work.statement;
   const bool folds_ids = work.folds.has("generated");
+  if (!folds_ids && !may_have_name_with_digit(s)) return Change::kNone;
   Indexes names;
   size_t count = 0;
   size_t max_bytes = 0;

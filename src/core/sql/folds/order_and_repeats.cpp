@@ -151,7 +151,7 @@ class OrderFolder {
   Index fold_select_list(Index keyword, bool is_pinned, const Order& insert_order) {
     Items items;
     for (Index index = first_select_item(s_, keyword);; index = items.back().end + 1) {
-      const SelectItem item = select_item_at(s_, index, fold_expression(index));
+      const SelectItem item = select_item_at(s_, index, [&](Index begin) { return fold_expression(begin); });
       if (!item.is_complete) return item.end;
       items.push_back({item.begin, item.end});
       is_pinned |= folds_.has("aliases") && item.end > item.expression_end &&

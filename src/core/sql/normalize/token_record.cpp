@@ -20,7 +20,7 @@ void TokenRecord::read_changes() {
       while (is_digit(*end)) ++end;
       tokens_.push_back_as_it_is({Kind::kParameter, {at, end}});
     } else if (is_any(*at, ',', '(', ')', '[', ']')) {
-      tokens_.push_back_as_it_is({kKeywordTable.simple_kinds[static_cast<size_t>(*at)], {at, end}});
+      tokens_.push_back_as_it_is({kKeywordTable.simple_kinds[static_cast<uint8_t>(*at)], {at, end}});
     } else {
       const Token token = Lexer({at, text.end()}, interrupt_).next();
       if (token.kind == Kind::kEnd) break;

@@ -112,7 +112,7 @@ Reach reach_of_expression(const Statement& s, Index begin) {
   }
 }
 
-SelectItem select_item_at(const Statement& s, Index begin, Reach expression) {
+SelectItem select_item_with(const Statement& s, Index begin, Reach expression) {
   const auto [end, is_complete] = expression;
   const Index alias = end + (s.kind(end) == kAs);
   const Index item_end = is_complete && can_be_name(s.kind(alias)) ? alias + 1 : end;

@@ -47,7 +47,19 @@ struct SelectItem {
   Index end;
   bool is_complete;
 };
-SelectItem select_item_at(const Statement& statement, Index begin, Reach expression);
+SelectItem select_item_with(const Statement& statement, Index begin, Reach expression);
+
+// reach_of(begin) reads the expression, unless the item is only `a`, `t.a` or `$1`, as most are.
+template <class ReachOf>
+SelectItem select_item_at(const Statement& s, Index begin, ReachOf reach_of) {
+  using enum Kind;
+  s.interrupt().advance();
+  if (is_among<kName, kQuotedName, kParameter>(s.kind(begin))) {
+    const Index end = s.after_dotted_name(begin);
+    if (is_among<kComma, kFrom>(s.kind(end))) return {begin, end, end, true};
+  }
+  return select_item_with(s, begin, reach_of(begin));
+}
 
 // The first item after SELECT or RETURNING.
 Index first_select_item(const Statement& statement, Index keyword);

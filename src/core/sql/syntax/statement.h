@@ -50,6 +50,7 @@ class Statement {
 
   const Node& operator[](Index index) const { return nodes_[checked(index)]; }
   Kind kind(Index index) const { return kinds_[checked(index)]; }
+  std::span<const Kind> kinds() const { return {&kinds_[kFirst], end_ - kFirst}; }
   Index end() const { return end_; }
   Interrupt& interrupt() const { return interrupt_; }
 
