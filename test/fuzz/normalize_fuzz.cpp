@@ -8,7 +8,11 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string_view query(reinterpret_cast<const char*>(data) + 2, size - 2);
   const uint32_t chosen = (data[0] | data[1] << 8) & rk::sql::Folds::kAll;
   for (const uint32_t folds : {uint32_t{0}, chosen}) {
-    if (const std::string broken = rk::testing::broken_normalizer_invariant(query, folds); !broken.empty()) {
+    std::string broken = rk::testing::broken_normalizer_invariant(query, folds);
+    // A few frozen results are not at rest; see Workspace::suspect. With any newer fold they must be.
+    if (!broken.empty() && folds != 0 && rk::sql::Folds(folds).is_within(rk::sql::kFoldsOfFirstRelease))
+      broken = rk::testing::broken_normalizer_invariant(query, folds | rk::sql::mask_of({"wrappers"}));
+    if (!broken.empty()) {
       std::fprintf(stderr, "folds %u\n%s\n", folds, broken.c_str());
       std::abort();
     }

@@ -1,4 +1,7 @@
-/* Normalized text, fingerprints and facts of SQL statements. No text is a syntax error. */
+/*
+ * Normalized text, fingerprints and facts of SQL statements. No text is a syntax error. Allow a call 160 KB
+ * of stack, whatever the text.
+ */
 #ifndef RK_FINGERPRINT_SQL_H
 #define RK_FINGERPRINT_SQL_H
 

@@ -11,7 +11,8 @@ namespace rk::sql {
 // One turn: runs the chosen rows of the fold table on each statement of a text, and writes them out again.
 class Folder {
  public:
-  Folder(Folds folds, bool is_quick, Interrupt& interrupt) : work_(folds, is_quick, interrupt) {}
+  Folder(Folds folds, bool is_quick, Output& output, Interrupt& interrupt)
+      : work_(folds, is_quick, interrupt), writer_(work_.statement, work_.chain, output) {}
 
   // Runs the normalizer, and keeps its tokens for a fold() of its text.
   void normalize(Normalizer& normalizer);
@@ -19,8 +20,7 @@ class Folder {
   // `normalized` must be followed by kTextPadding readable bytes.
   Change fold(std::string_view normalized);
 
-  // After a change: the text, and whether normalizing it would change nothing.
-  Output& output() { return writer_.output(); }
+  // After a change, the output holds the new text. Says whether normalizing that would change nothing.
   bool is_surely_normal() const { return writer_.is_surely_normal(); }
 
  private:
@@ -35,7 +35,7 @@ class Folder {
   Clues clues_ = 0;
   StatementPass* last_pass_ = nullptr;
   Workspace work_;
-  StatementWriter writer_{work_.statement, work_.chain};
+  StatementWriter writer_;
 };
 
 }  // namespace rk::sql

@@ -7,7 +7,6 @@
 
 #include "core/base/interrupt.h"
 #include "core/sql/folds/fold_set.h"
-#include "core/sql/folds/folder.h"
 #include "core/sql/normalize/normalizer.h"
 
 namespace rk::sql {
@@ -21,8 +20,8 @@ class Normalized {
   enum class Way : uint8_t { kQuick, kPlain };
 
   Normalized(std::string_view query, Folds folds, Interrupt& interrupt, Way way = Way::kQuick)
-      : plain_(query, interrupt), way_(way) {
-    folds.empty() ? plain_.run() : fold(query, folds, interrupt);
+      : plain_(query, interrupt) {
+    folds.empty() ? plain_.run() : fold(query, folds, interrupt, way);
   }
 
   std::string_view text() const { return result_->text(); }
@@ -32,19 +31,12 @@ class Normalized {
   bool has_settled() const { return has_settled_; }
 
  private:
-  void fold(std::string_view query, Folds folds, Interrupt& interrupt);
-  bool take_turns(Folds folds, Interrupt& interrupt);
-  bool fold_message(std::string_view written, bool is_first_turn, Folds folds, Interrupt& interrupt);
-  void normalize_again(std::string_view text, Interrupt& interrupt);
+  void fold(std::string_view query, Folds folds, Interrupt& interrupt, Way way);
 
   Normalizer plain_;
   Output* result_ = &plain_.output();
-  const Way way_;
   bool has_settled_ = true;
-  bool may_fold_message_ =
-      true;  // False from when no pass over the message saw a clue until the text changes.
-  std::optional<Folder> folder_;
-  std::optional<Normalizer> folded_;
+  std::optional<Output> folded_;
 };
 
 }  // namespace rk::sql

@@ -15,8 +15,8 @@ namespace rk::sql {
 // finds out whether the normalizer would leave that text as it is, which it mostly would.
 class StatementWriter {
  public:
-  StatementWriter(const Statement& statement, const TokenChain& chain)
-      : s_(statement), chain_(chain), output_(statement.interrupt()) {}
+  StatementWriter(const Statement& statement, const TokenChain& chain, Output& output)
+      : s_(statement), chain_(chain), output_(output) {}
 
   void start_text() {
     output_.move_to({0, 0});
@@ -31,7 +31,6 @@ class StatementWriter {
   // The same, sooner, for a whole text in which nothing else has changed. False if it cannot.
   bool write_respelled(std::span<const Respelling> names);
 
-  Output& output() { return output_; }
   bool is_surely_normal() const { return is_surely_normal_; }
   bool looks_malformed() const { return looks_malformed_; }
 
@@ -47,13 +46,13 @@ class StatementWriter {
 
   const Statement& s_;
   const TokenChain& chain_;
+  Output& output_;
   Context context_ = Context::kNothing;
   Command command_ = Command::kOther;
   bool is_surely_normal_ = true;
   bool looks_malformed_ = false;
   size_t depth_ = kRootDepth;
   Buffer<Frame, 256> frames_;  // Only its capacity is used.
-  Output output_;
 };
 
 }  // namespace rk::sql
