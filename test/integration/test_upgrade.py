@@ -11,7 +11,9 @@ from devtools.packages import extension_version
 from devtools.workload import traffic
 from extension_objects import describe_objects, differences
 
-RELEASED_SCRIPTS = {"rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4"}
+RELEASED_SCRIPTS = {
+    "rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4",
+    "rk_fingerprint--0.1.0--0.2.0.sql": "59d1764769da608b54ac0f59e612ac2e5b29d9bca67843777574aa4e16840157"}
 COMMIT_OF_0_1_0 = "d4d6cae"
 SAMPLE = "SELECT o.total, o.id FROM shop_7.orders o WHERE o.id IN (1, 2) AND o.note = 'x'::text /*job='sum'*/"
 RELEASED_CALLS = dict(line.split("\t") for line in (ROOT / "test/data/released_calls.tsv").read_text().splitlines()[1:])

@@ -12,7 +12,8 @@
 
 #include "rk_fingerprint/similarity.h"
 #include "rk_fingerprint/sql.h"
-#include "support/sql_generator.h"
+#include "support/jumble_generator.h"
+#include "support/orm_generator.h"
 
 namespace rk::testing::released {
 
@@ -49,6 +50,33 @@ inline void normalize_batch(std::string (SqlGenerator::*make)(), unsigned seed, 
     for (const uint32_t folds : {uint32_t{0}, uint32_t{1} << count % kFoldCount, mix})
       sink(std::to_string(folds) + '\t' + query, normalized(query, folds));
   }
+}
+
+// The same for the folds that came with 0.2.0, and for their preset.
+template <class Generator, class Make>
+void newer_folds_batch(unsigned seed, const Sink& sink, Make make) {
+  constexpr unsigned kNewerFoldCount = 8;
+  Generator generator(seed);
+  for (unsigned count = 0; count < kStatementsInBatch; ++count) {
+    const std::string query = make(generator, count);
+    const uint32_t one = uint32_t{1} << (kFoldCount + count % kNewerFoldCount);
+    const uint32_t mix = one | generator.below(1 << (kFoldCount + kNewerFoldCount));
+    for (const uint32_t folds : {one, uint32_t{RK_FOLD_ORM}, mix})
+      sink(std::to_string(folds) + '\t' + query, normalized(query, folds));
+  }
+}
+
+inline void orm_batch(unsigned seed, const Sink& sink) {
+  newer_folds_batch<OrmGenerator>(seed, sink, [](OrmGenerator& generator, unsigned count) {
+    return count % 3 == 0   ? generator.statement()
+           : count % 3 == 1 ? generator.cut_off()
+                            : generator.damaged();
+  });
+}
+
+inline void jumble_batch(unsigned seed, const Sink& sink) {
+  newer_folds_batch<JumbleGenerator>(
+      seed, sink, [](JumbleGenerator& generator, unsigned) { return generator.statement(); });
 }
 
 // Prose-like text in which characters of several sizes, cases and classes recur.
@@ -110,19 +138,23 @@ struct Family {
   std::string_view name;
   unsigned batches;
   std::string (SqlGenerator::*make_statement)() = nullptr;
+  void (*run_other)(unsigned seed, const Sink& sink) = nullptr;
 };
 
 inline constexpr Family kFamilies[] = {{"whole", 25, &SqlGenerator::statement},
                                        {"cut", 25, &SqlGenerator::cut_off},
                                        {"damaged", 25, &SqlGenerator::damaged},
                                        {"soup", 25, &SqlGenerator::soup},
-                                       {"winnow", 10},
-                                       {"chunks", 10}};
+                                       {"winnow", 10, nullptr, winnow_batch},
+                                       {"chunks", 10, nullptr, chunks_batch},
+                                       // These need release 0.2.0.
+                                       {"orm", 5, nullptr, orm_batch},
+                                       {"jumble", 5, nullptr, jumble_batch}};
 
 inline void run_batch(const Family& family, unsigned batch, const Sink& sink) {
   const unsigned seed = static_cast<unsigned>(family.name[0] + family.name[2] * 128) * 1000 + batch;
   if (family.make_statement != nullptr) return normalize_batch(family.make_statement, seed, sink);
-  family.name == "winnow" ? winnow_batch(seed, sink) : chunks_batch(seed, sink);
+  family.run_other(seed, sink);
 }
 
 // FNV-1a, so that a digest rests on nothing of the library's.
