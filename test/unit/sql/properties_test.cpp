@@ -118,6 +118,7 @@ TEST(SqlProperties, MalformedTextTakesTheTurnsThatTheFirstReleaseTook) {
                {"INSERT (c2.a OR a) AND 1", "digits order", "insert $1 and (a or c0.a)"},
                {"SELECT () AND 2 TABLE (c1.t)", "digits schemas order", "select $1 and () table (t)"},
                {"FOR update AND (c1) a.b", "digits schemas order", "for (c0) and update b"},
+               {"SELECT 7 merge INTO t a, FROM p1 b", "digits aliases", "select $1 into t t_a, from p0 t_a"},
                // Not at rest, but frozen.
                {"SELECT FROM (NOT a OR c.t)", "schemas order", "select from (c.t or not a)"}};
   for (const auto& [text, folds, normalized] : cases)

@@ -234,9 +234,15 @@ class AliasFolder {
     move_to(s_.end());
   }
 
+  // An alias called `merge` also started a command for the outline.
+  void suspect_if_command(Index token) {
+    if (s_.kind(token + 1) == kInto && s_[token].is("merge")) work_.suspect();
+  }
+
   void rename(Index token, std::string_view name) {
     changed_ = changed_ || s_[token].text != name;
     may_lead_on_ |= s_.kind(token) > kName;
+    suspect_if_command(token);
     s_.set_text(token, name);
     s_.set_kind(token, name[0] == '"' ? kQuotedName : kName);
   }
@@ -246,6 +252,7 @@ class AliasFolder {
     may_lead_on_ |= to == from + 1 && s_.kind(from) > kName && s_.kind(from) != kAs;
     // A table or column called `update` may now start a command.
     if (s_.kind(from - 1) == kUpdate) work_.suspect();
+    suspect_if_command(to - 1);
     s_.remove(from, to);
   }
 

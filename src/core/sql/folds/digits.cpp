@@ -4,7 +4,6 @@
 //   load_0_0       tmp_0      part0b   "PotsTemp0", but under `digits` alone "PotsTempc0b0ed"
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cstring>
 #include <utility>
 
@@ -45,7 +44,7 @@ bool may_have_digit(std::string_view text) {
   static_assert(kTextPadding == 2 * sizeof(ByteLanes));
   const uint64_t digits = bits_of(are_digits(lanes_at(text.data()))) |
                           bits_of(are_digits(lanes_at(text.data() + sizeof(ByteLanes)))) << sizeof(ByteLanes);
-  return static_cast<size_t>(std::countr_zero(digits | uint64_t{1} << kTextPadding)) < text.size();
+  return ((digits | uint64_t{1} << kTextPadding) & first_bits(std::min(text.size(), kTextPadding + 1))) != 0;
 }
 
 // Most names with digits are short and bare, and have no number of several digits: t1, tenk2, int4_tbl.
@@ -59,9 +58,9 @@ bool write_with_zeros(const Node& name, char* out) {
   std::memcpy(out, &with_zeros, sizeof with_zeros);
 
   const uint64_t end = uint64_t{1} << size;
-  const uint64_t digits = bits_of(digit_lanes) & (end - 1);
-  const uint64_t hex = digits | (bits_of(static_cast<ByteLanes>(bytes - 'a') < 6) & (end - 1));
-  const uint64_t underscores = bits_of(bytes == '_') & (end - 1);
+  const uint64_t digits = bits_of(digit_lanes) & first_bits(size);
+  const uint64_t hex = digits | (bits_of(static_cast<ByteLanes>(bytes - 'a') < 6) & first_bits(size));
+  const uint64_t underscores = bits_of(bytes == '_') & first_bits(size);
   // Adding a run's first bit to it carries to the byte after the run.
   const uint64_t after_hex_parts =
       (hex + ((underscores << 1 | 1) & hex & hex >> 1)) & ~hex & (underscores | end);
@@ -156,7 +155,7 @@ Change fold_digits_and_generated(Workspace& work) {
     const std::string_view name = s[index].text;
     s.interrupt().advance(name.size());
     if (!folds_ids && write_with_zeros(s[index], out)) {
-      has_changed |= bits_of(lanes_at(out) != lanes_at(name.data())) % (1U << name.size()) != 0;
+      has_changed |= (bits_of(lanes_at(out) != lanes_at(name.data())) & first_bits(name.size())) != 0;
       s.set_text(index, {std::exchange(out, out + name.size()), name.size()});
       work.respelled.push_back({index, name.data()});
       continue;

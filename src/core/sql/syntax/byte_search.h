@@ -43,6 +43,9 @@ uint64_t bits_of(Lanes lanes) {
 #endif
 }
 
+// Masks off the lanes after a token, whose bytes may never have been written.
+constexpr uint64_t first_bits(size_t count) { return (uint64_t{1} << count) - 1; }
+
 inline auto are_digits(ByteLanes bytes) { return static_cast<ByteLanes>(bytes - '0') < 10; }
 
 // Whether test(place) sets a lane for any place. `padded` must be followed by 32 readable bytes, which count

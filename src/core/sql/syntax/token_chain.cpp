@@ -15,10 +15,13 @@ int compare_tokens(const Node& left, const Node& right, Interrupt& interrupt) {
   const size_t left_size = size_for_sorting(left);
   const size_t right_size = size_for_sorting(right);
   const size_t common = std::min(left_size, right_size);
-  const size_t same = std::countr_one(bits_of(lanes_at(left.text.data()) == lanes_at(right.text.data())));
-  if (same >= common) return (left_size > right_size) - (left_size < right_size);
-  if (same < sizeof(ByteLanes))
-    return static_cast<uint8_t>(left.text[same]) - static_cast<uint8_t>(right.text[same]);
+  const uint64_t differing = bits_of(lanes_at(left.text.data()) != lanes_at(right.text.data())) &
+                             first_bits(std::min(common, sizeof(ByteLanes)));
+  if (differing != 0) {
+    const size_t at = std::countr_zero(differing);
+    return static_cast<uint8_t>(left.text[at]) - static_cast<uint8_t>(right.text[at]);
+  }
+  if (common <= sizeof(ByteLanes)) return (left_size > right_size) - (left_size < right_size);
   interrupt.advance(common);
   return left.text.compare(right.text);
 }
