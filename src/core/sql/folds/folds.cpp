@@ -110,8 +110,8 @@ class Turns {
   const bool folds_messages_ = folds_.has_any(Stage::kMessage, Stage::kMessage);
   Interrupt& interrupt_;
   Output* text_ = &plain_.output();
-  bool may_fold_message_ =
-      true;  // False from when no pass over the message saw a clue until the text changes.
+  // False from when no pass over the message saw a clue until the text changes.
+  bool may_fold_message_ = true;
   Folder folder_;
   std::optional<Normalizer> again_;
 };

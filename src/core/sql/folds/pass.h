@@ -84,8 +84,8 @@ class Workspace {
   TokenChain chain{statement};
   NameStore alias_names;
   NameStore digit_names;
-  Buffer<Respelling, 64>
-      respelled;  // All that a kRespelled pass changed, or nothing if any name changed its size or kind.
+  // All that a kRespelled pass changed, or nothing if any name changed its size or kind.
+  Buffer<Respelling, 64> respelled;
 
  private:
   friend class Folder;
