@@ -119,6 +119,7 @@ TEST(SqlProperties, MalformedTextTakesTheTurnsThatTheFirstReleaseTook) {
                {"SELECT () AND 2 TABLE (c1.t)", "digits schemas order", "select $1 and () table (t)"},
                {"FOR update AND (c1) a.b", "digits schemas order", "for (c0) and update b"},
                {"SELECT 7 merge INTO t a, FROM p1 b", "digits aliases", "select $1 into t t_a, from p0 t_a"},
+               {"ON t2 OR set::v", "digits order", "on set::t0 or v"},
                // Not at rest, but frozen.
                {"SELECT FROM (NOT a OR c.t)", "schemas order", "select from (c.t or not a)"}};
   for (const auto& [text, folds, normalized] : cases)
@@ -179,7 +180,6 @@ TEST(SqlProperties, AByteOrderMarkIsWhiteSpace) { EXPECT_EQ(normalize("\xEF\xBB\
 TEST(SqlProperties, PastFindsKeepTheInvariants) {
   SqlGenerator generator(5);
   for (const char* text : {"FETCH TRUE y",
-                           "ON t2 OR set::v",
                            "a IN (1 OFFSET 2",
                            "t, ARRAY[] (2)::a",
                            "UPDATE t SET b = (1::int IS NULL)",
