@@ -95,10 +95,12 @@ template <Frame kAlso>
     if (walk.needs_attention(step, kAlso)) break;
     walk.take(step);
     assert(walk.top() >= &frames_[kRootDepth] && walk.top() < frames_.data() + frames_.capacity());
-    assert(output_.has_room(out - first_byte + 1 + TokenBatch::kLongestText));
+    const size_t size = batch.ends[index] - batch.starts[index];
+    assert(output_.has_room(out - first_byte + 1 +
+                            std::max(TokenBatch::kLongestText, (size & step.text_mask) + sizeof *parameter)));
     const Kind kind = step.written_kind;
-    const std::string_view written = write_step<TokenBatch::kLongestText>(
-        step, batch.lowered + batch.starts[index], batch.ends[index] - batch.starts[index], parameter, out);
+    const std::string_view written =
+        write_step<TokenBatch::kLongestText>(step, batch.lowered + batch.starts[index], size, parameter, out);
     if constexpr (kAlso == frame::kRecorded) {
       *recorded.node++ = {written, kind};
       *recorded.kind++ = kind;
