@@ -14,7 +14,7 @@ from devtools.build import ROOT, cmake_build
 from devtools.cluster import Cluster, throwaway_cluster
 
 DEFAULT_SUITES = ["unit", "regress", "integration"]
-FIRST_RELEASE = "0.1.0"
+RELEASES = ["0.1.0", "0.2.0"]
 PYTEST_FOUND_NO_TESTS = 5
 QUERY_ID_ON = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id": "on",
                "rk_fingerprint.query_id_fold": "orm", "compute_query_id": "regress"}
@@ -71,16 +71,19 @@ def installcheck(cluster: Cluster, *variables: str) -> Tally:
                     len(re.findall(r"\.\.\. FAILED|^not ok ", done.stdout, re.MULTILINE)), done.returncode)
 
 
+def installcheck_after_upgrade(cluster: Cluster, release: str) -> Tally:
+    database = "from_" + release.replace(".", "_")
+    cluster.create_database(database)
+    with closing(cluster.connect(database)) as connection:
+        connection.cursor().execute("CREATE EXTENSION rk_fingerprint VERSION %s", (release,))
+        connection.cursor().execute("ALTER EXTENSION rk_fingerprint UPDATE")
+    return installcheck(cluster, f"CONTRIB_TESTDB={database}", "EXTRA_REGRESS_OPTS=--use-existing")
+
+
 def regress() -> Tally:
-    """On a fresh install, and again on an upgrade from the first release."""
+    """On a fresh install, and again on an upgrade from each release."""
     with throwaway_cluster() as cluster:
-        fresh = installcheck(cluster)
-        cluster.create_database("upgraded")
-        with closing(cluster.connect("upgraded")) as connection:
-            connection.cursor().execute("CREATE EXTENSION rk_fingerprint VERSION %s", (FIRST_RELEASE,))
-            connection.cursor().execute("ALTER EXTENSION rk_fingerprint UPDATE")
-        upgraded = installcheck(cluster, "CONTRIB_TESTDB=upgraded", "EXTRA_REGRESS_OPTS=--use-existing")
-    return total([fresh, upgraded])
+        return total([installcheck(cluster), *(installcheck_after_upgrade(cluster, release) for release in RELEASES)])
 
 
 def regress_under_valgrind() -> Tally:

@@ -1,5 +1,7 @@
 """What the tests of search share."""
 import collections
+import io
+import struct
 import subprocess
 import tempfile
 from contextlib import contextmanager
@@ -46,3 +48,11 @@ def turkish_cluster(connect):
                 sessions.append(connect(cluster, encoding))
                 sessions[-1].rows("CREATE EXTENSION rk_fingerprint")
             yield sessions
+
+
+def receive(session, binary):
+    """Adds a matcher in its binary form to the table `lists`."""
+    header = b"PGCOPY\n\xff\r\n\0" + bytes(8)
+    row = struct.pack(">hi", 1, len(binary)) + binary
+    session.connection.cursor().copy_expert("COPY lists FROM STDIN (FORMAT binary)",
+                                            io.BytesIO(header + row + b"\xff\xff"))

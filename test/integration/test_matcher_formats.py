@@ -1,16 +1,16 @@
 """A matcher's forms: dumped, restored, sent to a shard, damaged and forged."""
 import hashlib
-import io
 import struct
 import subprocess
 
 import psycopg2.errors
 import pytest
 
+from search_support import receive
+
 NEEDLES = ["New York", 'say "\\"', "", "é,{\n}"]
 SAMPLE = "NEW YORK É,{\n}"
 FOUND = ["New York", "é,{\n}"]
-COPY_HEADER = b"PGCOPY\n\xff\r\n\0" + bytes(8)
 
 
 def checksum(db, needles=NEEDLES):
@@ -28,12 +28,6 @@ def stored_form(needles, count=None, digest=None):
     options = struct.pack("<BBBBi", 1, 0, 0, 0, len(needles) if count is None else count)
     packed = b"".join(struct.pack("<I", 4 + len(needle) << 2) + needle + bytes(-len(needle) % 4) for needle in needles)
     return options + (digest or hashlib.sha256(options + packed).digest()) + packed
-
-
-def receive(session, binary):
-    row = struct.pack(">hi", 1, len(binary)) + binary
-    session.connection.cursor().copy_expert("COPY lists FROM STDIN (FORMAT binary)",
-                                            io.BytesIO(COPY_HEADER + row + b"\xff\xff"))
 
 
 def create_lists(session, needles=NEEDLES):

@@ -1,0 +1,2 @@
+SELECT 1; SELECT "café"
+FROM t WHERE a IN (1, 2);
