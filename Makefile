@@ -5,8 +5,8 @@ EXTENSION = rk_fingerprint
 MODULE_big = rk_fingerprint
 DATA = $(wildcard sql/$(EXTENSION)--*.sql)
 
-CXX_SOURCES := $(sort $(wildcard src/core/*/*.cpp src/core/*/*/*.cpp src/abi/*.cpp))
-C_SOURCES := $(sort $(wildcard src/pg/*.c src/pg/*/*.c))
+CXX_SOURCES := $(sort $(shell find -L src/core src/abi -name '*.cpp'))
+C_SOURCES := $(sort $(shell find -L src/pg -name '*.c'))
 OBJS = $(C_SOURCES:.c=.o) $(CXX_SOURCES:.cpp=.o)
 
 REGRESS = $(sort $(basename $(notdir $(wildcard test/sql/*.sql))))

@@ -3,16 +3,19 @@
 import posixpath
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 PUBLIC = "abi/rk_fingerprint"
 COMMON = ["core/base", "core/hash"]
+PG = ["abi", "pg/bridge.h", "pg/compat.h", "pg/arrays.h"]
 
 
-def sql(*folders: str) -> list[str]:
-    return [*COMMON, *(f"core/sql/{folder}" for folder in folders)]
+def rooms_of(area: str) -> Callable[..., list[str]]:
+    return lambda *folders: [*COMMON, *(f"core/{area}/{folder}" for folder in folders)]
 
+
+sql, log, search = map(rooms_of, ("sql", "log", "search"))
 
 # What each folder may include besides itself. A name stands for all that is below it too.
 MAY_USE: dict[str, list[str]] = {
@@ -22,26 +25,40 @@ MAY_USE: dict[str, list[str]] = {
     "core/sql/scan": sql("lex"),
     "core/sql/rules": sql("lex"),
     "core/sql/syntax": sql("lex", "scan"),
-    "core/sql/normalize": sql("lex", "scan", "rules", "syntax"),
+    "core/sql/normalize": sql("lex", "scan", "rules"),
     "core/sql/texts": sql("lex", "rules", "normalize", "syntax"),
-    "core/sql/folds": sql("lex", "rules", "normalize", "syntax", "texts"),
+    "core/sql/folds/engine": [*sql("lex", "rules", "normalize", "syntax"), "core/sql/folds/table.inc"],
+    "core/sql/folds/passes": sql("lex", "rules", "normalize", "syntax", "texts", "folds/engine"),
+    "core/sql/folds": sql("normalize"),
     "core/sql/facts": sql("lex", "syntax"),
-    "core/log": [*COMMON, "core/sql"],
-    "core/search": COMMON,
+    "core/log/lines": COMMON,
+    "core/log/messages": log("lines"),
+    "core/log/prefix": log("lines"),
+    "core/log/calls": log("lines", "messages", "prefix"),
+    "core/log/wrappers": log("lines", "messages", "calls"),
+    "core/log/formats": [*log("lines", "messages", "prefix", "calls", "wrappers"), "core/sql"],
+    "core/log": COMMON,
+    "core/search/needles": COMMON,
+    "core/search/filters": search("needles"),
+    "core/search/plan": search("needles", "filters"),
+    "core/search/set": search("needles", "plan"),
     "core/matcher": [*COMMON, "core/search"],
     "core/similarity": COMMON,
     PUBLIC: [],
     "abi": ["core"],
     "cli": [PUBLIC],
     # The compiler keeps C++ headers out of C, so this may also use those of abi that are not installed.
-    "pg": ["abi"]}
+    "pg": ["abi"],
+    "pg/search/matcher": PG,
+    "pg/search/cache": [*PG, "pg/search/matcher"],
+    "pg/search/planner": [*PG, "pg/search/matcher", "pg/search/cache"]}
 
 INCLUDE = re.compile(r'\s*#\s*include\s*["<]([^">]+)[">]')
 
 
 def is_within(path: str, folder: str) -> bool:
     # rk_fingerprint.h belongs with the folder of that name.
-    return path.startswith(folder + "/") or path == folder + ".h"
+    return path.startswith(folder + "/") or path in (folder, folder + ".h")
 
 
 def resolve(name: str, includer: str, source: Path) -> str | None:

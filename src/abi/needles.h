@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "abi/boundary.h"
-#include "core/search/replacements.h"
+#include "core/search/set/replacements.h"
 
 namespace rk::abi {
 

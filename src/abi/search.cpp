@@ -3,8 +3,8 @@
 #include <memory>
 
 #include "abi/needles.h"
-#include "core/search/ascii_case.h"
-#include "core/search/queries.h"
+#include "core/search/set/ascii_case.h"
+#include "core/search/set/queries.h"
 
 using rk::Interrupt;
 using namespace rk::abi;

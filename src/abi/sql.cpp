@@ -5,6 +5,7 @@
 #include "abi/boundary.h"
 #include "core/base/buffer.h"
 #include "core/sql/facts/facts.h"
+#include "core/sql/folds/engine/memo.h"
 #include "core/sql/folds/folds.h"
 #include "core/sql/texts/cut_text.h"
 #include "core/sql/texts/splitter.h"
@@ -73,15 +74,17 @@ rk_status rk_fold_named(rk_bytes name, uint32_t* fold) noexcept {
 
 rk_status rk_normalize(rk_bytes query, uint32_t folds, const rk_host* host, rk_bytes* normalized) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    *normalized = copy_to_host(Normalized(checked_query(query), checked_folds(folds), interrupt).text(), host,
-                               interrupt);
+    *normalized = copy_to_host(
+        Normalized(checked_query(query), checked_folds(folds), interrupt, &Memo::shared()).text(), host,
+        interrupt);
   });
 }
 
 rk_status rk_fingerprint(rk_bytes query, uint32_t folds, const rk_host* host,
                          uint64_t* fingerprint) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    *fingerprint = Normalized(checked_query(query), checked_folds(folds), interrupt).fingerprint();
+    *fingerprint =
+        Normalized(checked_query(query), checked_folds(folds), interrupt, &Memo::shared()).fingerprint();
   });
 }
 

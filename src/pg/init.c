@@ -6,7 +6,7 @@
 #include "pg/compat.h"
 #include "pg/query_id/hooks.h"
 #include "pg/query_id/settings.h"
-#include "pg/search/settings.h"
+#include "pg/search/cache/settings.h"
 
 extern PGDLLEXPORT void _PG_init(void);  // NOLINT(bugprone-reserved-identifier): the server's name
 

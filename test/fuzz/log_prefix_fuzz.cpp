@@ -3,8 +3,8 @@
 #include <cstdint>
 
 #include "core/base/errors.h"
-#include "core/log/prefix_numbers.h"
-#include "core/log/prefix_pattern.h"
+#include "core/log/prefix/prefix_numbers.h"
+#include "core/log/prefix/prefix_pattern.h"
 
 namespace {
 

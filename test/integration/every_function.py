@@ -1,6 +1,11 @@
 """One call of every function that takes text, for the tests that must hold for all of them."""
-FOLDS = "'{digits,schemas,aliases,casts,order,repeats,membership}'"
-ALL_FOLDS = "'{orm,schemas,generated,columns}'"
+import re
+
+from devtools.build import ROOT
+
+FOLDS = "'{digits,schemas,aliases,casts,order,repeats,membership}'"  # Those that can stop early.
+ALL_FOLDS = "'{" + ",".join(re.findall(r'^RK_FOLD\("(\w+)"', (ROOT / "src/core/sql/folds/table.inc").read_text(),
+                                       re.MULTILINE)) + "}'"
 NEEDLES = "'{kiln_9,absent,\"not here\"}'"
 
 # Each reads the text column t or the bytea column b, and gives one value.
@@ -10,6 +15,8 @@ CALLS = [
       for folds in ("", f", {FOLDS}")),
     f"rk_fingerprint(t, {ALL_FOLDS})", "(SELECT count(*) FROM rk_split(t))",
     "rk_prefix_of(t, 'SELECT 1')", "rk_prefix_of('log: st', t)",
+    # A match of up to 100 MB. With two arguments of 500 MB, the server is slow to free them after a cancel.
+    "rk_prefix_of(substr(t, 1, 100000000), substr(t, 1, 100000001))",
     "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
     *(f"{name}({arguments})" for name in ("rk_contains_any", "rk_contains_all", "rk_matching")
       for arguments in (f"t, {NEEDLES}", f"t, {NEEDLES}, true", f"b, {NEEDLES}")),

@@ -91,7 +91,7 @@ def test_clone(unpacked_archive, tmp_path, connect):
     run_quietly("git", "clone", origin.as_uri(), clone)
     # The sources are the archive's, so what was compiled there need not be compiled again.
     run_quietly("diff", "--recursive", "--exclude=*.[od]", unpacked_archive / "src", clone / "src")
-    for compiled in unpacked_archive.glob("src/core/*/*.o"):
+    for compiled in unpacked_archive.glob("src/core/**/*.o"):
         shutil.copy(compiled, clone / compiled.relative_to(unpacked_archive))
     check_first_example(make_install(clone), connect)
 

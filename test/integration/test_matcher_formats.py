@@ -24,7 +24,7 @@ def binary_form(db):
 
 
 def stored_form(needles, count=None, digest=None):
-    """As src/pg/search/matcher_value.h defines it."""
+    """As src/pg/search/matcher/matcher_value.h defines it."""
     options = struct.pack("<BBBBi", 1, 0, 0, 0, len(needles) if count is None else count)
     packed = b"".join(struct.pack("<I", 4 + len(needle) << 2) + needle + bytes(-len(needle) % 4) for needle in needles)
     return options + (digest or hashlib.sha256(options + packed).digest()) + packed

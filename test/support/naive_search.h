@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/search/queries.h"
+#include "core/search/set/queries.h"
 
 namespace rk::testing {
 

@@ -7,8 +7,8 @@
 
 #include "core/hash/polynomial.h"
 #include "core/sql/facts/facts.h"
+#include "core/sql/folds/engine/memo.h"
 #include "core/sql/folds/folds.h"
-#include "core/sql/syntax/statement_reader.h"
 #include "core/sql/texts/splitter.h"
 
 namespace rk::testing {
@@ -29,24 +29,22 @@ inline uint32_t folds_named_in(std::string_view text) {
 
 // Each of these returns what is wrong, or nothing.
 
-inline std::string broken_record_invariant(std::string_view query) {
+inline std::string broken_memo_invariant(std::string_view query, uint32_t folds, sql::Normalized& plainly) {
   Interrupt never;
-  sql::Normalizer normalizer(query, never);
-  sql::Statement recorded(never);
-  if (!normalizer.run_and_record(recorded)) return "";
-  const std::string_view text = normalizer.text();
-  sql::Statement read(never);
-  sql::StatementReader reader(text, never);
-  bool is_same = reader.read(read) && reader.is_done() && read.end() == recorded.end();
-  for (sql::Index index = sql::Statement::kFirst; is_same && index < read.end(); ++index) {
-    const sql::Node &own = recorded[index], &other = read[index];
-    is_same = own.text.data() == other.text.data() && own.text.size() == other.text.size() &&
-              own.kind == other.kind && own.flags == other.flags && recorded.kind(index) == other.kind;
+  // The first call may find the result of another query with the same shape.
+  for (int call = 0; call < 2; ++call) {
+    sql::Normalized remembered(query, sql::Folds(folds), never, &sql::Memo::shared());
+    if (remembered.text() != plainly.text() || remembered.fingerprint() != plainly.fingerprint())
+      return "with the memo: " + std::string(remembered.text()) + "\nwithout: " + std::string(plainly.text());
   }
-  return is_same ? "" : "the recorded tokens are not those of " + std::string(text);
+  return "";
 }
 
-inline std::string broken_normalizer_invariant(std::string_view query, uint32_t folds) {
+// A text at which the rule of release 0.1.0 stopped the folds need not be at rest.
+enum class EarlyStops : uint8_t { kMustBeAtRest, kAreForgiven };
+
+inline std::string broken_normalizer_invariant(std::string_view query, uint32_t folds,
+                                               EarlyStops early_stops = EarlyStops::kMustBeAtRest) {
   Interrupt never;
   sql::Normalized normalized(query, sql::Folds(folds), never);
   const std::string text(normalized.text());
@@ -54,13 +52,12 @@ inline std::string broken_normalizer_invariant(std::string_view query, uint32_t 
     sql::Normalizer plain(query, never);
     plain.run_token_by_token();
     if (plain.text() != text) return "in batches: " + text + "\ntoken by token: " + std::string(plain.text());
-    if (std::string broken = broken_record_invariant(query); !broken.empty()) return broken;
+  } else if (std::string broken = broken_memo_invariant(query, folds, normalized); !broken.empty()) {
+    return broken;
   }
-  if (folds != 0) {
-    const sql::Normalized plainly(query, sql::Folds(folds), never, sql::Normalized::Way::kPlain);
-    if (plainly.text() != text) return "quickly: " + text + "\nplainly: " + std::string(plainly.text());
-  }
-  if (const std::string again = normalize(text, folds); again != text)
+  const bool is_forgiven = early_stops == EarlyStops::kAreForgiven &&
+                           normalized.outcome() == sql::Normalized::Outcome::kStoppedEarly;
+  if (const std::string again = normalize(text, folds); again != text && !is_forgiven)
     return "once: " + text + "\ntwice: " + again;
   if (normalized.fingerprint() != hash::polynomial(text, never))
     return "the fingerprint is not the hash of " + text;

@@ -13,7 +13,7 @@
 /* More in one query give RK_LIMIT_EXCEEDED in rk_split. */
 #define RK_MAX_STATEMENTS 10000000
 
-/* Combine these with |, or pass 0 for the default rules. */
+/* Combine these with |, or pass 0 for the default rules. rk_fold_named knows every fold. */
 enum {
   RK_FOLD_DIGITS = 1 << 0,
   RK_FOLD_SCHEMAS = 1 << 1,
@@ -30,11 +30,14 @@ enum {
   RK_FOLD_TEMPLATES = 1 << 12,
   RK_FOLD_GENERATED = 1 << 13,
   RK_FOLD_COLUMNS = 1 << 14,
+  RK_FOLD_NAMES = 1 << 15,
+  RK_FOLD_CONDITIONS = 1 << 16,
 
-  /* The preset "orm". */
+  /* The presets "orm" and "orm2". */
   RK_FOLD_ORM = RK_FOLD_ALIASES | RK_FOLD_CASTS | RK_FOLD_ORDER | RK_FOLD_REPEATS | RK_FOLD_MEMBERSHIP |
                 RK_FOLD_ARRAYS | RK_FOLD_PARENTHESES | RK_FOLD_PAGING | RK_FOLD_BATCHES | RK_FOLD_WRAPPERS |
-                RK_FOLD_TEMPLATES
+                RK_FOLD_TEMPLATES,
+  RK_FOLD_ORM2 = RK_FOLD_ORM | RK_FOLD_NAMES | RK_FOLD_CONDITIONS
 };
 
 /* Fingerprints can be compared only if they were made under the same version. */

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "core/log/text.h"
+#include "core/log/lines/text.h"
 #include "core/sql/lex/lexer.h"
 
 namespace rk::log {

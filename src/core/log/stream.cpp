@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "core/base/errors.h"
-#include "core/log/query_text.h"
+#include "core/log/formats/query_text.h"
 
 namespace rk::log {
 

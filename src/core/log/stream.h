@@ -10,11 +10,11 @@
 #include <optional>
 #include <string_view>
 
-#include "core/log/calls.h"
-#include "core/log/line_splitter.h"
-#include "core/log/prefix_pattern.h"
-#include "core/log/recorder.h"
-#include "core/log/router.h"
+#include "core/log/calls/calls.h"
+#include "core/log/calls/recorder.h"
+#include "core/log/formats/router.h"
+#include "core/log/lines/line_splitter.h"
+#include "core/log/prefix/prefix_pattern.h"
 
 namespace rk::log {
 

@@ -4,8 +4,8 @@
 #include <cstdint>
 #include <cstring>
 
-#include "core/search/ascii_case.h"
-#include "core/search/byte_compare.h"
+#include "core/search/needles/byte_compare.h"
+#include "core/search/set/ascii_case.h"
 
 namespace rk::matcher {
 namespace {

@@ -1,7 +1,7 @@
 #include "core/matcher/matcher.h"
 
 #include "core/matcher/folded_text.h"
-#include "core/search/character_cursor.h"
+#include "core/search/set/character_cursor.h"
 
 namespace rk::matcher {
 namespace {

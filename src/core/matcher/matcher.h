@@ -8,7 +8,7 @@
 #include <string_view>
 
 #include "core/matcher/character_rules.h"
-#include "core/search/needle_set.h"
+#include "core/search/set/needle_set.h"
 
 namespace rk::matcher {
 

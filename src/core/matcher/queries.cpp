@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "core/matcher/scan.h"
-#include "core/search/sorting.h"
+#include "core/search/set/sorting.h"
 
 namespace rk::matcher {
 namespace {

@@ -5,9 +5,9 @@
 #include <string_view>
 
 #include "core/matcher/matcher.h"
-#include "core/search/character_cursor.h"
-#include "core/search/replacements.h"
-#include "core/search/seen_needles.h"
+#include "core/search/set/character_cursor.h"
+#include "core/search/set/replacements.h"
+#include "core/search/set/seen_needles.h"
 
 namespace rk::matcher {
 

@@ -1,8 +1,6 @@
 /*
- * Two memos stand before the normalizer:
- *
- *   by skeleton  knows `... WHERE id = 2` after `... WHERE id = 1`, and saves all of the work
- *   by shape     knows `... IN (1, 2)` after `... IN (1)`, by the plain fingerprint, and saves the folds
+ * Knows `... WHERE id = 2` after `... WHERE id = 1`, by their skeleton, and so saves even the normalizing.
+ * For any other text the core has a memo of its own, which saves the folds.
  */
 #include "pg/query_id/memo.h"
 
@@ -12,11 +10,9 @@
  */
 #define FOLDS_OF_SHAPE RK_FOLD_TEMPLATES
 
-/* 64 KB for a memo in each process, of which only the pages in use take memory. */
+/* 64 KB in each process, of which only the pages in use take memory. */
 #define SET_BITS 10
 #define WAYS 4
-/* 2^64 divided by the golden ratio. Multiplying by it spreads nearby numbers over the high bits. */
-#define SPREAD UINT64CONST(0x9E3779B97F4A7C15)
 
 /* What an entry holds in place of a fingerprint, which is below 2^61. */
 #define UNKNOWN 0
@@ -29,14 +25,11 @@ typedef struct Entry {
 } Entry;
 
 /* In each set, the entry that was used last comes first. */
-typedef Entry Memo[1 << SET_BITS][WAYS];
-
-static Memo by_skeleton;
-static Memo by_shape;
+static Entry sets[1 << SET_BITS][WAYS];
 
 /* For a new key, takes the place of the entry that was used longest ago. */
-static uint64_t* look_up(Memo memo, uint64_t key) {
-  Entry* set = memo[key >> (64 - SET_BITS)];
+static uint64_t* look_up(uint64_t key) {
+  Entry* set = sets[key >> (64 - SET_BITS)];
   Entry entry = {key, UNKNOWN};
   int way = 0;
 
@@ -51,53 +44,39 @@ static rk_status shape_of(rk_bytes query, uint32_t folds, uint64_t* shape) {
   return rk_fingerprint(query, folds & FOLDS_OF_SHAPE, &rk_server, shape);
 }
 
-static rk_status fingerprint_by_shape(rk_bytes query, uint32_t folds, uint64_t* shape,
-                                      uint64_t* fingerprint) {
-  rk_status status = shape_of(query, folds, shape);
-  uint64_t* known = shape;
-
-  if (status != RK_OK) return status;
-  if ((folds & ~FOLDS_OF_SHAPE) != 0) {
-    known = look_up(by_shape, (*shape + folds * SPREAD) * SPREAD);
-    if (*known == UNKNOWN) status = rk_fingerprint(query, folds, &rk_server, known);
-  }
-  *fingerprint = *known;
-  return status;
-}
-
 /*
  * In `bpchar(5)` the server sees a call with a constant, and normalized text a type whose length stays. Only
  * small integers ever stay, so putting in others shows whether any place in the skeleton keeps its number.
  */
-static pg_noinline rk_status check_numbers(const RkSkeleton* skeleton, uint32_t folds, uint64_t shape,
-                                           bool* numbers_matter) {
+static pg_noinline rk_status check_numbers(const RkSkeleton* skeleton, uint32_t folds, bool* numbers_matter) {
   char buffer[RK_SKELETON_MAX_BYTES];
-  uint64_t other_shape = shape;
-  const rk_status status = shape_of(rk_text_with_other_numbers(skeleton, buffer), folds, &other_shape);
+  uint64_t shape = 0;
+  uint64_t other_shape = 0;
+  rk_status status = shape_of(skeleton->text, folds, &shape);
 
+  if (status == RK_OK) status = shape_of(rk_text_with_other_numbers(skeleton, buffer), folds, &other_shape);
   *numbers_matter = other_shape != shape;
   return status;
 }
 
 rk_status rk_memoized_fingerprint(rk_bytes query, const RkSkeleton* skeleton, uint32_t folds,
                                   uint64_t* fingerprint) {
-  uint64_t* known = skeleton != NULL ? look_up(by_skeleton, rk_hash_skeleton(skeleton, folds)) : NULL;
+  uint64_t* known = skeleton != NULL ? look_up(rk_hash_skeleton(skeleton, folds)) : NULL;
   bool numbers_matter;
-  uint64_t shape;
   rk_status status;
 
   if (known != NULL && *known != UNKNOWN && *known < NUMBERS_MATTER) {
     *fingerprint = *known;
     return RK_OK;
   }
-  status = fingerprint_by_shape(query, folds, &shape, fingerprint);
+  status = rk_fingerprint(query, folds, &rk_server, fingerprint);
   if (status != RK_OK || known == NULL || *known == NUMBERS_MATTER) return status;
   /* A text that never comes again, as with a trace id in a comment, is not worth the check. */
   if (*known == UNKNOWN) {
     *known = MET_ONCE;
     return RK_OK;
   }
-  status = check_numbers(skeleton, folds, shape, &numbers_matter);
+  status = check_numbers(skeleton, folds, &numbers_matter);
   if (status == RK_OK) *known = numbers_matter ? NUMBERS_MATTER : *fingerprint;
   return status;
 }

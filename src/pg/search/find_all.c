@@ -3,7 +3,7 @@
  * executor's protocol themselves, since the usual macros would take over fn_extra and clear it after each
  * haystack.
  */
-#include "pg/search/call_site.h"
+#include "pg/search/cache/call_site.h"
 
 #include "access/htup_details.h"
 #include "funcapi.h"

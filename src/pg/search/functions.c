@@ -1,6 +1,6 @@
 /* The search functions that return one value. Where the needles are an array, one entry point serves both
  * types. */
-#include "pg/search/call_site.h"
+#include "pg/search/cache/call_site.h"
 
 #include "catalog/pg_type.h"
 #include "miscadmin.h"

@@ -3,7 +3,7 @@
 #include <random>
 #include <sstream>
 
-#include "core/log/line_splitter.h"
+#include "core/log/lines/line_splitter.h"
 #include "log_cases.h"
 #include "support/log_wrapping.h"
 #include "support/synthetic_log.h"

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/search/ascii_case.h"
+#include "core/search/set/ascii_case.h"
 #include "support/guarded_text.h"
 #include "support/naive_search.h"
 #include "support/vector_targets.h"

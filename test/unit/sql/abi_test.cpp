@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "core/sql/folds/fold_set.h"
+#include "core/sql/folds/engine/fold_set.h"
 #include "rk_fingerprint.h"
 
 namespace {
@@ -59,7 +59,7 @@ TEST(SqlAbi, EmptyTextNeedsNoPointer) {
   EXPECT_EQ(fingerprint, 0);
 }
 
-TEST(SqlAbi, EachFoldHasItsName) {
+TEST(SqlAbi, EachConstantHasTheValueOfItsName) {
   const std::pair<const char*, uint32_t> folds[] = {{"digits", RK_FOLD_DIGITS},
                                                     {"schemas", RK_FOLD_SCHEMAS},
                                                     {"aliases", RK_FOLD_ALIASES},
@@ -75,8 +75,10 @@ TEST(SqlAbi, EachFoldHasItsName) {
                                                     {"templates", RK_FOLD_TEMPLATES},
                                                     {"generated", RK_FOLD_GENERATED},
                                                     {"columns", RK_FOLD_COLUMNS},
-                                                    {"orm", RK_FOLD_ORM}};
-  static_assert(std::size(folds) == std::size(rk::sql::kFoldTable) + std::size(rk::sql::kPresets));
+                                                    {"names", RK_FOLD_NAMES},
+                                                    {"conditions", RK_FOLD_CONDITIONS},
+                                                    {"orm", RK_FOLD_ORM},
+                                                    {"orm2", RK_FOLD_ORM2}};
   for (const auto& [name, expected] : folds) {
     uint32_t fold = 0;
     EXPECT_EQ(rk_fold_named(bytes_of(name), &fold), RK_OK);

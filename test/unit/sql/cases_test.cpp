@@ -76,6 +76,7 @@ TEST_P(Cases, DoNotDependOnWhereBlocksAndBatchesEnd) {
 
 INSTANTIATE_TEST_SUITE_P(Grouping, Cases, ::testing::ValuesIn(read_cases("grouping.cases")));
 INSTANTIATE_TEST_SUITE_P(Orm, Cases, ::testing::ValuesIn(read_cases("orm.cases")));
+INSTANTIATE_TEST_SUITE_P(Orm2, Cases, ::testing::ValuesIn(read_cases("orm2.cases")));
 INSTANTIATE_TEST_SUITE_P(FoldEdges, Cases, ::testing::ValuesIn(read_cases("fold_edges.cases")));
 INSTANTIATE_TEST_SUITE_P(Normalization, Cases, ::testing::ValuesIn(read_cases("normalization.cases")));
 

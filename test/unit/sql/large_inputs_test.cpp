@@ -83,6 +83,10 @@ TEST(LargeSql, WorkIsLinearAndTheInvariantsHold) {
                                                        {"(values %s) v (a, ", ""},
                                                        {"1; select ", ""},
                                                        {"1; select a, ", "+ 1"},
+                                                       {"a from t a, (select a, ", ") a(a)"},
+                                                       {"set a = 1, (a) and ", ""},
+                                                       {"a as order, ", ""},
+                                                       {"case a(", ""},
                                                        {"abcdef12", ""}};
   for (const auto& [open, close] : nests) {
     const auto polls_for = [open = open, close = close](size_t depth) {

@@ -31,7 +31,9 @@ TEST(SqlProperties, GeneratedStatementsKeepTheInvariantsAndNoValue) {
   for (int round = 0; round < 2000; ++round) {
     const std::string statement = generator.statement();
     ASSERT_NO_FATAL_FAILURE(check_all_invariants(statement, generator));
-    ASSERT_TRUE(sql::Normalized(statement, sql::Folds(kAllFolds), never).has_settled()) << statement;
+    ASSERT_EQ(sql::Normalized(statement, sql::Folds(kAllFolds), never).outcome(),
+              sql::Normalized::Outcome::kAtRest)
+        << statement;
     ASSERT_FALSE(leaks(normalize(statement))) << statement << "\n" << normalize(statement);
     ASSERT_FALSE(leaks(normalize(statement, generator.below(kAllFolds)))) << statement;
   }
@@ -71,7 +73,7 @@ TEST(SqlProperties, OrmKeepsTheTables) {
   };
   for (int round = 0; round < 2000; ++round) {
     const std::string statement = generator.statement();
-    ASSERT_EQ(tables_of(normalize(statement, folds_named_in("orm, columns"))),
+    ASSERT_EQ(tables_of(normalize(statement, folds_named_in(round % 2 == 0 ? "orm, columns" : "orm2"))),
               tables_of(normalize(statement)))
         << statement;
   }
@@ -121,9 +123,23 @@ TEST(SqlProperties, MalformedTextTakesTheTurnsThatTheFirstReleaseTook) {
                {"SELECT 7 merge INTO t a, FROM p1 b", "digits aliases", "select $1 into t t_a, from p0 t_a"},
                {"ON t2 OR set::v", "digits order", "on set::t0 or v"},
                // Not at rest, but frozen.
+               {"SELECT * FROM a WHERE t = 1 AND set::text = 'x'", "order",
+                "select * from a where set::text = $1 and t = $2"},
                {"SELECT FROM (NOT a OR c.t)", "schemas order", "select from (c.t or not a)"}};
   for (const auto& [text, folds, normalized] : cases)
     EXPECT_EQ(normalize(text, folds_named_in(folds)), normalized);
+}
+
+TEST(SqlProperties, OnlyTheFoldsOfTheFirstReleaseStopEarly) {
+  Interrupt never;
+  const auto outcome = [&](uint32_t folds) {
+    return sql::Normalized("SELECT b, a", sql::Folds(folds), never).outcome();
+  };
+  EXPECT_EQ(outcome(kFirstSevenFolds), sql::Normalized::Outcome::kStoppedEarly);
+  for (const sql::Fold& fold : sql::kFoldTable) {
+    if (sql::Folds(kFirstSevenFolds).has(fold)) continue;
+    EXPECT_EQ(outcome(kFirstSevenFolds | 1 << fold.bit), sql::Normalized::Outcome::kAtRest) << fold.name;
+  }
 }
 
 TEST(SqlProperties, EveryVectorTargetAgreesWithTheLexerAndReadsOnlyTheText) {

@@ -7,7 +7,6 @@
 #include <string>
 #include <vector>
 
-#include "core/sql/normalize/normalizer.h"
 #include "core/sql/syntax/byte_search.h"
 #include "core/sql/syntax/statement_reader.h"
 #include "core/sql/syntax/token_chain.h"
@@ -59,18 +58,6 @@ TEST(Statement, FindsTokensAtEveryPlaceAndNoneOfAnEarlierStatement) {
     ASSERT_EQ(commas, std::vector<Index>{static_cast<Index>(names)});
     ASSERT_EQ(statement.has<Kind::kName>(), names > 0);
   }
-}
-
-TEST(Statement, IsRecordedForOneStatementOfOrdinarySize) {
-  const auto is_recorded = [](const std::string& text) {
-    Interrupt never;
-    Statement statement(never);
-    return Normalizer(text, never).run_and_record(statement);
-  };
-  EXPECT_TRUE(is_recorded("INSERT INTO t VALUES (1, now()), (2, now()) RETURNING a AS from;"));
-  EXPECT_FALSE(is_recorded("SELECT 1; SELECT 2"));
-  EXPECT_FALSE(is_recorded("-- nothing"));
-  EXPECT_FALSE(is_recorded("SELECT " + std::string(10000, 'a')));
 }
 
 TEST(TokenChain, SortsFewAndManyItemsByTheirTokens) {

@@ -6,36 +6,43 @@
 #include <string_view>
 
 #include "core/base/interrupt.h"
-#include "core/sql/folds/fold_set.h"
+#include "core/sql/folds/engine/fold_set.h"
 #include "core/sql/normalize/normalizer.h"
 
 namespace rk::sql {
 
 inline constexpr int kRulesVersion = 1;
 
-// Normalizing text() again with the same folds gives text(). Workspace::suspect tells of the one exception.
+class Memo;
+
+// Normalizing text() again with the same folds gives text(), unless the folds stopped early.
 class Normalized {
  public:
-  // The plain way runs every pass, until a turn changes nothing. The tests hold the quick way to it.
-  enum class Way : uint8_t { kQuick, kPlain };
+  enum class Outcome : uint8_t {
+    kAtRest,
+    kStoppedEarly,  // By the rule of engine/early_stop.h.
+    kUnsettled,     // The folds did not come to rest, so text() is without them.
+    kRemembered,    // One of the first two, in an earlier call.
+  };
 
-  Normalized(std::string_view query, Folds folds, Interrupt& interrupt, Way way = Way::kQuick)
+  // A memo only saves time.
+  Normalized(std::string_view query, Folds folds, Interrupt& interrupt, Memo* memo = nullptr)
       : plain_(query, interrupt) {
-    folds.empty() ? plain_.run() : fold(query, folds, interrupt, way);
+    plain_.run();
+    if (!folds.empty()) fold(query, folds, interrupt, memo);
   }
 
   std::string_view text() const { return result_->text(); }
-  uint64_t fingerprint() { return result_->fingerprint(); }
-
-  // False if the folds did not come to rest, so that text() is without them.
-  bool has_settled() const { return has_settled_; }
+  uint64_t fingerprint() { return fingerprint_ ? *fingerprint_ : result_->fingerprint(); }
+  Outcome outcome() const { return outcome_; }
 
  private:
-  void fold(std::string_view query, Folds folds, Interrupt& interrupt, Way way);
+  void fold(std::string_view query, Folds folds, Interrupt& interrupt, Memo* memo);
 
   Normalizer plain_;
   Output* result_ = &plain_.output();
-  bool has_settled_ = true;
+  Outcome outcome_ = Outcome::kAtRest;
+  std::optional<uint64_t> fingerprint_;
   std::optional<Output> folded_;
 };
 

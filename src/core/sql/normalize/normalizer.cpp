@@ -119,7 +119,6 @@ void Normalizer::end_statement() {
   frame() = frame::kAlways | frame::kRoot;
   command_ = Command::kOther;
   utility_.end();
-  record_ = nullptr;
   if (is_at_statement_start()) return;
   output_.write(';');
   context_ = Context::kSemicolon;

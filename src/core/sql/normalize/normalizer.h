@@ -18,8 +18,6 @@
 
 namespace rk::sql {
 
-class Statement;
-class TokenRecord;
 struct PlainItems;
 
 // Applies the rules of docs/normalization.md, without folds, to one text. Takes any bytes, does not recurse,
@@ -40,10 +38,6 @@ class Normalizer {
 
   // Follows the step table through batches of tokens, and calls handle() only where the table asks for it.
   void run();
-
-  // As run(). True if `statement` then holds the tokens of text(), as it does for one statement of ordinary
-  // size.
-  bool run_and_record(Statement& statement);
 
   // The plain way to the same result, which the tests hold run() to.
   void run_token_by_token();
@@ -122,7 +116,6 @@ class Normalizer {
 
   Interrupt& interrupt_;
   Lexer lexer_;
-  TokenRecord* record_ = nullptr;  // Null when none is wanted, or none can be kept.
   Context context_ = Context::kNothing;
   Command command_ = Command::kOther;
   UtilityStatement utility_;

@@ -5,12 +5,10 @@
 //   follow_steps                take_shortcut  follow_steps    handle_in_batch   follow_steps
 #include <algorithm>
 #include <cassert>
-#include <utility>
 
 #include "core/sql/normalize/normalizer.h"
 #include "core/sql/normalize/normalizer_shortcuts.h"
 #include "core/sql/normalize/step_walk.h"
-#include "core/sql/normalize/token_record.h"
 
 namespace rk::sql {
 
@@ -31,13 +29,6 @@ void Normalizer::run() {
     scanner.seek(lexer_.position());
   }
   finish();
-}
-
-bool Normalizer::run_and_record(Statement& statement) {
-  TokenRecord record(statement, output_);
-  record_ = &record;
-  run();
-  return std::exchange(record_, nullptr) != nullptr && record.finish();
 }
 
 inline void Normalizer::run_batch(const TokenBatch& batch) {
@@ -69,9 +60,6 @@ inline size_t Normalizer::make_room_and_follow_steps(const TokenBatch& batch, si
   frames_.reserve(depth_ + tokens + 1);
   if (output_.mark().values + tokens >= kListedParameters)
     return follow_steps<frame::kManyValues>(batch, index, count);
-  if (record_ == nullptr) return follow_steps<0>(batch, index, count);
-  if (record_->catch_up()) return follow_steps<frame::kRecorded>(batch, index, count);
-  record_ = nullptr;
   return follow_steps<0>(batch, index, count);
 }
 
@@ -86,8 +74,6 @@ template <Frame kAlso>
   char* const first_byte = output_.room(0);
   char* out = first_byte;
   StepWalk walk(context_, &frame());
-  StatementBuilder::Cursor recorded{};
-  if constexpr (kAlso == frame::kRecorded) recorded = record_->tokens().room(batch.count - index);
 
   // Attention would end the loop too, but the count is known long before the last step is.
   for (; index < count; ++index) {
@@ -98,22 +84,12 @@ template <Frame kAlso>
     const size_t size = batch.ends[index] - batch.starts[index];
     assert(output_.has_room(out - first_byte + 1 +
                             std::max(TokenBatch::kLongestText, (size & step.text_mask) + sizeof *parameter)));
-    const Kind kind = step.written_kind;
-    const std::string_view written =
-        write_step<TokenBatch::kLongestText>(step, batch.lowered + batch.starts[index], size, parameter, out);
-    if constexpr (kAlso == frame::kRecorded) {
-      *recorded.node++ = {written, kind};
-      *recorded.kind++ = kind;
-    }
+    write_step<TokenBatch::kLongestText>(step, batch.lowered + batch.starts[index], size, parameter, out);
   }
 
   context_ = walk.context();
   depth_ = walk.top() - frames_.data();
   output_.move_to({start.size + (out - first_byte), start.values + (parameter - first_parameter)});
-  if constexpr (kAlso == frame::kRecorded) {
-    record_->tokens().move_to(recorded);
-    record_->confirm();
-  }
   return index;
 }
 

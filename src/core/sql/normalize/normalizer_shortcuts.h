@@ -8,7 +8,6 @@
 #include "core/sql/lex/keywords.h"
 #include "core/sql/normalize/normalizer.h"
 #include "core/sql/normalize/normalizer_list_shortcuts.h"
-#include "core/sql/normalize/token_record.h"
 
 namespace rk::sql {
 
@@ -78,7 +77,6 @@ inline size_t Normalizer::take_command(const TokenBatch& batch, size_t index) {
   const Step& step = step_for(context_, kind);
   output_.write_space_if(step.space);
   output_.write_padded<TokenBatch::kLongestText>(word);
-  if (record_ != nullptr) record_->take_first_word(kind);
   note_command(command);
   frame() = (frame() & step.keep) | step.set;
   context_ = step.next;

@@ -51,13 +51,8 @@ class Output {
   void move_to(Mark mark) {
     assert(mark.size <= bytes_.capacity());
     size_ = mark.size;
-    unchanged_size_ = std::min(unchanged_size_, mark.size);
     values_ = mark.values;
   }
-
-  // How much of the first `size` bytes has not been taken back since watch_from(size).
-  void watch_from(size_t size) { unchanged_size_ = size; }
-  size_t unchanged_size() const { return unchanged_size_; }
 
   // text(), followed by hash::kBlockBytes zeros.
   std::string_view padded_text() {
@@ -143,7 +138,6 @@ class Output {
   Interrupt& interrupt_;
   size_t size_ = 0;
   size_t values_ = 0;
-  size_t unchanged_size_ = 0;
   Buffer<char, 8192> bytes_;  // Only its capacity is used.
 };
 

@@ -51,10 +51,10 @@ class StepWalk {
 };
 
 // Stores a space, kBytes of the text and the next parameter, and keeps those that the step wants. Moves `out`
-// and `parameter` on, and returns the token as it was written.
+// and `parameter` on.
 template <size_t kBytes>
-[[gnu::always_inline]] inline std::string_view write_step(const Step& step, const char* text, size_t size,
-                                                          const ParameterText*& parameter, char*& out) {
+[[gnu::always_inline]] inline void write_step(const Step& step, const char* text, size_t size,
+                                              const ParameterText*& parameter, char*& out) {
   size &= step.text_mask;
   const size_t parameter_size = parameter->size & step.value_mask;
   assert(size <= kBytes && parameter < kParameterTexts.data() + kParameterTexts.size());
@@ -65,7 +65,6 @@ template <size_t kBytes>
   std::memcpy(start + size, parameter, sizeof *parameter);
   out = start + size + parameter_size;
   parameter += is_value;
-  return {start, size + parameter_size};
 }
 
 }  // namespace rk::sql

@@ -146,31 +146,6 @@ constexpr Frame attention_to(Context context, Kind kind) {
   }
 }
 
-// `a b c` or `(, a`. The folds then normalize their result again rather than trust it.
-constexpr bool looks_malformed(Context context, Kind kind) {
-  if (is_any(kind, K::kOther, K::kColon)) return true;
-  if (!has_operand_ended(context)) {
-    if (context == C::kComma && is_any(kind, K::kSelect, K::kWith, K::kTable, K::kVerb, K::kValues))
-      return true;
-    if (is_any(context, C::kOpen, C::kOpenWindow) && is_any(kind, K::kClose, K::kWhere, K::kOrder))
-      return false;
-    return is_closer(kind) ||
-           is_any(kind, K::kComma, K::kDot, K::kDoubleColon, K::kEquals, K::kAnd, K::kOr, K::kAs, K::kWhere,
-                  K::kThen, K::kElse, K::kEndCase, K::kOrder, K::kGroup, K::kLimit, K::kSetOperation);
-  }
-  if (is_literal(kind)) return !is_any(context, C::kDate, C::kTime, C::kTemporalType);
-  if (kind == K::kName || kind == K::kQuotedName) return context != C::kUpdate;
-  return !is_reserved(kind) ? is_word(kind) && !is_any(kind, K::kSet, K::kValues, K::kBetween, K::kBy,
-                                                       K::kOver, K::kSpacedWord)
-                            : is_any(kind, K::kCase, K::kCast, K::kArray, K::kAny, K::kAll, K::kNiladic,
-                                     K::kNiladicTime, K::kNull, K::kDefault);
-}
-
-constexpr Kind written_kind(Context context, Kind kind) {
-  if (becomes_value(context, kind)) return K::kParameter;
-  return is_after_dot(context) && (is_word(kind) || kind == K::kQuotedColumnWord) ? K::kName : kind;
-}
-
 constexpr Step build_step(Context context, Kind kind) {
   const bool is_written = !is_dropped(context, kind);
   Step step{};
@@ -179,13 +154,8 @@ constexpr Step build_step(Context context, Kind kind) {
   step.is_value = is_written && becomes_value(context, kind);
   step.value_mask = step.is_value ? UINT32_MAX : 0;
   step.text_mask = is_written && !step.is_value ? UINT32_MAX : 0;
-  if (!is_written || (is_any(context, C::kAs, C::kCastAs) && is_label_after_as(kind)))
-    step.attention |= frame::kRecorded;
-  if (kind == K::kEnd || (step.text_mask == 0 && kind != K::kParameter)) step.attention |= frame::kRewritten;
-  step.written_kind = written_kind(context, kind);
   step.next = next_context(context, kind);
   step.next_row = static_cast<size_t>(step.next) * sizeof(StepRow);
-  step.looks_malformed = looks_malformed(context, kind);
   change_frame(step, context, kind);
   return step;
 }

@@ -152,10 +152,8 @@ inline constexpr Frame kMayHoldSettings = 1 << 13;  // ALTER ROLE r SET a = 1
 inline constexpr Frame kAlways = 1 << 14;           // Every frame has this one.
 inline constexpr Frame kAnyModifiers = kModifiers | kModifiersInDdl;
 
-// No frame has these, but a loop over tokens may add them.
+// No frame has this one, but a loop over tokens may add it.
 inline constexpr Frame kManyValues = 1 << 15;
-inline constexpr Frame kRecorded = 1 << 16;   // To stop where Step::written_kind does not tell all.
-inline constexpr Frame kRewritten = 1 << 17;  // To stop at the end, and at what normalized text cannot hold.
 }  // namespace frame
 
 inline constexpr size_t kRootDepth = 1;  // Of a stack of frames, so that each has one below it to read.
@@ -186,8 +184,6 @@ struct alignas(32) Step {
   uint8_t space;  // 1 if a space comes first.
   uint8_t is_value;
   Context next;
-  Kind written_kind;     // What the folds take the written token for.
-  bool looks_malformed;  // The pair is unusual in a query: two operands in a row, or none where one is due.
 };
 
 // The spare steps make a row an odd number of cache lines. Else one kind's steps would crowd a few cache
@@ -202,6 +198,11 @@ extern const StepTable kStepTable;
 inline const Step& step_for(Context context, Kind kind) {
   assert(context < Context::kCount && kind < Kind::kCount);
   return kStepTable[static_cast<size_t>(context)][static_cast<size_t>(kind)];
+}
+
+// For a token of normalized text, where a number is one that stayed.
+inline Context context_after_written(Context context, Kind kind) {
+  return kind == Kind::kNumber ? Context::kKeptNumber : step_for(context, kind).next;
 }
 
 }  // namespace rk::sql

@@ -32,6 +32,8 @@ struct alignas(16) KindBits {
   uint8_t rows[kRows] = {};
 };
 
+inline constexpr KindBits kNameKinds(can_be_name);
+
 // Bit i of the result says whether kinds[i] is wanted. Reads kKindsPerSearch kinds.
 using KindSearch = uint64_t (*)(const Kind* kinds, const KindBits& wanted);
 

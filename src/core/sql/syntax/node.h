@@ -27,12 +27,20 @@ struct Node {
   static constexpr uint8_t kIsAlias = 1;     // Where one is defined. Set by the fold `aliases`.
   static constexpr uint8_t kIsUnclosed = 2;  // Of a group.
   static constexpr uint8_t kIsRemoved = 4;
-  static constexpr uint8_t kIsReservedLabel = 8;  // The normalizer sees another kind than kName.
+  // The fold `names` sets these two.
+  static constexpr uint8_t kIsName = 8;          // However it is spelled, it is no keyword.
+  static constexpr uint8_t kMayBeWholeRow = 16;  // A bare name, and nothing shows that it is a column.
 
   bool is_closed() const { return (flags & kIsUnclosed) == 0; }
 
+  // Whether it is one of these keywords or symbols.
   template <size_t... kSizes>
   [[gnu::always_inline]] bool is(const char (&... words)[kSizes]) const {
+    return is_spelled(words...) && (flags & kIsName) == 0;
+  }
+
+  template <size_t... kSizes>
+  [[gnu::always_inline]] bool is_spelled(const char (&... words)[kSizes]) const {
     return ((text.size() == kSizes - 1 && std::memcmp(text.data(), words, kSizes - 1) == 0) || ...);
   }
 };

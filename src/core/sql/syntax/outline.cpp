@@ -9,6 +9,7 @@
 // (test/unit/released_outputs_test.cpp). src/core/sql/facts corrects it for rk_tables.
 #include "core/sql/syntax/outline.h"
 
+#include <algorithm>
 #include <cassert>
 
 #include "core/sql/syntax/bindings.h"
@@ -28,7 +29,6 @@ class Outliner {
     Buffer<Index, 16> ddl_tables;
     if (!is_any(s_.kind(Statement::kFirst), kSelect, kWith, kVerb, kUpdate)) find_ddl_tables(s_, ddl_tables);
     const Index* ddl_table = ddl_tables.begin();
-    const bool names_privileges = s_[Statement::kFirst].is("grant", "revoke");
 
     levels_.push_back({s_.end() - 1, kNoIndex, 0, 0, kNoIndex});
     const auto add_ddl_tables_before = [&](Index index) {
@@ -37,13 +37,15 @@ class Outliner {
                                     kNoIndex, kNoIndex, kNoIndex, kNoIndex});
       }
     };
-    for (const Index index :
-         s_.of_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto, kFrom, kUsing, kJoin,
-                     kComma, kSetOperation, kWhere, kGroup, kOrder, kClause, kLimit, kFetch, kWhen, kOn>()) {
-      if (names_privileges) break;
-      while (index > level().last) close_level();
-      add_ddl_tables_before(index);
-      visit(index);
+    const bool names_privileges = s_[Statement::kFirst].is("grant", "revoke");
+    if (!names_privileges) {
+      for (const Index index : s_.of_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto,
+                                           kFrom, kUsing, kJoin, kComma, kSetOperation, kWhere, kGroup,
+                                           kOrder, kClause, kLimit, kFetch, kWhen, kOn>()) {
+        while (index > level().last) close_level();
+        add_ddl_tables_before(index);
+        visit(index);
+      }
     }
     add_ddl_tables_before(s_.end());
     while (!levels_.empty()) close_level();
@@ -134,12 +136,7 @@ class Outliner {
 
   // `end` is the index after its name or its parenthesis.
   void add_source(Source source, Index end) {
-    const Index last = source.alias != kNoIndex ? source.alias : end - 1;
-    outline_.looks_malformed |=
-        !is_among<kEnd, kComma, kClose, kOpen, kJoin, kJoinSide, kReserved, kOn, kUsing, kWhere, kGroup,
-                  kOrder, kClause, kLimit, kFetch, kSetOperation, kSet, kValues, kSelect>(
-            s_.kind(last + 1)) ||
-        s_.kind(source.name) == kSet;
+    source.end = source.alias != kNoIndex ? source.alias + 1 : end;
     assert(source.name >= Statement::kFirst && source.name_end <= s_.end());
     const Index added = outline_.sources.size();
     if (!open_scopes_.empty()) {
@@ -296,5 +293,12 @@ class Outliner {
 }  // namespace
 
 Outline::Outline(const Statement& statement) { Outliner(statement, *this).run(); }
+
+Index Outline::scope_in(const Statement& statement, Index body) const {
+  if (body == kNoIndex) return kNoIndex;
+  const Scope* found =
+      std::ranges::partition_point(scopes, [&](const Scope& scope) { return scope.begin < body; });
+  return found != scopes.end() && found->begin <= statement.last(body) ? found - scopes.begin() : kNoIndex;
+}
 
 }  // namespace rk::sql

@@ -19,6 +19,7 @@ struct Source {
   Index body;      // The parenthesis around the query that it stands for, or kNoIndex.
   Index scope;     // Or kNoIndex, in DDL.
   Index next_in_scope;
+  Index end = kNoIndex;  // After all of it, with its alias. kNoIndex in DDL.
 };
 
 // One SELECT, INSERT, UPDATE, DELETE or MERGE. Scopes nest, and are listed in the order in which they start.
@@ -32,9 +33,11 @@ struct Scope {
 struct Outline {
   explicit Outline(const Statement& statement);
 
+  // The first scope within a parenthesis, which is the one that names the columns. Either may be kNoIndex.
+  Index scope_in(const Statement& statement, Index body) const;
+
   Buffer<Source, 16> sources;  // In the order of the text.
   Buffer<Scope, 8> scopes;
-  bool looks_malformed = false;  // Something follows a source that cannot in valid SQL.
 };
 
 }  // namespace rk::sql

@@ -5,9 +5,10 @@
 namespace rk::sql {
 
 void StatementBuilder::push_back_after(Kind previous, Token token) {
-  const Reading reading = reading_after(previous, token.kind);
-  push_back_as_it_is({reading.kind, token.text});
-  s_.nodes_[end_ - 1].flags = reading.flags;
+  const Cursor cursor = room(1);
+  *cursor.kind = reading_after(previous, token.kind);
+  *cursor.node = {token.text, *cursor.kind};
+  ++end_;
 }
 
 void StatementBuilder::check_size() const {

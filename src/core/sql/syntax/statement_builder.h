@@ -21,21 +21,8 @@ class StatementBuilder {
   bool empty() const { return end_ == Statement::kFirst; }
   const Node& back() const { return s_.nodes_[end_ - 1]; }
 
-  void pop_back() {
-    assert(!empty());
-    --end_;
-  }
-
   // For a token as the lexer gives it.
   void push_back_after(Kind previous, Token token);
-
-  // For a token that is neither a word after a dot nor a label.
-  void push_back_as_it_is(Token token) {
-    const Cursor cursor = room(1);
-    *cursor.node = {token.text, token.kind};
-    *cursor.kind = token.kind;
-    ++end_;
-  }
 
   Cursor room(size_t tokens) {
     s_.reserve(end_ + tokens);
@@ -54,25 +41,20 @@ class StatementBuilder {
     s_.end_at(end_);
   }
 
-  // What a token of the lexer is after another.
-  struct Reading {
-    Kind kind;
-    uint8_t flags;
-  };
-  static Reading reading_after(Kind previous, Kind kind) {
+  // What a token of the lexer is after another: a word after a dot is a name, and so are most after AS.
+  static Kind reading_after(Kind previous, Kind kind) {
     return kReadings[(previous == Kind::kDot) + 2 * (previous == Kind::kAs)][static_cast<size_t>(kind)];
   }
 
  private:
   // Anywhere, after a dot, after AS.
   static constexpr auto kReadings = [] {
-    std::array<std::array<Reading, static_cast<size_t>(Kind::kCount)>, 3> table{};
+    std::array<std::array<Kind, static_cast<size_t>(Kind::kCount)>, 3> table{};
     for (size_t column = 0; column < table[0].size(); ++column) {
       const auto kind = static_cast<Kind>(column);
-      const Reading as_it_is{kind, 0};
-      table[0][column] = as_it_is;
-      table[1][column] = is_word(kind) ? Reading{Kind::kName, 0} : as_it_is;
-      table[2][column] = is_label_after_as(kind) ? Reading{Kind::kName, Node::kIsReservedLabel} : as_it_is;
+      table[0][column] = kind;
+      table[1][column] = is_word(kind) ? Kind::kName : kind;
+      table[2][column] = is_label_after_as(kind) ? Kind::kName : kind;
     }
     return table;
   }();

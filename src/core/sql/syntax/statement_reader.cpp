@@ -24,11 +24,9 @@ bool StatementReader::read_from_batch(StatementBuilder& tokens) {
     for (Kind kind = tokens.back().kind;
          !is_among<Kind::kUnsure, Kind::kSemicolon, Kind::kQuotedColumnWord>(batch_.kinds[index]); ++index) {
       const Kind previous = std::exchange(kind, batch_.kinds[index]);
-      const StatementBuilder::Reading reading = StatementBuilder::reading_after(previous, kind);
-      *out.node++ = {{batch_.source + batch_.starts[index], batch_.source + batch_.ends[index]},
-                     reading.kind,
-                     reading.flags};
-      *out.kind++ = reading.kind;
+      const Kind reading = StatementBuilder::reading_after(previous, kind);
+      *out.node++ = {{batch_.source + batch_.starts[index], batch_.source + batch_.ends[index]}, reading};
+      *out.kind++ = reading;
     }
     tokens.move_to(out);
     tokens.check_size();

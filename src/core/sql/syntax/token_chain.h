@@ -37,11 +37,16 @@ class TokenChain {
 
   bool has_changed() const { return !places_.empty(); }
 
-  // The token that now follows. The first one follows Statement::kFirst - 1.
-  Index next(Index token) const;
-
-  // The same, for a loop that would otherwise load the chain's members anew after each store of a char.
-  class Links;
+  // Calls visit(node) for each token, in the order in which they now stand.
+  template <class Visit>
+  void for_each(Visit visit) const {
+    const Node* const nodes = &s_[0];
+    const Index end = s_.end();
+    for (Index index = next(Statement::kFirst - 1); index != end; index = next(index)) {
+      visit(nodes[index]);
+      s_.interrupt().advance();
+    }
+  }
 
  private:
   // Tokens and gaps alternate, and gap i starts out before token i. These hold how far a token is from the
@@ -66,6 +71,7 @@ class TokenChain {
   void sort_ties(std::span<const Item> items, Order& order, KeyOfRank key_of_rank) const;
   void sort_by_text(std::span<const Item> items, std::span<Index> places) const;
 
+  Index next(Index token) const { return token + 1 + (has_changed() ? places_[token].next : 0); }
   Index token_after(Index gap) const { return gap + (has_changed() ? places_[gap].after_gap : 0); }
   Index token_before(Index gap) const { return gap - 1 + places_[gap].before_gap; }
   void link(Index token, Index following) { places_[token].next = following - (token + 1); }
@@ -73,16 +79,5 @@ class TokenChain {
   const Statement& s_;
   Buffer<Place, 512> places_;  // Empty until the first edit.
 };
-
-class TokenChain::Links {
- public:
-  explicit Links(const TokenChain& chain) : places_(chain.has_changed() ? chain.places_.data() : nullptr) {}
-  Index next(Index token) const { return token + 1 + (places_ != nullptr ? places_[token].next : 0); }
-
- private:
-  const Place* places_;
-};
-
-inline Index TokenChain::next(Index token) const { return Links(*this).next(token); }
 
 }  // namespace rk::sql

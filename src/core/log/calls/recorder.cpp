@@ -1,0 +1,109 @@
+#include "core/log/calls/recorder.h"
+
+#include "core/log/lines/text.h"
+
+namespace rk::log {
+namespace {
+
+constexpr size_t kMinSetAsideBytes = size_t{16} << 20;
+constexpr size_t kShownBytes = 200;
+// The server's names have up to 63.
+constexpr size_t kMaxNameBytes = 256;
+
+void set_name(std::string& target, std::string_view name) {
+  if (name == "[unknown]" || name.size() > kMaxNameBytes) name = {};
+  if (!(name.empty() && target.empty()) && target != name) target = name;
+}
+
+}  // namespace
+
+Recorder::Recorder(size_t max_entry_bytes)
+    : max_entry_bytes_(std::min(max_entry_bytes, SIZE_MAX / 8)),
+      queue_(std::max(kMinSetAsideBytes, 2 * max_entry_bytes_)),
+      durations_(queue_) {}
+
+size_t Recorder::max_line_bytes() const { return max_entry_bytes_ + 2 * kMaxHeadBytes; }
+
+Entry* Recorder::start(const Message& message, const Fields& fields, std::string_view prefix,
+                       const Line& line) {
+  if (message.kind == Message::kUnknown) not_understood(line.number, line.text);
+  const Timestamp time = fields.time ? fields.time : line.time;
+  // A wrapper's process id may be that of a supervisor, unless the server itself called syslog.
+  const bool pid_from_wrapper =
+      line.pid != 0 && !fields.pid_is_certain && (line.sequence != 0 || fields.pid == 0);
+  const int32_t pid = pid_from_wrapper ? line.pid : fields.pid;
+  const bool pid_is_certain = fields.pid_is_certain || (pid_from_wrapper && line.sequence != 0);
+
+  Event event = message.kind == Message::kDuration ? Event::kDuration : Event::kEndWithoutDuration;
+  Entry* entry = message.kind == Message::kStatement ? &queue_.add() : nullptr;
+  if (entry != nullptr) {
+    entry->line = line.number;
+    entry->time = time;
+    entry->pid = pid;
+    entry->query_id = fields.query_id;
+    entry->phase = message.phase;
+    entry->duration_ms = message.duration_ms;
+    entry->failed = message.phase == Phase::kError;
+    entry->logged_at_start = !message.duration_ms && message.phase <= Phase::kFetch;
+    if (entry->failed) entry->set_sqlstate(fields.sqlstate);
+    if (entry->logged_at_start) event = Event::kStart;
+    set_name(entry->database, fields.database);
+    set_name(entry->user, fields.user);
+    set_name(entry->application, fields.application);
+  }
+  const uint64_t names = pid != 0 ? 0 : mixed(mixed(0, fields.user), fields.database);
+  durations_.add({event, entry, message.duration_ms.value_or(0), time, fields.query_id, line.origin, names,
+                  pid, pid_is_certain},
+                 prefix, *interrupt_);
+  return entry;
+}
+
+void Recorder::append(BoundedText& target, Excerpt more) const {
+  target.append(more.text, max_entry_bytes_, *interrupt_);
+  if (more.truncated) target.mark_truncated();
+}
+
+void Recorder::add(const Record& record, const Line& line) {
+  ++summary_.messages;
+  const std::string_view text = record.message.text;
+  const std::string_view head = text.substr(0, 2 * kMaxHeadBytes);
+  Line shown = line;
+  shown.text = head.substr(0, head.find('\n'));
+  const Message message = parse_message(record.severity, shown.text);
+  if (message.kind == Message::kOther) return;
+  Entry* entry = start(message, record.fields, {}, shown);
+  if (entry == nullptr) return;
+
+  append(entry->text, {text.substr(message.text_start), record.message.truncated});
+  if (entry->phase == Phase::kError && !record.statement.text.empty()) {
+    entry->has_part = true;
+    append(entry->part, record.statement);
+  } else if (entry->phase == Phase::kStatement) {
+    const std::optional<std::string_view> prepared = after_prepare_lead(record.detail.text);
+    entry->has_part = prepared.has_value();
+    append(entry->part, {prepared.value_or(""), record.detail.truncated});
+  }
+  queue_.release(*entry, Entry::kText);
+}
+
+void Recorder::add_audit(const Fields& fields, Excerpt statement, uint64_t statement_id,
+                         uint64_t substatement_id, const Line& line) {
+  ++summary_.messages;
+  Entry& entry = *start({Message::kStatement, Phase::kAudit}, fields, {}, line);
+  entry.audit_statement = statement_id;
+  entry.audit_substatement = substatement_id;
+  entry.has_part = true;
+  append(entry.part, statement);
+  queue_.release(entry, Entry::kText);
+}
+
+void Recorder::not_understood(uint64_t line, std::string_view text) {
+  if (summary_.unknown_lines++ != 0 && summary_.first_unknown_line <= line) return;
+  BoundedText shown;
+  text = text.substr(0, kShownBytes + 1);
+  shown.append(text.substr(0, text.find('\n')), kShownBytes, *interrupt_);
+  summary_.first_unknown_line = line;
+  summary_.first_unknown_text = shown.view();
+}
+
+}  // namespace rk::log

@@ -1,0 +1,140 @@
+#include "core/log/formats/csv_format.h"
+
+#include "core/log/lines/text.h"
+
+namespace rk::log {
+namespace {
+
+// Versions since 9.0 have added columns only at the end.
+constexpr size_t kMinColumns = 22;
+constexpr size_t kMaxColumns = 64;
+constexpr size_t kShownBytes = 256;
+
+// Takes a column and its comma. Quotes within a name are doubled, so they come in pairs.
+std::optional<std::string_view> take_column(std::string_view& text) {
+  bool in_quotes = false;
+  std::string_view value = take_while(text, [&](char c) {
+    in_quotes ^= c == '"';
+    return in_quotes || c != ',';
+  });
+  if (!skip(text, ",")) return std::nullopt;
+  if (skip(value, "\"") && !value.empty()) value.remove_suffix(1);
+  return value;
+}
+
+// Within a statement, this quote would be doubled.
+bool has_quoted_user(std::string_view line) {
+  take_column(line);
+  return line.starts_with('"') && char_at(line, 1) != '"';
+}
+
+}  // namespace
+
+bool CsvFormat::starts_record(std::string_view line) {
+  constexpr size_t kLongestTime = 36;
+  if (line.size() < kLongestTime || line.substr(0, kLongestTime).find(',', 19) == kNotFound) return false;
+  std::string_view time = take_column(line).value_or("");
+  if (!take_time(time) || !time.empty()) return false;
+  const bool name_is_quoted = is_any(char_at(line, 0), '"', ',');
+  for (int column = 1; column < 5; ++column) take_column(line);
+  std::string_view session = take_column(line).value_or("");
+  // A log_line_prefix could have the same columns, but is followed by a label.
+  return take_session_id(session) != 0 && session.empty() &&
+         (name_is_quoted || !find_label(line.substr(0, line.find('"'))));
+}
+
+CsvFormat::Kept CsvFormat::kept_as(size_t column) {
+  constexpr std::array<size_t, kKeptCount> kColumns = {0, 1, 2, 3, 11, 12, 13, 14, 19, 22, 25};
+  return static_cast<Kept>(std::ranges::find(kColumns, column) - kColumns.begin());
+}
+
+void CsvFormat::read(const Line& line) {
+  if (in_record_ && !in_line_ && starts_record(line.text) && has_quoted_user(line.text)) abandon();
+  if (!in_record_) {
+    in_record_ = true;
+    first_line_ = line;
+    first_line_.text = {};
+    first_text_ = line.text.substr(0, kShownBytes);
+  }
+  for (std::string_view rest = line.text; !rest.empty();) {
+    recorder_.interrupt().advance();
+    if (in_quotes_) {
+      append(take(rest, rest.find('"')));
+      after_quote_ = skip(rest, "\"");
+      in_quotes_ = !after_quote_;
+      continue;
+    }
+    if (skip(rest, "\"")) {
+      if (after_quote_) append("\"");
+      in_quotes_ = true;
+    } else if (skip(rest, ",")) {
+      ++column_;
+    } else {
+      is_malformed_ |= after_quote_ && !without_indent(rest).empty();
+      append(take_while(rest, [](char c) { return c != ',' && c != '"'; }));
+    }
+    after_quote_ = false;
+  }
+  is_malformed_ |= line.truncated;
+  in_line_ = line.partial;
+  if (line.partial) return;
+  if (in_quotes_ && !is_malformed_) return append(line.crlf ? "\r\n" : "\n");
+  if (is_malformed_ || column_ + 1 < kMinColumns || column_ >= kMaxColumns) {
+    recorder_.summary().cut_short |= line.unterminated;
+    return abandon();
+  }
+  end_record(line.crlf);
+}
+
+void CsvFormat::append(std::string_view text) {
+  const Kept kept = kept_as(column_);
+  if (kept == kKeptCount) return;
+  // The detail of a failed statement, and the statement of any other message, are not needed.
+  if (kept == kDetail || kept == kStatement) {
+    if ((kind_of_severity(values_[kSeverity].view()) == Label::kFailure) != (kept == kStatement)) return;
+  }
+  const bool is_long = kept >= kMessage && kept <= kStatement;
+  values_[kept].append(text, is_long ? recorder_.max_line_bytes() : kMaxHeadBytes, recorder_.interrupt());
+}
+
+void CsvFormat::end_record(bool crlf) {
+  const auto excerpt = [&](Kept kept) {
+    if (crlf) values_[kept].replace_crlf_by_lf(recorder_.interrupt());
+    return Excerpt{values_[kept].view(), values_[kept].truncated()};
+  };
+  const int32_t pid = as_pid(integer_of(values_[kPid].view()));
+  recorder_.add({.fields = {.time = time_of(values_[kTime].view()),
+                            .pid = pid,
+                            .pid_is_certain = pid != 0,
+                            .database = values_[kDatabase].view(),
+                            .user = values_[kUser].view(),
+                            .application = values_[kApplication].view(),
+                            .sqlstate = values_[kSqlState].view(),
+                            .query_id = integer_of(values_[kQueryId].view())},
+                 .severity = kind_of_severity(values_[kSeverity].view()),
+                 .message = excerpt(kMessage),
+                 .detail = excerpt(kDetail),
+                 .statement = excerpt(kStatement)},
+                first_line_);
+  clear();
+}
+
+void CsvFormat::abandon() {
+  if (!in_record_) return;
+  recorder_.not_understood(first_line_.number, first_text_);
+  clear();
+}
+
+void CsvFormat::clear() {
+  for (BoundedText& value : values_) value.clear();
+  column_ = 0;
+  in_record_ = in_line_ = in_quotes_ = after_quote_ = is_malformed_ = false;
+}
+
+size_t CsvFormat::bytes() const {
+  size_t total = 0;
+  for (const BoundedText& value : values_) total += value.capacity();
+  return total;
+}
+
+}  // namespace rk::log

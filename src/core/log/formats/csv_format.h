@@ -1,0 +1,62 @@
+// Reads one source's csvlog records, each of which can take many lines.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <string>
+
+#include "core/log/calls/recorder.h"
+
+namespace rk::log {
+
+class CsvFormat {
+ public:
+  explicit CsvFormat(Recorder& recorder) : recorder_(recorder) {}
+
+  // By its first columns, up to the session id.
+  static bool starts_record(std::string_view line);
+
+  bool is_in_record() const { return in_record_; }
+
+  // The line, which may be partial, must start a record or go on with one.
+  void read(const Line& line);
+
+  // Gives up a record that has not ended.
+  void abandon();
+
+  size_t bytes() const;
+
+ private:
+  enum Kept : size_t {
+    kTime,
+    kUser,
+    kDatabase,
+    kPid,
+    kSeverity,
+    kSqlState,
+    kMessage,
+    kDetail,
+    kStatement,
+    kApplication,
+    kQueryId,
+    kKeptCount
+  };
+
+  static Kept kept_as(size_t column);
+  void append(std::string_view text);
+  void end_record(bool crlf);
+  void clear();
+
+  Recorder& recorder_;
+  std::array<BoundedText, kKeptCount> values_;
+  Line first_line_;  // Without its text.
+  std::string first_text_;
+  size_t column_ = 0;
+  bool in_record_ = false;
+  bool in_line_ = false;
+  bool in_quotes_ = false;
+  bool after_quote_ = false;
+  bool is_malformed_ = false;
+};
+
+}  // namespace rk::log

@@ -1,0 +1,85 @@
+// Takes wrappers off each line, one within another, and hands what is left to the reader of its format.
+//
+// A wrapper can mix the lines of many processes or containers, so each is a source with a state of its own:
+//
+//   input -> JSON record -> source "stderr"  -> CSV record
+//         -> syslog line -> source "pid 71"  -> stderr format
+//                        -> source "pid 72"  -> stderr format
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <memory>
+
+#include "core/log/formats/csv_format.h"
+#include "core/log/formats/stderr_format.h"
+#include "core/log/wrappers/json_framer.h"
+#include "core/log/wrappers/json_record.h"
+#include "core/log/wrappers/newest_first.h"
+#include "core/log/wrappers/wrappers.h"
+
+namespace rk::log {
+
+class Router {
+ public:
+  // `pattern` may be null.
+  Router(Recorder& recorder, const PrefixPattern* pattern, int64_t written_by);
+
+  void read(Line& line);
+  void finish();
+
+ private:
+  struct Source {
+    Source(Recorder& recorder, const PrefixPattern* pattern, uint64_t key, int depth)
+        : key(key), depth(depth), stderr_format(recorder, pattern), json(recorder) {}
+
+    size_t bytes() const;
+
+    uint64_t key;
+    int depth;
+    uint64_t last_period = 0;
+
+    // A line without a wrapper may go on with the last one that had one, and be indented by its width.
+    uint64_t last_inner = 0;
+    Line last_inner_line;  // Without its text.
+    size_t last_wrapper_width = 0;
+
+    BoundedText gathered;  // The parts of a line so far.
+    Line first_part;       // Without its text.
+    bool is_gathering = false;
+
+    StderrFormat stderr_format;
+    JsonFramer json;
+    std::unique_ptr<CsvFormat> csv;
+    NewestFirst newest_first;
+  };
+
+  Source& inner_source(const Source& outer, uint64_t stream);
+
+  void read(Source& source, const Line& line);
+  void read_whole_line(Source& source, const Line& line);
+  void read_lines(Source& source, const Line& lines);
+  bool read_wrapped(Source& source, const Line& line);
+  bool read_after_wrapped(Source& source, const Line& line);
+  bool read_structured(Source& source, const Line& line);
+  bool read_json(Source& source, const Line& line);
+  void read_json_record(Source& source, const Line& outer);
+  void read_whole_message(Source& source, const JsonRecord& json, const Line& line);
+
+  void close(Source& source, bool at_end);
+  void close_idle_sources();
+
+  Recorder& recorder_;
+  const PrefixPattern* pattern_;
+  WrapperHints hints_;
+  Source input_;
+  std::map<uint64_t, Source> sources_;
+
+  uint64_t period_ = 0;
+  bool is_in_line_ = false;
+  size_t bytes_in_period_ = 0;
+  size_t new_sources_ = 0;
+};
+
+}  // namespace rk::log

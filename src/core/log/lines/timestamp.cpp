@@ -1,0 +1,155 @@
+#include "core/log/lines/timestamp.h"
+
+#include <chrono>
+
+#include "core/log/lines/text.h"
+
+namespace rk::log {
+namespace {
+
+constexpr int64_t kMicrosecondsPerSecond = 1'000'000;
+
+constexpr int kUnknownZone = INT32_MIN;
+
+constexpr uint64_t code_of(std::string_view name) {
+  uint64_t code = 0;
+  for (const char c : name) code = code << 8 | c;
+  return code;
+}
+
+struct Zone {
+  constexpr Zone(std::string_view name, int minutes) : code(code_of(name)), minutes(minutes) {}
+
+  uint64_t code;
+  int minutes;
+};
+
+// The names of today's time zone database that have one meaning. CST, CDT, IST and PST have several, and PDT
+// stays with PST so that one log keeps to one clock.
+constexpr Zone kZones[] = {
+    {"UTC", 0},    {"GMT", 0},     {"CET", 60},    {"CEST", 120}, {"EST", -300}, {"EDT", -240}, {"MSK", 180},
+    {"JST", 540},  {"KST", 540},   {"BST", 60},    {"EET", 120},  {"EEST", 180}, {"WET", 0},    {"WEST", 60},
+    {"MET", 60},   {"MEST", 120},  {"MST", -420},  {"MDT", -360}, {"AST", -240}, {"ADT", -180}, {"NST", -210},
+    {"NDT", -150}, {"AKST", -540}, {"AKDT", -480}, {"HST", -600}, {"HDT", -540}, {"HKT", 480},  {"PKT", 300},
+    {"WIB", 420},  {"WITA", 480},  {"WIT", 540},   {"AWST", 480}, {"ACST", 570}, {"ACDT", 630}, {"AEST", 600},
+    {"AEDT", 660}, {"NZST", 720},  {"NZDT", 780},  {"SAST", 120}, {"CAT", 120},  {"EAT", 180},  {"WAT", 60}};
+
+// Negative unless both are digits.
+int two_digits(std::string_view text, size_t at) {
+  if (at + 2 > text.size() || !is_digit(text[at]) || !is_digit(text[at + 1])) return -10000;
+  return (text[at] - '0') * 10 + (text[at + 1] - '0');
+}
+
+int64_t take_fraction(std::string_view& text) {
+  if (char_at(text, 0) != '.' || !is_digit(char_at(text, 1))) return 0;
+  constexpr int64_t kScales[] = {0, 100'000, 10'000, 1000, 100, 10, 1, 0, 0, 0};
+  int64_t microseconds = 0;
+  size_t at = 1;
+  for (; at < std::min(text.size(), std::size(kScales)) && is_digit(text[at]); ++at)
+    microseconds += (text[at] - '0') * kScales[at];
+  text.remove_prefix(at);
+  return microseconds;
+}
+
+// The server writes no colon in an offset, and its prefix may go on with one: `+03:10.1.2.3`.
+int take_offset(std::string_view& text, bool allow_colon) {
+  const char sign = char_at(text, 0);
+  if (!is_any(sign, '+', '-')) return kUnknownZone;
+  const int hours = two_digits(text, 1);
+  if (hours < 0 || hours > 15) return kUnknownZone;
+  const size_t minutes_at = allow_colon && char_at(text, 3) == ':' ? 4 : 3;
+  const int minutes = two_digits(text, minutes_at);
+  const bool has_minutes = minutes >= 0 && minutes < 60;
+  text.remove_prefix(has_minutes ? minutes_at + 2 : 3);
+  return (sign == '-' ? -1 : 1) * (hours * 60 + (has_minutes ? minutes : 0));
+}
+
+// In minutes east of UTC. A name of unknown meaning is taken too.
+int take_zone(std::string_view& text, bool from_server) {
+  std::string_view rest = text;
+  if (!from_server || !skip(rest, " ")) return skip(text, "Z") ? 0 : take_offset(text, true);
+  const std::string_view name = take_while(rest, [](char c) { return is_upper(c); });
+  if (name.empty()) {
+    const int offset = take_offset(rest, false);
+    if (offset != kUnknownZone) text = rest;
+    return offset;
+  }
+  if (name.size() < 3 || name.size() > 5) return kUnknownZone;
+  text = rest;
+  const uint64_t code = code_of(name);
+  const auto* zone = std::ranges::find(kZones, code, &Zone::code);
+  return zone != std::end(kZones) ? zone->minutes : kUnknownZone;
+}
+
+}  // namespace
+
+Timestamp take_time(std::string_view& text) {
+  if (!has_time_layout(text)) return {};
+  const auto number = [&](size_t at) { return two_digits({text.data(), kTimeBytes}, at); };
+  const int century = number(0);
+  const int year = number(2);
+  const int month = number(5);
+  const int day = number(8);
+  const int hour = number(11);
+  const int minute = number(14);
+  const int second = number(17);
+  if ((century | year | month | day | hour | minute | second) < 0) return {};
+  const auto date = std::chrono::year(century * 100 + year) / month / day;
+  if (!date.ok() || century == 0 || hour > 23 || minute > 59 || second > 60) return {};
+
+  const bool from_server = text[10] == ' ';
+  text.remove_prefix(kTimeBytes);
+  const int64_t fraction = take_fraction(text);
+  const int zone = take_zone(text, from_server);
+  const int32_t offset = zone != kUnknownZone ? zone * 60 : 0;
+  const int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
+  const int64_t seconds = ((days * 24 + hour) * 60 + minute) * 60 + second - offset;
+  return {seconds * kMicrosecondsPerSecond + fraction, offset,
+          zone != kUnknownZone ? Timestamp::kUtc : Timestamp::kWall};
+}
+
+Timestamp take_epoch(std::string_view& text) {
+  constexpr size_t kDigits = 10;
+  if (char_at(text, kDigits) != '.' || !is_digit(char_at(text, kDigits + 1))) return {};
+  const int64_t seconds = integer_of(text.substr(0, kDigits));
+  if (seconds <= 0) return {};
+  text.remove_prefix(kDigits);
+  return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kUtc};
+}
+
+Timestamp syslog_time(std::string_view text, int64_t written_by) {
+  using namespace std::chrono;
+  constexpr std::string_view kMonths = "JanFebMarAprMayJunJulAugSepOctNovDec";
+  constexpr int64_t kYear9000 = 221'845'392'000 * kMicrosecondsPerSecond;
+  constexpr int kLongestLeapGap = 8;
+  const size_t name_at = kMonths.find(text.substr(0, 3));
+  const int day = text[4] == ' ' ? text[5] - '0' : two_digits(text, 4);
+  const int hour = two_digits(text, 7);
+  const int minute = two_digits(text, 10);
+  const int second = two_digits(text, 13);
+  if (name_at == kNotFound || name_at % 3 != 0 || (day | hour | minute | second) < 0 || written_by < 0 ||
+      written_by > kYear9000)
+    return {};
+
+  const sys_time<microseconds> latest(microseconds(written_by) + days(1));
+  const year last_year = year_month_day(floor<days>(latest)).year();
+  std::string_view fraction = text.substr(15);
+  const microseconds in_day =
+      hours(hour) + minutes(minute) + seconds(second) + microseconds(take_fraction(fraction));
+  for (int back = 0; back <= kLongestLeapGap; ++back) {
+    const year_month_day date = (last_year - years(back)) / static_cast<int>(name_at / 3 + 1) / day;
+    if (date.ok() && sys_days(date) + in_day <= latest)
+      return {(sys_days(date) + in_day).time_since_epoch().count(), 0, Timestamp::kWall};
+  }
+  return {};
+}
+
+Timestamp time_of(std::string_view text) {
+  if (const Timestamp time = take_time(text)) return time;
+  if (const Timestamp time = take_epoch(text)) return time;
+  const int64_t scale = text.size() == 13 ? 1000 : text.size() == 16 ? 1 : 0;
+  const int64_t microseconds = integer_of(text) * scale;
+  return microseconds > 0 ? Timestamp{microseconds, 0, Timestamp::kUtc} : Timestamp{};
+}
+
+}  // namespace rk::log

@@ -1,0 +1,47 @@
+// What other programs write before each line of a log:
+//
+//   Mar  1 10:00:00 host postgres[71]: [4-2] ...                 syslog, journalctl
+//   <134>1 2026-03-01T10:00:00Z host postgres 71 - - [4-2] ...   RFC 5424
+//   2026-03-01T10:00:00+00:00 app[postgres.71]: [RED] [4-2] ...  Heroku
+//   2026-03-01T10:00:00.1Z stderr F ...                          Kubernetes (CRI)
+//   2026-03-01T10:00:00.1Z ...                                   docker logs --timestamps
+//   db-1  | ...                                                  Docker Compose
+//   [pod/db-0/postgres] ...                                      kubectl logs --prefix
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "core/log/lines/line.h"
+#include "core/log/lines/text.h"
+
+namespace rk::log {
+
+// No wrapper starts with a blank, or with a time as the server writes it.
+inline bool may_be_wrapped(std::string_view line) {
+  return !line.empty() && !is_blank(line[0]) && !(has_time_layout(line) && line[10] == ' ');
+}
+
+struct WrapperHints {
+  bool bars_in_prefix = false;  // The server's own prefix is known to hold a `|`.
+  int64_t written_by = 0;       // As in rk_log_options.
+};
+
+// For a line that a terminal program has colored as a whole.
+std::string_view without_colors(std::string_view line);
+
+// Takes the outermost wrapper off the line and notes what it tells. Gives a number for the stream of lines
+// that this one belongs to, or nothing if there is no wrapper. Constant time.
+std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints);
+
+// Takes the `[4-2] ` or `[4] ` with which the server numbers what it sends to syslog.
+bool take_chunk_mark(Line& line);
+
+// `docker logs --timestamps` repeats the time after every 16 kB of a line. Takes such a part and that time,
+// if any.
+std::string_view take_docker_part(std::string_view& text);
+
+// rsyslog writes a control character as `#011`. Gives the text, or a decoded copy in `scratch`.
+std::string_view decode_syslog_escapes(const Line& line, Buffer<char>& scratch, Interrupt& interrupt);
+
+}  // namespace rk::log

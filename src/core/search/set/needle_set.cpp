@@ -1,0 +1,135 @@
+#include "core/search/set/needle_set.h"
+
+#include <algorithm>
+#include <array>
+
+namespace rk::search {
+namespace {
+
+constexpr size_t kLargeBlockBytes = size_t{1} << 20;
+
+constexpr uint8_t kMaxGateCommonness = 2;
+constexpr double kMinGatedCost = 0.5;  // Cycles a byte.
+
+}  // namespace
+
+// A block is at least as long as a needle, so reading on past its end at most doubles the work.
+NeedleSet::NeedleSet(std::span<const std::string_view> needles, std::span<const std::string_view> spellings,
+                     Encoding encoding, Interrupt& interrupt)
+    : needles_(needles, spellings, interrupt),
+      encoding_(encoding),
+      block_bytes_(
+          std::max({kMinBlockBytes, needles_.longest(), std::min(8 * needles_.longest(), kLargeBlockBytes)})),
+      credit_(needles_.total_bytes() * kWorkPerNeedleByte) {
+  const AnchorChooser chooser(needles_, interrupt);
+  const ByteStatistics statistics(needles_);
+  Plan plans;
+  // Crowding shows only once the anchors are chosen. Then the separator is given up, and next the RunFilter.
+  RunOptions runs{.are_allowed = true, .separator = RunFilter::shared_separator(needles_, interrupt)};
+  do {
+    plans = plan_groups(needles_, statistics, runs, interrupt);
+    groups_.clear();
+    groups_.reserve(plans.size());
+    for (const GroupPlan& plan : plans) groups_.emplace_back(needles_, plan, chooser, statistics, interrupt);
+    runs = {.are_allowed = runs.separator != RunFilter::kNoSeparator, .separator = RunFilter::kNoSeparator};
+  } while (std::ranges::any_of(groups_, &Group::is_crowded));
+  if (plans.size() > 1) add_gate(plans, interrupt);
+}
+
+void NeedleSet::add_gate(const Plan& plans, Interrupt& interrupt) {
+  const auto commonness = [](uint8_t byte) { return kCommonness[byte]; };
+  std::array<const char*, 256> rare_bytes{};
+  double saved_cost = 0;
+  for (const GroupPlan& plan : plans) {
+    if (plan.beyond > kMaxAnchorBytes) break;
+    auto with_group = rare_bytes;
+    bool all_have_one = true;
+    for (uint32_t index = 0; all_have_one && index < needles_.size(); ++index) {
+      if (const std::string_view needle = needles_[index]; plan.holds(needle.size())) {
+        const char& rarest = *std::ranges::min_element(needle, {}, commonness);
+        with_group[uint8_t(rarest)] = &rarest;
+        all_have_one = commonness(rarest) <= kMaxGateCommonness;
+      }
+      interrupt.advance();
+    }
+    if (!all_have_one) break;
+    rare_bytes = with_group;
+    saved_cost += plan.filter_cost;
+    ++gated_groups_;
+  }
+  if (saved_cost < kMinGatedCost) return;
+  Buffer<std::string_view, 256> bytes;
+  for (const char* byte : rare_bytes) {
+    if (byte != nullptr) bytes.push_back({byte, 1});
+  }
+  gate_ =
+      std::make_unique<NeedleSet>(bytes.span(), std::span<const std::string_view>(), encoding_, interrupt);
+}
+
+[[gnu::always_inline]] inline NeedleSet::Outcome NeedleSet::filter_block(std::string_view text, size_t from,
+                                                                         size_t to, Hits* hits,
+                                                                         Interrupt& interrupt) const {
+  const size_t allowance = (to - from) * kWorkPerTextByte;
+  const size_t credit = std::max<ptrdiff_t>(0, credit_.load(std::memory_order_relaxed));
+  Verifier verifier(needles_, text, from, to, hits, allowance + credit, interrupt);
+  Outcome outcome = Outcome::kScanned;
+  const bool skips =
+      gate_ != nullptr && !gate_->occurs_in(text.substr(from, to - from + kMaxAnchorBytes), interrupt);
+  for (const Group& group : std::span(groups_).subspan(skips ? gated_groups_ : 0)) {
+    if (group.scan(verifier, from, to, interrupt)) {
+      outcome = verifier.is_over_budget() ? Outcome::kTooCostly : Outcome::kFound;
+      break;
+    }
+  }
+  if (verifier.work() > allowance && credit > 0) [[unlikely]] {
+    credit_.fetch_sub(verifier.work() - allowance, std::memory_order_relaxed);
+  }
+  return outcome;
+}
+
+bool NeedleSet::occurs_in_blocks(std::string_view text, Interrupt& interrupt) const {
+  check_text_size(text.size());
+  for (size_t from = 0; from < text.size(); from += block_bytes_) {
+    const size_t to = std::min(text.size(), from + block_bytes_);
+    const Outcome outcome = filter_block(text, from, to, nullptr, interrupt);
+    if (outcome == Outcome::kFound) return true;
+    if (outcome == Outcome::kTooCostly && automaton_finds_any(text, from, to, interrupt)) return true;
+  }
+  return false;
+}
+
+[[gnu::noinline]] bool NeedleSet::automaton_finds_any(std::string_view text, size_t from, size_t to,
+                                                      Interrupt& interrupt) const {
+  Hits hits;
+  automaton(interrupt).find_longest(text, from, to, hits, interrupt);
+  return !hits.empty();
+}
+
+void NeedleSet::fill_block(std::string_view text, Block& block, Interrupt& interrupt) const {
+  check_text_size(text.size());
+  const size_t from = block.end;
+  block.end = std::min(text.size(), from + block_bytes_);
+  block.hits.clear();
+  if (filter_block(text, from, block.end, &block.hits, interrupt) == Outcome::kTooCostly) {
+    block.automaton = &automaton(interrupt);
+    block.automaton->find_longest(text, from, block.end, block.hits, interrupt);
+  }
+}
+
+const Automaton& NeedleSet::automaton(Interrupt& interrupt) const {
+  if (!has_automaton()) {
+    const std::lock_guard lock(automaton_mutex_);
+    if (owned_automaton_ == nullptr) owned_automaton_ = std::make_unique<Automaton>(needles_, interrupt);
+    automaton_.store(owned_automaton_.get(), std::memory_order_release);
+  }
+  return *automaton_.load(std::memory_order_acquire);
+}
+
+size_t NeedleSet::memory() const {
+  size_t bytes = sizeof *this + needles_.memory() + groups_.capacity() * sizeof(Group);
+  for (const Group& group : groups_) bytes += group.memory();
+  if (gate_ != nullptr) bytes += gate_->memory();
+  return bytes + (has_automaton() ? owned_automaton_->memory() : 0);
+}
+
+}  // namespace rk::search

@@ -1,0 +1,149 @@
+#include "pg/search/matcher/matcher_value.h"
+
+#include "common/cryptohash.h"
+#include "mb/pg_wchar.h"
+#include "miscadmin.h"
+
+StaticAssertDecl(sizeof(MatcherHeader) == 8 + PG_SHA256_DIGEST_LENGTH, "the header is a stored format");
+
+const char* const match_mode_names[MATCH_MODES] = {[RK_MATCH_SUBSTRING] = "substring",
+                                                   [RK_MATCH_WORD] = "word",
+                                                   [RK_MATCH_PREFIX] = "prefix",
+                                                   [RK_MATCH_SUFFIX] = "suffix"};
+
+bool find_match_mode(rk_bytes name, rk_match_mode* mode) {
+  for (int known = 0; known < MATCH_MODES; known++) {
+    if (bytes_equal(name, (rk_bytes){match_mode_names[known], strlen(match_mode_names[known])})) {
+      *mode = (rk_match_mode)known;
+      return true;
+    }
+  }
+  return false;
+}
+
+/* After an error, the server frees the hash's state. */
+static void compute_digest(const MatcherHeader* header, rk_bytes needles, uint8* digest) {
+  pg_cryptohash_ctx* hash = pg_cryptohash_create(PG_SHA256);
+  bool works = pg_cryptohash_init(hash) == 0 &&
+               pg_cryptohash_update(hash, (const uint8*)header, offsetof(MatcherHeader, digest)) == 0;
+
+  for (size_t done = 0; works && done < needles.size; done += RK_STEP_BYTES) {
+    works = pg_cryptohash_update(hash, (const uint8*)needles.data + done,
+                                 Min(RK_STEP_BYTES, needles.size - done)) == 0;
+    CHECK_FOR_INTERRUPTS();
+  }
+  works = works && pg_cryptohash_final(hash, digest, PG_SHA256_DIGEST_LENGTH) == 0;
+  pg_cryptohash_free(hash);
+  if (!works) elog(ERROR, "could not compute the SHA-256 digest of a matcher");
+}
+
+static size_t checked_packed_bytes(const MatcherContents* contents) {
+  size_t needle_bytes = 0;
+  size_t packed_bytes = 0;
+
+  for (int i = 0; i < contents->count; i++) {
+    needle_bytes += contents->needles[i].size;
+    packed_bytes += INTALIGN(VARHDRSZ + contents->needles[i].size);
+    CHECK_FOR_INTERRUPTS();
+  }
+  if (needle_bytes > MAX_MATCHER_BYTES) {
+    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+            errmsg("needles of %zu bytes in all exceed the limit of %d bytes for a matcher", needle_bytes,
+                   MAX_MATCHER_BYTES));
+  }
+  return packed_bytes;
+}
+
+struct varlena* make_matcher(const MatcherContents* contents) {
+  size_t packed_bytes = checked_packed_bytes(contents);
+  struct varlena* value = palloc(VARHDRSZ + sizeof(MatcherHeader) + packed_bytes);
+  MatcherHeader* header = (MatcherHeader*)VARDATA(value);
+  char* next = (char*)(header + 1);
+
+  SET_VARSIZE(value, VARHDRSZ + sizeof(MatcherHeader) + packed_bytes);
+  *header = (MatcherHeader){MATCHER_VERSION, contents->ignore_case, contents->match, 0, contents->count};
+  for (int i = 0; i < contents->count; i++) {
+    rk_bytes needle = contents->needles[i];
+    size_t padded = INTALIGN(VARHDRSZ + needle.size);
+
+    memset(next + padded - sizeof(int32), 0, sizeof(int32));
+    SET_VARSIZE(next, VARHDRSZ + needle.size);
+    rk_copy_in_steps(VARDATA(next), needle);
+    next += padded;
+  }
+  compute_digest(header, (rk_bytes){(const char*)(header + 1), packed_bytes}, header->digest);
+  return value;
+}
+
+static __attribute__((noreturn)) void refuse_damaged(const char* detail) {
+  ereport(ERROR, errcode(ERRCODE_DATA_CORRUPTED), errmsg("stored rk_matcher is damaged"),
+          errdetail_internal("%s", detail), errhint("Make it again with rk_compile."));
+}
+
+static MatcherHeader header_of(rk_bytes start) {
+  MatcherHeader header;
+
+  if (start.size < sizeof header) refuse_damaged("It is shorter than its header.");
+  memcpy(&header, start.data, sizeof header);
+  if (header.version != MATCHER_VERSION) {
+    refuse_damaged(
+        psprintf("It has version %d, and this release reads version %d.", header.version, MATCHER_VERSION));
+  }
+  return header;
+}
+
+MatcherHeader matcher_header(Datum matcher) {
+  struct varlena* value = (struct varlena*)DatumGetPointer(matcher);
+  MatcherHeader header;
+
+  if (!VARATT_IS_EXTERNAL(value) && !VARATT_IS_COMPRESSED(value)) return header_of(rk_bytes_of(value));
+  value = PG_DETOAST_DATUM_SLICE(matcher, 0, sizeof header);
+  header = header_of(rk_bytes_of(value));
+  pfree(value);
+  return header;
+}
+
+/* A right digest does not prove this: anyone can compute one. */
+static bool holds_needles(rk_bytes packed, int count) {
+  for (; count > 0 && packed.size >= VARHDRSZ && VARATT_IS_4B_U(packed.data); count--) {
+    size_t size = VARSIZE(packed.data);
+
+    if (size < VARHDRSZ || INTALIGN(size) > packed.size) return false;
+    packed = (rk_bytes){packed.data + INTALIGN(size), packed.size - INTALIGN(size)};
+    CHECK_FOR_INTERRUPTS();
+  }
+  return count == 0 && packed.size == 0;
+}
+
+PackedStrings open_matcher(Datum matcher, MatcherHeader* header) {
+  rk_bytes all = rk_bytes_of(PG_DETOAST_DATUM(matcher));
+  uint8 digest[PG_SHA256_DIGEST_LENGTH];
+  rk_bytes needles;
+
+  *header = header_of(all);
+  needles = (rk_bytes){all.data + sizeof *header, all.size - sizeof *header};
+  compute_digest(header, needles, digest);
+  if (memcmp(digest, header->digest, sizeof digest) != 0)
+    refuse_damaged("Its contents do not fit its digest.");
+  if (header->ignore_case > 1 || header->match >= MATCH_MODES || header->count > RK_MAX_NEEDLES ||
+      !holds_needles(needles, header->count)) {
+    refuse_damaged("Its contents do not fit its header.");
+  }
+  return (PackedStrings){.count = header->count, .data = needles};
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_compile);
+Datum pg_rk_compile(PG_FUNCTION_ARGS) {
+  PackedStrings needles = packed_array(PG_GETARG_ARRAYTYPE_P(0));
+  MatcherContents contents = {.ignore_case = PG_GETARG_BOOL(1), .count = needles.count};
+  rk_bytes mode = RK_GETARG_BYTES(2);
+
+  if (!find_match_mode(mode, &contents.match)) {
+    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+            errmsg("unknown match \"%.*s\"", pg_mbcliplen(mode.data, (int)mode.size, NAMEDATALEN), mode.data),
+            errhint("Use substring, word, prefix or suffix."));
+  }
+  check_list_length(needles.count, "needles");
+  contents.needles = unpack_strings(&needles);
+  PG_RETURN_POINTER(make_matcher(&contents));
+}
