@@ -32,13 +32,13 @@ def ratios(comparisons: list[Comparison], table: str) -> dict[str, dict[str, flo
     for comparison in comparisons:
         if comparison.table == table:
             row, column = comparison.case.split(report.CELL_MARK)
-            rows.setdefault(row, {})[column.strip("`")] = comparison.ratio
+            rows.setdefault(row, {})[column.replace("`", "")] = comparison.ratio
     return rows
 
 
 def draw_fingerprints(axes: Any, rows: dict[str, dict[str, float]]) -> None:
     real = {name: row for name, row in rows.items() if not name.startswith("generated")}
-    for shift, column, colour in ((-0.2, "No fold", COLOURS[0]), (0.2, "orm", COLOURS[1])):
+    for shift, column, colour in ((-0.2, "No fold", COLOURS[0]), (0.2, "orm2, first sight", COLOURS[1])):
         values = [row[column] for row in real.values()]
         bars = axes.barh([place + shift for place in range(len(real))], values, 0.4, color=colour, label=column)
         axes.bar_label(bars, [report.figure(value) for value in values], padding=3)

@@ -19,7 +19,7 @@ def compile_file(source: Path) -> Path:
 
 
 def build_program() -> Path:
-    sources = [*ROOT.glob("src/core/**/*.cpp"), *ROOT.glob("src/abi/*.cpp"), ROOT / "test/consumer/fingerprints.c"]
+    sources = [*ROOT.glob("src/core/**/*.cpp"), *ROOT.glob("src/abi/**/*.cpp"), ROOT / "test/consumer/fingerprints.c"]
     with ThreadPoolExecutor(int(JOBS)) as pool:
         objects = list(pool.map(compile_file, sources))
     program = FOLDER / "fingerprints"

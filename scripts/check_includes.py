@@ -8,7 +8,7 @@ from pathlib import Path
 
 PUBLIC = "abi/rk_fingerprint"
 COMMON = ["core/base", "core/hash"]
-PG = ["abi", "pg/bridge.h", "pg/compat.h", "pg/arrays.h"]
+PG = [PUBLIC, "abi/internal", "pg/bridge.h", "pg/compat.h", "pg/arrays.h"]
 
 
 def rooms_of(area: str) -> Callable[..., list[str]]:
@@ -24,20 +24,20 @@ MAY_USE: dict[str, list[str]] = {
     "core/sql/lex": sql(),
     "core/sql/scan": sql("lex"),
     "core/sql/rules": sql("lex"),
-    "core/sql/syntax": sql("lex", "scan"),
+    "core/sql/syntax": sql("lex", "scan", "rules"),
     "core/sql/normalize": sql("lex", "scan", "rules"),
     "core/sql/texts": sql("lex", "rules", "normalize", "syntax"),
     "core/sql/folds/engine": [*sql("lex", "rules", "normalize", "syntax"), "core/sql/folds/table.inc"],
     "core/sql/folds/passes": sql("lex", "rules", "normalize", "syntax", "texts", "folds/engine"),
     "core/sql/folds": sql("normalize"),
     "core/sql/facts": sql("lex", "syntax"),
-    "core/log/lines": COMMON,
+    "core/log/lines": sql("lex"),
     "core/log/messages": log("lines"),
     "core/log/prefix": log("lines"),
     "core/log/calls": log("lines", "messages", "prefix"),
     "core/log/wrappers": log("lines", "messages", "calls"),
     "core/log/formats": [*log("lines", "messages", "prefix", "calls", "wrappers"), "core/sql"],
-    "core/log": COMMON,
+    "core/log": sql("lex"),
     "core/search/needles": COMMON,
     "core/search/filters": search("needles"),
     "core/search/plan": search("needles", "filters"),
@@ -46,9 +46,8 @@ MAY_USE: dict[str, list[str]] = {
     "core/similarity": COMMON,
     PUBLIC: [],
     "abi": ["core"],
-    "cli": [PUBLIC],
-    # The compiler keeps C++ headers out of C, so this may also use those of abi that are not installed.
-    "pg": ["abi"],
+    "cli": [PUBLIC, "abi/internal"],
+    "pg": [PUBLIC, "abi/internal"],
     "pg/search/matcher": PG,
     "pg/search/cache": [*PG, "pg/search/matcher"],
     "pg/search/planner": [*PG, "pg/search/matcher", "pg/search/cache"]}

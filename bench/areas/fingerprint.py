@@ -19,7 +19,8 @@ from devtools.orms import run_applications
 
 SCANNED_BYTES = 50_000_000
 # For each variant of bench/core/fingerprint_bench.cpp, its column and its targets on real and on generated statements.
-VARIANTS = {"plain": ("No fold", 25, 30), "seven": ("Seven folds", 6, 5), "orm": ("`orm`", None, None)}
+VARIANTS = {"plain": ("No fold", 25, 30), "seven": ("Seven folds, first sight", 4, None),
+            "orm2": ("`orm2`, first sight", None, None), "repeats": ("`orm2`, set repeated", None, None)}
 PROCESSORS = {"": "Fingerprints", "/avx2": "Fingerprints held to AVX2"}
 MAX_COST_OF_ORM = 1.5
 GENERATED = "generated, "
@@ -48,8 +49,6 @@ def in_the_core(sets: dict[str, list[str]]) -> Iterator[Result]:
                 if ours := results.get(f"{name}/{variant}{suffix}"):
                     yield Comparison(table, f"{row} | {column}", "libpg_query", "ns a statement",
                                      ours.nanoseconds / count, peer.nanoseconds / count, None if suffix else target)
-        yield Figure("The cost of `orm`", name, "times", results[f"{name}/orm"].nanoseconds
-                     / results[f"{name}/seven"].nanoseconds, MAX_COST_OF_ORM, "the seven folds")
 
 
 def in_sql(cluster: Cluster, sets: dict[str, list[str]]) -> Iterator[Result]:
@@ -62,11 +61,15 @@ def in_sql(cluster: Cluster, sets: dict[str, list[str]]) -> Iterator[Result]:
         for _ in range(copies):
             cursor.execute("INSERT INTO queries TABLE once")
         cursor.execute("VACUUM FREEZE queries")
-        seconds = sql_medians(cursor, {function: f"SELECT count({function}(query)) FROM queries"
-                                       for function in ("rk_fingerprint", "md5")})
+        calls = {"rk_fingerprint": "rk_fingerprint(query)", "md5": "md5(query)",
+                 "orm": "rk_fingerprint(query, '{orm}')"}
+        seconds = sql_medians(cursor, {key: f"SELECT count({call}) FROM queries" for key, call in calls.items()})
         scale = 1e9 / (copies * len(queries))
         yield Comparison("Fingerprints in SQL", name, "md5(query)", "ns a row",
                          seconds["rk_fingerprint"] * scale, seconds["md5"] * scale, 2)
+        yield Figure("The cost of `orm` in SQL, on a set that repeats", name, "times",
+                     seconds["orm"] / seconds["rk_fingerprint"],
+                     None if name.startswith(GENERATED) else MAX_COST_OF_ORM, "no fold")
         cursor.execute("DROP TABLE once, queries")
 
 

@@ -87,10 +87,14 @@ def run(cluster: Cluster) -> Iterator[Result]:
         samples = {case: [report(*options) for _ in range(3)] for case, options in cases.items()}
         peer = usage_of(["pgbadger", "--quiet", "--jobs", "1", "--format", "stderr", "--prefix", PREFIX,
                          "--pid-dir", folder, "--extension", "text", "--outfile", "-", log], theirs)
+        seconds = {}
         for case, options in cases.items():
-            seconds = statistics.median(usage.seconds for usage in samples[case] + [report(*options) for _ in range(2)])
-            yield Comparison(TABLE, f"{size / 1e6:.0f} MB log, {case}", "pgBadger", "CPU s", seconds, peer.seconds,
-                             None if "--fold" in options else 100)
+            samples[case] += [report(*options) for _ in range(2)]
+            seconds[case] = statistics.median(usage.seconds for usage in samples[case])
+            yield Comparison(TABLE, f"{size / 1e6:.0f} MB log, {case}", "pgBadger", "CPU s", seconds[case],
+                             peer.seconds, None if "--fold" in options else 100)
+        yield Figure("The program's cost of folds", "`--fold orm`", "times",
+                     seconds["text report, fold orm"] / seconds["text report"], 1.2, "no fold")
         yield Comparison(TABLE, f"{size / 1e6:.0f} MB log, peak memory", "pgBadger", "MB",
                          samples["text report"][0].megabytes, peer.megabytes, None)
         report("--format", "json")

@@ -9,13 +9,18 @@
 #include <vector>
 
 #include "core/base/vector_config.h"
+#include "core/sql/folds/engine/memo.h"
 #include "rk_fingerprint/sql.h"
 
 #include <hwy/targets.h>
 
 namespace {
 
-using Variant = std::pair<const char*, uint32_t>;
+struct Variant {
+  const char* name;
+  uint32_t folds;
+  bool is_first_sight = false;
+};
 
 constexpr uint32_t kSevenFolds = 2 * RK_FOLD_MEMBERSHIP - 1;
 
@@ -85,11 +90,16 @@ int main(int argc, char** argv) {
   for (int i = 1; i < argc; ++i) {
     const QuerySet& set = sets.emplace_back(argv[i]);
     const std::string name = std::filesystem::path(argv[i]).filename();
-    for (const auto& [variant, folds] :
-         {Variant{"/plain", 0}, {"/seven", kSevenFolds}, {"/orm", RK_FOLD_ORM}}) {
-      const auto ours = [folds = folds](std::string_view query) { return our_fingerprint(query, folds); };
-      add(name + variant, set, ours);
-      if (has_wider_than_avx2) add(name + variant + "/avx2", set, ours, HWY_AVX2);
+    for (const Variant variant : {Variant{"/plain", 0},
+                                  {"/seven", kSevenFolds, true},
+                                  {"/orm2", RK_FOLD_ORM2, true},
+                                  {"/repeats", RK_FOLD_ORM2}}) {
+      const auto ours = [variant](std::string_view query) {
+        if (variant.is_first_sight) rk::sql::Memo::shared().forget_all();
+        return our_fingerprint(query, variant.folds);
+      };
+      add(name + variant.name, set, ours);
+      if (has_wider_than_avx2) add(name + variant.name + "/avx2", set, ours, HWY_AVX2);
     }
     add(name + "/peer", set, peer_fingerprint);
   }

@@ -7,6 +7,7 @@
 #include "cli/embedded.h"
 #include "cli/errors.h"
 #include "cli/library.h"
+#include "cli/report/columns.h"
 
 namespace rk::cli {
 namespace {
@@ -85,8 +86,11 @@ void add_report(CLI::App& program, Options& options) {
   CLI::App& command = add_command(program, "report", "Print the top query shapes in server logs", options,
                                   {"text", "html", "json", "csv"});
   add_log_options(command, options);
-  add_choice(command, "--order", options.order,
-             {"total", "calls", "errors", "mean", "p50", "p95", "p99", "max"}, "What ranks the shapes");
+  std::vector<std::string> orders = {options.order};
+  for (const Column& column : kColumns) {
+    if (column.name != options.order && column.name != kTimedColumn) orders.emplace_back(column.name);
+  }
+  add_choice(command, "--order", options.order, orders, "What ranks the shapes");
   command
       .add_option_function<std::string>(
           "--top", [&options](const std::string& text) { options.top = count_in("--top", text, 0); },

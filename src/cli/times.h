@@ -25,7 +25,7 @@ inline std::optional<Time> time_of(const rk_log_entry& entry) {
   return Time{entry.time, entry.clock == RK_LOG_UTC ? std::optional(entry.utc_offset) : std::nullopt};
 }
 
-// "2026-03-01", "2026-03-01 14:05", "2026-03-01T14:05:09.25Z", "2026-03-01 14:05 +05:30" and the like.
+// "2026-03-01", "2026-03-01 14:05", "2026-03-01T14:05:09.25Z", "2026-03-01 14:05 CET" and the like.
 std::optional<Time> parse_time(std::string_view text);
 
 // "2026-03-01T14:05:09.250+01:00"

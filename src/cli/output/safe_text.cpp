@@ -4,6 +4,9 @@
 #include <cstdint>
 #include <cstring>
 
+#include "abi/internal/text.h"
+#include "cli/library.h"
+
 namespace rk::cli {
 namespace {
 
@@ -15,20 +18,10 @@ struct Character {
   bool is_valid;
 };
 
-bool is_continuation(char byte) { return (byte & 0xC0) == 0x80; }
-
 Character first_character(std::string_view text) {
-  const auto lead = static_cast<uint8_t>(text[0]);
-  const Character lone{text.substr(0, 1), lead, lead < 0x80};
-  const size_t size = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-  if (lead < 0xC2 || lead > 0xF4 || text.size() < size) return lone;
-  char32_t code = lead & (0x7F >> size);
-  for (size_t i = 1; i < size; ++i) {
-    if (!is_continuation(text[i])) return lone;
-    code = code << 6 | (text[i] & 0x3F);
-  }
-  const bool is_overlong = (size == 3 && code < 0x800) || (size == 4 && code < 0x10000);
-  if (is_overlong || (code >= 0xD800 && code <= 0xDFFF) || code > 0x10FFFF) return lone;
+  uint32_t code = 0;
+  const size_t size = rk_read_utf8(bytes_of(text), &code);
+  if (size == 0) return {text.substr(0, 1), static_cast<uint8_t>(text[0]), false};
   return {text.substr(0, size), code, true};
 }
 
@@ -103,9 +96,7 @@ size_t valid_utf8_size(std::string_view text) {
 }
 
 std::string_view cut_to(std::string_view text, size_t size) {
-  if (text.size() <= size) return text;
-  for (int back = 0; back < 3 && size > 0 && is_continuation(text[size]); ++back) --size;
-  return text.substr(0, size);
+  return view(rk_cut_utf8(bytes_of(text), size));
 }
 
 std::string for_terminal(std::string_view text) {

@@ -108,7 +108,7 @@ function histogram(shape, width) {
   const labels = [];
   const decadesApart = Math.ceil((values.length / perDecade) * 56 / Math.max(width - 76, 100));
   for (let at = 0; at <= values.length; at += perDecade * decadesApart) labels.push({ at, text: edge(at) });
-  const markers = ["p50", "p95", "p99"].map((text) =>
+  const markers = report.duration_columns.filter(isPercentile).map((text) =>
     ({ text, at: Math.log10(Math.max(shape[`${text}_ms`], 0.001)) * perDecade - first }));
   const describe = (column, calls) => [`${edge(column)} to ${edge(column + 1)}: ${counted(calls, "call")}`];
   return columnChart({ width, height: 150, title: "Latency histogram", labels, markers, describe,

@@ -68,8 +68,8 @@ const columns = [
     { id: "timed", title: "Timed*", value: (shape) => shape.timed_calls, cell: (shape) => whole(shape.timed_calls) },
   { id: "errors", title: "Errors", value: (shape) => shape.errors,
     cell: (shape) => html("span", { class: shape.errors ? "bad" : "muted" }, whole(shape.errors)) },
-  ...Object.entries(hasDurations ? { total: "Total", mean: "Mean", p50: "p50", p95: "p95", p99: "p99", max: "Max" } : {})
-    .map(([id, title]) => durationColumn(id, title)),
+  ...(hasDurations ? report.duration_columns : [])
+    .map((id) => durationColumn(id, isPercentile(id) ? id : id[0].toUpperCase() + id.slice(1))),
 ].filter(Boolean);
 
 function makeRow(shape) {

@@ -5,6 +5,7 @@
 #include "cli/embedded.h"
 #include "cli/library.h"
 #include "cli/output/records.h"
+#include "cli/report/columns.h"
 #include "cli/report/report.h"
 
 namespace rk::cli {
@@ -14,16 +15,10 @@ constexpr std::string_view kDataMark = "{{report}}";
 constexpr int kHistogramStepsPerDecade = 8;
 
 void write_figures(RecordWriter& writer, const Figures& figures) {
-  const Latencies& latencies = figures.latencies;
-  writer.integer("calls", figures.calls);
-  writer.integer("errors", figures.errors);
-  writer.integer("timed_calls", latencies.calls());
-  writer.number("total_ms", figures.total_ms);
-  writer.number("mean_ms", latencies.mean_ms());
-  writer.number("p50_ms", latencies.percentile_ms(50));
-  writer.number("p95_ms", latencies.percentile_ms(95));
-  writer.number("p99_ms", latencies.percentile_ms(99));
-  writer.number("max_ms", latencies.max_ms());
+  for (const Column& column : kColumns) {
+    column.count != nullptr ? writer.integer(column.field, column.count(figures))
+                            : writer.number(column.field, column.ms(figures));
+  }
 }
 
 void write_shape(RecordWriter& writer, const Report& report, const Shape& shape) {
@@ -108,6 +103,11 @@ void write_charts(JsonWriter& json, const Figures& figures, const TimeAxis& axis
 }
 
 void write_axes(JsonWriter& json, const Totals& totals) {
+  json.open("duration_columns", "[");
+  for (const Column& column : kColumns) {
+    if (column.ms != nullptr) json.text("", column.name);
+  }
+  json.close("]");
   json.integer("histogram_steps_per_decade", kHistogramStepsPerDecade);
   if (!totals.first_time()) return json.null("axis");
   json.open("axis", "{");

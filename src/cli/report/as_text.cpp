@@ -5,6 +5,7 @@
 #include "cli/library.h"
 #include "cli/output/safe_text.h"
 #include "cli/output/words.h"
+#include "cli/report/columns.h"
 #include "cli/report/report.h"
 
 namespace rk::cli {
@@ -85,25 +86,25 @@ class TextWriter {
     for (const std::string& note : report_.notes()) write_wrapped("Note: " + note, 0);
   }
 
+  bool shows(const Column& column) const { return shows_timed_ || column.name != kTimedColumn; }
+
   Cells cells_of(const Figures& figures, size_t rank) const {
-    const Latencies& latencies = figures.latencies;
     const std::string mark = is_partly_timed(figures) ? "*" : "";
-    Cells cells = {
-        std::to_string(rank),
-        percentage(report_.overall.total_ms ? report_.time_share(figures) : report_.call_share(figures)),
-        whole(figures.calls), whole(figures.errors)};
-    if (shows_timed_) cells.push_back(whole(latencies.calls()));
-    for (const auto ms : {figures.total_ms, latencies.mean_ms(), latencies.percentile_ms(50),
-                          latencies.percentile_ms(95), latencies.percentile_ms(99), latencies.max_ms()}) {
-      cells.push_back(milliseconds(ms) + mark);
+    Cells cells = {std::to_string(rank), percentage(report_.overall.total_ms ? report_.time_share(figures)
+                                                                             : report_.call_share(figures))};
+    for (const Column& column : kColumns) {
+      if (shows(column))
+        cells.push_back(column.ms != nullptr ? milliseconds(column.ms(figures)) + mark
+                                             : whole(column.count(figures)));
     }
     return cells;
   }
 
   void write_table() {
-    Cells headings = {"#", "share", "calls", "errors"};
-    if (shows_timed_) headings.emplace_back("timed");
-    headings.insert(headings.end(), {"total", "mean", "p50", "p95", "p99", "max"});
+    Cells headings = {"#", "share"};
+    for (const Column& column : kColumns) {
+      if (shows(column)) headings.emplace_back(column.name);
+    }
     std::vector<size_t> widths(headings.size(), 2);
     const auto measure = [&](const Cells& cells) {
       for (size_t i = 0; i < cells.size(); ++i) widths[i] = std::max(widths[i], cells[i].size());

@@ -5,23 +5,13 @@
 
 #include "cli/library.h"
 #include "cli/output/words.h"
+#include "cli/report/columns.h"
 
 namespace rk::cli {
 namespace {
 
 // Nearly every application also sends statements that are faster than this.
 constexpr double kLikelyThresholdMs = 5;
-
-std::optional<double> measure(const Figures& figures, std::string_view order) {
-  if (order == "calls") return figures.calls;
-  if (order == "errors") return figures.errors;
-  if (order == "mean") return figures.latencies.mean_ms();
-  if (order == "p50") return figures.latencies.percentile_ms(50);
-  if (order == "p95") return figures.latencies.percentile_ms(95);
-  if (order == "p99") return figures.latencies.percentile_ms(99);
-  if (order == "max") return figures.latencies.max_ms();
-  return figures.total_ms;
-}
 
 size_t top_of(const Options& options) {
   const size_t usual = options.format == "html"                              ? 500
@@ -32,10 +22,11 @@ size_t top_of(const Options& options) {
 }
 
 std::vector<const Shape*> top_shapes(const Totals& totals, std::string_view order, size_t top) {
+  const Column& column = *std::ranges::find(kColumns, order, &Column::name);
   std::vector<std::tuple<double, double, uint64_t, uint64_t, const Shape*>> keys;
   for (const auto& [fingerprint, shape] : totals.shapes()) {
     const Figures& figures = shape.figures;
-    keys.emplace_back(measure(figures, order).value_or(-1), figures.total_ms.value_or(-1), figures.calls,
+    keys.emplace_back(column.value(figures).value_or(-1), figures.total_ms.value_or(-1), figures.calls,
                       ~fingerprint, &shape);
   }
   std::ranges::sort(keys, std::greater());

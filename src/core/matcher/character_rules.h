@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "core/base/encoding.h"
+#include "core/base/utf8.h"
 
 namespace rk::matcher {
 
@@ -50,16 +51,17 @@ class CharacterRules {
 
   Encoding encoding() const { return Encoding(charset_.family); }
 
-  // `at` is within the text. A character that the end of the text cuts off is read as its first byte.
+  // `at` is within the text. A character that is damaged or cut off is read as its first byte.
   Character read(std::string_view text, size_t at) const {
+    if (charset_.family == Encoding::kUtf8) {
+      const utf8::Character character = utf8::read({text.data() + at, text.size() - at});
+      return {character.code, character.size + (character.size == 0)};
+    }
     const uint8_t first = text[at];
     const uint32_t size = encoding().char_length(first);
-    if (size == 1 || size > text.size() - at) return {first, 1};
-    const bool is_utf8 = charset_.family == Encoding::kUtf8;
-    uint32_t code = is_utf8 ? first & 0x7F >> size : first;
-    for (size_t next = at + 1; next < at + size; ++next) {
-      code = is_utf8 ? code << 6 | (text[next] & 0x3F) : code << 8 | uint8_t(text[next]);
-    }
+    if (size > text.size() - at) return {first, 1};
+    uint32_t code = first;
+    for (size_t next = at + 1; next < at + size; ++next) code = code << 8 | uint8_t(text[next]);
     return {code, size};
   }
 

@@ -4,20 +4,14 @@
 #include <cstdint>
 #include <cstring>
 
+#include "core/base/ascii.h"
 #include "core/search/needles/byte_compare.h"
 #include "core/search/set/ascii_case.h"
 
 namespace rk::matcher {
 namespace {
 
-constexpr uint64_t kEachByte = 0x0101010101010101;
 constexpr uint64_t kHighBits = 0x80 * kEachByte;
-
-// Adding 0x80 - c to an ASCII byte sets its high bit just if the byte is at least c.
-uint64_t lower_eight(uint64_t ascii) {
-  const uint64_t capitals = (ascii + (0x80 - 'A') * kEachByte) & ~(ascii + (0x7F - 'Z') * kEachByte);
-  return ascii | (capitals & kHighBits) >> 2;
-}
 
 }  // namespace
 

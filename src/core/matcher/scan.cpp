@@ -3,11 +3,7 @@
 #include <algorithm>
 
 namespace rk::matcher {
-namespace {
-
-bool continues_utf8(char byte) { return (byte & 0xC0) == 0x80; }
-
-}  // namespace
+namespace {}  // namespace
 
 Scan::Scan(const Matcher& matcher, std::string_view text, size_t from, Interrupt& interrupt)
     : matcher_(matcher), rules_(matcher.rules()), text_(text), interrupt_(interrupt), piece_start_(from) {
@@ -78,7 +74,7 @@ size_t Scan::first_character_from(size_t offset) {
   if (encoding.is_single_byte()) return offset;
   if (encoding.family() == Encoding::kUtf8) {
     const size_t last = std::min(piece_.size(), offset + kMaxCharacterBytes - 1);
-    while (offset < last && continues_utf8(piece_[offset])) ++offset;
+    while (offset < last && utf8::is_continuation(piece_[offset])) ++offset;
     return offset;
   }
   for (; walked_ < offset; interrupt_.advance()) {
@@ -93,7 +89,7 @@ bool Scan::follows_word(size_t offset) const {
   if (offset == 0) return piece_follows_word_;
   size_t start = rules_.encoding().is_self_synchronizing() ? offset - 1 : previous_;
   if (rules_.encoding().family() == Encoding::kUtf8) {
-    while (start > 0 && offset - start < kMaxCharacterBytes && continues_utf8(piece_[start])) --start;
+    while (start > 0 && offset - start < kMaxCharacterBytes && utf8::is_continuation(piece_[start])) --start;
   }
   return rules_.is_word_at(piece_, start);
 }

@@ -6,39 +6,26 @@
 
 #include "core/similarity/limits.h"
 
+#include "core/base/utf8.h"
+
 namespace rk::similarity {
 namespace {
 
 // In damaged UTF-8, a byte that starts no character stands alone, with a code above every code point.
-constexpr uint32_t kStrayByteCodes = 0x110000;
+constexpr uint32_t kStrayByteCodes = utf8::kCodePoints;
 
-struct Character {
-  uint32_t code;
-  uint32_t size;
-};
-
-Character utf8_character(const uint8_t* bytes, uint32_t size, size_t available) {
-  constexpr uint32_t kMinCodeOfSize[] = {0, 0, 0x80, 0x800, 0x10000};
-  const Character stray{kStrayByteCodes + bytes[0], 1};
-  if (size == 1 || size > available) return stray;
-  uint32_t code = bytes[0] & (0x7F >> size);
-  for (uint32_t i = 1; i < size; ++i) {
-    if ((bytes[i] & 0xC0) != 0x80) return stray;
-    code = code << 6 | (bytes[i] & 0x3F);
-  }
-  return code >= kMinCodeOfSize[size] && code < kStrayByteCodes ? Character{code, size} : stray;
-}
+using utf8::Character;
 
 // Its code is folded, or is LooseRules::kIgnored, when the reading is loose.
 [[gnu::always_inline]] inline Character character_at(std::string_view text, size_t offset, Reading reading) {
   const auto* bytes = reinterpret_cast<const uint8_t*>(text.data()) + offset;
   Character character{bytes[0], 1};
   if (bytes[0] >= 0x80) {
-    const uint32_t size = reading.encoding.char_length(bytes[0]);
     if (reading.encoding.family() == Encoding::kUtf8) {
-      character = utf8_character(bytes, size, text.size() - offset);
+      character = utf8::read({text.data() + offset, text.size() - offset});
+      if (character.size == 0) character = {kStrayByteCodes + bytes[0], 1};
     } else {
-      character.size = std::min<size_t>(size, text.size() - offset);
+      character.size = std::min<size_t>(reading.encoding.char_length(bytes[0]), text.size() - offset);
       for (uint32_t i = 1; i < character.size; ++i) character.code = character.code << 8 | bytes[i];
     }
   }

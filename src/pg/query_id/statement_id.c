@@ -2,7 +2,7 @@
 
 #include "parser/parser.h"
 
-#include "abi/wrapped_query.h"
+#include "abi/internal/wrapped_query.h"
 #include "pg/query_id/memo.h"
 #include "pg/query_id/settings.h"
 #include "rk_fingerprint/hash.h"

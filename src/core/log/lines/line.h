@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "core/base/buffer.h"
+#include "core/base/utf8.h"
 #include "core/log/lines/timestamp.h"
 
 namespace rk::log {
@@ -42,9 +43,8 @@ class BoundedText {
   // Cuts between UTF-8 characters.
   void append(std::string_view text, size_t limit, Interrupt& interrupt) {
     if (truncated_) return;
-    if (size_t room = limit - bytes_.size(); text.size() > room) [[unlikely]] {
-      for (int i = 0; i < 3 && room > 0 && (text[room] & 0xC0) == 0x80; ++i) --room;
-      text = text.substr(0, room);
+    if (const size_t room = limit - bytes_.size(); text.size() > room) [[unlikely]] {
+      text = utf8::cut(text, room);
       truncated_ = true;
     }
     bytes_.append(text, interrupt);

@@ -64,6 +64,11 @@ int take_offset(std::string_view& text, bool allow_colon) {
   return (sign == '-' ? -1 : 1) * (hours * 60 + (has_minutes ? minutes : 0));
 }
 
+int zone_named(std::string_view name) {
+  const auto* zone = std::ranges::find(kZones, code_of(name), &Zone::code);
+  return zone != std::end(kZones) ? zone->minutes : kUnknownZone;
+}
+
 // In minutes east of UTC. A name of unknown meaning is taken too.
 int take_zone(std::string_view& text, bool from_server) {
   std::string_view rest = text;
@@ -76,14 +81,11 @@ int take_zone(std::string_view& text, bool from_server) {
   }
   if (name.size() < 3 || name.size() > 5) return kUnknownZone;
   text = rest;
-  const uint64_t code = code_of(name);
-  const auto* zone = std::ranges::find(kZones, code, &Zone::code);
-  return zone != std::end(kZones) ? zone->minutes : kUnknownZone;
+  return zone_named(name);
 }
 
-}  // namespace
-
-Timestamp take_time(std::string_view& text) {
+// `2026-03-01 10:00:00.123`
+Timestamp take_wall_clock(std::string_view& text) {
   if (!has_time_layout(text)) return {};
   const auto number = [&](size_t at) { return two_digits({text.data(), kTimeBytes}, at); };
   const int century = number(0);
@@ -97,15 +99,52 @@ Timestamp take_time(std::string_view& text) {
   const auto date = std::chrono::year(century * 100 + year) / month / day;
   if (!date.ok() || century == 0 || hour > 23 || minute > 59 || second > 60) return {};
 
-  const bool from_server = text[10] == ' ';
   text.remove_prefix(kTimeBytes);
-  const int64_t fraction = take_fraction(text);
-  const int zone = take_zone(text, from_server);
-  const int32_t offset = zone != kUnknownZone ? zone * 60 : 0;
   const int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
-  const int64_t seconds = ((days * 24 + hour) * 60 + minute) * 60 + second - offset;
-  return {seconds * kMicrosecondsPerSecond + fraction, offset,
-          zone != kUnknownZone ? Timestamp::kUtc : Timestamp::kWall};
+  const int64_t seconds = ((days * 24 + hour) * 60 + minute) * 60 + second;
+  return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kWall};
+}
+
+Timestamp in_zone(Timestamp wall_clock, int zone) {
+  if (zone == kUnknownZone) return wall_clock;
+  return {wall_clock.microseconds - kMicrosecondsPerSecond * 60 * zone, zone * 60, Timestamp::kUtc};
+}
+
+}  // namespace
+
+Timestamp take_time(std::string_view& text) {
+  const bool from_server = char_at(text, 10) == ' ';
+  const Timestamp time = take_wall_clock(text);
+  return time ? in_zone(time, take_zone(text, from_server)) : time;
+}
+
+Timestamp typed_time(std::string_view text) {
+  constexpr size_t kDateBytes = 10, kMinuteBytes = 16;
+  char whole[] = "0000-00-00 00:00:00";
+  const bool has_seconds = char_at(text, kMinuteBytes) == ':';
+  const size_t size = has_seconds ? kTimeBytes : text.size() == kDateBytes ? kDateBytes : kMinuteBytes;
+  if (text.size() < size) return {};
+  text.remove_prefix(text.copy(whole, size));
+  // 24:00 ends the day.
+  const bool is_next_day = whole[11] == '2' && whole[12] == '4';
+  if (is_next_day) whole[11] = whole[12] = '0';
+  std::string_view completed(whole, kTimeBytes);
+  Timestamp time = take_wall_clock(completed);
+  if (!time) return {};
+  time.microseconds += is_next_day * kMicrosecondsPerSecond * 24 * 60 * 60;
+  if (has_seconds && char_at(text, 0) == '.') {
+    time.microseconds += take_fraction(text);
+    skip(text, ".");
+    take_while(text, [](char c) { return is_digit(c); });
+  }
+  skip(text, " ");
+  if (text.empty() || is_any(text, "CST", "CDT", "IST", "PST", "PDT")) return time;
+  int zone = zone_named(text);
+  if (zone == kUnknownZone) {
+    zone = take_zone(text, false);
+    if (!text.empty()) return {};
+  }
+  return in_zone(time, zone);
 }
 
 Timestamp take_epoch(std::string_view& text) {

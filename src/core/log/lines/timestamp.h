@@ -64,6 +64,9 @@ Timestamp take_epoch(std::string_view& text);
 // For `Mar  1 10:00:00`: the last such time up to `written_by`, and a day more since its zone is not known.
 Timestamp syslog_time(std::string_view text, int64_t written_by);
 
+// All of a text that a user typed. The seconds, the time of day and the zone may be missing.
+Timestamp typed_time(std::string_view text);
+
 // A time or an epoch as above, or a count of milliseconds or microseconds.
 Timestamp time_of(std::string_view text);
 

@@ -55,7 +55,7 @@ Stream end_syslog_header(Line& line, std::string_view rest, std::string_view hos
 }
 
 // `[host] [level] program[pid]: `, after the time.
-Stream take_syslog_tag(Line& line, std::string_view rest) {
+Stream take_syslog_tag(Line& line, std::string_view rest, const WrapperHints&) {
   constexpr int kMaxWords = 3;
   std::string_view host;
   for (int i = 0; i < kMaxWords; ++i) {
@@ -78,7 +78,7 @@ Stream take_syslog_tag(Line& line, std::string_view rest) {
 }
 
 // `host program pid message-id [data] `, after the time.
-Stream take_rfc5424_fields(Line& line, std::string_view rest) {
+Stream take_rfc5424_fields(Line& line, std::string_view rest, const WrapperHints&) {
   const std::string_view host = take_word(rest);
   const std::string_view program = take_word(rest);
   std::string_view pid = take_word(rest);
@@ -105,61 +105,96 @@ bool skip_priority(std::string_view& text) {
   return true;
 }
 
-Stream take_timed_header(Line& line, int64_t written_by) {
-  std::string_view rest = line.text;
-  const bool is_rfc5424 = skip_priority(rest) && skip(rest, "1 ");
-  if (starts_with_syslog_time(rest)) {
-    const Timestamp time = written_by != 0 ? syslog_time(rest, written_by) : Timestamp{};
-    take_word(rest = rest.substr(15));
-    const Stream stream = take_syslog_tag(line, rest);
-    if (stream && time) line.time = time;
-    return stream;
-  }
-
-  // journalctl -o short-full writes a weekday, and then the time as the server would.
-  const bool has_weekday = char_at(rest, 3) == ' ' && is_upper(rest[0]) && char_at(rest, 8) == '-';
-  if (has_weekday) rest.remove_prefix(4);
-  if (!has_weekday && char_at(rest, 10) != 'T') return std::nullopt;
-  Line inner = line;
-  inner.time = take_time(rest);
-  if (!inner.time || !(skip_separator(rest) || skip(rest, "\t"))) return std::nullopt;
-
-  Stream stream;
-  if (is_rfc5424) {
-    stream = take_rfc5424_fields(inner, rest);
-  } else if ((rest.starts_with("stderr ") || rest.starts_with("stdout ")) &&
-             is_any(char_at(rest, 7), 'F', 'P')) {
-    stream = mixed(0, take_word(rest));
-    inner.partial = take_word(rest)[0] == 'P';
-    inner.text = rest;
-  } else if (stream = take_syslog_tag(inner, rest); !stream && !has_weekday) {
-    stream = 0;
-    inner.text = rest;
-  }
-  if (stream) line = inner;
+// `stderr F `, after the time.
+Stream take_cri_fields(Line& line, std::string_view rest, const WrapperHints&) {
+  if (!(rest.starts_with("stderr ") || rest.starts_with("stdout ")) || !is_any(char_at(rest, 7), 'F', 'P'))
+    return std::nullopt;
+  const uint64_t stream = mixed(0, take_word(rest));
+  line.partial = take_word(rest)[0] == 'P';
+  line.text = rest;
   return stream;
 }
 
-Stream take_container_name(Line& line, bool bars_in_prefix) {
-  std::string_view rest = line.text;
-  std::string_view name;
-  if (skip(rest, "[pod/")) {
-    name = take_while(rest, is_name_byte);
-    if (!skip(rest, "]")) return std::nullopt;
-  } else {
-    name = take_while(rest, is_name_byte);
-    const auto is_gap = [](char c) { return c == ' '; };
-    if (name.empty() || take_while(rest, is_gap).empty() || !skip(rest, "|")) return std::nullopt;
-    const bool is_numbered = is_digit(name.back()) && name.find_first_of("-_") != kNotFound;
-    if (!std::ranges::any_of(name, is_letter) || (bars_in_prefix && !is_numbered)) return std::nullopt;
-    skip_color(rest);
-  }
+Stream take_time_alone(Line& line, std::string_view rest, const WrapperHints&) {
+  line.text = rest;
+  return 0;
+}
+
+Stream end_container_name(Line& line, std::string_view rest, std::string_view name) {
   if (!skip_separator(rest)) return std::nullopt;
   skip_color(rest);
   line.text = rest;
   line.origin = mixed(line.origin, name);
   return mixed(1, name);
 }
+
+Stream take_pod_name(Line& line, std::string_view rest, const WrapperHints&) {
+  if (!skip(rest, "[pod/")) return std::nullopt;
+  const std::string_view name = take_while(rest, is_name_byte);
+  return skip(rest, "]") ? end_container_name(line, rest, name) : std::nullopt;
+}
+
+Stream take_service_name(Line& line, std::string_view rest, const WrapperHints& hints) {
+  const std::string_view name = take_while(rest, is_name_byte);
+  const auto is_gap = [](char c) { return c == ' '; };
+  if (name.empty() || take_while(rest, is_gap).empty() || !skip(rest, "|")) return std::nullopt;
+  const bool is_numbered = is_digit(name.back()) && name.find_first_of("-_") != kNotFound;
+  if (!std::ranges::any_of(name, is_letter) || (hints.bars_in_prefix && !is_numbered)) return std::nullopt;
+  skip_color(rest);
+  return end_container_name(line, rest, name);
+}
+
+enum class TimeForm : uint8_t { kNone, kSyslog, kRfc5424, kWithWeekday, kIso };
+
+// The time that a line starts with, which is read once for all wrappers.
+struct Opening {
+  TimeForm form;
+  Timestamp time;
+  std::string_view rest;
+};
+
+Opening opening_of(std::string_view line, int64_t written_by) {
+  std::string_view rest = line;
+  const bool is_rfc5424 = skip_priority(rest) && skip(rest, "1 ");
+  if (starts_with_syslog_time(rest)) {
+    const Timestamp time = written_by != 0 ? syslog_time(rest, written_by) : Timestamp{};
+    take_word(rest = rest.substr(15));
+    return {TimeForm::kSyslog, time, rest};
+  }
+  const bool has_weekday = char_at(rest, 3) == ' ' && is_upper(rest[0]) && char_at(rest, 8) == '-';
+  if (has_weekday) rest.remove_prefix(4);
+  const Timestamp time = has_weekday || char_at(rest, 10) == 'T' ? take_time(rest) : Timestamp{};
+  if (!time || !(skip_separator(rest) || skip(rest, "\t"))) return {TimeForm::kNone, {}, line};
+  return {is_rfc5424    ? TimeForm::kRfc5424
+          : has_weekday ? TimeForm::kWithWeekday
+                        : TimeForm::kIso,
+          time, rest};
+}
+
+struct Wrapper {
+  TimeForm time;
+  // Gets the text after the time. If that is not this wrapper's, it leaves the line as it is.
+  Stream (*take)(Line& line, std::string_view rest, const WrapperHints& hints);
+};
+
+// The first that fits is taken.
+constexpr Wrapper kWrappers[] = {
+    // syslog and journalctl: Mar  1 10:00:00 host postgres[71]: [4-2] ...
+    {TimeForm::kSyslog, take_syslog_tag},
+    // <134>1 2026-03-01T10:00:00Z host postgres 71 - - [4-2] ...
+    {TimeForm::kRfc5424, take_rfc5424_fields},
+    // journalctl -o short-full: Sun 2026-03-01 10:00:00 UTC host postgres[71]: ...
+    {TimeForm::kWithWeekday, take_syslog_tag},
+    // Kubernetes: 2026-03-01T10:00:00.1Z stderr F ...
+    {TimeForm::kIso, take_cri_fields},
+    // rsyslog and Heroku: 2026-03-01T10:00:00+00:00 app[postgres.71]: [RED] [4-2] ...
+    {TimeForm::kIso, take_syslog_tag},
+    // docker logs --timestamps: 2026-03-01T10:00:00.1Z ...
+    {TimeForm::kIso, take_time_alone},
+    // kubectl logs --prefix: [pod/db-0/postgres] ...
+    {TimeForm::kNone, take_pod_name},
+    // Docker Compose: db-1  | ...
+    {TimeForm::kNone, take_service_name}};
 
 // `#012` is also how a color can start. The server follows a line break with a tab or a further part.
 bool follows_line_break(std::string_view rest) {
@@ -182,8 +217,15 @@ std::string_view without_colors(std::string_view line) {
 }
 
 std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints) {
-  if (const Stream stream = take_timed_header(line, hints.written_by)) return stream;
-  return take_container_name(line, hints.bars_in_prefix);
+  const Opening opening = opening_of(line.text, hints.written_by);
+  for (const Wrapper& wrapper : kWrappers) {
+    const Stream stream =
+        wrapper.time == opening.form ? wrapper.take(line, opening.rest, hints) : std::nullopt;
+    if (!stream) continue;
+    if (opening.time) line.time = opening.time;
+    return stream;
+  }
+  return std::nullopt;
 }
 
 bool take_chunk_mark(Line& line) {

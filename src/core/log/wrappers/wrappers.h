@@ -1,12 +1,4 @@
-// What other programs write before each line of a log:
-//
-//   Mar  1 10:00:00 host postgres[71]: [4-2] ...                 syslog, journalctl
-//   <134>1 2026-03-01T10:00:00Z host postgres 71 - - [4-2] ...   RFC 5424
-//   2026-03-01T10:00:00+00:00 app[postgres.71]: [RED] [4-2] ...  Heroku
-//   2026-03-01T10:00:00.1Z stderr F ...                          Kubernetes (CRI)
-//   2026-03-01T10:00:00.1Z ...                                   docker logs --timestamps
-//   db-1  | ...                                                  Docker Compose
-//   [pod/db-0/postgres] ...                                      kubectl logs --prefix
+// What other programs, such as syslog or Docker, write before each line of a log. kWrappers lists them.
 #pragma once
 
 #include <cstdint>

@@ -4,8 +4,8 @@
 #include <bit>
 
 #include "core/base/vector_config.h"
+#include "core/search/filters/costs.h"
 #include "core/search/filters/window_bits.h"
-#include "core/search/plan/plan.h"
 
 // The kernel is scalar. It is compiled for each target to get the shifts that came with AVX2.
 #undef HWY_TARGET_INCLUDE

@@ -1,5 +1,7 @@
 #include "core/search/plan/group.h"
 
+#include "core/search/filters/costs.h"
+
 namespace rk::search {
 
 // A wrong guess costs far more with nibbles than with windows.

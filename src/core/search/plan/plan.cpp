@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include "core/search/filters/costs.h"
 #include "core/search/filters/nibble_filter.h"
 #include "core/search/filters/pair_filter.h"
 #include "core/search/filters/run_filter.h"
@@ -13,21 +14,6 @@
 namespace rk::search {
 namespace {
 
-// Costs are in cycles, measured roughly. That of a pass is spread over the bytes of a typical row.
-constexpr double kPassCost = 0.15;
-constexpr double kBytePairCost = 0.03;
-constexpr double kShuffleCost = 0.025;
-constexpr double kPairLookupCost = 0.035;
-constexpr double kChunkCost = 0.17;
-constexpr double kHeadsCost = 0.12;
-constexpr double kRunProbeCost = 2.2;
-constexpr double kNarrowProbeCost = 1.5;
-constexpr double kWideProbeCost = 2;
-constexpr double kFarProbeCost = 1.5;  // More, for a filter too large to stay cached while rows stream by.
-constexpr size_t kNearWords = size_t{1} << 15;
-constexpr double kSurpriseCost = 40;
-constexpr double kLookupCost = 5;
-constexpr double kComparisonCost = 60;
 constexpr double kNever = std::numeric_limits<double>::infinity();
 
 // Longer needles count as this long.
@@ -182,17 +168,6 @@ size_t shortest_without_rare_byte(const NeedleList& needles, Interrupt& interrup
 }
 
 }  // namespace
-
-double nibble_cost(size_t length, double pass_rate) {
-  const size_t shuffles = length * (NibbleFilter::uses_high_nibbles(length) ? 2 : 1);
-  return shuffles * kShuffleCost + pass_rate * (kSurpriseCost + kLookupCost);
-}
-
-double window_cost(size_t needles, size_t window, size_t stride, double pass_rate) {
-  const double probe = (window <= WindowFilter::kNarrowWindow ? kNarrowProbeCost : kWideProbeCost) +
-                       (filter_words(needles, stride) > kNearWords ? kFarProbeCost : 0);
-  return (probe + pass_rate * (kSurpriseCost + kLookupCost * stride)) / stride;
-}
 
 Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, RunOptions runs,
                  Interrupt& interrupt) {

@@ -37,8 +37,4 @@ struct RunOptions {
 Plan plan_groups(const NeedleList& needles, const ByteStatistics& statistics, RunOptions runs,
                  Interrupt& interrupt);
 
-// Cycles for each byte of text, when this share of a filter's look-ups passes.
-double nibble_cost(size_t length, double pass_rate);
-double window_cost(size_t needles, size_t window, size_t stride, double pass_rate);
-
 }  // namespace rk::search

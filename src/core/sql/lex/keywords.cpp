@@ -27,17 +27,8 @@ uint64_t first_bytes(std::string_view text) {
   return first | uint64_t{last} << 8 * (size - sizeof last);
 }
 
-// A byte's high bit is set by adding what its low bits lack to 'A', and to the byte after 'Z'.
-uint64_t in_lower_case(uint64_t bytes) {
-  constexpr uint64_t kEachByte = 0x0101010101010101;
-  const uint64_t low_bits = bytes & 0x7F * kEachByte;
-  const uint64_t capitals = (low_bits + (0x80 - 'A') * kEachByte) & ~(low_bits + (0x7F - 'Z') * kEachByte) &
-                            ~bytes & 0x80 * kEachByte;
-  return bytes | capitals >> 2;
-}
-
 constexpr uint64_t key_of(std::string_view text) {
-  if (!std::is_constant_evaluated() && !text.empty()) return in_lower_case(first_bytes(text));
+  if (!std::is_constant_evaluated() && !text.empty()) return lower_eight(first_bytes(text));
   uint64_t key = 0;
   for (size_t i = std::min(text.size(), kKeyBytes); i-- > 0;)
     key = key << 8 | static_cast<uint8_t>(to_lower(text[i]));

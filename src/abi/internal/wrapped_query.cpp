@@ -1,4 +1,4 @@
-#include "abi/wrapped_query.h"
+#include "abi/internal/wrapped_query.h"
 
 #include "abi/boundary.h"
 #include "core/sql/facts/wrapped_query.h"
