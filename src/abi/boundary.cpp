@@ -9,7 +9,7 @@
 namespace rk::abi {
 namespace {
 
-thread_local char last_error[256];
+thread_local char last_error[512];
 
 rk_status fail(rk_status status, const char* message) noexcept {
   std::snprintf(last_error, sizeof last_error, "%s", message);

@@ -14,7 +14,7 @@ namespace {
 
 constexpr const char* kFooter = R"(Examples:
   rk-fingerprint report /var/log/postgresql
-  docker logs db 2>&1 | rk-fingerprint report --fold orm -
+  docker logs db 2>&1 | rk-fingerprint report --fold orm2 -
   rk-fingerprint report --format html postgresql.log.gz > report.html
   rk-fingerprint report --format json monday.log > monday.json
   rk-fingerprint report --baseline monday.json tuesday.log
@@ -56,7 +56,7 @@ CLI::App& add_command(CLI::App& program, const char* name, const char* help, Opt
                       const std::vector<std::string>& formats) {
   CLI::App& command = *program.add_subcommand(name, help);
   add_choice(command, "--format", options.format, formats, "What to write to standard output");
-  add_list(command, "--fold", options.folds, "Coarser groups, such as orm or orm,schemas,generated")
+  add_list(command, "--fold", options.folds, "Coarser groups, such as orm2 or orm2,schemas,generated")
       ->delimiter(',');
   command
       .add_option("--encoding", options.encoding, "Of the input, such as LATIN1 or WIN1252 (default: UTF8)")

@@ -304,5 +304,5 @@ def test_without_memory_the_servers_id_stays_and_a_cancel_still_cancels(connect)
 
 
 def test_the_examples_of_the_page(connect):
-    with throwaway_cluster(QUERY_ID_ON | {"rk_fingerprint.query_id_fold": "orm, schemas"}) as cluster:
+    with throwaway_cluster(QUERY_ID_ON | {"rk_fingerprint.query_id_fold": "orm2, schemas"}) as cluster:
         run_page(ROOT / "docs/query-id.md", connect(cluster, "postgres"))

@@ -127,7 +127,7 @@ std::vector<std::string> Report::notes() const {
         "There are more shapes than --max-shapes has room for. Minor ones, with " +
         counted(totals.dropped().calls, "call") + " and " + grouped(totals.dropped().total_ms.value_or(0)) +
         " ms, count in the totals alone, and a shape marked partial may lack earlier calls. Raise it, "
-        "or try --fold orm,schemas,generated.");
+        "or try --fold orm2,schemas,generated.");
   }
   if (options.format == "html" && totals.first_time() && totals.calls_without_time() > 0) {
     notes.push_back("The chart leaves out " + counted(totals.calls_without_time(), "call") +
