@@ -82,7 +82,7 @@ test-versions:
 	@$(RUN_PYTHON) scripts/run_versions.py $(VERSIONS)
 
 soak:
-	@scripts/ensure_packages.sh test
+	@scripts/ensure_packages.sh valgrind
 	@$(RUN_PYTHON) -m pytest -m soak
 
 fuzz:

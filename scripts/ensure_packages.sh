@@ -25,7 +25,7 @@ packages_for() {
       packages_for package
       packages_for orms
       echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter unzip"
-      echo "chromium chromium-driver python3-selenium bzip2 xz-utils zstd lz4 time"
+      echo "chromium chromium-driver python3-selenium bzip2 xz-utils zstd lz4 time pgbouncer"
       for extension in pg-stat-kcache pg-wait-sampling powa pgaudit; do echo "postgresql-$major-$extension"; done
       ;;
     orms) echo "python3-django python3-sqlalchemy ruby ruby-activerecord ruby-pg" ;;
@@ -38,7 +38,7 @@ packages_for() {
       echo "clang libclang-rt-dev python3"
       ;;
     valgrind)
-      packages_for demo
+      packages_for test
       echo "valgrind"
       ;;
     bench)

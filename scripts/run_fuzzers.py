@@ -18,8 +18,8 @@ def prepare_sql(name: str, corpus: Path) -> Path:
     statements = [line.split(b"\t")[2] for line in golden if not line.startswith(b"#")]
     for cases in ("orm", "orm2", "fold_edges"):
         statements += re.findall(rb"^  (.*)", (ROOT / f"test/data/{cases}.cases").read_bytes(), re.MULTILINE)
-    # The normalizer's target starts with its folds: the first seven, or all.
-    for folds in [b"\x7f\x00", b"\xff\x7f"] if name == "normalize" else [b""]:
+    # The normalizer's target starts with its folds: the first seven, orm2, or all.
+    for folds in [b"\x7f\0\0\0", b"\xfc\x9f\1\0", b"\xff" * 4] if name == "normalize" else [b""]:
         for number, statement in enumerate(statements):
             (corpus / f"seed_{folds.hex()}_{number}").write_bytes(folds + statement)
     spellings = " ".join(re.findall(r'"([^"/]*)"', (ROOT / "src/core/sql/lex/keyword_list.h").read_text())).split()

@@ -1,6 +1,5 @@
 """Runs the named suites or integration test files, and ends with the line "N passed, N failed"."""
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -12,12 +11,14 @@ from xml.etree import ElementTree
 
 from devtools.build import ROOT, cmake_build
 from devtools.cluster import Cluster, throwaway_cluster
+from devtools.valgrind import cluster_under_valgrind
 
 DEFAULT_SUITES = ["unit", "regress", "integration"]
 RELEASES = ["0.1.0", "0.2.0"]
 PYTEST_FOUND_NO_TESTS = 5
 QUERY_ID_ON = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id": "on",
-               "rk_fingerprint.query_id_fold": "orm2", "compute_query_id": "regress"}
+               "rk_fingerprint.query_id_fold": "orm2", "rk_fingerprint.track_shapes": "on",
+               "compute_query_id": "regress"}
 
 
 class Tally(NamedTuple):
@@ -88,18 +89,11 @@ def regress() -> Tally:
 
 def regress_under_valgrind() -> Tally:
     """Each error that valgrind reports counts as a failure."""
-    with tempfile.TemporaryDirectory(dir="/tmp") as name:
-        # The server's account reads and writes here.
-        folder = Path(name)
-        folder.chmod(0o1777)
-        suppressions = shutil.copy(ROOT / "test/data/server.supp", folder)
-        valgrind = ["valgrind", "--quiet", "--error-markers=begin of error", f"--suppressions={suppressions}",
-                    f"--log-file={folder}/%p.log", "--vgdb=no"]
-        with throwaway_cluster(QUERY_ID_ON, wrapper=valgrind) as cluster:
-            tally = installcheck(cluster)
-        reports = "".join(log.read_text(errors="replace") for log in folder.glob("*.log"))
-    print(reports, end="")
-    return Tally(tally.passed, tally.failed + reports.count("begin of error"))
+    with cluster_under_valgrind(QUERY_ID_ON) as (cluster, reports):
+        tally = installcheck(cluster)
+    print(*reports, sep="\n")
+    stress = pytest("-m", "soak", "test/integration/test_shape_traffic.py")
+    return total([tally, Tally(0, len(reports)), stress])
 
 
 SUITES: dict[str, Callable[[], Tally]] = {

@@ -1,6 +1,7 @@
 """Tests on fetched builds of the named PostgreSQL versions, by default all, and ends with "N passed, N failed".
 
-Every version runs the regression tests and those of the query id. The newest runs the other integration tests too.
+Every version runs the regression tests and those of the query id and the shape statistics.
+The newest runs the other integration tests too.
 """
 import os
 import re
@@ -13,10 +14,11 @@ from devtools.build import JOBS, ROOT, Server
 from devtools.versions import NEXT_MAJOR, RELEASES, NotServed, fetched_server
 from run_tests import Tally, total
 
-ON_EVERY_VERSION = ["test_query_id.py", "test_query_id_traffic.py"]
+ON_EVERY_VERSION = ["test_query_id.py", "test_query_id_traffic.py", "test_shape_calls.py",
+                    "test_shape_functions.py", "test_shape_limits.py"]
 # These test the builds, the program or the core, which are the same for every server, or need Debian's extensions.
 ON_NO_VERSION = ["test_install.py", "test_toolchains.py", "test_cli*.py", "test_demo.py", "test_parentheses.py",
-                 "test_query_id_consumers.py"]
+                 "test_query_id_consumers.py", "test_includes.py"]
 
 
 def fetch(versions: list[str]) -> list[Server]:

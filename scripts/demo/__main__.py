@@ -4,6 +4,7 @@ import sys
 from contextlib import closing
 
 from demo import report, traffic
+from demo.incidents import show_incidents
 from demo.query_id import show_query_id
 from devtools.build import ROOT
 from devtools.cluster import throwaway_cluster
@@ -14,6 +15,7 @@ SETTINGS = {"shared_preload_libraries": "pg_stat_statements"}
 
 def show_traffic() -> None:
     print("Building the extension and starting throw-away servers.", flush=True)
+    show_incidents()
     show_query_id()
     print("\nRunning pgbench and a small shop's statements.", flush=True)
     with throwaway_cluster(SETTINGS) as cluster, closing(cluster.connect()) as connection:

@@ -32,13 +32,22 @@ static inline void* rk_setting_memory(size_t size) {
 #endif
 }
 
-static inline JumbleState* rk_jumble_query(Query* query, const char* source pg_attribute_unused()) {
-#if PG_VERSION_NUM >= 160000
-  return JumbleQuery(query);
+/* The last parameters of ExecutorRun_hook, and the arguments that pass them on. */
+#if PG_VERSION_NUM >= 180000
+#define RK_RUN_PARAMETERS ScanDirection direction, uint64 count
+#define RK_RUN_ARGUMENTS direction, count
 #else
-  return JumbleQuery(query, source);
+#define RK_RUN_PARAMETERS ScanDirection direction, uint64 count, bool execute_once
+#define RK_RUN_ARGUMENTS direction, count, execute_once
 #endif
-}
+
+#if PG_VERSION_NUM < 170000
+#define MyProcNumber (MyProc->pgprocno)
+#endif
+
+#if PG_VERSION_NUM < 160000
+#define object_aclcheck(catalog, function, role, mode) pg_proc_aclcheck(function, role, mode)
+#endif
 
 /* As post_parse_analyze_hook takes it. */
 #if PG_VERSION_NUM >= 190000

@@ -4,6 +4,7 @@ import pytest
 
 from devtools.cluster import throwaway_cluster
 from query_ids import Statistics
+from shapes import Shapes
 
 database_numbers = itertools.count(1)
 
@@ -72,3 +73,14 @@ def stats(server, connect):
     statistics = Statistics(connect(server, "postgres"))
     statistics.reset()
     return statistics
+
+
+@pytest.fixture
+def shapes(server, connect):
+    """The emptied shape statistics of the test module's `server`."""
+    return Shapes(connect(server, "postgres"))
+
+
+@pytest.fixture
+def app(server, connect):
+    return connect(server, "postgres")

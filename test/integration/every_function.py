@@ -17,7 +17,7 @@ CALLS = [
     "rk_prefix_of(t, 'SELECT 1')", "rk_prefix_of('log: st', t)",
     # A match of up to 100 MB. With two arguments of 500 MB, the server is slow to free them after a cancel.
     "rk_prefix_of(substr(t, 1, 100000000), substr(t, 1, 100000001))",
-    "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
+    "rk_query_id(t)", "rk_abbreviate(t, 80)", "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
     *(f"{name}({arguments})" for name in ("rk_contains_any", "rk_contains_all", "rk_matching")
       for arguments in (f"t, {NEEDLES}", f"t, {NEEDLES}, true", f"b, {NEEDLES}")),
     *(call.replace("_x", column) for column in "tb" for call in (
@@ -37,7 +37,8 @@ CALLS = [
     "(SELECT sum(hash) FROM rk_chunks(b, 256))",
 ]
 
-TAKES_NO_TEXT = {"rk_rules_version", "rk_statements"}
+TAKES_NO_TEXT = {"rk_rules_version", "rk_statements", "rk_shapes", "rk_shape_errors", "rk_shape_sources",
+                 "rk_shapes_reset", "rk_percentile", "rk_merge_latencies"}
 
 # A log whose lines are also SQL, once the prefix is taken for a name.
 LINE = "LOG:  statement: SELECT id, heat FROM kiln_%s WHERE note = 'né' AND id IN (1, 2) /*job:fire*/;\n"

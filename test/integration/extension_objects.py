@@ -11,7 +11,9 @@ SELECT pg_describe_object(classid, objid, 0),
        (SELECT description FROM pg_description WHERE (classoid, objoid, objsubid) = (classid, objid, 0)),
        CASE classid
          WHEN 'pg_proc'::regclass THEN
-           (SELECT concat(pg_get_functiondef(oid), proacl) FROM pg_proc WHERE oid = objid)
+           (SELECT concat(CASE prokind WHEN 'a' THEN (SELECT (aggtransfn, aggcombinefn, proparallel)::text
+                                                        FROM pg_aggregate WHERE aggfnoid = objid)
+                                       ELSE pg_get_functiondef(oid) END, proacl) FROM pg_proc WHERE oid = objid)
          WHEN 'pg_class'::regclass THEN
            (SELECT concat(pg_get_viewdef(oid), relacl, reloptions) FROM pg_class WHERE oid = objid AND relkind = 'v')
          WHEN 'pg_type'::regclass THEN
@@ -50,6 +52,8 @@ def sample_calls(session):
                prorettype::regtype::text, provolatile = 'i' AND NOT proretset
           FROM pg_proc JOIN ({MEMBERS}) members ON (classid, objid) = (tableoid, oid)
          WHERE prorettype <> 'cstring'::regtype
+           -- These need a server that keeps the statistics, or latencies. The tests of those call them.
+           AND proname !~ '^rk_shape|_latencies$|^rk_percentile$'
          ORDER BY oid::regprocedure::text""")
     for schema, name, required, types, result, storable in functions:
         if all(kind in ARGUMENTS for kind in types):

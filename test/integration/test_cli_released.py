@@ -17,7 +17,7 @@ PROSE = {"version", "notes", "warnings"}
 def as_released(now, released):
     """`now` without the fields that later releases added."""
     if isinstance(released, dict) and isinstance(now, dict):
-        return {name: value if name in PROSE and type(value) is type(now[name]) else as_released(now[name], value)
+        return {name: value if name in PROSE and isinstance(now[name], type(value)) else as_released(now[name], value)
                 for name, value in released.items()}
     if isinstance(released, list) and isinstance(now, list) and len(now) == len(released):
         return [as_released(*pair) for pair in zip(now, released)]

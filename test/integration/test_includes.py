@@ -7,7 +7,8 @@ import pytest
 from devtools.build import ROOT
 
 HEADERS = ["core/base/a.h", "core/sql/lex/a.h", "core/sql/scan/a.h", "core/sql/rules/a.h", "core/sql/folds/a.h",
-           "abi/boundary.h", "abi/rk_fingerprint.h", "abi/rk_fingerprint/sql.h", "pg/bridge.h", "cli/a.h"]
+           "abi/boundary.h", "abi/rk_fingerprint.h", "abi/rk_fingerprint/sql.h", "pg/bridge.h", "cli/a.h",
+           "core/log/formats/a.h", "pg/search/planner/a.h"]
 
 
 def check(root, file, include):
@@ -25,7 +26,9 @@ def check(root, file, include):
     ("core/sql/facts/b.cpp", '"core/sql/folds/a.h"'),
     ("core/sql/folds/b.cpp", '"core/sql/scan/a.h"'),
     ("core/base/b.h", '"core/sql/lex/a.h"'),
-    ("core/search/b.h", '"rk_fingerprint/sql.h"'),
+    ("core/log/lines/b.h", '"core/log/formats/a.h"'),
+    ("pg/search/cache/b.c", '"pg/search/planner/a.h"'),
+    ("core/search/set/b.h", '"rk_fingerprint/sql.h"'),
     ("abi/b.cpp", '"pg/bridge.h"'),
     ("abi/rk_fingerprint/b.h", '"abi/boundary.h"'),
     ("pg/sql/b.c", '"core/base/a.h"'),

@@ -113,13 +113,14 @@ def letters(text):
 
 def keywords_unlike_names(server, template, allowed, preset):
     """The stand-in sorts as the keyword does, also where a reserved word gets quotes."""
+    is_label = template in LABELS + BARE_LABELS + TYPES
     server.execute(f"""
         SELECT word, parses(query), rk_normalize(query, ARRAY[%(preset)s]), rk_normalize(plain, ARRAY[%(preset)s])
           FROM pg_get_keywords(), LATERAL (SELECT %(is_label)s AND catcode IN ('R', 'T') AS is_quoted) q,
                replace(replace(%(template)s, '"@"', CASE WHEN is_quoted THEN '"@"' ELSE '@' END), '@', word) query,
                replace(replace(%(template)s, '"@"', '@'), '@',
                        CASE WHEN is_quoted THEN '"' || word || ' "' ELSE word || '$' END) plain
-         WHERE {allowed}""", {"template": template, "preset": preset, "is_label": template in LABELS + BARE_LABELS + TYPES})
+         WHERE {allowed}""", {"template": template, "preset": preset, "is_label": is_label})
     rows = [row for row in server.fetchall() if row[1] and row[0] not in lost_before_any_fold(template)]
     assert len(rows) > 300
     return {word: (text, expected) for word, _, text, expected in rows if letters(text) != letters(expected)}

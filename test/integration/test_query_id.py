@@ -45,11 +45,6 @@ def server():
         yield running
 
 
-@pytest.fixture
-def app(server, connect):
-    return connect(server, "postgres")
-
-
 def explained_id(session, query):
     [plan] = session.value(f"EXPLAIN (VERBOSE, FORMAT JSON) {query}")
     return plan.get("Query Identifier")
@@ -169,6 +164,9 @@ def test_activity_shows_the_id_of_the_query_that_execute_runs(app, stats, utilit
     query = "SELECT query_id FROM pg_stat_activity WHERE pid = pg_backend_pid()"
     app.rows(f"SET pg_stat_statements.track_utility = {utility}; PREPARE p AS {query}")
     assert app.value(query) == app.value("EXECUTE p") == stats.fingerprint(query)
+    app.rows(f"PREPARE q (int) AS {query} AND $1 > 0; CREATE FUNCTION pg_temp.one() RETURNS int LANGUAGE plpgsql"
+             " AS 'BEGIN RETURN (SELECT count(*) FROM t); END'")
+    assert app.value("EXECUTE q (pg_temp.one())") == stats.fingerprint(f"{query} AND $1 > 0")
 
 
 def test_a_query_that_the_server_made_up_keeps_the_servers_id(server, connect, app, stats):
@@ -187,6 +185,37 @@ def test_a_backslash_that_hides_the_end_of_a_wrapped_query(app, stats):
     app.rows("SET standard_conforming_strings = off; SET escape_string_warning = off")
     app.rows(r"COPY (SELECT 'a\') hush') TO '/dev/null'")
     assert stats.texts("NOT toplevel") == ["COPY (SELECT $1) TO '/dev/null'"]
+
+
+@pytest.mark.skipif(MAJOR >= 19, reason="all strings are standard")
+@pytest.mark.parametrize("start", ["", "SET standard_conforming_strings = on; "])
+def test_a_backslash_keeps_the_servers_id(app, stats, start):
+    """A message is parsed whole, before its first statement changes the setting."""
+    app.rows("CREATE TEMP TABLE kept (n text); SET standard_conforming_strings = off; SET escape_string_warning = off")
+    app.rows(start + r"WITH v AS (SELECT 'O\'Brien') TABLE kept;" + "".join(
+        rf"WITH v AS (SELECT 'O\'{name}') DELETE FROM kept;" for name in ("Brien", "Hara", "Neil")))
+    assert sorted(stats.calls("query LIKE 'WITH%'").values()) == [1, 3]
+
+
+@pytest.mark.skipif(MAJOR >= 18, reason="the server itself stores this query")
+def test_the_query_of_create_table_as_shows_no_comment_and_no_value_that_a_rule_drops(app, stats):
+    app.rows("""CREATE TEMP TABLE base (a int, pw text); CREATE TEMP VIEW v AS TABLE base;
+                CREATE RULE r AS ON INSERT TO v DO INSTEAD INSERT INTO base (a) VALUES (new.a) RETURNING base.*;
+                SET pg_stat_statements.track_utility = off""")
+    app.rows("""CREATE TEMP TABLE m AS WITH i AS (INSERT INTO v VALUES (1, 'hush') RETURNING a) TABLE i;
+                CREATE TEMP TABLE n AS /* hush */ SELECT /* hush */ pg_stat_statements_reset()::text;
+                CREATE TEMP TABLE o AS SELECT /* hush */ now()""")
+    assert stats.texts("query LIKE '%hush%'") == [] and "select now()" in stats.texts()
+
+
+@pytest.mark.parametrize("track", ["top", "'all'"])
+@pytest.mark.parametrize("query", [QUERY, "SELECT id FROM t"])
+def test_plain_queries_never_appear_as_a_declare(app, stats, track, query):
+    app.rows(f"SET rk_fingerprint.query_id_fold = orm2; SET pg_stat_statements.track = {track}")
+    app.rows(f"BEGIN; DECLARE c CURSOR FOR {query}; END; {query}; {query}")
+    query_id = stats.fingerprint(query, "{orm2}")
+    [text] = stats.texts(f"queryid = {query_id}")
+    assert stats.calls()[query_id] == 3 and text.startswith("select id") and "hush" not in text
 
 
 def test_do_blocks_have_the_hash_of_their_code(app, stats):

@@ -51,8 +51,8 @@ def faults_of_upgrades(new_database):
 def add_version(cluster):
     """Gives the server an earlier version: today's script and then `difference`."""
     folder = cluster.folder / "stage" / Path(pg_config("--sharedir")).relative_to("/") / "extension"
-    current = "".join(script.read_text() for script in sorted(folder.glob("rk_fingerprint--0*.sql"),
-                                                               key=lambda script: script.stem))
+    scripts = sorted(folder.glob("rk_fingerprint--0*.sql"), key=lambda script: script.stem)
+    current = "".join(script.read_text() for script in scripts)
 
     def add(version, difference, upgrade):
         (folder / f"rk_fingerprint--{version}.sql").write_text(f"{current}\n{difference};")

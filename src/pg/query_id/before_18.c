@@ -14,6 +14,10 @@
 
 #include "pg/query_id/introduction.h"
 #include "pg/query_id/settings.h"
+#include "pg/query_id/statement_id.h"
+
+/* Stands in for the id from the analysis to the planning. It is no fingerprint. */
+#define AWAITS_INTRODUCTION UINT64CONST(0x726B5F6177616974)
 
 static planner_hook_type next_planner = NULL;
 static ExecutorStart_hook_type next_executor_start = NULL;
@@ -21,20 +25,14 @@ static ExecutorStart_hook_type next_executor_start = NULL;
 /* The query that was introduced last, from the end of its planning to its start. */
 static RkIntroduction about_to_start = {0};
 
-/* Another extension may plan a query of its own making, whose location is not one in `source`. */
-static bool has_lent_location(const Query* query, const char* source) {
-  const size_t end = (size_t)query->stmt_location + query->stmt_len;
-
-  return source != NULL && query->stmt_location >= 0 && query->stmt_len > 0 && strnlen(source, end) == end;
-}
-
 static pg_noinline PlannedStmt* introduce_and_plan(Query* query, const char* source, int options,
                                                    ParamListInfo parameters) {
-  const RkIntroduction introduced = rk_introduce(query, source);
+  const RkIntroduction introduced =
+      rk_query_id_is_active() ? rk_introduce(rk_statement_text(query, source), source) : (RkIntroduction){0};
   PlannedStmt* result;
 
+  query->queryId = introduced.id;
   if (introduced.id != 0) {
-    query->queryId = introduced.id;
     query->stmt_location = introduced.location;
     query->stmt_len = introduced.length;
   }
@@ -44,15 +42,14 @@ static pg_noinline PlannedStmt* introduce_and_plan(Query* query, const char* sou
 }
 
 static PlannedStmt* plan(Query* query, const char* source, int options, ParamListInfo parameters) {
-  if (unlikely(query->queryId == 0) && rk_query_id_is_active() && has_lent_location(query, source)) {
+  if (unlikely(query->queryId == AWAITS_INTRODUCTION))
     return introduce_and_plan(query, source, options, parameters);
-  }
   return next_planner(query, source, options, parameters);
 }
 
 /*
  * If its entry is reset or evicted while a query runs, pg_stat_statements stores the text as it was sent.
- * Without us it would store nothing of this query, so from here on the text ends before the first value.
+ * Without us it would store nothing of this query, so from here on the text is its first word.
  */
 static void start_executor(QueryDesc* description, int flags) {
   const RkIntroduction introduced = about_to_start;
@@ -62,9 +59,11 @@ static void start_executor(QueryDesc* description, int flags) {
   next_executor_start(description, flags);
   if (unlikely(introduced.id != 0) && planned->queryId == introduced.id &&
       planned->stmt_location == introduced.location) {
-    planned->stmt_len = introduced.length_before_values;
+    planned->stmt_len = introduced.harmless_length;
   }
 }
+
+void rk_introduce_when_planned(Query* query) { query->queryId = AWAITS_INTRODUCTION; }
 
 void rk_install_hooks_before_18(void) {
   next_planner = planner_hook != NULL ? planner_hook : standard_planner;
@@ -74,6 +73,8 @@ void rk_install_hooks_before_18(void) {
 }
 
 #else
+
+void rk_introduce_when_planned(Query* query pg_attribute_unused()) {}
 
 void rk_install_hooks_before_18(void) {}
 

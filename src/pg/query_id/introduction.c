@@ -1,54 +1,56 @@
 #include "pg/query_id/introduction.h"
 
-#include "miscadmin.h"
 #include "parser/analyze.h"
 
+#include "abi/internal/statements.h"
 #include "pg/compat.h"
+#include "pg/query_id/settings.h"
 #include "pg/query_id/statement_id.h"
 
-/* NULL if memory or stack ran out. The walk holds nothing but memory, so its error can be dropped. */
-static JumbleState* find_constants(const Query* query, const char* source) {
-  MemoryContext context = CurrentMemoryContext;
-  const uint32 interrupt_holdoff = InterruptHoldoffCount;
-  Query copy = *query; /* The walk sets the id. */
-  JumbleState* volatile constants = NULL;
+/* The hooks are shown an empty query, since some change what they are given. */
+static void show_to_hooks(uint64_t id, const char* text) {
+  FromExpr no_tables = {.type = T_FromExpr};
+  Query stand_in = {
+      .type = T_Query, .commandType = CMD_SELECT, .queryId = id, .canSetTag = true, .jointree = &no_tables};
+  /* Only a query with a constant is stored this early. Nothing is replaced for one at the end. */
+  LocationLen constant = {.location = (int)strlen(text), .length = -1};
+  JumbleState constants = {.clocations = &constant, .clocations_buf_size = 1, .clocations_count = 1};
+  ParseState parse_state = {.p_sourcetext = text};
 
-  PG_TRY();
-  { constants = rk_jumble_query(&copy, source); }
-  PG_CATCH();
-  {
-    MemoryContextSwitchTo(context);
-    if (geterrcode() != ERRCODE_OUT_OF_MEMORY && geterrcode() != ERRCODE_STATEMENT_TOO_COMPLEX) PG_RE_THROW();
-    FlushErrorState();
-    InterruptHoldoffCount = interrupt_holdoff;
-  }
-  PG_END_TRY();
-  return constants;
+  /* This location keeps our own hook from giving it an id again. */
+  stand_in.stmt_location = RK_NO_LOCATION;
+  post_parse_analyze_hook(&parse_state, &stand_in, &constants);
 }
 
-/* The hooks are shown an empty query in its place, since some change what they are given. */
-RkIntroduction rk_introduce(const Query* query, const char* source) {
-  FromExpr no_tables = {.type = T_FromExpr};
-  Query stand_in = {.type = T_Query,
-                    .commandType = CMD_SELECT,
-                    .canSetTag = true,
-                    .jointree = &no_tables,
-                    .stmt_location = query->stmt_location,
-                    .stmt_len = query->stmt_len};
-  ParseState parse_state = {.p_sourcetext = source};
-  JumbleState* constants = find_constants(query, source);
+static int size_of_first_word(rk_bytes text) {
+  size_t size = 0;
+
+  while (size < text.size && strchr("( \t\r\n", text.data[size]) != NULL) size++;
+  while (size < text.size && isalpha((unsigned char)text.data[size])) size++;
+  return Max((int)size, 1);
+}
+
+RkIntroduction rk_introduce(rk_bytes command, const char* source) {
   RkIntroduction result = {0};
+  rk_bytes query;
+  rk_bytes normalized;
+  uint64_t id;
+  char* text;
 
-  if (constants == NULL) return result;
-  rk_assign_query_id(&stand_in, source, constants);
-  /* A query that was found inside its command is shorter than that. */
-  if (stand_in.queryId == 0 || stand_in.stmt_len == query->stmt_len) return result;
-  result = (RkIntroduction){stand_in.queryId, stand_in.stmt_location, stand_in.stmt_len, stand_in.stmt_len};
-  for (int i = 0; i < constants->clocations_count; i++) {
-    const int offset = constants->clocations[i].location - result.location;
-
-    result.length_before_values = Min(result.length_before_values, offset);
+  if (!rk_lexers_agree(command) || !rk_succeeded(rk_wrapped_query(command, &rk_server, &query)) ||
+      query.size == 0 || query.size == command.size ||
+      !rk_succeeded(rk_fingerprint(query, rk_query_id_folds, &rk_server, &id)) ||
+      !rk_succeeded(rk_normalize(query, 0, &rk_server, &normalized))) {
+    return result;
   }
-  post_parse_analyze_hook(&parse_state, &stand_in, constants);
+  text = palloc_extended(normalized.size + 1, MCXT_ALLOC_NO_OOM);
+  if (text != NULL) {
+    memcpy(text, normalized.data, normalized.size);
+    text[normalized.size] = '\0';
+    show_to_hooks(id, text);
+    pfree(text);
+    result = (RkIntroduction){id, (int)(query.data - source), (int)query.size, size_of_first_word(query)};
+  }
+  pfree((void*)normalized.data);
   return result;
 }

@@ -14,18 +14,31 @@ uint32_t rk_query_id_folds = 0;
 static char* fold_names = NULL;
 static bool is_preloaded = false;
 
-/* Whoever turns the setting on is told if that has no effect. A value from a file is for the log. */
-static bool check_switch(bool* is_on, void** extra pg_attribute_unused(), GucSource source) {
-  const bool is_by_command = source >= PGC_S_INTERACTIVE || (source == PGC_S_FILE && IsTransactionState());
-  const int level = is_by_command ? WARNING : LOG;
+/* Whoever turns a setting on is told if that has no effect. A value from a file is for the log. */
+static bool is_by_command(GucSource source) {
+  return source >= PGC_S_INTERACTIVE || (source == PGC_S_FILE && IsTransactionState());
+}
 
+void rk_warn_unless_preloaded(const char* setting, GucSource source) {
+  if (is_preloaded || IsParallelWorker()) return;
+  ereport(is_by_command(source) ? WARNING : LOG, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+          errmsg("%s has no effect, because the library was not preloaded", setting),
+          errhint("Add rk_fingerprint to shared_preload_libraries and restart the server."));
+}
+
+void rk_warn_unless_query_id_is_on(const char* setting, GucSource source) {
+  rk_warn_unless_preloaded(setting, source);
+  if (!is_preloaded || rk_query_id_is_on || !is_by_command(source) || IsParallelWorker()) return;
+  ereport(WARNING, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+          errmsg("%s has no effect where rk_fingerprint.query_id is off, as it is in this session", setting));
+}
+
+static bool check_switch(bool* is_on, void** extra pg_attribute_unused(), GucSource source) {
   if (!*is_on || IsParallelWorker()) return true;
-  if (!is_preloaded) {
-    ereport(level, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
-            errmsg("rk_fingerprint.query_id has no effect, because the library was not preloaded"),
-            errhint("Add rk_fingerprint to shared_preload_libraries and restart the server."));
-  } else if (compute_query_id == COMPUTE_QUERY_ID_OFF && (is_by_command || !IsUnderPostmaster)) {
-    ereport(level, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+  rk_warn_unless_preloaded("rk_fingerprint.query_id", source);
+  if (is_preloaded && compute_query_id == COMPUTE_QUERY_ID_OFF &&
+      (is_by_command(source) || !IsUnderPostmaster)) {
+    ereport(is_by_command(source) ? WARNING : LOG, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
             errmsg("rk_fingerprint.query_id has no effect while compute_query_id is off"),
             errhint("Set compute_query_id to auto or on."));
   }

@@ -14,4 +14,8 @@ static inline bool rk_query_id_is_active(void) { return rk_query_id_is_on && IsQ
 
 extern void rk_define_query_id_settings(void);
 
+/* For the check hooks of settings that need these. */
+extern void rk_warn_unless_preloaded(const char* setting, GucSource source);
+extern void rk_warn_unless_query_id_is_on(const char* setting, GucSource source);
+
 #endif

@@ -1,8 +1,9 @@
 #include "pg/query_id/statement_id.h"
 
+#include "commands/prepare.h"
 #include "parser/parser.h"
 
-#include "abi/internal/wrapped_query.h"
+#include "abi/internal/statements.h"
 #include "pg/query_id/memo.h"
 #include "pg/query_id/settings.h"
 #include "rk_fingerprint/hash.h"
@@ -10,36 +11,33 @@
 
 #define NO_ID 0
 
-static bool succeeded(rk_status status) {
-  if (unlikely(status == RK_INTERRUPTED)) rk_raise(status);
-  return status == RK_OK;
-}
-
-/* Whether our lexer and the server's agree on where the strings end. */
-static bool has_standard_strings(rk_bytes text pg_attribute_unused()) {
 #if PG_VERSION_NUM < 190000
-  return standard_conforming_strings || memchr(text.data, '\\', text.size) == NULL;
-#else
+static bool has_had_other_strings = false;
+
+void rk_watch_string_syntax(void) { has_had_other_strings |= !standard_conforming_strings; }
+
+bool rk_lexers_agree(rk_bytes text) {
+  if (!standard_conforming_strings) return memchr(text.data, '\\', text.size) == NULL;
+  /* The text may have been parsed before the setting changed: in the same message, or to be prepared. */
+  for (size_t at = 1; has_had_other_strings && at < text.size; at++) {
+    if (text.data[at] == '\'' && text.data[at - 1] == '\\') return false;
+  }
   return true;
-#endif
 }
+#else
+void rk_watch_string_syntax(void) {}
+
+bool rk_lexers_agree(rk_bytes text pg_attribute_unused()) { return true; }
+#endif
 
 static uint64_t id_of_query(rk_bytes text, const char* source, const JumbleState* constants) {
   RkSkeleton skeleton;
-  const bool has_skeleton =
-      constants != NULL && has_standard_strings(text) && rk_find_skeleton(text, source, constants, &skeleton);
+  const bool has_skeleton = constants != NULL && rk_find_skeleton(text, source, constants, &skeleton);
   uint64_t id;
   const rk_status status =
       rk_memoized_fingerprint(text, has_skeleton ? &skeleton : NULL, rk_query_id_folds, &id);
 
-  return succeeded(status) ? id : NO_ID;
-}
-
-/* Not through the memo: a rule or a function's body can hold several statements, and DDL seldom repeats. */
-static uint64_t id_of_command(rk_bytes text) {
-  uint64_t id;
-
-  return succeeded(rk_fingerprint(text, rk_query_id_folds, &rk_server, &id)) ? id : NO_ID;
+  return rk_succeeded(status) ? id : NO_ID;
 }
 
 /* All DO blocks normalize to `do $1`, so their code is hashed. Other languages keep the server's id. */
@@ -57,7 +55,26 @@ static uint64_t id_of_block(const DoStmt* block) {
       return NO_ID;
     }
   }
-  return succeeded(rk_hash((rk_bytes){code, strlen(code)}, &rk_server, &hash)) ? hash : NO_ID;
+  return rk_succeeded(rk_hash((rk_bytes){code, strlen(code)}, &rk_server, &hash)) ? hash : NO_ID;
+}
+
+/* Not through the memo: a rule or a function's body can hold several statements, and DDL seldom repeats. */
+uint64_t rk_id_of_command(const Node* command, rk_bytes text) {
+  uint64_t id;
+
+  if (IsA(command, DoStmt)) return id_of_block((const DoStmt*)command);
+  return rk_succeeded(rk_fingerprint(text, rk_query_id_folds, &rk_server, &id)) ? id : NO_ID;
+}
+
+const CachedPlanSource* rk_prepared_by(const ExecuteStmt* command) {
+  const PreparedStatement* prepared = FetchPreparedStatement(command->name, false);
+
+  return prepared != NULL ? prepared->plansource : NULL;
+}
+
+uint64_t rk_id_of_prepared(const CachedPlanSource* prepared) {
+  return prepared != NULL && prepared->query_list != NIL ? linitial_node(Query, prepared->query_list)->queryId
+                                                         : NO_ID;
 }
 
 rk_bytes rk_statement_text(const Query* query, const char* source) {
@@ -86,14 +103,13 @@ static bool holds_constants(rk_bytes text, const char* source, const JumbleState
   return true;
 }
 
-/* Under the fold `wrappers` a DECLARE has the id of its query. Only one of the two may be counted. */
-static bool is_counted_as_its_cursor(rk_bytes statement, uint64_t query_id) {
+bool rk_is_counted_as_its_cursor(rk_bytes statement) {
   const char* counts_commands = GetConfigOption("pg_stat_statements.track_utility", true, false);
   rk_bytes command;
   bool is_cursor;
 
-  if (counts_commands == NULL || strcmp(counts_commands, "on") != 0) return false;
-  if (id_of_command(statement) != query_id || !succeeded(rk_command(statement, &rk_server, &command)))
+  if ((rk_query_id_folds & RK_FOLD_WRAPPERS) == 0 || counts_commands == NULL ||
+      strcmp(counts_commands, "on") != 0 || !rk_succeeded(rk_command(statement, &rk_server, &command)))
     return false;
   is_cursor = command.size >= strlen("DECLARE") && memcmp(command.data, "DECLARE", strlen("DECLARE")) == 0;
   pfree((void*)command.data);
@@ -105,7 +121,7 @@ static void assign_wrapped_id(Query* query, const char* source, const JumbleStat
   const uint64_t id = id_of_query(text, source, constants);
 
   if (id == NO_ID) return;
-  query->queryId = is_counted_as_its_cursor(statement, id) ? NO_ID : id;
+  query->queryId = rk_is_counted_as_its_cursor(statement) ? NO_ID : id;
   query->stmt_location = (int)(text.data - source);
   query->stmt_len = (int)text.size;
 }
@@ -121,18 +137,15 @@ void rk_assign_query_id(Query* query, const char* source, const JumbleState* con
     query->queryId = NO_ID;
     return;
   }
-  if (statement.size == 0) return;
-  if (may_be_wrapped(query, statement) && !succeeded(rk_wrapped_query(statement, &rk_server, &text))) return;
+  if (statement.size == 0 || !rk_lexers_agree(statement)) return;
+  if (may_be_wrapped(query, statement) && !rk_succeeded(rk_wrapped_query(statement, &rk_server, &text)))
+    return;
   if (text.size != statement.size) {
-    if (text.size > 0 && has_standard_strings(statement) && holds_constants(text, source, constants)) {
+    if (text.size > 0 && holds_constants(text, source, constants)) {
       assign_wrapped_id(query, source, constants, statement, text);
     }
     return;
   }
-  if (utility == NULL) {
-    id = id_of_query(text, source, constants);
-  } else {
-    id = IsA(utility, DoStmt) ? id_of_block((const DoStmt*)utility) : id_of_command(text);
-  }
+  id = utility == NULL ? id_of_query(text, source, constants) : rk_id_of_command(utility, text);
   if (id != NO_ID) query->queryId = id;
 }

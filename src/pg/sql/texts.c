@@ -3,6 +3,7 @@
 
 #include "access/htup_details.h"
 
+#include "abi/internal/statements.h"
 #include "rk_fingerprint/sql.h"
 
 typedef struct Statements {
@@ -36,4 +37,16 @@ Datum pg_rk_prefix_of(PG_FUNCTION_ARGS) {
 
   rk_check(rk_prefix_of(RK_GETARG_BYTES(0), RK_GETARG_BYTES(1), &rk_server, &is_prefix));
   PG_RETURN_BOOL(is_prefix);
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_abbreviate);
+Datum pg_rk_abbreviate(PG_FUNCTION_ARGS) {
+  const int32 width = PG_GETARG_INT32(1);
+  rk_bytes label;
+
+  if (width < 1)
+    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+            errmsg("width must be at least 1, not %d", width));
+  rk_check(rk_abbreviate(RK_GETARG_BYTES(0), width, rk_database_encoding(), &rk_text_server, &label));
+  PG_RETURN_TEXT_P(rk_adopt_text(label));
 }
