@@ -10,7 +10,7 @@ packages_for() {
     core) echo "g++ make libhwy-dev rapidjson-dev" ;;
     cmake)
       packages_for core
-      echo "cmake pkg-config libarchive-dev zlib1g-dev libcli11-dev"
+      echo "cmake pkg-config libarchive-dev zlib1g-dev libcli11-dev libpq-dev"
       ;;
     demo)
       packages_for cmake
@@ -26,6 +26,7 @@ packages_for() {
       packages_for orms
       echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter unzip"
       echo "chromium chromium-driver python3-selenium bzip2 xz-utils zstd lz4 time pgbouncer"
+      echo "prometheus libfaketime"
       for extension in pg-stat-kcache pg-wait-sampling powa pgaudit; do echo "postgresql-$major-$extension"; done
       ;;
     orms) echo "python3-django python3-sqlalchemy ruby ruby-activerecord ruby-pg" ;;

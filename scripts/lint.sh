@@ -25,6 +25,8 @@ if [[ -n $(each '\.js$' echo) ]]; then
     --config scripts/eslint.config.cjs --max-warnings 0 --stdin
 fi
 
+[[ -z $(each 'grafana-dashboard\.json$' echo) ]] || scripts/check_dashboard.sh
+
 # Compiler warnings are errors here too.
 tidy() {
   local cxx=(-std=c++20 -Wall -Wextra -Isrc -Isrc/abi -Itest '-DRK_TEST_DATA=""' -DHWY_COMPILE_ONLY_STATIC)

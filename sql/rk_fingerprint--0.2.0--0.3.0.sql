@@ -33,7 +33,7 @@ COMMENT ON FUNCTION rk_shape_errors(interval) IS 'the failed calls of each query
 CREATE FUNCTION rk_shape_sources(sample interval DEFAULT NULL)
   RETURNS TABLE (
     dbid oid, datname name, fingerprint bigint, query text, kind text, name text, calls bigint, errors bigint,
-    total_ms double precision)
+    total_ms double precision, recent_load double precision)
   AS 'MODULE_PATHNAME', 'pg_rk_shape_sources' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 5000;
 COMMENT ON FUNCTION rk_shape_sources(interval) IS 'the users, applications, schemas and tags that send each query shape';
 
@@ -54,3 +54,48 @@ COMMENT ON FUNCTION rk_add_latencies(bigint[], bigint[]) IS 'internal: the step 
 CREATE AGGREGATE rk_merge_latencies(latencies bigint[]) (
   SFUNC = rk_add_latencies, STYPE = bigint[], COMBINEFUNC = rk_add_latencies, PARALLEL = SAFE);
 COMMENT ON AGGREGATE rk_merge_latencies(bigint[]) IS 'joins the latencies of several shapes, databases or servers';
+
+-- Sessions
+
+CREATE FUNCTION rk_session_shape(pid integer, query text) RETURNS text
+  AS 'MODULE_PATHNAME', 'pg_rk_session_shape' LANGUAGE C VOLATILE STRICT PARALLEL SAFE COST 200;
+COMMENT ON FUNCTION rk_session_shape(integer, text) IS
+  'internal: normalizes a text under the folds of the query ids of a session';
+
+-- A session has no query_id until its statement is analyzed, which is where it waits for a lock on a table.
+-- Of the sessions that block one, `waits` follows one that is not waiting itself, or else the one that came first.
+CREATE VIEW rk_sessions AS
+WITH RECURSIVE sessions AS MATERIALIZED (
+  SELECT a.pid, a.datid, a.datname, a.usename, a.application_name, a.state, a.xact_start, a.query_start,
+         a.wait_event_type, a.wait_event,
+         CASE WHEN shape IS NULL THEN a.fingerprint
+              ELSE coalesce(CASE WHEN a.query_id OPERATOR(pg_catalog.<>) '0' THEN a.query_id END, rk_hash(shape))
+         END AS fingerprint,
+         coalesce(shape, a.query) AS query, a.truncated,
+         (a.wait_event_type OPERATOR(pg_catalog.=) 'Lock') IS TRUE AS is_waiting
+    FROM rk_activity a, rk_session_shape(a.pid, a.query) shape
+   WHERE a.leader_pid IS NULL AND a.datid IS NOT NULL
+), waits AS MATERIALIZED (
+  SELECT DISTINCT ON (waiter.pid) waiter.pid, next_pid
+    FROM sessions waiter,
+         pg_catalog.unnest(CASE WHEN waiter.is_waiting THEN pg_catalog.pg_blocking_pids(waiter.pid) END) next_pid
+         LEFT JOIN sessions holder ON holder.pid OPERATOR(pg_catalog.=) next_pid
+   ORDER BY waiter.pid, holder.is_waiting IS TRUE, holder.query_start
+), chains AS (
+  SELECT pid, next_pid, ARRAY[pid] AS passed FROM waits
+  UNION ALL
+  SELECT c.pid, w.next_pid, pg_catalog.array_append(c.passed, w.pid)
+    FROM chains c JOIN waits w ON w.pid OPERATOR(pg_catalog.=) c.next_pid
+   WHERE w.next_pid OPERATOR(pg_catalog.<>) ALL (c.passed)
+), ends AS (
+  SELECT DISTINCT ON (pid) pid, next_pid FROM chains ORDER BY pid, pg_catalog.cardinality(passed) DESC
+)
+SELECT s.pid, s.datid, s.datname, s.usename, s.application_name, s.state, s.xact_start, s.query_start,
+       s.wait_event_type, s.wait_event, s.fingerprint, s.query, s.truncated,
+       ends.next_pid AS blocker_pid, blocker.state AS blocker_state, blocker.fingerprint AS blocker_fingerprint,
+       blocker.query AS blocker_query
+  FROM sessions s
+  LEFT JOIN ends ON ends.pid OPERATOR(pg_catalog.=) s.pid
+  LEFT JOIN sessions blocker ON blocker.pid OPERATOR(pg_catalog.=) ends.next_pid;
+COMMENT ON VIEW rk_sessions IS 'sessions by the query id of their statement, each with the session that holds it up';
+GRANT SELECT ON rk_sessions TO PUBLIC;

@@ -14,10 +14,10 @@ QUERY_ID = {"shared_preload_libraries": "pg_stat_statements, rk_fingerprint", "r
             "rk_fingerprint.query_id_fold": "orm2, schemas"}
 TRACKING = QUERY_ID | {"rk_fingerprint.track_shapes": "on"}
 LOOKUP = "\\set aid random(1, 100000)\nSELECT abalance FROM pgbench_accounts WHERE aid = :aid"
-TAGS = " /*action='show',controller='accounts',route='%2Faccounts',traceparent='00-4bf92f3577b34da6-01'*/"
-NEW_SHAPES = "\\set aid random(1, 100000)\nSELECT x:aid FROM pgbench_branches b (x:aid)"
+TAGS = " /*action='show',controller='accounts',route='%2Faccounts',traceparent='00-4bf92f3577b34da6-01'*/;"
+NEW_SHAPES = "\\set aid random(1, 100000)\nSELECT x:aid FROM pgbench_branches b (x:aid);"
 # For each case, pgbench's protocol and script, and how many percent more it may cost.
-CASES = {"`pgbench -S`": ("simple", LOOKUP, 2), "`pgbench -S -M prepared`": ("prepared", LOOKUP, 5),
+CASES = {"`pgbench -S`": ("simple", LOOKUP + ";", 2), "`pgbench -S -M prepared`": ("prepared", LOOKUP + ";", 5),
          "With four tags": ("simple", LOOKUP + TAGS, None),
          "With four tags, prepared": ("prepared", LOOKUP + TAGS, None),
          "A full table, and a new shape in every call": ("simple", NEW_SHAPES, None)}

@@ -41,10 +41,6 @@ static inline void* rk_setting_memory(size_t size) {
 #define RK_RUN_ARGUMENTS direction, count, execute_once
 #endif
 
-#if PG_VERSION_NUM < 170000
-#define MyProcNumber (MyProc->pgprocno)
-#endif
-
 #if PG_VERSION_NUM < 160000
 #define object_aclcheck(catalog, function, role, mode) pg_proc_aclcheck(function, role, mode)
 #endif

@@ -1,29 +1,26 @@
 """The recipes of dashboards.md, and the exporter that it sets up."""
 import re
-import socket
-import subprocess
 import threading
-import urllib.error
-import urllib.request
-from contextlib import contextmanager
 
 import pytest
 
 from devtools.build import ROOT
 from devtools.cluster import throwaway_cluster
 from docs_pages import examples, run_examples
+from prometheus import exporter, values
 from query_ids import QUERY_ID_ON, Statistics
 from server_logs import HAS_JSONLOG, flushed_logs, logging_cluster, wait_for
+from shapes import TRACKING
 
 RECIPES = examples(ROOT / "docs/dashboards.md")
-CONFIGURATION = (ROOT / "monitoring/prometheus-sql-exporter.yml").read_text()
-SAMPLE = re.compile(r"^sql_(rk_\w+)\{(.*)\} (\S+)$", re.MULTILINE)
-LABEL = re.compile(r'(\w+)="((?:[^"\\]|\\.)*)"')
+MAKE_ROLE = "CREATE ROLE rk_exporter LOGIN IN ROLE pg_monitor;"
 
 
-def test_recipes(connect):
-    with logging_cluster({"shared_preload_libraries": "pg_stat_statements",
-                          "log_min_duration_statement": "0"}) as server:
+@pytest.mark.parametrize("settings", [{"shared_preload_libraries": "pg_stat_statements"}, TRACKING],
+                         ids=["pg_stat_statements alone", "as in the README"])
+def test_recipes(connect, settings):
+    assert MAKE_ROLE in (ROOT / "docs/prometheus.md").read_text()
+    with logging_cluster(settings | {"log_min_duration_statement": "0"}) as server:
         session = connect(server, "postgres")
         [panel] = [recipe for recipe in RECIPES if "$__" in recipe.sql]
         for recipe in RECIPES:
@@ -31,68 +28,36 @@ def test_recipes(connect):
                 run_examples([recipe], session)
                 flushed_logs(server)
 
-        session.rows("UPDATE shape_history SET total_exec_time = 1000 * extract(day FROM taken_at - (now() - "
-                     "interval '25 hours 30 minutes')) WHERE query LIKE 'select sum%'")
-        points = session.rows(panel.sql.replace("$__timeFilter(taken_at)", "taken_at > now() - interval '2 days'"))
-        query = "select sum(total) from orders where id in ($1)"
-        name = f"{session.value('SELECT rk_fingerprint_hex(%s)', (query,))} {query}"
-        assert (name, 1000) in [point[1:] for point in points] and len(points) <= 10
-
-
-@contextmanager
-def exporter(session, folder):
-    """Gives a function that scrapes: (metric, labels, value) for each sample."""
-    configuration = CONFIGURATION.replace("/postgres?host=/var/run/postgresql",
-                                          f"/{session.database}?host={session.cluster.folder}")
-    assert "/var/run" not in configuration
-    (folder / "exporter.yml").write_text(configuration.replace("interval: 1m", "interval: 200ms"))
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        address = f"127.0.0.1:{probe.getsockname()[1]}"
-    without_proxy = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-    def scrape():
-        try:
-            with without_proxy.open(f"http://{address}/metrics", timeout=10) as response:
-                page = response.read().decode()
-        except urllib.error.URLError:
-            return []
-        return [(name, dict(LABEL.findall(labels)), float(value)) for name, labels, value in SAMPLE.findall(page)]
-
-    with subprocess.Popen(["prometheus-sql-exporter", "-config.file", folder / "exporter.yml",
-                           "-web.listen-address", address], env=session.cluster.environment()) as process:
-        try:
-            yield scrape
-        finally:
-            process.kill()
-
-
-def values(samples, metric, **wanted):
-    return {labels["col"]: value for name, labels, value in samples
-            if name == metric and wanted.items() <= labels.items()}
+        session.rows("""TRUNCATE shape_history;
+            INSERT INTO shape_history (taken_at, dbid, fingerprint, query, total_exec_time)
+            SELECT now() - minutes * interval '1 min', 1, fingerprint, query, ms
+              FROM (VALUES (9, 1, 'old', 500), (2, 1, 'old', 600), (1, 1, 'old', 30), (1, 2, 'new', 2000))
+                   v (minutes, fingerprint, query, ms)""")
+        points = session.rows(panel.sql.replace("$__timeFilter(taken_at)", "taken_at > now() - interval '5 min'"))
+        assert sorted((name[15:], ms) for _, name, ms in points) == [("1 old", 30), ("1 old", 100), ("2 new", 2000)]
 
 
 def test_exporter(db, connect, tmp_path):
     db.rows("SET pg_stat_statements.track = none; CREATE EXTENSION pg_stat_statements")
-    db.rows(RECIPES[-1].sql + "ALTER ROLE rk_exporter SET pg_stat_statements.track = none;"
+    db.rows(MAKE_ROLE + "ALTER ROLE rk_exporter SET pg_stat_statements.track = none;"
             "SELECT pg_stat_statements_reset(), pg_advisory_lock(1)")
     worker = connect(db.cluster, db.database)
-    slow = "SELECT pg_sleep(0.05), " + ", ".join(f'1 AS "é\\{number}"' for number in range(100))
+    slow = "SELECT pg_sleep(0.05) FROM " + ", ".join(f'pi() AS "é\\{number}"' for number in range(30))
     for statement in [slow] * 3 + [f"SHOW {name}" for [name] in db.rows("SELECT name FROM pg_settings LIMIT 80")]:
         worker.rows(statement)
     blocked = "SELECT pg_advisory_lock(1)"
     slow_key, blocked_key = (db.value("SELECT rk_fingerprint_hex(%s)", (query,)) for query in (slow, blocked))
     waiter = threading.Thread(target=worker.rows, args=(blocked,), daemon=True)
 
-    with exporter(db, tmp_path) as scrape:
+    with exporter(db, tmp_path) as served:
         waiter.start()
-        wait_for(lambda: values(scrape(), "rk_active", fingerprint=blocked_key).get("sessions") == 1)
-        samples = scrape()
+        wait_for(lambda: values(served.scrape(), "rk_active", fingerprint=blocked_key).get("sessions") == 1)
+        samples = served.scrape()
         [(slow_seconds, all_seconds)] = db.rows("SELECT max(total_exec_time) / 1000, sum(total_exec_time) / 1000"
                                                 " FROM pg_stat_statements")
         db.rows("SELECT pg_advisory_unlock(1)")
         waiter.join()
-        wait_for(lambda: (later := scrape()) and not values(later, "rk_active"))
+        wait_for(lambda: (later := served.scrape()) and not values(later, "rk_active"))
 
     assert values(samples, "rk_shape", fingerprint=slow_key, datname=db.database) == pytest.approx(
         {"calls": 3, "rows": 3, "seconds": slow_seconds})
@@ -106,7 +71,7 @@ def test_exporter_shows_evictions_and_follows_the_query_id(connect, tmp_path):
     settings = QUERY_ID_ON | {"rk_fingerprint.query_id_fold": "Schemas, digits", "pg_stat_statements.max": "100"}
     with throwaway_cluster(settings) as cluster:
         stats, worker = Statistics(connect(cluster, "postgres")), connect(cluster, "postgres")
-        stats.session.rows(RECIPES[-1].sql + "ALTER ROLE rk_exporter SET pg_stat_statements.track = none;"
+        stats.session.rows(MAKE_ROLE + "ALTER ROLE rk_exporter SET pg_stat_statements.track = none;"
                            "SELECT pg_advisory_lock(1)")
         worker.rows(";".join(f"SHOW {name}" for [name] in stats.session.rows("SELECT name FROM pg_settings LIMIT 150")))
         evictions = stats.session.value("SELECT dealloc FROM pg_stat_statements_info")
@@ -115,11 +80,32 @@ def test_exporter_shows_evictions_and_follows_the_query_id(connect, tmp_path):
         key = f"{stats.fingerprint(query, '{schemas,digits}'):016x}"
         waiter = threading.Thread(target=worker.rows, args=(query, (1,)), daemon=True)
 
-        with exporter(stats.session, tmp_path) as scrape:
+        with exporter(stats.session, tmp_path) as served:
             waiter.start()
-            wait_for(lambda: values(scrape(), "rk_active", fingerprint=key).get("sessions") == 1)
-            samples = scrape()
+            wait_for(lambda: values(served.scrape(), "rk_active", fingerprint=key).get("sessions") == 1)
+            samples = served.scrape()
             stats.session.rows("SELECT pg_advisory_unlock(1)")
             waiter.join()
         assert values(samples, "rk_shape", fingerprint=key)["calls"] == 1
         assert values(samples, "rk_evictions")["evictions"] >= evictions > 0
+
+
+def test_the_label_is_the_query_id_of_a_database_with_settings_of_its_own(connect, tmp_path):
+    with throwaway_cluster({"shared_preload_libraries": TRACKING["shared_preload_libraries"]}) as cluster:
+        admin = Statistics(connect(cluster, "postgres")).session
+        cluster.create_database("shop")
+        admin.rows(MAKE_ROLE + "".join(f"ALTER DATABASE shop SET {name} = '{value}';"
+                                       for name, value in TRACKING.items() if name.startswith("rk_")))
+        holder, reader = connect(cluster, "shop"), connect(cluster, "shop")
+        query = "SELECT o.id FROM public.orders o"
+        holder.rows(f"CREATE TABLE orders (id int); {query}")
+        holder.rows("BEGIN; LOCK orders")
+        key = admin.value("SELECT rk_fingerprint_hex(%s, '{orm2,schemas}')", (query,))
+        waiter = threading.Thread(target=reader.rows, args=(query,), daemon=True)
+        waiter.start()
+        with exporter(admin, tmp_path) as served:
+            for metric in ("rk_active", "rk_blocked", "rk_calls", "rk_shape"):
+                wait_for(lambda: values(served.scrape(), metric, fingerprint=key))
+            assert values(served.scrape(), "rk_shape", query="select t_a.id from orders t_a")["calls"] == 1
+        holder.rows("END")
+        waiter.join()

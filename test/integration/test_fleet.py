@@ -7,9 +7,9 @@ from devtools.build import ROOT
 from devtools.cluster import throwaway_cluster
 from devtools.workload import traffic
 from docs_pages import examples, run_examples
+from shapes import TRACKING
 
 RECIPES = examples(ROOT / "docs/fleet.md")
-SETTINGS = {"shared_preload_libraries": "pg_stat_statements"}
 
 
 def run_recipes(coordinator, shards):
@@ -21,11 +21,13 @@ def run_recipes(coordinator, shards):
 
 
 def test_shards_filter_and_group(new_database, connect):
-    with throwaway_cluster(SETTINGS) as first, throwaway_cluster(SETTINGS) as second:
+    with throwaway_cluster(TRACKING) as first, throwaway_cluster(TRACKING) as second:
         coordinator, single = new_database(extension=False), new_database()
         run_recipes(coordinator, [connect(first, "postgres"), connect(second, "postgres")])
 
         single.rows("CREATE TABLE queries (shard integer, duration_ms double precision, query text)")
+        for shard in ("shard1", "shard2"):
+            coordinator.rows(f"ALTER USER MAPPING FOR CURRENT_USER SERVER {shard} OPTIONS (SET user 'postgres')")
         coordinator.rows("TRUNCATE queries")
         rows = [(number % 2 + 1, number / 4, query) for number, (_, query) in enumerate(traffic(5000, 1))]
         [recipe] = [recipe.sql for recipe in RECIPES if "per_shard" in recipe.sql]

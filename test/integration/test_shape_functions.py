@@ -71,7 +71,7 @@ def test_sources(app, shapes):
     assert {kind: shapes.sources("TABLE pots", kind)
             for [kind] in shapes.of("TABLE pots", "kind", "rk_shape_sources")} == {
         "user": {"postgres": 4, "ann": 1}, "application": {"shop": 5}, "schema": {"acme": 2, "public": 2, "globex": 1},
-        "tag:route": {"/a": 2, "é" * 34 + "...": 1, None: 2}, "tag:job": {"b": 1, "%ff%00": 1, None: 3},
+        "tag:route": {"/a": 2, "é" * 30 + "...": 1, None: 2}, "tag:job": {"b": 1, "%ff%00": 1, None: 3},
         "tag:action": {"c": 1, None: 4}}
 
 

@@ -133,32 +133,46 @@ static void add_errors(Rows* rows, const RkCopiedShape* shape,
   add_error(rows, shape, NULL, unlisted);
 }
 
+static bool is_nothing(RkFigures figures) { return figures.calls == 0 && figures.microseconds == 0; }
+
 static void add_source(Rows* rows, const RkCopiedShape* shape, const RkName* kind, const RkName* name,
-                       RkFigures figures) {
+                       RkFigures figures, double load) {
   begin_row(rows, shape);
   add_name(rows, shape, kind);
   add_name(rows, shape, name);
   add(rows, Int64GetDatum(figures.calls));
   add(rows, Int64GetDatum(figures.errors));
   add(rows, in_ms(figures.microseconds));
+  add(rows, Float8GetDatum(load));
   end_row(rows);
 }
 
-static bool is_nothing(RkFigures figures) { return figures.calls == 0 && figures.microseconds == 0; }
+static double share_of(const RkCopiedTally* source, const RkCopiedShape* shape, const RkReading* reading) {
+  const bool is_sample = reading->sample_seconds > 0;
+  const double all =
+      is_sample ? (double)shape->totals.figures.microseconds : shape->totals.recent.microseconds;
 
-static void add_sources(Rows* rows, const RkCopiedShape* shape,
-                        const RkReading* reading pg_attribute_unused()) {
+  return all > 0 ? (is_sample ? (double)source->figures.microseconds : source->recent_microseconds) / all : 0;
+}
+
+static void add_sources(Rows* rows, const RkCopiedShape* shape, const RkReading* reading) {
   const RkCopiedTally* end = shape->tallies + shape->tally_count;
+  const double load = rates_of(shape, reading).microseconds / USECS_PER_SEC;
 
   for (const RkCopiedTally* tally = shape->tallies; tally < end;) {
     const RkName* kind = &tally++->name;
     RkFigures unlisted = shape->totals.figures;
+    double unlisted_share = 1;
 
     for (; tally < end && !tally->is_kind; tally++) {
-      if (!is_nothing(tally->figures)) add_source(rows, shape, kind, &tally->name, tally->figures);
+      const double share = share_of(tally, shape, reading);
+
+      if (!is_nothing(tally->figures))
+        add_source(rows, shape, kind, &tally->name, tally->figures, load * share);
       rk_add_figures(&unlisted, tally->figures, -1);
+      unlisted_share -= share;
     }
-    if (unlisted.calls > 0) add_source(rows, shape, kind, NULL, unlisted);
+    if (unlisted.calls > 0) add_source(rows, shape, kind, NULL, unlisted, load * Max(unlisted_share, 0));
   }
 }
 

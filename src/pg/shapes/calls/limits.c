@@ -1,16 +1,9 @@
 #include "pg/shapes/calls/limits.h"
 
 #include "miscadmin.h"
-#include "storage/proc.h"
 
-#include "pg/compat.h"
+#include "pg/shapes/calls/sessions.h"
 #include "pg/shapes/settings.h"
-#include "pg/shapes/table/layout.h"
-
-/* The processes of clients have the first numbers. */
-static pg_atomic_uint64* own_place(void) { return &rk_shared->places[MyProcNumber].fingerprint; }
-
-static bool has_place(void) { return MyProcNumber < MaxConnections; }
 
 static pg_noinline void take_limited_place(const RkLimit* limit) {
   int running = 0;
@@ -20,7 +13,7 @@ static pg_noinline void take_limited_place(const RkLimit* limit) {
     for (int i = 0; i < MaxConnections; i++) {
       running += pg_atomic_read_u64(&rk_shared->places[i].fingerprint) == limit->fingerprint;
     }
-    if (running < limit->sessions) pg_atomic_write_u64(own_place(), limit->fingerprint);
+    if (running < limit->sessions) pg_atomic_write_u64(&rk_own_place()->fingerprint, limit->fingerprint);
     LWLockRelease(rk_shared->admission_lock);
   }
   if (running < limit->sessions) return;
@@ -38,15 +31,15 @@ static pg_noinline void take_limited_place(const RkLimit* limit) {
 
 /* Also without a limit, so that a new one counts the sessions that are running the shape already. */
 void rk_take_place(uint64 fingerprint) {
-  if (fingerprint == RK_NO_FINGERPRINT || !has_place()) return;
+  if (fingerprint == RK_NO_FINGERPRINT || rk_own_place() == NULL) return;
   for (int i = 0; i < rk_limits->count; i++) {
     if (rk_limits->each[i].fingerprint != fingerprint) continue;
     take_limited_place(&rk_limits->each[i]);
     return;
   }
-  pg_atomic_write_u64(own_place(), fingerprint);
+  pg_atomic_write_u64(&rk_own_place()->fingerprint, fingerprint);
 }
 
 void rk_leave_place(void) {
-  if (has_place()) pg_atomic_write_u64(own_place(), RK_NO_FINGERPRINT);
+  if (rk_own_place() != NULL) pg_atomic_write_u64(&rk_own_place()->fingerprint, RK_NO_FINGERPRINT);
 }

@@ -22,6 +22,7 @@
 #include "pg/query_id/statement_id.h"
 #include "pg/shapes/calls/identity.h"
 #include "pg/shapes/calls/limits.h"
+#include "pg/shapes/calls/sessions.h"
 #include "pg/shapes/calls/sources.h"
 #include "pg/shapes/calls/waiting.h"
 
@@ -249,6 +250,7 @@ void rk_note_error(int sqlstate) {
 void rk_note_ready(void) {
   end_statement();
   rk_end_exchange();
+  rk_show_folds();
   previous.offset = 0;
   previous.end = 0;
 }

@@ -62,6 +62,7 @@ static pg_noinline void let_decay(RkEntry* entry, TimestampTz now) {
   for (RkLink kind = entry->kinds; kind != RK_NO_LINK; kind = rk_tally(kind)->next) {
     for (RkLink source = rk_tally(kind)->first; source != RK_NO_LINK; source = rk_tally(source)->next) {
       rk_tally(source)->weight *= factor;
+      rk_tally(source)->recent_microseconds *= factor;
     }
   }
 }
@@ -129,6 +130,7 @@ static inline void add_to_source(RkEntry* entry, RkTally* kind, const RkName* na
   if (source == NULL) return;
   rk_add_figures(&source->figures, figures, 1);
   source->weight += weight;
+  source->recent_microseconds += weight;
   source->last_seen = Max(source->last_seen, seen);
 }
 

@@ -42,7 +42,7 @@ typedef struct RkFigures {
 /* A kind of source, or one source. The errors of a shape are the sources of one more kind. */
 typedef struct RkName {
   uint64 hash;
-  char text[72];
+  char text[NAMEDATALEN];
 } RkName;
 
 #define RK_SQLSTATE_KIND "sqlstate"
@@ -55,7 +55,8 @@ typedef struct RkTally {
   };
   RkFigures figures;
   TimestampTz last_seen;
-  double weight; /* Recent time, with that of the sources that had this place before. */
+  double recent_microseconds;
+  double weight; /* The same, with those of the sources that had this place before. */
   RkName name;
 } RkTally;
 
@@ -119,9 +120,13 @@ typedef struct RkPool {
   char* items;
 } RkPool;
 
-/* The shape that a backend is running, or 0. Each has a cache line of its own. */
+/* What a backend shows of itself. Each has a cache line of its own. */
 typedef union RkPlace {
-  pg_atomic_uint64 fingerprint;
+  struct {
+    pg_atomic_uint64 fingerprint; /* Of the shape that it is running, or 0. */
+    int pid;                      /* 0 while it does not make query ids. */
+    uint32 folds;
+  };
   char padding[64];
 } RkPlace;
 

@@ -33,8 +33,9 @@ static int copy_tallies(const RkEntry* entry, RkPart part, RkCopiedTally* copies
       const RkTally* source = rk_tally(next);
 
       if (copies != NULL)
-        copies[count] =
-            (RkCopiedTally){false, source->serial, source->figures, source->last_seen, source->name};
+        copies[count] = (RkCopiedTally){
+            false,       source->serial, source->figures, source->last_seen, source->recent_microseconds,
+            source->name};
     }
   }
   return count;

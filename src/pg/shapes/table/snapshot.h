@@ -13,6 +13,7 @@ typedef struct RkCopiedTally {
   uint32 serial;
   RkFigures figures;
   TimestampTz last_seen;
+  double recent_microseconds; /* As of the same second as those of its shape. */
   RkName name;
 } RkCopiedTally;
 
