@@ -3,8 +3,11 @@
 #include <cstring>
 #include <iterator>
 #include <memory>
+#include <vector>
 
 #include "abi/boundary.h"
+#include "abi/internal/log.h"
+#include "core/log/messages/wordings.h"
 #include "core/log/reader.h"
 #include "core/log/stream.h"
 
@@ -13,13 +16,14 @@ using namespace rk::abi;
 
 namespace {
 
-rk::log::Options options_of(const rk_log_options* given) {
-  rk::log::Options options;
+rk::log::Options options_of(const rk_log_options* given, const rk_log_extras& extras) {
+  rk::log::Options options{.line_field = view(extras.line_field)};
   if (given == nullptr) return options;
   if (static_cast<unsigned>(given->unit) > RK_LOG_CALLS) {
     throw rk::InvalidArgument("unknown log unit " + std::to_string(given->unit));
   }
   options.join_calls = given->unit == RK_LOG_CALLS;
+  options.find_causes = options.join_calls && extras.finds_causes;
   if (given->prefix.data != nullptr) options.prefix = view(given->prefix);
   options.written_by = given->written_by;
   options.max_entry_bytes =
@@ -54,6 +58,23 @@ void describe(const rk::log::Entry& entry, rk_log_entry& result) {
   std::memcpy(result.sqlstate, entry.sqlstate, sizeof result.sqlstate);
 }
 
+void describe(const rk::log::Entry& entry, std::vector<rk_log_blocker>& blockers, rk_log_details& result) {
+  blockers.clear();
+  for (const rk::log::Blocker& blocker : entry.blockers)
+    blockers.push_back(
+        {bytes_of(blocker.query), blocker.is_idle.has_value(), blocker.is_idle.value_or(false)});
+  result = {.note = static_cast<rk_log_note>(entry.note),
+            .ends_at_its_time = entry.ends_at_its_time,
+            .is_cursor_fetch = entry.is_cursor_fetch,
+            .error = bytes_of(entry.failed ? rk::log::bare_message(entry.error.view()) : ""),
+            .has_waited_ms = entry.waited_ms.has_value(),
+            .waited_ms = entry.waited_ms.value_or(0),
+            .blockers = blockers.data(),
+            .blocker_count = blockers.size(),
+            .temp_files = entry.temp_files,
+            .temp_bytes = entry.temp_bytes};
+}
+
 }  // namespace
 
 const char* rk_log_phase_name(rk_log_phase phase) noexcept {
@@ -63,15 +84,25 @@ const char* rk_log_phase_name(rk_log_phase phase) noexcept {
 }
 
 struct rk_log_stream {
-  explicit rk_log_stream(const rk_log_options* options) : core(options_of(options)) {}
+  rk_log_stream(const rk_log_options* options, const rk_log_extras& extras)
+      : core(options_of(options, extras)) {}
 
   rk::log::Stream core;
   rk_log_entry entry{};
+  rk_log_details details{};
+  std::vector<rk_log_blocker> blockers;
   rk_log_summary summary{};
 };
 
 rk_status rk_log_stream_open(const rk_log_options* options, rk_log_stream** stream) noexcept {
-  return guarded(nullptr, [&](Interrupt&) { *stream = std::make_unique<rk_log_stream>(options).release(); });
+  const rk_log_extras none{};
+  return rk_log_stream_open_with(options, &none, stream);
+}
+
+rk_status rk_log_stream_open_with(const rk_log_options* options, const rk_log_extras* extras,
+                                  rk_log_stream** stream) noexcept {
+  return guarded(nullptr,
+                 [&](Interrupt&) { *stream = std::make_unique<rk_log_stream>(options, *extras).release(); });
 }
 
 rk_status rk_log_stream_feed(rk_log_stream* stream, rk_bytes piece) noexcept {
@@ -87,7 +118,10 @@ rk_status rk_log_stream_next(rk_log_stream* stream, const rk_host* host,
                              const rk_log_entry** entry) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
     const rk::log::Entry* next = stream->core.next(interrupt);
-    if (next != nullptr) describe(*next, stream->entry);
+    if (next != nullptr) {
+      describe(*next, stream->entry);
+      describe(*next, stream->blockers, stream->details);
+    }
     *entry = next != nullptr ? &stream->entry : nullptr;
   });
 }
@@ -103,6 +137,19 @@ const rk_log_summary* rk_log_stream_summary(rk_log_stream* stream) noexcept {
                      .cut_short = summary.cut_short,
                      .missing_line_end = summary.missing_line_end};
   return &stream->summary;
+}
+
+const rk_log_details* rk_log_stream_details(const rk_log_stream* stream) noexcept { return &stream->details; }
+
+rk_log_obstacle rk_log_stream_obstacle(const rk_log_stream* stream) noexcept {
+  return static_cast<rk_log_obstacle>(stream->core.summary().obstacle);
+}
+
+rk_status rk_without_values(rk_bytes error, const rk_host* host, rk_bytes* message) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    *message =
+        copy_to_host(std::string_view(rk::log::without_values(view(error)).value_or("")), host, interrupt);
+  });
 }
 
 void rk_log_stream_close(rk_log_stream* stream) noexcept { delete stream; }

@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 #include <charconv>
+#include <filesystem>
 
 #include "cli/embedded.h"
 #include "cli/errors.h"
@@ -15,9 +16,10 @@ namespace {
 constexpr const char* kFooter = R"(Examples:
   rk-fingerprint report /var/log/postgresql
   docker logs db 2>&1 | rk-fingerprint report --fold orm2 -
-  rk-fingerprint report --format html postgresql.log.gz > report.html
+  rk-fingerprint report -o report.html --since 1h postgresql.log.gz
   rk-fingerprint report --format json monday.log > monday.json
   rk-fingerprint report --baseline monday.json tuesday.log
+  rk-fingerprint live 'host=db1 dbname=shop' 'host=db2 dbname=shop' --for 60s
   rk-fingerprint entries --format csv postgresql.log > entries.csv
   echo 'SELECT * FROM orders WHERE id IN (1, 2)' | rk-fingerprint normalize
 
@@ -40,8 +42,8 @@ CLI::Option* add_text(CLI::App& command, const char* name, const char* type,
   return command.add_option_function<std::string>(name, set, help)->type_name(type);
 }
 
-CLI::Option* add_list(CLI::App& command, const char* name, std::vector<std::string>& values,
-                      const char* help) {
+CLI::Option* add_list(CLI::App& command, const std::string& name, std::vector<std::string>& values,
+                      const std::string& help) {
   return command.add_option(name, values, help)->type_name("NAME")->allow_extra_args(false);
 }
 
@@ -52,40 +54,67 @@ void add_choice(CLI::App& command, const char* name, std::string& value,
       ->check(CLI::IsMember(choices).description(""));
 }
 
+void settle_output(Options& options, const std::vector<std::string>& formats) {
+  if (options.output == "-") options.output.reset();
+  if (!options.output) return;
+  for (const std::string& input : options.files) {
+    std::error_code missing;
+    if (std::filesystem::equivalent(input == "-" ? "/dev/stdin" : input, *options.output, missing) &&
+        std::filesystem::is_regular_file(*options.output, missing))
+      throw UsageError("-o " + *options.output + " would overwrite an input");
+  }
+  for (const std::string& format : formats) {
+    if (options.format.empty() && options.output->ends_with("." + format)) options.format = format;
+  }
+}
+
 CLI::App& add_command(CLI::App& program, const char* name, const char* help, Options& options,
                       const std::vector<std::string>& formats) {
   CLI::App& command = *program.add_subcommand(name, help);
-  add_choice(command, "--format", options.format, formats, "What to write to standard output");
+  add_choice(command, "--format", options.format, formats, "What to write");
+  add_text(command, "-o,--output", "FILE", options.output,
+           "Write there. Its ending, such as .html, sets the format");
   add_list(command, "--fold", options.folds, "Coarser groups, such as orm2 or orm2,schemas,generated")
       ->delimiter(',');
+  command.callback([&options, formats] { settle_output(options, formats); });
+  return command;
+}
+
+void add_encoding(CLI::App& command, Options& options) {
   command
       .add_option("--encoding", options.encoding, "Of the input, such as LATIN1 or WIN1252 (default: UTF8)")
       ->type_name("NAME");
-  return command;
+}
+
+void add_name_filter(CLI::App& command, const std::string& field, NameFilter& names) {
+  add_list(command, "--" + field, names.only, "Only this " + field + "; repeat it for several")
+      ->group("Filters");
+  add_list(command, "--exclude-" + field, names.excluded, "All but this " + field + "; likewise")
+      ->group("Filters");
 }
 
 void add_log_options(CLI::App& command, Options& options) {
   command.add_option("FILE", options.files, "Logs, folders, archives, or - for standard input")
       ->type_name("")
       ->required();
+  add_encoding(command, options);
   add_text(command, "--prefix", "TEXT", options.prefix,
            "The server's log_line_prefix, if it is not recognised");
+  command
+      .add_option("--field", options.line_field, "Of a JSON or CSV export: the field with the server's line")
+      ->type_name("NAME");
   FilterOptions& filter = options.filter;
-  for (CLI::Option* option :
-       {add_text(command, "--since", "TIME", filter.since, "From this time, such as '2026-03-01 14:00'"),
-        add_text(command, "--until", "TIME", filter.until,
-                 "Before this time. Without a zone, as the log has it"),
-        add_list(command, "--database", filter.databases, "Only this database; repeat it for several"),
-        add_list(command, "--user", filter.users, "Only this user; likewise"),
-        add_list(command, "--application", filter.applications, "Only this application_name; likewise")}) {
-    option->group("Filters");
-  }
+  add_text(command, "--since", "TIME", filter.since, "From this time, such as '2026-03-01 14:00', or 1h ago")
+      ->group("Filters");
+  add_text(command, "--until", "TIME", filter.until, "Before this time. Without a zone, as the log has it")
+      ->group("Filters");
+  add_name_filter(command, "database", filter.databases);
+  add_name_filter(command, "user", filter.users);
+  add_name_filter(command, "application", filter.applications);
 }
 
-void add_report(CLI::App& program, Options& options) {
-  CLI::App& command = add_command(program, "report", "Print the top query shapes in server logs", options,
-                                  {"text", "html", "json", "csv"});
-  add_log_options(command, options);
+CLI::App& add_report_command(CLI::App& program, const char* name, const char* help, Options& options) {
+  CLI::App& command = add_command(program, name, help, options, {"text", "html", "json", "csv"});
   std::vector<std::string> orders = {options.order};
   for (const Column& column : kColumns) {
     if (column.name != options.order && column.name != kTimedColumn) orders.emplace_back(column.name);
@@ -97,15 +126,36 @@ void add_report(CLI::App& program, Options& options) {
           "Shapes to list, 0 for all (default: text 20, html 500, else all)")
       ->type_name("N");
   add_text(command, "--baseline", "FILE", options.baseline,
-           "An earlier JSON report: say what is new, gone, slower or more frequent");
-  command.add_flag("--examples", options.examples,
-                   "Show values: each shape's slowest call, and syntax errors");
+           "An earlier JSON report: say what is new, gone, worse or better");
+  add_list(command, "--tags", options.tags, "The comment tags whose values to show, such as route,job")
+      ->type_name("KEY,...")
+      ->delimiter(',');
   command
       .add_option_function<std::string>(
           "--max-shapes",
           [&options](const std::string& text) { options.max_shapes = count_in("--max-shapes", text, 10); },
           "Shapes to hold in memory (default: " + std::to_string(kDefaultMaxShapes) + ")")
       ->type_name("N");
+  return command;
+}
+
+void add_report(CLI::App& program, Options& options) {
+  CLI::App& command =
+      add_report_command(program, "report", "Print the top query shapes in server logs", options);
+  command.add_flag("--examples", options.examples,
+                   "Show values: each shape's slowest call, and errors in full");
+  add_log_options(command, options);
+}
+
+void add_live(CLI::App& program, Options& options) {
+  CLI::App& command =
+      add_report_command(program, "live", "Watch running servers, and print the same report", options);
+  command
+      .add_option("CONNINFO", options.connections, "A connection string for each server (default: libpq's)")
+      ->type_name("");
+  command.add_option("--for", options.period, "How long to watch; Ctrl-C ends it sooner (default: 60s)")
+      ->type_name("TIME");
+  add_name_filter(command, "database", options.filter.databases);
 }
 
 void add_entries(CLI::App& program, Options& options) {
@@ -122,6 +172,7 @@ void add_normalize(CLI::App& program, Options& options) {
   CLI::App& command =
       add_command(program, "normalize", "Print fingerprints and normalized texts of SQL on standard input",
                   options, {"text", "json", "csv"});
+  add_encoding(command, options);
   add_choice(command, "--split", options.split, {"statements", "lines", "none"}, "What makes one query");
 }
 
@@ -129,7 +180,7 @@ void add_normalize(CLI::App& program, Options& options) {
 
 std::optional<Options> parse_command_line(int count, const char* const* arguments) {
   Options options;
-  CLI::App program("Groups the queries in PostgreSQL logs by their shape. It needs no server.",
+  CLI::App program("Groups PostgreSQL's queries by their shape, from logs or from running servers.",
                    "rk-fingerprint");
   program.footer(kFooter);
   program.get_formatter()->column_width(22);
@@ -137,6 +188,7 @@ std::optional<Options> parse_command_line(int count, const char* const* argument
   program.set_version_flag("--version", "rk-fingerprint " + std::string(kVersion) + ", rules version " +
                                             std::to_string(rk_rules_version()));
   add_report(program, options);
+  add_live(program, options);
   add_entries(program, options);
   add_normalize(program, options);
   try {
@@ -144,10 +196,21 @@ std::optional<Options> parse_command_line(int count, const char* const* argument
   } catch (const CLI::Success& answer) {
     program.exit(answer);
     return std::nullopt;
+  } catch (const CLI::ExtrasError& error) {
+    // It quotes the arguments, and a connection string can hold a password.
+    const bool may_hold_password =
+        std::ranges::any_of(std::span(arguments, count), [](std::string_view argument) {
+          return argument == "live" || argument.find("password") != argument.npos ||
+                 argument.find("://") != argument.npos;
+        });
+    throw UsageError(may_hold_password
+                         ? "an argument is not expected. It is not shown, since it may hold a password"
+                         : error.what());
   } catch (const CLI::ParseError& error) {
     throw UsageError(error.what());
   }
-  if (program.get_subcommands().empty()) throw UsageError("name a command: report, entries or normalize");
+  if (program.get_subcommands().empty())
+    throw UsageError("name a command: report, live, entries or normalize");
   options.command = program.get_subcommands().front()->get_name();
   return options;
 }

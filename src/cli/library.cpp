@@ -3,6 +3,8 @@
 #include <cstdlib>
 #include <memory>
 
+#include "abi/internal/log.h"
+#include "abi/internal/statements.h"
 #include "cli/errors.h"
 
 namespace rk::cli {
@@ -53,6 +55,16 @@ uint64_t fingerprint_of(std::string_view query, uint32_t folds) {
   return fingerprint;
 }
 
+uint64_t statement_id(std::string_view query, uint32_t folds) {
+  const auto letter = [&](size_t at) { return at < query.size() ? query[at] | 0x20 : 0; };
+  // Nearly all can be told from DO by their first letters.
+  if (letter(0) >= 'a' && letter(0) <= 'z' && (letter(0) != 'd' || letter(1) != 'o'))
+    return fingerprint_of(query, folds);
+  uint64_t id = 0;
+  check(rk_statement_id(bytes_of(query), folds, nullptr, &id));
+  return id;
+}
+
 std::string normalized(std::string_view query, uint32_t folds) {
   rk_bytes text{};
   check(rk_normalize(bytes_of(query), folds, nullptr, &text));
@@ -67,6 +79,46 @@ std::string command_of(std::string_view query) {
 
 std::vector<std::string> tables_of(std::string_view query) {
   return list_from<std::string>(rk_tables, query);
+}
+
+std::vector<std::pair<std::string, std::string>> tags_of(std::string_view query) {
+  rk_tag* found = nullptr;
+  size_t count = 0;
+  check(rk_tags(bytes_of(query), nullptr, &found, &count));
+  const Block block(found);
+  std::vector<std::pair<std::string, std::string>> tags;
+  tags.reserve(count);
+  for (size_t i = 0; i < count; ++i) tags.emplace_back(view(found[i].key), view(found[i].value));
+  return tags;
+}
+
+bool merges_schemas(uint32_t folds) { return (folds & folds_named({"schemas", "generated"})) != 0; }
+
+std::string first_schema_in(std::string_view text) {
+  std::string first;
+  size_t first_at = std::string_view::npos;
+  for (const std::string& table : tables_of(text)) {
+    const bool is_quoted = table.starts_with('"');
+    const size_t end = is_quoted ? table.find("\".") : table.find_first_of(".\"");
+    if (end == std::string::npos || (!is_quoted && table[end] != '.')) continue;
+    const size_t at = text.find(table.substr(0, end + 1));
+    if (at >= first_at) continue;
+    first_at = at;
+    first = is_quoted ? table.substr(1, end - 1) : table.substr(0, end);
+  }
+  return first;
+}
+
+std::string abbreviated(std::string_view text, size_t characters) {
+  rk_bytes label{};
+  check(rk_abbreviate(bytes_of(text), characters, RK_ENCODING_UTF8, nullptr, &label));
+  return take(label);
+}
+
+std::string without_values(std::string_view error) {
+  rk_bytes message{};
+  check(rk_without_values(bytes_of(error), nullptr, &message));
+  return take(message);
 }
 
 std::vector<std::string_view> statements_of(std::string_view script) {

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "rk_fingerprint/log.h"
@@ -19,10 +20,22 @@ void check(rk_status status);
 
 uint32_t folds_named(const std::vector<std::string>& names);
 uint64_t fingerprint_of(std::string_view query, uint32_t folds);
+// As the fingerprint, but it tells DO blocks apart, as the query id does.
+uint64_t statement_id(std::string_view query, uint32_t folds);
 std::string normalized(std::string_view query, uint32_t folds);
 std::string command_of(std::string_view query);
 std::vector<std::string> tables_of(std::string_view query);
+std::vector<std::pair<std::string, std::string>> tags_of(std::string_view query);
 std::vector<std::string_view> statements_of(std::string_view script);
+
+// Whether one shape can have tables of several schemas in the same place.
+bool merges_schemas(uint32_t folds);
+// Of the tables that a normalized text names with one. Empty if there is none.
+std::string first_schema_in(std::string_view text);
+
+std::string abbreviated(std::string_view text, size_t characters);
+// Empty if the error's message is not known, so that any part of it may be a value.
+std::string without_values(std::string_view error);
 
 // As rk_fingerprint_hex in SQL.
 std::string hex(uint64_t fingerprint);

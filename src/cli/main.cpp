@@ -15,8 +15,14 @@ int main(int count, char** arguments) {
   try {
     const std::optional<Options> options = parse_command_line(count, arguments);
     if (!options) return 0;
-    Output out(stdout);
+    Output out(options->output);
     if (options->command == "report") run_report(*options, out, messages);
+#ifdef RK_WITHOUT_LIBPQ
+    if (options->command == "live")
+      throw std::runtime_error("live needs libpq, which this build was made without");
+#else
+    if (options->command == "live") run_live(*options, out, messages);
+#endif
     if (options->command == "entries") run_entries(*options, out, messages);
     if (options->command == "normalize") run_normalize(*options, out, messages);
     out.flush();

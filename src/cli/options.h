@@ -10,28 +10,39 @@ namespace rk::cli {
 
 inline constexpr size_t kDefaultMaxShapes = 20'000;
 
+struct NameFilter {
+  std::vector<std::string> only;  // Empty for all.
+  std::vector<std::string> excluded;
+};
+
 struct FilterOptions {
   std::optional<std::string> since;
   std::optional<std::string> until;
-  std::vector<std::string> databases;
-  std::vector<std::string> users;
-  std::vector<std::string> applications;
+  NameFilter databases;
+  NameFilter users;
+  NameFilter applications;
 };
 
 struct Options {
   std::string command;
   std::vector<std::string> files;
   std::optional<std::string> prefix;
+  std::string line_field;
   std::string encoding;
   std::vector<std::string> folds;
   FilterOptions filter;
   std::string format;  // Empty for the command's default.
+  std::optional<std::string> output;
 
   std::optional<size_t> top;
   std::string order = "total";
   std::optional<std::string> baseline;
   bool examples = false;
+  std::vector<std::string> tags;
   size_t max_shapes = kDefaultMaxShapes;
+
+  std::vector<std::string> connections;
+  std::string period = "60s";
 
   bool with_file = false;
   bool verbatim = false;

@@ -1,6 +1,9 @@
 #include "cli/times.h"
 
+#include <algorithm>
 #include <array>
+#include <charconv>
+#include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
@@ -36,6 +39,32 @@ std::optional<Time> parse_time(std::string_view text) {
   rk_log_entry entry{};
   entry.clock = rk_read_time({text.data(), text.size()}, &entry.time, &entry.utc_offset);
   return time_of(entry);
+}
+
+std::optional<int64_t> parse_period(std::string_view text) {
+  constexpr std::pair<std::string_view, double> kUnits[] = {
+      {"ms", 0.001}, {"s", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86'400}, {"w", 604'800}};
+  constexpr double kCentury = 36'525.0 * 86'400;
+  double number = 0;
+  const auto [end, error] =
+      std::from_chars(text.data(), text.data() + text.size(), number, std::chars_format::fixed);
+  text.remove_prefix(end - text.data());
+  if (text.starts_with(' ')) text.remove_prefix(1);
+  const auto* unit = std::ranges::find(kUnits, text, [](const auto& one) { return one.first; });
+  if (error != std::errc() || unit == std::end(kUnits)) return std::nullopt;
+  const double seconds = number * unit->second;
+  return seconds >= 0.001 && seconds <= kCentury ? std::optional(static_cast<int64_t>(seconds * kSecond))
+                                                 : std::nullopt;
+}
+
+Time now() {
+  using namespace std::chrono;
+  const int64_t since_1970 =
+      duration_cast<milliseconds>(system_clock::now().time_since_epoch()).count() * 1000;
+  const time_t whole_seconds = since_1970 / kSecond;
+  tm parts{};
+  localtime_r(&whole_seconds, &parts);
+  return {since_1970, static_cast<int32_t>(parts.tm_gmtoff)};
 }
 
 std::string iso_time(Time time) {

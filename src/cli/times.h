@@ -28,6 +28,12 @@ inline std::optional<Time> time_of(const rk_log_entry& entry) {
 // "2026-03-01", "2026-03-01 14:05", "2026-03-01T14:05:09.25Z", "2026-03-01 14:05 CET" and the like.
 std::optional<Time> parse_time(std::string_view text);
 
+// "90s", "15m", "1.5h", "2d". Nothing unless it is from a millisecond to a century.
+std::optional<int64_t> parse_period(std::string_view text);
+
+// In this machine's zone.
+Time now();
+
 // "2026-03-01T14:05:09.250+01:00"
 std::string iso_time(Time time);
 

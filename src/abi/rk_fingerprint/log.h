@@ -27,7 +27,8 @@ typedef enum rk_log_unit {
    * One result for each call, however many entries logged it, in no particular order. Its line and time are
    * those of its first entry. Its duration is the sum over parse, bind, execute and fetch, or the
    * statement's, or failing those the plan's. Its phase is the first of statement, execute, plan, audit,
-   * error, bind, fetch and parse that logged it.
+   * error, bind, fetch and parse that logged it. SQL's FETCH gives two results if its cursor's DECLARE was
+   * logged: the call without its duration, and that DECLARE with the duration, as a fetch that is no call.
    */
   RK_LOG_CALLS = 1
 } rk_log_unit;

@@ -1,4 +1,4 @@
-// The three commands. They tell `messages` what goes wrong with one input, and throw what ends the run.
+// The commands. They tell `messages` what goes wrong with one input, and throw what ends the run.
 #pragma once
 
 #include "cli/options.h"
@@ -8,6 +8,7 @@
 namespace rk::cli {
 
 void run_report(const Options& options, Output& out, Messages& messages);
+void run_live(const Options& options, Output& out, Messages& messages);
 void run_entries(const Options& options, Output& out, Messages& messages);
 void run_normalize(const Options& options, Output& out, Messages& messages);
 

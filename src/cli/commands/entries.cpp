@@ -55,13 +55,13 @@ void run_entries(const Options& options, Output& out, Messages& messages) {
 
   LogConsumer consumer;
   consumer.may_quote = true;
-  consumer.take = [&](const std::string& file, const rk_log_entry& entry) {
+  consumer.take = [&](const std::string& file, const rk_log_entry& entry, const rk_log_details&) {
     if (!filter.accepts(entry)) return;
     begin_record(file, entry);
     writer.end_record();
   };
   consumer.pause = [&] { out.flush(); };
-  consumer.wants_progress = isatty(STDOUT_FILENO) == 0;
+  consumer.wants_progress = options.output || isatty(STDOUT_FILENO) == 0;
   read_logs(options, consumer, messages);
   filter.warn(messages);
 }

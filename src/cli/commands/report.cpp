@@ -4,7 +4,7 @@
 #include "cli/input/filter.h"
 #include "cli/input/logs.h"
 #include "cli/library.h"
-#include "cli/output/safe_text.h"
+#include "cli/report/from_log.h"
 
 namespace rk::cli {
 
@@ -14,31 +14,21 @@ void run_report(const Options& options, Output& out, Messages& messages) {
   std::optional<Baseline> baseline;
   if (options.baseline) baseline = load_baseline(*options.baseline, folds);
 
-  Totals totals(options, folds);
+  Totals totals(options);
+  FromLog from_log(options, folds, totals);
   LogConsumer consumer;
   consumer.unit = RK_LOG_CALLS;
   consumer.may_quote = options.examples;
-  consumer.take = [&](const std::string&, const rk_log_entry& call) {
-    if (filter.accepts(call)) totals.add(call);
+  consumer.take = [&](const std::string&, const rk_log_entry& entry, const rk_log_details& details) {
+    if (filter.accepts(entry, details.note == RK_LOG_NO_NOTE)) from_log.add(entry, details);
   };
   const uint64_t files = read_logs(options, consumer, messages);
   if (files == 0) return;
   filter.warn(messages);
 
-  const Report report(options, totals, {files, filter.descriptions(), messages.errors(), messages.warnings()},
-                      baseline ? &*baseline : nullptr);
-  if (options.format == "json") {
-    write_json(report, out);
-  } else if (options.format == "html") {
-    write_html(report, out);
-  } else if (options.format == "csv") {
-    // A table has no place for them.
-    for (const std::string& note : report.notes())
-      messages.advise("rk-fingerprint: note: " + for_terminal(note));
-    write_csv(report, out);
-  } else {
-    write_text(report, out.columns(), out);
-  }
+  const Reading reading{files,           0, filter.descriptions(), messages.errors(), messages.warnings(),
+                        from_log.notes()};
+  write_report(Report(options, totals, reading, baseline ? &*baseline : nullptr), out, messages);
 }
 
 }  // namespace rk::cli

@@ -9,25 +9,31 @@
 namespace rk::cli {
 namespace {
 
-std::optional<Time> time_option(const std::string& option, const std::optional<std::string>& text) {
-  if (!text) return std::nullopt;
-  if (const std::optional<Time> time = parse_time(*text)) return time;
-  throw UsageError(option + ": \"" + *text +
-                   "\" is not a time; write 2026-03-01, '2026-03-01 14:05' or 2026-03-01T14:05:00+01:00");
-}
-
 bool is_before(Time time, Time bound) {
+  if (!time.offset) return time.microseconds < bound.on_wall_clock();
   return (bound.offset ? time.microseconds : time.on_wall_clock()) < bound.microseconds;
 }
 
 }  // namespace
 
+std::optional<Filter::Bound> Filter::bound_of(const std::string& option,
+                                              const std::optional<std::string>& text) {
+  if (!text) return std::nullopt;
+  if (const std::optional<Time> time = parse_time(*text)) return Bound{*time, false};
+  if (const std::optional<int64_t> ago = parse_period(*text)) {
+    const Time present = now();
+    return Bound{{present.microseconds - *ago, present.offset}, true};
+  }
+  throw UsageError(option + ": \"" + *text +
+                   "\" is not a time; write 1h, 2026-03-01, '2026-03-01 14:05' or 2026-03-01T14:05:00+01:00");
+}
+
 Filter::Filter(FilterOptions options)
     : options_(std::move(options)),
-      since_(time_option("--since", options_.since)),
-      until_(time_option("--until", options_.until)) {
-  if (since_ && until_ && since_->offset.has_value() == until_->offset.has_value() &&
-      since_->microseconds >= until_->microseconds) {
+      since_(bound_of("--since", options_.since)),
+      until_(bound_of("--until", options_.until)) {
+  if (since_ && until_ && since_->time.offset.has_value() == until_->time.offset.has_value() &&
+      since_->time.microseconds >= until_->time.microseconds) {
     throw UsageError("--since must be earlier than --until");
   }
 }
@@ -35,21 +41,32 @@ Filter::Filter(FilterOptions options)
 bool Filter::accepts_time(const rk_log_entry& entry) {
   if (!since_ && !until_) return true;
   const std::optional<Time> time = time_of(entry);
-  const bool needs_zone = (since_ && since_->offset) || (until_ && until_->offset);
-  if (!time || (needs_zone && !time->offset)) {
-    ++(time ? zone_ : time_).missing;
+  const auto needs_zone = [](const std::optional<Bound>& bound) {
+    return bound && bound->time.offset && !bound->is_relative;
+  };
+  if (!time || ((needs_zone(since_) || needs_zone(until_)) && !time->offset)) {
+    (time ? zone_ : time_).missing += is_statement_;
     return false;
   }
-  return !(since_ && is_before(*time, *since_)) && (!until_ || is_before(*time, *until_));
+  return !(since_ && is_before(*time, since_->time)) && (!until_ || is_before(*time, until_->time));
 }
 
-bool Filter::accepts_name(const std::vector<std::string>& names, rk_bytes name, Field& field) {
-  if (names.empty()) return true;
-  field.missing += name.data == nullptr;
-  return name.data != nullptr && std::ranges::find(names, view(name)) != names.end();
+bool Filter::accepts_name(const NameFilter& names, rk_bytes name, Field& field) const {
+  if (names.only.empty() && names.excluded.empty()) return true;
+  if (name.data == nullptr) {
+    (names.only.empty() ? field.not_excluded : field.missing) += is_statement_;
+    return names.only.empty();
+  }
+  return (names.only.empty() || std::ranges::count(names.only, view(name)) > 0) &&
+         std::ranges::count(names.excluded, view(name)) == 0;
 }
 
-bool Filter::accepts(const rk_log_entry& entry) {
+bool Filter::accepts_database(std::string_view name) {
+  return accepts_name(options_.databases, bytes_of(name), database_);
+}
+
+bool Filter::accepts(const rk_log_entry& entry, bool is_statement) {
+  is_statement_ = is_statement;
   const bool is_accepted = accepts_time(entry) &&
                            accepts_name(options_.databases, entry.database, database_) &&
                            accepts_name(options_.users, entry.user, user_) &&
@@ -61,6 +78,10 @@ bool Filter::accepts(const rk_log_entry& entry) {
 
 void Filter::warn(Messages& messages) const {
   for (const Field& field : {time_, zone_, database_, user_, application_}) {
+    if (field.not_excluded > 0) {
+      messages.warning("kept " + counted(field.not_excluded, "statement") + " for which the log gives no " +
+                       field.name);
+    }
     if (field.missing == 0) continue;
     messages.warning("left out " + counted(field.missing, "statement") + " for which the log gives no " +
                      field.name);
@@ -70,11 +91,15 @@ void Filter::warn(Messages& messages) const {
 
 std::vector<std::string> Filter::descriptions() const {
   std::vector<std::string> texts;
-  if (since_) texts.push_back("since " + readable_time(*since_));
-  if (until_) texts.push_back("until " + readable_time(*until_));
-  if (!options_.databases.empty()) texts.push_back("database " + joined(options_.databases, " or "));
-  if (!options_.users.empty()) texts.push_back("user " + joined(options_.users, " or "));
-  if (!options_.applications.empty()) texts.push_back("application " + joined(options_.applications, " or "));
+  if (since_) texts.push_back("since " + readable_time(since_->time));
+  if (until_) texts.push_back("until " + readable_time(until_->time));
+  const auto add = [&](const std::string& field, const NameFilter& names) {
+    if (!names.only.empty()) texts.push_back(field + " " + joined(names.only, " or "));
+    if (!names.excluded.empty()) texts.push_back(field + " other than " + joined(names.excluded, " or "));
+  };
+  add("database", options_.databases);
+  add("user", options_.users);
+  add("application", options_.applications);
   return texts;
 }
 

@@ -18,8 +18,28 @@ namespace {
 
 constexpr std::string_view kHowToLog = R"(To log statements, set one of these in postgresql.conf and reload:
     log_min_duration_statement = 0    # or a threshold such as 100ms, for slow statements only
-    log_statement = 'all'             # with log_duration = on, for their times
-If the log does hold statements, give its log_line_prefix with --prefix, or its encoding with --encoding.)";
+    log_statement = 'all'             # with log_duration = on, for their times)";
+constexpr std::string_view kHowToRead =
+    "If it is a server's log, give its log_line_prefix with --prefix, or its encoding with --encoding. "
+    "Export logs as "
+    "JSON, as CSV with a header, or as the plain lines.";
+
+// Empty if nothing is known.
+std::string_view way_around(rk_log_obstacle obstacle) {
+  switch (obstacle) {
+    case RK_LOG_YAML:
+      return "it is YAML, which cannot be read; export it as JSON, as with gcloud's --format=json";
+    case RK_LOG_JOURNAL_LEFT_OUT:
+      return "journalctl has left messages out; run it with --all";
+    case RK_LOG_NO_LINE_FIELD:
+      return "a record has no field with a line of the server's; name that field with --field, or export it "
+             "too";
+    case RK_LOG_SEVERAL_LINE_FIELDS:
+      return "several fields of a record look like the server's line; name the right one with --field";
+    default:
+      return "";
+  }
+}
 
 using Stream = std::unique_ptr<rk_log_stream, void (*)(rk_log_stream*)>;
 
@@ -47,7 +67,8 @@ class Reader {
     }
     for (Argument& argument : arguments) read_argument(argument);
     messages_.clear_progress();
-    if (logs_ == 0 && lacks_statements_) messages_.advise(kHowToLog);
+    if (logs_ == 0 && lacks_statements_ && !has_named_obstacle_)
+      messages_.advise(is_all_understood_ ? kHowToLog : kHowToRead);
     return logs_;
   }
 
@@ -59,7 +80,8 @@ class Reader {
     settings.written_by = std::clamp<int64_t>(modified, 0, UINT32_MAX) * kSecond;
     if (options_.prefix) settings.prefix = bytes_of(*options_.prefix);
     rk_log_stream* stream = nullptr;
-    check(rk_log_stream_open(&settings, &stream));
+    const rk_log_extras extras{true, bytes_of(options_.line_field)};
+    check(rk_log_stream_open_with(&settings, &extras, &stream));
     return {stream, rk_log_stream_close};
   }
 
@@ -130,7 +152,12 @@ class Reader {
     if (!failure.empty()) throw InputError(failure);
     if (summary.cut_short)
       throw InputError("cut short: it ends inside a record, in line " + std::to_string(summary.lines));
-    if (log.entries == 0) return why_no_statement(summary);
+    if (log.entries == 0) {
+      // Other programs write a few lines to a container's log, and to the server's own when it starts.
+      is_all_understood_ &= summary.unknown_lines <= summary.messages;
+      has_named_obstacle_ |= rk_log_stream_obstacle(log.stream.get()) != RK_LOG_NO_OBSTACLE;
+      return why_no_statement(log, summary);
+    }
     if (summary.missing_line_end) warn(log, "the last line has no line end, and may be cut short");
     return "";
   }
@@ -139,9 +166,10 @@ class Reader {
     for (const rk_log_entry* entry = nullptr;;) {
       check(rk_log_stream_next(log.stream.get(), nullptr, &entry));
       if (entry == nullptr) break;
+      const rk_log_details& details = *rk_log_stream_details(log.stream.get());
       if (log.entries++ == 0) look_for_copy(log, *entry);
       ++entries_;
-      consumer_.take(log.name, *entry);
+      consumer_.take(log.name, *entry, details);
     }
     consumer_.pause();
   }
@@ -156,26 +184,28 @@ class Reader {
       warn(log, "starts like " + earlier->second + "; if it is a copy, its statements count twice");
   }
 
-  std::string unknown_lines(const rk_log_summary& summary) const {
+  std::string unknown_lines(const Log& log, const rk_log_summary& summary) const {
     std::string text = counted(summary.unknown_lines, "line") + " not understood; the first is line " +
                        std::to_string(summary.first_unknown_line);
-    if (!consumer_.may_quote) return text + " (--examples shows it)";
-    return text.append(": ").append(view(summary.first_unknown_text));
+    consumer_.may_quote ? text.append(": ").append(view(summary.first_unknown_text))
+                        : text.append(" (--examples shows it)");
+    const std::string_view advice = way_around(rk_log_stream_obstacle(log.stream.get()));
+    return advice.empty() ? text : text.append("; ").append(advice);
   }
 
-  std::string why_no_statement(const rk_log_summary& summary) const {
+  std::string why_no_statement(const Log& log, const rk_log_summary& summary) const {
     if (summary.lines == 0) return ": it is empty";
     const std::string among = summary.messages > 0 ? " among " + counted(summary.messages, "server message")
                                                    : ", and is no server log of a known kind";
-    return summary.unknown_lines > 0 ? among + "; " + unknown_lines(summary) : among;
+    return summary.unknown_lines > 0 ? among + "; " + unknown_lines(log, summary) : among;
   }
 
   void warn_of_gaps(const Log& log, const rk_log_summary& summary) {
-    if (summary.unknown_lines > 0) warn(log, unknown_lines(summary));
+    if (summary.unknown_lines > 0) warn(log, unknown_lines(log, summary));
     if (summary.truncated_entries > 0) {
       warn(log, "cut " + counted(summary.truncated_entries, "statement") + " at " +
                     std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) +
-                    " MB; the fingerprint is of what is left");
+                    " MB, or where the export did; the fingerprint is of what is left");
     }
   }
 
@@ -201,6 +231,8 @@ class Reader {
   uint64_t logs_ = 0;
   uint64_t entries_ = 0;
   bool lacks_statements_ = false;
+  bool is_all_understood_ = true;
+  bool has_named_obstacle_ = false;
 };
 
 }  // namespace

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdio>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -9,7 +11,9 @@ namespace rk::cli {
 // A buffered stream whose failures throw, so that a full disk is not taken for success.
 class Output {
  public:
-  explicit Output(FILE* file) : file_(file) {}
+  // Standard output without a path. The file is not touched until there is something to write, so that a run
+  // that fails leaves the last report in place.
+  explicit Output(std::optional<std::string> path);
 
   Output& operator<<(std::string_view text) {
     buffer_ += text;
@@ -25,7 +29,8 @@ class Output {
  private:
   static constexpr size_t kFlushBytes = 64 << 10;
 
-  FILE* file_;
+  std::optional<std::string> path_;
+  std::unique_ptr<FILE, int (*)(FILE*)> file_{nullptr, std::fclose};
   std::string buffer_;
 };
 

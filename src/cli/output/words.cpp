@@ -32,6 +32,18 @@ std::string counted(uint64_t count, std::string_view noun) {
   return grouped(static_cast<double>(count)).append(" ").append(noun).append(count == 1 ? "" : "s");
 }
 
+std::string duration(double ms) {
+  if (ms < 1000) return grouped(ms, ms < 10 ? 2 : 0) + " ms";
+  return grouped(ms / 1000, ms < 10'000 ? 1 : 0) + " s";
+}
+
+std::string size_words(uint64_t bytes) {
+  const auto size = static_cast<double>(bytes);
+  return size < 1e6   ? grouped(size / 1e3, 1) + " kB"
+         : size < 1e9 ? grouped(size / 1e6, 1) + " MB"
+                      : grouped(size / 1e9, 1) + " GB";
+}
+
 std::string joined(const std::vector<std::string>& parts, std::string_view separator) {
   std::string text;
   for (const std::string& part : parts) text.append(&part == parts.data() ? "" : separator).append(part);

@@ -17,6 +17,12 @@ std::string grouped(double value, int decimals = 0);
 // "1 call", "1,200 calls"
 std::string counted(uint64_t count, std::string_view noun);
 
+// "0.25 ms", "39 s"
+std::string duration(double ms);
+
+// "50.6 MB"
+std::string size_words(uint64_t bytes);
+
 std::string joined(const std::vector<std::string>& parts, std::string_view separator);
 
 }  // namespace rk::cli

@@ -79,22 +79,22 @@ function timeLabels(width) {
     .filter(({ at }) => Math.round(axis.wall_clock_start_ms / axis.interval_ms + at) % every === 0);
 }
 
-function loadOf(figures, inTime) {
+function loadOf(figures, measure) {
   const values = new Array(axis.intervals).fill(0);
-  for (const [interval, calls, ms] of figures.load) values[interval] = inTime ? ms : calls;
+  for (const point of figures.load) values[point[0]] = point[measure.at];
   return values;
 }
 
-const loadUnit = (inTime) => `${inTime ? "Time" : "Calls"} logged in each ${duration(axis.interval_ms)}`;
+const loadUnit = (measure) => `${measure.title} in each ${duration(axis.interval_ms)}`;
 
-function loadChart(layers, inTime, width, height) {
-  const amount = (value) => (inTime ? duration(value) : counted(value, "call"));
+function loadChart(layers, measure, width, height) {
+  const { amount } = measure;
   const describe = (column, sum) => [
     html("b", {}, `${intervalStart(column)}: ${amount(sum)}`),
     ...layers.filter((layer) => layer.label && layer.values[column] > 0).reverse().map((layer) =>
       html("div", { class: "key" }, swatch(layer.colour), layer.label(), html("b", {}, amount(layer.values[column])))),
   ];
-  return columnChart({ width, height, title: loadUnit(inTime), layers, isDuration: inTime, describe,
+  return columnChart({ width, height, title: loadUnit(measure), layers, isDuration: measure === MEASURES.time, describe,
                        labels: timeLabels(width) });
 }
 

@@ -5,6 +5,8 @@ const CLAUSE = new RegExp('"[^"]*"|(?<![^ (])(?:select|insert into|update|delete
                           "(?:(?:left|right|full|cross) )?join|(?:group|order) by|limit|returning|union(?: all)?|" +
                           "on conflict|with)(?= )", "g");
 
+const NARROW = "(max-width: 700px)";  // As in report.css.
+
 function fullText(shape) {
   if (shape.query === null) {
     return html("p", { class: "withheld" }, "Invalid SQL can hold values outside quotes. --examples shows the text.");
@@ -20,8 +22,11 @@ function fullText(shape) {
 }
 
 function details(shape) {
-  const width = Math.floor((byId("shapes").clientWidth - 80) / 3);
+  const room = byId("shapes").clientWidth;
+  const width = matchMedia(NARROW).matches ? room - 16 : Math.floor((room - 80) / 3);
   const inTime = shape.total_ms !== null;
+  const chart = (measure, colour) => axis && html("div", {}, html("h3", {}, loadUnit(measure)),
+                                                  loadChart([{ colour, values: loadOf(shape, measure) }], measure, width, 150));
   const facts = [
     ["Fingerprint", shape.fingerprint], ["Tables", shape.tables.join(", ")], ["Users", shape.users.join(", ")],
     ["Databases", shape.databases.join(", ")], ["Applications", shape.applications.join(", ")],
@@ -31,18 +36,19 @@ function details(shape) {
   const panels = html("div", { class: "panels" },
     html("div", { class: "histogram" }, html("h3", {}, "Calls by latency"),
          shape.timed_calls ? histogram(shape, width) : html("span", { class: "muted" }, "No call has a duration.")),
-    axis && html("div", {}, html("h3", {}, loadUnit(inTime)),
-                 loadChart([{ colour: "var(--accent)", values: loadOf(shape, inTime) }], inTime, width, 150)),
+    chart(inTime ? MEASURES.time : MEASURES.calls, "var(--accent)"),
     html("dl", { class: "facts" }, facts.filter(([, value]) => value)
-      .flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)])));
+      .flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)])),
+    shape.errors > 0 && chart(MEASURES.errors, "var(--bad)"));
   const example = shape.example ? [html("h3", {}, inTime ? "Slowest call" : "Example"), html("pre", {}, shape.example)] : [];
-  return html("tr", { class: "details" }, html("td", { colspan: columns.length }, fullText(shape), example, panels));
+  return html("tr", { class: "details" }, html("td", { colspan: columns.length }, fullText(shape), example, causes(shape), panels));
 }
 
 const shareOf = (shape) => (hasDurations ? shape.time_share : shape.call_share);
 
 function queryCell(shape, row) {
-  const badges = [...(shape.changes ?? []).map((kind) => CHANGES[kind].toLowerCase()), shape.partial && "partial"];
+  const badges = [...(shape.changes ?? []).map((kind) => CHANGES[kind].toLowerCase()), shape.partial && "partial",
+                  shape.lock_waits > 0 && "waited", shape.temp_files > 0 && "spilled"];
   return html("span", { class: "key" }, axis && row.swatch,
               badges.filter(Boolean).map((text) => html("span", { class: "badge" }, text)), queryLine(shape.query));
 }
@@ -74,11 +80,12 @@ const columns = [
 
 function makeRow(shape) {
   const words = [shape.query ?? "", shape.fingerprint, shape.users, shape.databases, shape.applications,
-                 (shape.changes ?? []).map((kind) => CHANGES[kind])];
+                 (shape.changes ?? []).map((kind) => CHANGES[kind]), shape.error_causes.map(errorWords),
+                 shape.sources.map((source) => source.name ?? "")];
   const row = { swatch: swatch(OTHER_COLOUR), details: null, words: words.flat().join("\n").toLowerCase() };
   row.element = html("tr", { class: "shape", tabindex: 0, "aria-expanded": false, click: () => toggle(shape),
                              keydown: (event) => event.key === "Enter" && toggle(shape) },
-                     columns.map((column) => html("td", { class: column.id }, column.cell(shape, row))));
+                     columns.map((column) => html("td", { class: column.id, "data-title": column.title }, column.cell(shape, row))));
   return row;
 }
 
@@ -124,7 +131,7 @@ function drawTable() {
   const all = shapes.length < totals.shapes ? `the top ${whole(shapes.length)} of ${whole(totals.shapes)} by ${report.order}`
                                             : `all ${whole(shapes.length)}`;
   byId("listed").textContent = found.length < shapes.length ? `${whole(found.length)} found in ${all}`
-                                                            : `Showing ${all}. Click one for its text and latencies.`;
+                                                            : `Showing ${all}. Click one for its text, causes and sources.`;
 }
 
 for (const column of columns) {

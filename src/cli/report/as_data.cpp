@@ -52,6 +52,58 @@ void write_row(RecordWriter& writer, const Report& report, const Shape& shape) {
   write_earlier(writer, report.comparison->earlier(shape.fingerprint));
 }
 
+void write_error_causes(JsonWriter& json, std::string_view name, const std::vector<ErrorCause>& causes) {
+  json.open(name, "[");
+  for (const ErrorCause& cause : causes) {
+    json.open("", "{");
+    json.text("sqlstate", cause.sqlstate.empty() ? std::nullopt : std::optional(cause.sqlstate));
+    json.text("message", cause.message);
+    json.integer("errors", cause.errors);
+    json.close("}");
+  }
+  json.close("]");
+}
+
+void write_waits_and_files(JsonWriter& json, const Report& report, const Figures& figures) {
+  const auto write = [&](std::string_view name, uint64_t count) {
+    report.is_live() ? json.null(name) : json.integer(name, count);
+  };
+  write("lock_waits", figures.lock_waits);
+  json.number("lock_wait_ms", report.is_live() ? std::nullopt : std::optional(figures.lock_wait_ms));
+  write("temp_files", figures.temp_files);
+  write("temp_bytes", figures.temp_bytes);
+}
+
+// CSV has none of these.
+void write_causes(JsonWriter& json, const Report& report, const Shape& shape) {
+  write_error_causes(json, "error_causes", shape.error_causes.list(shape.figures.errors));
+  write_waits_and_files(json, report, shape.figures);
+  json.open("blocked_by", "[");
+  for (const Blocker& blocker : shape.blockers.sorted(&Blocker::wait_ms)) {
+    json.open("", "{");
+    json.text("fingerprint", hex(blocker.fingerprint));
+    json.integer("waits", blocker.waits);
+    blocker.is_idle ? json.flag("idle", *blocker.is_idle) : json.null("idle");
+    json.number("wait_ms", blocker.wait_ms);
+    json.text("query", blocker.label);
+    json.close("}");
+  }
+  json.close("]");
+  json.open("sources", "[");
+  for (const auto& [kind, senders] : report.sources_of(shape)) {
+    for (const Sender& sender : senders) {
+      json.open("", "{");
+      json.text("kind", kind);
+      json.text("name", sender.name);
+      json.integer("calls", sender.calls);
+      json.integer("errors", sender.errors);
+      json.number("total_ms", shape.figures.total_ms ? std::optional(sender.total_ms) : std::nullopt);
+      json.close("}");
+    }
+  }
+  json.close("]");
+}
+
 void write_comparison(JsonWriter& json, const Report& report, const Comparison& comparison) {
   json.open("baseline", "{");
   json.number("seconds", comparison.baseline().seconds);
@@ -68,6 +120,8 @@ void write_comparison(JsonWriter& json, const Report& report, const Comparison& 
       json.integer("calls", shape.now != nullptr ? shape.now->figures.calls : 0);
       json.number("mean_ms", shape.now != nullptr ? shape.now->figures.latencies.mean_ms() : std::nullopt);
       write_earlier(json, shape.before);
+      json.number("total_ms", shape.now != nullptr ? shape.now->figures.total_ms : std::nullopt);
+      json.number("baseline_total_ms", shape.before != nullptr ? shape.before->total_ms : std::nullopt);
       json.text("query", report.text_of(shape));
       json.close("}");
     }
@@ -76,13 +130,14 @@ void write_comparison(JsonWriter& json, const Report& report, const Comparison& 
   json.close("}");
 }
 
-// The histogram is [step, calls], where step 0 starts at 1 ms. Load is [interval from 0, calls, ms].
+// The histogram is [step, calls], where step 0 starts at 1 ms. Load is [interval from 0, calls, ms, errors].
 void write_charts(JsonWriter& json, const Figures& figures, const TimeAxis& axis) {
   std::map<int, uint64_t> steps;
   for (const Latencies::Bucket bucket : figures.latencies.buckets()) {
     const double power = std::log10(std::max<double>(bucket.longest_ms, 0.001));
     steps[static_cast<int>(std::floor(power * kHistogramStepsPerDecade + 1e-4))] += bucket.calls;
   }
+  json.flag("is_partly_timed", figures.is_partly_timed());
   json.open("histogram", "[");
   for (const auto& [step, calls] : steps) {
     json.open("", "[");
@@ -97,6 +152,7 @@ void write_charts(JsonWriter& json, const Figures& figures, const TimeAxis& axis
     json.integer("", point.interval - axis.first_interval());
     json.integer("", point.calls);
     json.number("", point.ms);
+    json.integer("", point.errors);
     json.close("]");
   }
   json.close("]");
@@ -132,24 +188,30 @@ void write_document(const Report& report, bool with_charts, Output& out) {
   json.texts("filters", report.reading.filters);
   json.text("order", report.options.order);
   json.integer("files", report.reading.files);
+  json.integer("servers", report.reading.servers);
   write_time(json, "first_time", totals.first_time());
   write_time(json, "last_time", totals.last_time());
   json.number("seconds", totals.seconds());
   json.texts("read_errors", report.reading.errors);
   json.texts("warnings", report.reading.warnings);
   json.texts("notes", report.notes());
-  json.flag("lists_every_shape", !totals.has_dropped() && report.rows.size() == totals.shapes().size());
+  json.texts("findings", findings_of(report));
+  write_error_causes(json, "fatal_messages", totals.fatal_causes());
+  const bool has_unlisted = totals.has_dropped() || totals.dropped().calls > totals.dropped().errors;
+  json.flag("lists_every_shape", !has_unlisted && report.rows.size() == totals.shapes().size());
   if (with_charts) write_axes(json, totals);
   json.open("totals", "{");
   json.integer("shapes", totals.shapes().size());
   json.integer("dropped_calls", totals.dropped().calls);
   write_figures(json, report.overall);
+  write_waits_and_files(json, report, report.overall);
   if (with_charts) write_charts(json, report.overall, totals.axis());
   json.close("}");
   json.open("shapes", "[");
   for (const Shape* shape : report.rows) {
     json.open("", "{");
     write_row(json, report, *shape);
+    write_causes(json, report, *shape);
     if (with_charts) write_charts(json, shape->figures, totals.axis());
     json.close("}");
   }

@@ -12,7 +12,9 @@ namespace rk::cli {
 namespace {
 
 constexpr std::string_view kWithheld = "(failed with a syntax error; --examples shows the text)";
-constexpr std::array<std::string_view, 4> kChangeTitles = {"New", "Gone", "Slower", "More frequent"};
+constexpr std::array<std::string_view, 5> kChangeTitles = {"New", "Gone", "Slower", "More frequent",
+                                                           "Better"};
+constexpr size_t kMaxOfEachCause = 3;
 constexpr size_t kMinColumns = 40;
 constexpr size_t kMaxLinesOfQuery = 3;
 constexpr size_t kIndent = 4;
@@ -27,18 +29,13 @@ std::string percentage(std::optional<double> share) {
   return *share > 0 && *share < 0.0005 ? "<0.1%" : grouped(*share * 100, 1) + "%";
 }
 
-// Failed calls have no duration, and a column of their own.
-bool is_partly_timed(const Figures& figures) {
-  return figures.latencies.calls() > 0 && figures.latencies.calls() + figures.errors < figures.calls;
-}
-
 class TextWriter {
  public:
   TextWriter(const Report& report, size_t columns, Output& out)
       : report_(report),
         columns_(columns == 0 ? SIZE_MAX : std::max(columns, kMinColumns)),
         out_(out),
-        shows_timed_(is_partly_timed(report.overall)) {}
+        shows_timed_(report.overall.is_partly_timed()) {}
 
   void write() {
     write_summary();
@@ -49,9 +46,9 @@ class TextWriter {
   }
 
  private:
-  void write_wrapped(std::string_view raw, size_t indent, size_t max_lines = SIZE_MAX) {
+  void write_wrapped(std::string_view raw, size_t indent, size_t max_lines = SIZE_MAX, size_t hang = 0) {
     const std::string safe = for_terminal(raw);
-    const size_t room = columns_ - indent;
+    const size_t room = columns_ - indent - hang;
     std::string_view text = safe;
     for (size_t lines = 1; !text.empty(); ++lines) {
       const bool is_cut = text.size() > room && lines == max_lines;
@@ -59,7 +56,7 @@ class TextWriter {
       if (line.size() < text.size()) {
         if (const size_t space = line.rfind(' '); space > room / 2) line = line.substr(0, space);
       }
-      out_ << std::string(indent, ' ') << line << (is_cut ? " ...\n" : "\n");
+      out_ << std::string(indent + (lines > 1 ? hang : 0), ' ') << line << (is_cut ? " ...\n" : "\n");
       if (is_cut) return;
       text.remove_prefix(line.size());
       if (text.starts_with(' ')) text.remove_prefix(1);
@@ -67,7 +64,10 @@ class TextWriter {
   }
 
   void write_query(std::optional<std::string_view> text, bool is_cut) {
-    const std::string shown(!text ? kWithheld : text->empty() ? "(empty)" : *text);
+    std::string shown(!text ? kWithheld : text->empty() ? "(empty)" : *text);
+    // Lines break between words, so not all of each is used.
+    if (text && columns_ != SIZE_MAX)
+      shown = abbreviated(shown, kMaxLinesOfQuery * (columns_ - kIndent) * 5 / 6);
     write_wrapped(is_cut ? shown + " ..." : shown, kIndent, kMaxLinesOfQuery);
   }
 
@@ -77,19 +77,25 @@ class TextWriter {
     std::string line = counted(all.calls, "call") + " of " + (totals.has_dropped() ? "more than " : "") +
                        counted(totals.shapes().size(), "shape") + ", " + counted(all.errors, "error");
     if (all.total_ms) line += ", " + milliseconds(all.total_ms) + " ms";
-    write_wrapped(line + ", in " + counted(report_.reading.files, "file"), 0);
+    write_wrapped(line + (report_.is_live() ? ", on " : ", in ") +
+                      (report_.is_live() ? counted(report_.reading.servers, "server")
+                                         : counted(report_.reading.files, "file")),
+                  0);
     const std::optional<Time> first = totals.first_time();
     const std::optional<Time> last = totals.last_time();
     if (first && last) write_wrapped("From " + readable_time(*first) + " to " + readable_time(*last), 0);
     if (!report_.reading.filters.empty()) write_wrapped("Only " + joined(report_.reading.filters, ", "), 0);
     if (!report_.options.folds.empty()) write_wrapped("Folds: " + joined(report_.options.folds, ", "), 0);
     for (const std::string& note : report_.notes()) write_wrapped("Note: " + note, 0);
+    const std::vector<std::string> findings = findings_of(report_);
+    if (!findings.empty()) out_ << "\nFindings\n";
+    for (const std::string& finding : findings) write_wrapped("- " + finding, 0, SIZE_MAX, 2);
   }
 
   bool shows(const Column& column) const { return shows_timed_ || column.name != kTimedColumn; }
 
   Cells cells_of(const Figures& figures, size_t rank) const {
-    const std::string mark = is_partly_timed(figures) ? "*" : "";
+    const std::string mark = figures.is_partly_timed() ? "*" : "";
     Cells cells = {std::to_string(rank), percentage(report_.overall.total_ms ? report_.time_share(figures)
                                                                              : report_.call_share(figures))};
     for (const Column& column : kColumns) {
@@ -124,7 +130,7 @@ class TextWriter {
         "Top " + counted(rows.size(), "shape") + " by " +
             (report_.options.order == "total" && !report_.overall.total_ms ? "calls"
                                                                            : report_.options.order) +
-            (report_.overall.total_ms ? ". Times are in ms, and the share is of all logged time."
+            (report_.overall.total_ms ? ". Times are in ms, and the share is of all time."
                                       : ". The share is of all calls."),
         0);
     out_ << "\n";
@@ -148,7 +154,8 @@ class TextWriter {
     add("users", shape.users.list());
     add("databases", shape.databases.list());
     write_wrapped(joined(facts, "  "), kIndent);
-    if (is_partly_timed(shape.figures)) {
+    write_causes(shape);
+    if (shape.figures.is_partly_timed()) {
       write_wrapped("* of " + counted(shape.figures.latencies.calls(), "timed call") + " only", kIndent);
     }
     if (report_.options.examples) {
@@ -156,6 +163,36 @@ class TextWriter {
       std::ranges::replace_if(
           example, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
       write_wrapped(example, kIndent, kMaxLinesOfQuery);
+    }
+  }
+
+  void write_causes(const Shape& shape) {
+    const Figures& figures = shape.figures;
+    const auto write = [&](const std::string& line) { write_wrapped(line, kIndent, SIZE_MAX, 2); };
+    const auto first_few = [](const auto& all) {
+      return std::span(all).first(std::min(all.size(), kMaxOfEachCause));
+    };
+    const std::vector<ErrorCause> causes = shape.error_causes.list(figures.errors);
+    for (const ErrorCause& cause : first_few(causes))
+      write(counted(cause.errors, "error") + ": " + error_words(cause));
+    if (figures.lock_waits > 0)
+      write(counted(figures.lock_waits, "wait") + " for a lock: " + duration(figures.lock_wait_ms));
+    const std::vector<Blocker> blockers = shape.blockers.sorted(&Blocker::wait_ms);
+    for (const Blocker& blocker : first_few(blockers))
+      write(counted(blocker.waits, "wait") + " behind " + holder_words(blocker) + ": " + blocker.label);
+    if (figures.temp_files > 0)
+      write(counted(figures.temp_files, "temporary file") + ": " + size_words(figures.temp_bytes));
+    for (const auto& [kind, senders] : report_.sources_of(shape)) {
+      // The line above has these.
+      if (senders.size() == 1 &&
+          (kind == "user" || (kind == "schema" && !report_.is_live() && report_.options.folds.empty())))
+        continue;
+      std::vector<std::string> parts;
+      for (const Sender& sender : first_few(senders)) {
+        parts.push_back(sender.name.value_or("others") + " (" + counted(sender.calls, "call") +
+                        (figures.total_ms ? ", " + duration(sender.total_ms) : "") + ")");
+      }
+      write(kind + ": " + joined(parts, ", ") + (senders.size() > parts.size() ? ", ..." : ""));
     }
   }
 
@@ -170,7 +207,9 @@ class TextWriter {
          << kChangeTitles[change] << " since the baseline: " << counted(shapes.size(), "shape") << "\n";
     for (const ChangedShape& shape : std::span(shapes).first(std::min(report_.top, shapes.size()))) {
       std::vector<std::string> parts = {hex(shape.fingerprint)};
-      if (shape.ratio) parts.push_back(grouped(*shape.ratio, 1) + " times");
+      if (shape.ratio)
+        parts.push_back(change == kBetter ? percentage(shape.ratio) + " of the time"
+                                          : grouped(*shape.ratio, 1) + " times");
       if (const EarlierShape* before = shape.before) {
         parts.push_back("was: " + calls_and_mean(before->calls, before->timed_calls, before->mean_ms));
       }

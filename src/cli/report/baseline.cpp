@@ -67,6 +67,7 @@ EarlierShape get_shape(const Value& object) {
   shape.may_hold_values = get(object, "syntax_error", &Value::IsBool).GetBool();
   shape.is_partial = get(object, "partial", &Value::IsBool).GetBool();
   shape.calls = get(object, "calls", &Value::IsUint64).GetUint64();
+  shape.errors = get(object, "errors", &Value::IsUint64).GetUint64();
   shape.timed_calls = get(object, "timed_calls", &Value::IsUint64).GetUint64();
   shape.total_ms = get_number(object, "total_ms");
   shape.mean_ms = get_number(object, "mean_ms");

@@ -16,6 +16,7 @@ struct EarlierShape {
   bool may_hold_values = false;
   bool is_partial = false;
   uint64_t calls = 0;
+  uint64_t errors = 0;
   uint64_t timed_calls = 0;
   std::optional<double> total_ms;
   std::optional<double> mean_ms;

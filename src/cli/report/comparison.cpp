@@ -14,9 +14,38 @@ constexpr double kMinDeviations = 2;
 // The log's own unit, which stands in for a mean of zero.
 constexpr double kMinMeanMs = 0.001;
 
-std::optional<ChangedShape> if_slower(const Shape& now, const EarlierShape& before) {
+// Of the baseline, as if it were as long as this report.
+double expected_ms(const EarlierShape& before, double span_ratio) {
+  return before.total_ms.value_or(0) * span_ratio;
+}
+
+// Work that is done in a few batches has a higher mean than the loop that it replaced.
+bool takes_less_time(const Shape& now, const EarlierShape& before, double span_ratio) {
+  return now.figures.total_ms && !now.is_partial &&
+         *now.figures.total_ms * kMinRatio <= expected_ms(before, span_ratio);
+}
+
+std::optional<ChangedShape> if_better(const Shape& now, const EarlierShape& before, double span_ratio) {
+  const double expected = expected_ms(before, span_ratio);
+  const double total_ms = now.figures.total_ms.value_or(0);
+  // A failed call has no time in a log.
+  const bool fails_more = now.figures.errors * before.calls > before.errors * now.figures.calls;
+  if (!takes_less_time(now, before, span_ratio) || expected - total_ms < kMinAddedMs || fails_more)
+    return std::nullopt;
+  const double expected_calls = static_cast<double>(before.calls) * span_ratio;
+  const bool is_rarer = expected_calls - static_cast<double>(now.figures.calls) >=
+                        kMinDeviations * std::sqrt(expected_calls + expected_calls * span_ratio);
+  const bool is_faster =
+      now.figures.latencies.mean_ms().value_or(INFINITY) * kMinRatio <= before.mean_ms.value_or(0);
+  if (!is_rarer && !is_faster) return std::nullopt;
+  return ChangedShape{now.fingerprint, &now, &before, total_ms / expected, total_ms - expected};
+}
+
+std::optional<ChangedShape> if_slower(const Shape& now, const EarlierShape& before, double span_ratio) {
   const std::optional<double> mean = now.figures.latencies.mean_ms();
-  if (!mean || !before.mean_ms) return std::nullopt;
+  // A longer report alone must not excuse it.
+  if (!mean || !before.mean_ms || takes_less_time(now, before, std::min(span_ratio, 1.0)))
+    return std::nullopt;
   const double ratio = *mean / std::max(*before.mean_ms, kMinMeanMs);
   const double added_ms = (*mean - *before.mean_ms) * static_cast<double>(now.figures.latencies.calls());
   if (ratio < kMinRatio || added_ms < kMinAddedMs) return std::nullopt;
@@ -68,16 +97,18 @@ std::optional<ChangedShape> Comparison::change_in(const Shape& shape, Change cha
   if (change == kNew && before == nullptr) {
     return ChangedShape{shape.fingerprint, &shape, nullptr, std::nullopt, shape.figures.total_ms.value_or(0)};
   }
-  if (change == kSlower && before != nullptr) return if_slower(shape, *before);
-  if (change == kMoreFrequent && before != nullptr)
-    return if_more_frequent(shape, *before, span_ratio_.value_or(1));
-  return std::nullopt;
+  if (before == nullptr) return std::nullopt;
+  const double span_ratio = span_ratio_.value_or(1);
+  if (change == kSlower) return if_slower(shape, *before, span_ratio);
+  if (change == kMoreFrequent) return if_more_frequent(shape, *before, span_ratio);
+  if (change != kBetter || if_slower(shape, *before, span_ratio)) return std::nullopt;
+  return if_better(shape, *before, span_ratio);
 }
 
 std::vector<std::string> Comparison::changes_of(const Shape& shape) const {
   std::vector<std::string> names;
   for (const Change change : kChanges) {
-    if (change_in(shape, change)) names.emplace_back(kChangeNames[change]);
+    if (change != kBetter && change_in(shape, change)) names.emplace_back(kChangeNames[change]);
   }
   return names;
 }

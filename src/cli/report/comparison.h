@@ -10,15 +10,16 @@
 
 namespace rk::cli {
 
-enum Change : uint8_t { kNew, kGone, kSlower, kMoreFrequent };
-inline constexpr std::array kChanges = {kNew, kGone, kSlower, kMoreFrequent};
-inline constexpr std::array<std::string_view, 4> kChangeNames = {"new", "gone", "slower", "more_frequent"};
+enum Change : uint8_t { kNew, kGone, kSlower, kMoreFrequent, kBetter };
+inline constexpr std::array kChanges = {kNew, kGone, kSlower, kMoreFrequent, kBetter};
+inline constexpr std::array<std::string_view, 5> kChangeNames = {"new", "gone", "slower", "more_frequent",
+                                                                 "better"};
 
 struct ChangedShape {
   uint64_t fingerprint;
   const Shape* now;             // Null if it is gone.
   const EarlierShape* before;   // Null if it is new.
-  std::optional<double> ratio;  // Of the mean, or of the frequency.
+  std::optional<double> ratio;  // Of the mean, of the frequency, or for kBetter of the total time.
   double added_ms;
 };
 
@@ -28,6 +29,7 @@ class Comparison {
 
   const Baseline& baseline() const { return baseline_; }
   const EarlierShape* earlier(uint64_t fingerprint) const;
+  // What is new or worse. Scripts may take any for a regression, so kBetter is not among them.
   std::vector<std::string> changes_of(const Shape& shape) const;
 
   // What matters most comes first.

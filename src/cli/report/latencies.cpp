@@ -54,12 +54,16 @@ void Latencies::add(double ms) {
   max_ms_ = std::max(max_ms_, ms);
 }
 
-void Latencies::merge(const Latencies& other) {
-  for (const Bucket bucket : other.buckets()) add_bucket(bucket);
-  calls_ += other.calls_;
-  total_ms_ += other.total_ms_;
-  max_ms_ = std::max(max_ms_, other.max_ms_);
+void Latencies::add(std::span<const Bucket> buckets, double total_ms, double max_ms) {
+  for (const Bucket bucket : buckets) {
+    add_bucket(bucket);
+    calls_ += bucket.calls;
+  }
+  total_ms_ += total_ms;
+  max_ms_ = std::max(max_ms_, max_ms);
 }
+
+void Latencies::merge(const Latencies& other) { add(other.buckets(), other.total_ms_, other.max_ms_); }
 
 std::optional<double> Latencies::mean_ms() const {
   return calls_ > 0 ? std::optional(total_ms_ / static_cast<double>(calls_)) : std::nullopt;

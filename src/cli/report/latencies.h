@@ -17,6 +17,8 @@ class Latencies {
   };
 
   void add(double ms);
+  // For calls that were counted elsewhere, in buckets of their own.
+  void add(std::span<const Bucket> buckets, double total_ms, double max_ms);
   void merge(const Latencies& other);
 
   uint64_t calls() const { return calls_; }

@@ -4,14 +4,12 @@
 #include <tuple>
 
 #include "cli/library.h"
+#include "cli/output/safe_text.h"
 #include "cli/output/words.h"
 #include "cli/report/columns.h"
 
 namespace rk::cli {
 namespace {
-
-// Nearly every application also sends statements that are faster than this.
-constexpr double kLikelyThresholdMs = 5;
 
 size_t top_of(const Options& options) {
   const size_t usual = options.format == "html"                              ? 500
@@ -35,29 +33,6 @@ std::vector<const Shape*> top_shapes(const Totals& totals, std::string_view orde
   return rows;
 }
 
-void add_timing_notes(const Report& report, std::vector<std::string>& notes) {
-  const Figures& all = report.overall;
-  const uint64_t timed = all.latencies.calls();
-  if (timed == 0 && all.calls > all.errors) {
-    notes.emplace_back(
-        "No call has a duration. For those, set log_min_duration_statement = 0 or log_duration = on.");
-  } else if (timed + all.errors < all.calls) {
-    notes.push_back("Only " + grouped(static_cast<double>(timed)) + " of " + counted(all.calls, "call") +
-                    " are timed, perhaps the slowest. Total, share, mean and percentiles cover those alone.");
-  } else if (const double fastest = all.latencies.percentile_ms(0).value_or(0);
-             fastest >= kLikelyThresholdMs) {
-    notes.push_back(
-        "No call is much faster than " + grouped(fastest) +
-        " ms, so the log probably holds slow statements only. The figures leave faster calls out.");
-  }
-  if (report.totals.may_have_nested_calls()) {
-    notes.emplace_back(
-        "Some calls are known only from auto_explain or pgaudit. If these log statements inside functions, "
-        "such a "
-        "statement counts beside its caller.");
-  }
-}
-
 void add_baseline_notes(const Report& report, const Comparison& comparison, std::vector<std::string>& notes) {
   const Baseline& baseline = comparison.baseline();
   if (!baseline.lists_every_shape) {
@@ -74,7 +49,7 @@ void add_baseline_notes(const Report& report, const Comparison& comparison, std:
     notes.emplace_back(
         "Frequency is compared as numbers of calls: a log has no times, or spans under a second.");
   } else if (*span_ratio < 0.9 || *span_ratio > 1.1) {
-    notes.push_back("This log spans " + grouped(report.totals.seconds().value_or(0)) +
+    notes.push_back("This report spans " + grouped(report.totals.seconds().value_or(0)) +
                     " s and the baseline " + grouped(baseline.seconds.value_or(0)) +
                     " s. Frequency is compared as calls a second.");
   }
@@ -107,6 +82,17 @@ std::vector<std::string> Report::tables_of(const Shape& shape) const {
   return cli::tables_of(text_of(shape).value_or(""));
 }
 
+std::vector<SourcesOfKind> Report::sources_of(const Shape& shape) const {
+  const Figures& figures = shape.figures;
+  Sender all{std::nullopt, figures.calls, figures.errors, figures.total_ms.value_or(0)};
+  std::vector<SourcesOfKind> lists = shape.sources.list(totals.kinds(), all);
+  if (is_live() || merges_schemas(folds_named(options.folds)) || figures.calls == 0) return lists;
+  // All its calls name the same one.
+  all.name = first_schema_in(text_of(shape).value_or(""));
+  if (all.name != "") lists.push_back({totals.kinds()[Totals::kSchema], {all}});
+  return lists;
+}
+
 std::optional<double> Report::time_share(const Figures& figures) const {
   const double all_ms = overall.total_ms.value_or(0);
   return figures.total_ms && all_ms > 0 ? std::optional(*figures.total_ms / all_ms) : std::nullopt;
@@ -121,7 +107,7 @@ std::vector<std::string> Report::notes() const {
   std::vector<std::string> notes;
   if (!reading.errors.empty())
     notes.emplace_back("Some input could not be read. The figures cover the rest.");
-  add_timing_notes(*this, notes);
+  notes.insert(notes.end(), reading.notes.begin(), reading.notes.end());
   if (totals.has_dropped()) {
     notes.push_back(
         "There are more shapes than --max-shapes has room for. Minor ones, with " +
@@ -129,13 +115,24 @@ std::vector<std::string> Report::notes() const {
         " ms, count in the totals alone, and a shape marked partial may lack earlier calls. Raise it, "
         "or try --fold orm2,schemas,generated.");
   }
-  if (options.format == "html" && totals.first_time() && totals.calls_without_time() > 0) {
-    notes.push_back("The chart leaves out " + counted(totals.calls_without_time(), "call") +
-                    " without a time.");
-  }
   if (comparison) add_baseline_notes(*this, *comparison, notes);
-  if (options.examples) notes.emplace_back("This report holds values from the log.");
   return notes;
+}
+
+void write_report(const Report& report, Output& out, Messages& messages) {
+  const std::string& format = report.options.format;
+  if (format == "json") {
+    write_json(report, out);
+  } else if (format == "html") {
+    write_html(report, out);
+  } else if (format == "csv") {
+    // A table has no place for them.
+    for (const std::string& note : report.notes())
+      messages.advise("rk-fingerprint: note: " + for_terminal(note));
+    write_csv(report, out);
+  } else {
+    write_text(report, out.columns(), out);
+  }
 }
 
 }  // namespace rk::cli

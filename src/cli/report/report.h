@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "cli/options.h"
+#include "cli/output/messages.h"
 #include "cli/output/output.h"
 #include "cli/report/comparison.h"
 #include "cli/report/totals.h"
@@ -15,9 +16,11 @@ namespace rk::cli {
 
 struct Reading {
   uint64_t files = 0;
+  uint64_t servers = 0;  // Those of a live report.
   std::vector<std::string> filters;
   std::vector<std::string> errors;
   std::vector<std::string> warnings;
+  std::vector<std::string> notes;
 };
 
 struct Report {
@@ -27,6 +30,10 @@ struct Report {
   std::optional<std::string_view> text_of(const Shape& shape) const;
   std::optional<std::string_view> text_of(const ChangedShape& shape) const;
   std::vector<std::string> tables_of(const Shape& shape) const;
+  std::vector<SourcesOfKind> sources_of(const Shape& shape) const;
+
+  // The server's statistics have no messages, waits or temporary files.
+  bool is_live() const { return reading.servers > 0; }
 
   std::optional<double> time_share(const Figures& figures) const;
   std::optional<double> call_share(const Figures& figures) const;
@@ -43,6 +50,11 @@ struct Report {
   std::optional<Comparison> comparison;
 };
 
+// What stands out, in plain sentences.
+std::vector<std::string> findings_of(const Report& report);
+
+// In the format that the options ask for.
+void write_report(const Report& report, Output& out, Messages& messages);
 void write_text(const Report& report, size_t columns, Output& out);
 void write_json(const Report& report, Output& out);
 void write_csv(const Report& report, Output& out);

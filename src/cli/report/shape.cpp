@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "cli/library.h"
-
 namespace rk::cli {
 namespace {
 
@@ -15,29 +13,30 @@ std::string_view take_name(std::string_view& names) {
 
 }  // namespace
 
-void Figures::add(const rk_log_entry& call) {
-  calls += call.is_call;
-  errors += call.failed;
-  if (!call.has_duration) return;
-  total_ms = total_ms.value_or(0) + call.duration_ms;
-  if (call.is_call && !call.failed) latencies.add(call.duration_ms);
+void Figures::add_temp_files(uint64_t files, uint64_t bytes) {
+  temp_files += files;
+  temp_bytes += std::min(bytes, UINT64_MAX - temp_bytes);
 }
 
 void Figures::merge(const Figures& other) {
   calls += other.calls;
   errors += other.errors;
   if (other.total_ms) total_ms = total_ms.value_or(0) + *other.total_ms;
+  cursor_fetches += other.cursor_fetches;
+  lock_waits += other.lock_waits;
+  lock_wait_ms += other.lock_wait_ms;
+  add_temp_files(other.temp_files, other.temp_bytes);
   latencies.merge(other.latencies);
   for (const Timeline::Point point : other.timeline.points()) timeline.add(point);
 }
 
-void Names::add(rk_bytes name) {
-  if (name.size == 0 || has_more_) return;
+void Names::add(std::string_view name) {
+  if (name.empty() || has_more_) return;
   for (std::string_view rest = names_; !rest.empty();) {
-    if (take_name(rest) == view(name)) return;
+    if (take_name(rest) == name) return;
   }
-  has_more_ = names_.size() + name.size >= kMaxBytes;
-  if (!has_more_) names_.append(view(name)).push_back('\0');
+  has_more_ = names_.size() + name.size() >= kMaxBytes;
+  if (!has_more_) names_.append(name).push_back('\0');
 }
 
 std::vector<std::string> Names::list() const {

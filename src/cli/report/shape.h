@@ -1,14 +1,15 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "cli/report/causes.h"
 #include "cli/report/latencies.h"
 #include "cli/report/timeline.h"
-#include "rk_fingerprint/log.h"
 
 namespace rk::cli {
 
@@ -19,8 +20,19 @@ struct Figures {
   std::optional<double> total_ms;
   Latencies latencies;
   Timeline timeline;
+  uint64_t cursor_fetches = 0;  // Calls whose time is with their cursor's query.
+  uint64_t lock_waits = 0;
+  double lock_wait_ms = 0;
+  uint64_t temp_files = 0;
+  uint64_t temp_bytes = 0;
 
-  void add(const rk_log_entry& call);
+  // Those that succeeded, and whose duration the log does not give.
+  uint64_t untimed_calls() const {
+    return calls - std::min(calls, errors + latencies.calls() + cursor_fetches);
+  }
+  bool is_partly_timed() const { return latencies.calls() > 0 && untimed_calls() > 0; }
+
+  void add_temp_files(uint64_t files, uint64_t bytes);
   void merge(const Figures& other);
 };
 
@@ -29,7 +41,7 @@ class Names {
  public:
   static constexpr size_t kMaxBytes = 300;
 
-  void add(rk_bytes name);
+  void add(std::string_view name);
 
   // Sorted. If there were more, "..." is last.
   std::vector<std::string> list() const;
@@ -51,12 +63,16 @@ struct Shape {
   Names users;
   Names databases;
   Names applications;
+  Sources sources;
+  ErrorCauses error_causes;
+  TopList<Blocker> blockers;
   std::string example;
   std::optional<double> example_ms;
 
   size_t bytes() const {
     return sizeof(Shape) + text.size() + example.size() + figures.latencies.bytes() +
-           figures.timeline.bytes() + users.bytes() + databases.bytes() + applications.bytes();
+           figures.timeline.bytes() + users.bytes() + databases.bytes() + applications.bytes() +
+           sources.bytes() + error_causes.bytes() + blockers.bytes();
   }
 
   // The normalizer cannot tell what in invalid SQL is a value: WHERE name = Ann Lee. One success proves it

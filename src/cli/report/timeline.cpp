@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <utility>
 
 #include "cli/times.h"
@@ -45,16 +46,35 @@ void Timeline::add(Point point) {
   while (place != points_.begin() && place[-1].interval >= point.interval) --place;
   if (place != points_.end() && place->interval == point.interval) {
     place->calls += std::min(point.calls, UINT32_MAX - place->calls);
+    place->errors += std::min(point.errors, UINT32_MAX - place->errors);
     place->ms += point.ms;
   } else {
     points_.insert(place, point);
   }
 }
 
+void Timeline::spread(const TimeAxis& axis, int64_t start, int64_t end, Load load) {
+  const int32_t last = axis.interval_of(end);
+  Load given{};
+  for (int32_t interval = axis.interval_of(start); interval <= last; ++interval) {
+    const double part = interval == last ? 1
+                                         : static_cast<double>(axis.start_of(interval + 1) - start) /
+                                               static_cast<double>(end - start);
+    const auto part_of = [&](uint64_t count) {
+      return static_cast<uint64_t>(std::round(static_cast<double>(count) * part));
+    };
+    const Load due{part_of(load.calls), part_of(load.errors), load.ms * part};
+    add({interval, static_cast<uint32_t>(due.calls - given.calls),
+         static_cast<uint32_t>(due.errors - given.errors), due.ms - given.ms});
+    given = due;
+  }
+}
+
 void Timeline::widen(int64_t factor) {
   Timeline wider;
   for (const Point& point : points_) {
-    wider.add({static_cast<int32_t>(floor_divide(point.interval, factor)), point.calls, point.ms});
+    wider.add(
+        {static_cast<int32_t>(floor_divide(point.interval, factor)), point.calls, point.errors, point.ms});
   }
   // The room stays, since it will fill again.
   points_.assign(wider.points_.begin(), wider.points_.end());

@@ -20,7 +20,8 @@ class TimeAxis {
   int32_t interval_of(int64_t time) const;
   int32_t first_interval() const { return interval_of(earliest_); }
   int32_t intervals() const { return interval_of(latest_) - first_interval() + 1; }
-  int64_t start() const { return origin_ + first_interval() * width_; }
+  int64_t start_of(int32_t interval) const { return origin_ + interval * width_; }
+  int64_t start() const { return start_of(first_interval()); }
 
  private:
   bool is_empty_ = true;
@@ -36,10 +37,19 @@ class Timeline {
   struct Point {
     int32_t interval;
     uint32_t calls;
+    uint32_t errors;
+    double ms;
+  };
+
+  struct Load {
+    uint64_t calls;
+    uint64_t errors;
     double ms;
   };
 
   void add(Point point);
+  // Evenly, from `start` to `end`, which the axis includes.
+  void spread(const TimeAxis& axis, int64_t start, int64_t end, Load load);
   void widen(int64_t factor);
 
   std::span<const Point> points() const { return points_; }

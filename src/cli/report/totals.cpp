@@ -5,7 +5,6 @@
 #include <tuple>
 #include <unordered_set>
 
-#include "cli/library.h"
 #include "cli/output/safe_text.h"
 
 namespace rk::cli {
@@ -30,33 +29,13 @@ std::vector<const Shape*> ranked(const std::unordered_map<uint64_t, Shape>& shap
 
 }  // namespace
 
-Totals::Totals(const Options& options, uint32_t folds)
-    : folds_(folds),
-      keeps_examples_(options.examples),
-      keeps_timelines_(options.format == "html"),
+Totals::Totals(const Options& options)
+    : keeps_timelines_(options.format == "html"),
       max_shapes_(options.max_shapes),
       room_(std::clamp(max_shapes_, kDefaultMaxShapes, SIZE_MAX / kRoomPerShape) * kRoomPerShape) {}
 
-void Totals::add(const rk_log_entry& call) {
-  if (bytes_ > room_) make_room();
-  Shape& shape = shape_of(view(call.query));
-  bytes_ -= shape.bytes();
-  shape.figures.add(call);
-  shape.has_syntax_error |= call.syntax_error;
-  shape.users.add(call.user);
-  shape.databases.add(call.database);
-  shape.applications.add(call.application);
-  add_time(shape, call);
-  if (keeps_examples_) add_example(shape, call);
-  bytes_ += shape.bytes();
-  may_have_nested_calls_ |= call.phase == RK_LOG_PLAN || call.phase == RK_LOG_AUDIT;
-}
-
-Shape& Totals::shape_of(std::string_view query) {
-  const uint64_t fingerprint = fingerprint_of(query, folds_);
-  if (const auto found = shapes_.find(fingerprint); found != shapes_.end()) return found->second;
+Shape& Totals::add_shape(uint64_t fingerprint, std::string_view text) {
   if (shapes_.size() >= max_shapes_) make_room();
-  const std::string text = normalized(query, folds_);
   Shape& shape = shapes_[fingerprint];
   shape.fingerprint = fingerprint;
   shape.text = cut_to(text, kMaxTextBytes);
@@ -66,38 +45,37 @@ Shape& Totals::shape_of(std::string_view query) {
   return shape;
 }
 
-void Totals::add_time(Shape& shape, const rk_log_entry& call) {
-  const std::optional<Time> time = time_of(call);
-  if (!time) {
-    calls_without_time_ += call.is_call;
-    return;
-  }
-  if (!first_time_) axis_offset_ = time->offset;
-  if (!first_time_ || time->microseconds < first_time_->microseconds) first_time_ = time;
-  if (!last_time_ || time->microseconds > last_time_->microseconds) last_time_ = time;
-  if (!keeps_timelines_) return;
-  const int64_t wall = Time{time->microseconds, time->offset ? axis_offset_ : std::nullopt}.on_wall_clock();
-  if (const int64_t factor = axis_.include(wall); factor > 1) {
+void Totals::add_fatal(const ErrorCause& cause) {
+  ++fatal_count_;
+  fatal_causes_.add(cause, 1);
+}
+
+void Totals::cover(Time time) {
+  if (!first_time_) axis_offset_ = time.offset;
+  if (!first_time_ || time.microseconds < first_time_->microseconds) first_time_ = time;
+  if (!last_time_ || time.microseconds > last_time_->microseconds) last_time_ = time;
+}
+
+void Totals::chart(Figures& figures, Time time, int64_t from_us, int64_t to_us, Timeline::Load load) {
+  const int64_t wall = Time{time.microseconds, time.offset ? axis_offset_ : std::nullopt}.on_wall_clock();
+  if (const int64_t factor = axis_.include(wall + from_us) * axis_.include(wall + to_us); factor > 1) {
     for (auto& [fingerprint, other] : shapes_) other.figures.timeline.widen(factor);
     dropped_.timeline.widen(factor);
   }
-  shape.figures.timeline.add(
-      {axis_.interval_of(wall), call.is_call, call.has_duration ? call.duration_ms : 0});
+  figures.timeline.spread(axis_, wall + from_us, wall + to_us, load);
 }
 
-void Totals::add_example(Shape& shape, const rk_log_entry& call) {
-  const std::optional<double> ms = call.has_duration ? std::optional(call.duration_ms) : std::nullopt;
-  if (!shape.example.empty() && ms <= shape.example_ms) return;
-  std::string example(cut_to(view(call.query), kMaxExampleBytes));
-  if (example.size() < call.query.size) example += "...";
-  shape.example.swap(example);
-  shape.example_ms = ms;
+size_t Totals::kind_named(std::string_view kind) {
+  const size_t index = std::ranges::find(kinds_, kind) - kinds_.begin();
+  if (index == kinds_.size()) kinds_.emplace_back(kind);
+  return index;
 }
 
 void Totals::make_room() {
   const std::array rankings = {ranked(shapes_, [](const Figures& f) { return f.total_ms.value_or(0); }),
                                ranked(shapes_, [](const Figures& f) { return f.calls; }),
-                               ranked(shapes_, [](const Figures& f) { return f.errors; })};
+                               ranked(shapes_, [](const Figures& f) { return f.errors; }),
+                               ranked(shapes_, [](const Figures& f) { return f.lock_waits + f.temp_files; })};
   std::unordered_set<uint64_t> kept;
   bytes_ = 0;
   for (size_t rank = 0; rank < shapes_.size(); ++rank) {

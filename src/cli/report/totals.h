@@ -12,23 +12,51 @@
 namespace rk::cli {
 
 // Adds calls up by shape, in bounded memory. When their number or size passes the bound, the half with the
-// least time, calls and errors is merged into `dropped`. So a costly shape is listed however late it appears.
+// least time, calls, errors and waits is merged into `dropped`. So a costly shape is listed however late it
+// appears.
 class Totals {
  public:
   static constexpr size_t kMaxTextBytes = 1 << 20;
-  static constexpr size_t kMaxExampleBytes = 16 << 10;
   // Bytes for each shape that may be held. They share the room, and most need far less.
   static constexpr size_t kRoomPerShape = 2500;
 
-  Totals(const Options& options, uint32_t folds);
+  enum Kind : uint8_t { kUser, kApplication, kSchema };
 
-  void add(const rk_log_entry& call);
+  explicit Totals(const Options& options);
+
+  // Calls change(Shape&). `text` gives that of a shape that is new.
+  template <class Text, class Change>
+  void update(uint64_t fingerprint, Text&& text, Change&& change) {
+    if (bytes_ > room_) make_room();
+    const auto found = shapes_.find(fingerprint);
+    Shape& shape = found != shapes_.end() ? found->second : add_shape(fingerprint, text());
+    bytes_ -= shape.bytes();
+    change(shape);
+    bytes_ += shape.bytes();
+  }
+
+  // What counts in the totals alone.
+  Figures& unlisted() { return dropped_; }
+  void add_fatal(const ErrorCause& cause);
+
+  // The report covers at least this time.
+  void cover(Time time);
+  // Spreads the load from `from_us` to `to_us` after the time, which is covered.
+  void chart(Figures& figures, Time time, int64_t from_us, int64_t to_us, Timeline::Load load);
+  bool keeps_timelines() const { return keeps_timelines_; }
+
+  // Of sources.
+  size_t kind_named(std::string_view kind);
+  const std::vector<std::string>& kinds() const { return kinds_; }
 
   const std::unordered_map<uint64_t, Shape>& shapes() const { return shapes_; }
   bool has_dropped() const { return !dropped_marks_.empty(); }
   bool may_have_dropped(uint64_t fingerprint) const;
   const Figures& dropped() const { return dropped_; }
   Figures overall() const;
+  // FATAL messages that have no statement.
+  uint64_t fatal_count() const { return fatal_count_; }
+  std::vector<ErrorCause> fatal_causes() const { return fatal_causes_.list(fatal_count_); }
 
   const std::optional<Time>& first_time() const { return first_time_; }
   const std::optional<Time>& last_time() const { return last_time_; }
@@ -37,18 +65,11 @@ class Totals {
   // It counts the wall clock of the first call that was read, whose offset from UTC this is.
   const TimeAxis& axis() const { return axis_; }
   std::optional<int32_t> axis_offset() const { return axis_offset_; }
-  uint64_t calls_without_time() const { return calls_without_time_; }
-  // Whether some calls are known only from auto_explain or pgaudit, which also log those inside functions.
-  bool may_have_nested_calls() const { return may_have_nested_calls_; }
 
  private:
-  Shape& shape_of(std::string_view query);
-  void add_time(Shape& shape, const rk_log_entry& call);
-  void add_example(Shape& shape, const rk_log_entry& call);
+  Shape& add_shape(uint64_t fingerprint, std::string_view text);
   void make_room();
 
-  uint32_t folds_;
-  bool keeps_examples_;
   bool keeps_timelines_;
   size_t max_shapes_;
   size_t room_;
@@ -60,8 +81,9 @@ class Totals {
   std::optional<Time> last_time_;
   TimeAxis axis_;
   std::optional<int32_t> axis_offset_;
-  uint64_t calls_without_time_ = 0;
-  bool may_have_nested_calls_ = false;
+  std::vector<std::string> kinds_ = {"user", "application", "schema"};
+  ErrorCauses fatal_causes_;
+  uint64_t fatal_count_ = 0;
 };
 
 }  // namespace rk::cli

@@ -6,12 +6,24 @@
 #include "core/log/formats/query_text.h"
 
 namespace rk::log {
+namespace {
+
+// Calls and causes are found in the order of writing, so this much of a log that is newest first is turned at
+// once.
+constexpr size_t kMaxTurnedBytes = size_t{32} << 20;
+
+Router::Settings settings_of(const Options& options, const std::optional<PrefixPattern>& pattern) {
+  return {pattern ? &*pattern : nullptr, options.line_field, options.written_by};
+}
+
+}  // namespace
 
 Stream::Stream(const Options& options)
     : options_(options),
       pattern_(options.prefix),
-      recorder_(options.max_entry_bytes),
-      router_(recorder_, pattern_ ? &*pattern_ : nullptr, options.written_by),
+      recorder_(options.max_entry_bytes, options.find_causes),
+      router_(recorder_, settings_of(options, pattern_)),
+      probe_(std::make_unique<OrderProbe>(options.max_entry_bytes, settings_of(options, pattern_))),
       calls_(recorder_.queue()) {}
 
 void Stream::feed(std::string_view piece) {
@@ -29,13 +41,46 @@ const Entry* Stream::next(Interrupt& interrupt) {
 
 EntryPointer Stream::next_call(Interrupt& interrupt) {
   while (true) {
-    if (EntryPointer call = calls_.take()) return call;
-    EntryPointer entry = next_entry(interrupt);
+    if (EntryPointer result = take_result(interrupt)) return result;
+    EntryPointer entry = next_as_written(interrupt);
     if (!entry) break;
-    calls_.add(std::move(entry), interrupt);
+    if (entry->note == Entry::kUnread) {
+      causes_.add_note(std::move(entry), interrupt);
+      continue;
+    }
+    if (options_.find_causes) causes_.observe(*entry, interrupt);
+    if (entry->note == Entry::kLoneFatal) return entry;
+    if (cursors_.observe(*entry, interrupt)) calls_.add(std::move(entry), interrupt);
   }
-  if (is_drained_) calls_.finish(interrupt);
-  return calls_.take();
+  if (is_drained_) {
+    calls_.finish(interrupt);
+    causes_.finish(interrupt);
+  }
+  return take_result(interrupt);
+}
+
+EntryPointer Stream::take_result(Interrupt& interrupt) {
+  if (cursor_time_) return std::move(cursor_time_);
+  EntryPointer call = calls_.take();
+  if (call && call->is_cursor_fetch) cursor_time_ = Cursors::split(*call, interrupt);
+  return call ? std::move(call) : causes_.take();
+}
+
+EntryPointer Stream::next_as_written(Interrupt& interrupt) {
+  // While turned_bytes_ is 0, what was gathered is being given.
+  while (turned_.empty() || turned_bytes_ != 0) {
+    EntryPointer entry = next_entry(interrupt);
+    if (!recorder_.order().is_newest_first) return entry;
+    if (!entry && (!is_drained_ || turned_.empty())) return nullptr;
+    if (entry)
+      turned_bytes_ += turned_.emplace_back(std::move(entry))->bytes();
+    else
+      turned_bytes_ = 0;
+    if (turned_bytes_ > kMaxTurnedBytes) turned_bytes_ = 0;
+  }
+  EntryPointer entry = std::move(turned_.back());
+  turned_.pop_back();
+  return entry;
 }
 
 EntryPointer Stream::next_entry(Interrupt& interrupt) {
@@ -55,7 +100,12 @@ bool Stream::complete(Entry& entry, Interrupt& interrupt) {
       entry.lost ? Finding::kMalformed : find_query(entry, options_.resolve_execute, interrupt);
   if (finding == Finding::kMalformed) recorder_.not_understood(entry.line, entry.text.view());
   recorder_.summary().truncated_entries += entry.truncated;
-  return finding == Finding::kQuery;
+  if (finding == Finding::kNoQuery && entry.is_fatal && options_.find_causes) {
+    entry.note = Entry::kLoneFatal;
+    entry.is_call = false;
+  }
+  return (finding == Finding::kQuery || entry.note == Entry::kLoneFatal) &&
+         !recorder_.workers().is_echo(entry);
 }
 
 // The oldest entry, if any, still waits.
@@ -65,18 +115,37 @@ bool Stream::make_progress(Interrupt& interrupt) {
   if (queue.is_overfull()) [[unlikely]] {
     if (durations.end_survey(interrupt)) return true;
     Entry& oldest = queue.set_oldest_aside();
-    if (!options_.wait_aside) durations.stop_waiting(oldest);
+    // Most logs of pgaudit have no durations, and keep their order this way.
+    if (!options_.wait_aside || (oldest.phase == Phase::kAudit && !durations.has_seen_any()))
+      durations.stop_waiting(oldest);
     while (Entry* overdue = queue.take_overdue()) durations.stop_waiting(*overdue);
-  } else if (Line line; splitter_.next(line, interrupt)) {
-    recorder_.summary().lines = line.number;
+  } else if (Line line; next_line(line, interrupt)) {
     router_.read(line);
   } else if (splitter_.is_finished() && !is_drained_) {
     is_drained_ = true;
     router_.finish();
     durations.finish(interrupt);
+    recorder_.workers().finish();
   } else {
     return false;
   }
+  return true;
+}
+
+bool Stream::next_line(Line& line, Interrupt& interrupt) {
+  while (is_probing_) [[unlikely]] {
+      const bool has_line = splitter_.next(line, interrupt);
+      recorder_.summary().lines = splitter_.lines();
+      if (!has_line && !splitter_.is_finished()) return false;
+      is_probing_ = has_line && probe_->add(line, interrupt);
+      if (!is_probing_) recorder_.set_order(probe_->order());
+    }
+  if (probe_) [[unlikely]] {
+    if (probe_->replay(line)) return true;
+    probe_.reset();
+  }
+  if (!splitter_.next(line, interrupt)) return false;
+  recorder_.summary().lines = line.number;
   return true;
 }
 

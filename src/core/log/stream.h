@@ -1,26 +1,34 @@
 // Reads any kind of server log, in pieces of any size. test/unit/log has examples for every step.
 //
-//   pieces -> LineSplitter -> Router -> StderrFormat, CsvFormat, JsonFramer -> Recorder
-//          -> EntryQueue, with LateDurations -> find_query -> Calls, if asked for
+//   pieces -> LineSplitter -> OrderProbe -> Router -> StderrFormat, CsvFormat, JsonFramer, Table -> Recorder
+//          -> EntryQueue, with LateDurations and Workers -> find_query
+//          -> Causes, Cursors and Calls, if asked for
 //
 // Time is linear, and memory is bounded by max_entry_bytes and the constants of those steps.
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "core/log/calls/calls.h"
+#include "core/log/calls/cursors.h"
 #include "core/log/calls/recorder.h"
+#include "core/log/causes/causes.h"
 #include "core/log/formats/router.h"
 #include "core/log/lines/line_splitter.h"
+#include "core/log/order_probe.h"
 #include "core/log/prefix/prefix_pattern.h"
 
 namespace rk::log {
 
 struct Options {
   bool join_calls = false;
+  bool find_causes = false;  // Notes come among the calls.
   std::optional<std::string_view> prefix{};
+  std::string_view line_field{};
   size_t max_entry_bytes = size_t{8} << 20;
   int64_t written_by = 0;  // As in rk_log_options.
   bool resolve_execute = true;
@@ -48,16 +56,26 @@ class Stream {
 
  private:
   EntryPointer next_call(Interrupt& interrupt);
+  EntryPointer take_result(Interrupt& interrupt);
+  EntryPointer next_as_written(Interrupt& interrupt);
   EntryPointer next_entry(Interrupt& interrupt);
   bool complete(Entry& entry, Interrupt& interrupt);
   bool make_progress(Interrupt& interrupt);
+  bool next_line(Line& line, Interrupt& interrupt);
 
   Options options_;
   std::optional<PrefixPattern> pattern_;
   LineSplitter splitter_;
   Recorder recorder_;
   Router router_;
+  std::unique_ptr<OrderProbe> probe_;
+  bool is_probing_ = true;
+  std::vector<EntryPointer> turned_;  // Newest first.
+  size_t turned_bytes_ = 0;
+  Causes causes_;
+  Cursors cursors_;
   Calls calls_;
+  EntryPointer cursor_time_;
   EntryPointer current_;
   bool is_drained_ = false;
 };

@@ -29,16 +29,11 @@ bool holds_several_statements(std::string_view query) {
   return semicolon != kNotFound && query.find_first_not_of("; \t\r\n", semicolon) != kNotFound;
 }
 
-// What the client sent, where an EXECUTE has been given its prepared text.
-std::string_view sent_text(const Entry& entry) {
-  return entry.phase == kStatement ? entry.text.view() : entry.query;
-}
-
 // Newer versions of pgaudit give only the one statement, without what surrounds it.
 bool tells_of(const Entry& detail, const Entry& whole) {
-  if (detail.query == whole.query || detail.query == sent_text(whole)) return true;
+  if (detail.query == whole.query || detail.query == whole.sent_text()) return true;
   if (detail.phase != kAudit || detail.audit_substatement > 1 || whole.phase == kAudit) return false;
-  const std::string_view text = sent_text(whole);
+  const std::string_view text = whole.sent_text();
   return memmem(text.data(), text.size(), detail.query.data(), detail.query.size()) != nullptr;
 }
 
@@ -54,7 +49,7 @@ bool Calls::can_follow_audit(const Call& call, const Entry& audit) {
   const Entry& first = *call.entry;
   if (!call.has(kAudit)) return !call.has(kError) && (!call.has_ended || first.logged_at_start);
   if (first.audit_statement != audit.audit_statement) {
-    return call.is_open_statement() && holds_several_statements(sent_text(first));
+    return call.is_open_statement() && holds_several_statements(first.sent_text());
   }
   // Every session counts its statements from 1, so the very same record is another session's.
   if (audit.session_is_shared && audit.audit_object == first.audit_object) return false;
@@ -62,16 +57,13 @@ bool Calls::can_follow_audit(const Call& call, const Entry& audit) {
   return first.audit_substatement == audit.audit_substatement || first.audit_substatement <= 1;
 }
 
-bool Calls::can_follow(const Call& call, const Entry& entry) const {
-  const bool is_reversed = order_.is_newest_first();
+bool Calls::can_follow(const Call& call, const Entry& entry) {
   switch (entry.phase) {
     case kParse:
-      return is_reversed && !call.has(kParse, kStatement);
+      return false;
     case kBind:
-      if (is_reversed) return !call.has(kParse, kBind, kStatement);
       return call.has_only(kParse, kAudit) && starts_soon_after(call.last_time, entry);
     case kExecute:
-      if (is_reversed) return call.has_only(kFetch, kPlan);
       return call.has_only(kParse, kBind, kAudit, kPlan) && starts_soon_after(call.last_time, entry);
     case kStatement:
       return call.has_only(kAudit, kPlan) && starts_soon_after(call.last_time, entry);
@@ -89,7 +81,7 @@ bool Calls::can_follow(const Call& call, const Entry& entry) const {
 
 // The newest call that fits. An execute takes one that is only parsed last, as another bind may be waiting.
 std::optional<size_t> Calls::find_call(std::span<const Call> calls, const Entry& entry,
-                                       Interrupt& interrupt) const {
+                                       Interrupt& interrupt) {
   std::optional<size_t> second_best;
   for (size_t index = calls.size(); index-- > 0;) {
     const Call& call = calls[index];
@@ -107,6 +99,7 @@ void Calls::note(Call& call, const Entry& entry) {
   call.last_time = entry.time;
   call.has_ended |=
       is_any(entry.phase, kError, kPlan) || (is_any(entry.phase, kStatement, kExecute) && entry.duration_ms);
+  call.has_run_time |= is_any(entry.phase, kStatement, kExecute, kAudit) && entry.duration_ms;
   if (entry.phase == kFetch) call.has_ended = entry.duration_ms.has_value();
   if (entry.phase == kPlan) call.plan_ms = call.plan_ms.value_or(0) + entry.duration_ms.value_or(0);
 }
@@ -116,6 +109,9 @@ void Calls::join(Call& call, Entry& entry) {
   Entry& first = *call.entry;
   if (entry.duration_ms && entry.phase != kPlan)
     first.duration_ms = first.duration_ms.value_or(0) + *entry.duration_ms;
+  if (entry.is_cursor_fetch) std::swap(first.detail, entry.detail);
+  first.is_cursor_fetch |= entry.is_cursor_fetch;
+  first.ends_at_its_time = false;
   if (first.query_id == 0) first.query_id = entry.query_id;
   if (entry.phase == kAudit && first.audit_statement != entry.audit_statement) {
     first.audit_statement = entry.audit_statement;
@@ -126,6 +122,7 @@ void Calls::join(Call& call, Entry& entry) {
     first.failed = true;
     first.syntax_error = entry.syntax_error;
     first.set_sqlstate(entry.sqlstate);
+    std::swap(first.error, entry.error);
   }
   if (!is_any(entry.phase, kStatement, kExecute)) return;
   first.phase = entry.phase;
@@ -137,7 +134,6 @@ void Calls::join(Call& call, Entry& entry) {
 }
 
 void Calls::add(EntryPointer entry, Interrupt& interrupt) {
-  if (!entry->set_aside) order_.observe(entry->time);
   // Nothing can follow a simple query that was logged at its end.
   const bool is_last = entry->phase == kStatement && !entry->logged_at_start;
   const auto slot = is_last ? sessions_.find(entry->session) : sessions_.try_emplace(entry->session).first;
@@ -175,7 +171,7 @@ void Calls::open(Session& session, EntryPointer entry) {
 void Calls::close_statement(Session& session, size_t index, Interrupt& interrupt) {
   std::vector<Call>& calls = session.calls;
   const Entry& statement = *calls[index].entry;
-  for (; holds_several_statements(sent_text(statement)); --index) {
+  for (; holds_several_statements(statement.sent_text()); --index) {
     const std::optional<size_t> part = find_call(std::span(calls).first(index), statement, interrupt);
     if (!part) break;
     open_bytes_ -= calls[*part].bytes;
@@ -201,8 +197,7 @@ void Calls::close(Session& session, size_t index) {
   entry.phase = most_telling(call.phases);
   entry.is_call = !is_any(entry.phase, kFetch, kParse);
   // Parse and bind come on top of the plan's time, while that of a statement or an execute includes it.
-  const bool has_run_time = is_any(entry.phase, kStatement, kExecute) && entry.duration_ms;
-  if (call.plan_ms && !has_run_time) entry.duration_ms = entry.duration_ms.value_or(0) + *call.plan_ms;
+  if (call.plan_ms && !call.has_run_time) entry.duration_ms = entry.duration_ms.value_or(0) + *call.plan_ms;
   open_bytes_ -= call.bytes;
   ended_.push_back(std::move(call.entry));
   session.calls.erase(session.calls.begin() + static_cast<ptrdiff_t>(index));

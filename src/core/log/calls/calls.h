@@ -44,6 +44,7 @@ class Calls {
     Timestamp last_time;
     unsigned phases = 0;  // A bit for each.
     bool has_ended = false;
+    bool has_run_time = false;
     std::optional<double> plan_ms{};
     size_t bytes = 0;
 
@@ -58,9 +59,9 @@ class Calls {
   };
 
   static bool can_follow_audit(const Call& call, const Entry& audit);
-  bool can_follow(const Call& call, const Entry& entry) const;
-  std::optional<size_t> find_call(std::span<const Call> calls, const Entry& entry,
-                                  Interrupt& interrupt) const;
+  static bool can_follow(const Call& call, const Entry& entry);
+  static std::optional<size_t> find_call(std::span<const Call> calls, const Entry& entry,
+                                         Interrupt& interrupt);
   static void note(Call& call, const Entry& entry);
   static void join(Call& call, Entry& entry);
   void open(Session& session, EntryPointer entry);
@@ -74,7 +75,6 @@ class Calls {
   std::deque<EntryPointer> ended_;
   size_t open_bytes_ = 0;
   uint64_t uses_ = 0;
-  TimeOrder order_;
 };
 
 }  // namespace rk::log

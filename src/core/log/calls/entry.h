@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/log/lines/line.h"
 #include "core/log/lines/timestamp.h"
@@ -16,7 +17,16 @@ namespace rk::log {
 // What rk_log_entry in the C header says, and what it takes to get there. Empty and zero mean "not given".
 struct EntryFacts {
   // What an entry can wait for.
-  enum Hold : uint8_t { kText = 1, kPart = 2, kDuration = 4 };
+  enum Hold : uint8_t { kText = 1, kPart = 2, kDuration = 4, kWorkersExit = 8 };
+
+  // What an entry tells of its query, if not that it was sent. Only with Options::find_causes.
+  enum Note : uint8_t {
+    kNoNote,
+    kUnread,  // A message about a lock or a temporary file. It becomes part of one of the next two.
+    kLockWait,
+    kTempFiles,
+    kLoneFatal,  // It has no query.
+  };
 
   uint64_t line = 0;
   Timestamp time{};
@@ -31,7 +41,20 @@ struct EntryFacts {
   bool truncated = false;
   bool is_call = true;
 
+  Note note = kNoNote;
+  bool is_fatal = false;
+  bool is_from_worker = false;
+  bool is_cursor_fetch = false;  // Its time is given to the cursor's query.
+  bool ends_at_its_time = false;
+  std::optional<double> waited_ms{};  // Nothing for a deadlock that is known only from its error.
+  uint64_t temp_files = 0;
+  uint64_t temp_bytes = 0;
+
+  // Of its message, and of its `duration:` line or 0. They grow with the time of writing.
+  int64_t place = 0;
+  int64_t end_place = 0;
   uint64_t ordinal = 0;
+  uint64_t origin = 0;
   uint64_t session = 0;
   bool session_is_shared = false;  // The log does not tell this session from others.
   bool logged_at_start = false;
@@ -46,16 +69,54 @@ struct EntryFacts {
   size_t counted_bytes = 0;
 };
 
+// The last statement of a session that held a lock.
+struct Blocker {
+  std::string query;
+  std::optional<bool> is_idle;  // In its transaction.
+};
+
 struct Entry : EntryFacts {
   std::string database;
   std::string user;
   std::string application;
   BoundedText text;  // The message after its lead.
   BoundedText part;  // The statement of an error, or the text that an EXECUTE runs.
+  BoundedText error;
+  BoundedText detail;  // Of a lock wait or a deadlock. For a FETCH, the statement that declared its cursor.
+  std::vector<Blocker> blockers;
 
   size_t bytes() const {
-    return sizeof(Entry) + text.capacity() + part.capacity() + database.size() + user.size() +
-           application.size();
+    return sizeof(Entry) + text.capacity() + part.capacity() + error.capacity() + detail.capacity() +
+           database.size() + user.size() + application.size();
+  }
+
+  bool needs_statement() const { return failed || note == kUnread; }
+
+  // What the client sent, where an EXECUTE has been given its prepared text.
+  std::string_view sent_text() const {
+    return phase == Phase::kStatement && !needs_statement() ? text.view() : query;
+  }
+
+  void set_query(std::string_view copied, Interrupt& interrupt) {
+    part.clear();
+    part.append(copied, SIZE_MAX, interrupt);
+    query = part.view();
+  }
+
+  // A further result for the same session and time.
+  std::unique_ptr<Entry> companion() const {
+    auto other = std::make_unique<Entry>();
+    other->line = line;
+    other->time = time;
+    other->pid = pid;
+    other->place = place;
+    other->origin = origin;
+    other->session = session;
+    other->is_call = false;
+    other->database = database;
+    other->user = user;
+    other->application = application;
+    return other;
   }
 
   void set_sqlstate(std::string_view code) {

@@ -45,6 +45,9 @@ void EntryQueue::recycle(EntryPointer entry) {
   if (spares_.size() == kMaxSpares) return;
   entry->text.clear();
   entry->part.clear();
+  entry->error.clear();
+  entry->detail.clear();
+  entry->blockers.clear();
   spares_.push_back(std::move(entry));
 }
 

@@ -1,5 +1,6 @@
 // With log_statement on, a statement is logged when it starts and its duration when it ends, and other
-// sessions write in between. This gives each entry its session, and each such duration to its statement.
+// sessions write in between. This gives each entry its session, and each such duration to its statement. If
+// only pgaudit has logged the statement, the duration goes to that record.
 #pragma once
 
 #include <cstddef>
@@ -26,11 +27,15 @@ class LateDurations {
     int64_t query_id;
     uint64_t origin;
     uint64_t names;  // A hash of user and database, which stands in for a missing process id.
+    int64_t place;
     int32_t pid;
     bool pid_is_certain;
   };
 
   explicit LateDurations(EntryQueue& queue) : queue_(queue) {}
+
+  void read_newest_first() { is_newest_first_ = true; }
+  bool has_seen_any() const { return has_seen_any_; }
 
   void add(const Sighting& sighting, std::string_view prefix, Interrupt& interrupt);
 
@@ -48,9 +53,15 @@ class LateDurations {
   };
 
   void apply(const Sighting& sighting, std::string_view prefix);
+  void apply_audit(Entry& audit);
+  void apply_newest_first(const Sighting& sighting, uint64_t session);
+  static void give_duration(Entry& entry, const Sighting& duration);
 
   EntryQueue& queue_;
-  std::map<uint64_t, Entry*> waiting_;  // By session.
+  std::map<uint64_t, Entry*> waiting_;       // By session.
+  std::map<uint64_t, Sighting> read_early_;  // Likewise: durations whose statement is yet to be read.
+  bool is_newest_first_ = false;
+  bool has_seen_any_ = false;
 
   SessionSurvey survey_;
   std::vector<Noted> noted_;

@@ -1,6 +1,7 @@
 #include "core/log/calls/recorder.h"
 
 #include "core/log/lines/text.h"
+#include "core/log/messages/wordings.h"
 
 namespace rk::log {
 namespace {
@@ -17,10 +18,35 @@ void set_name(std::string& target, std::string_view name) {
 
 }  // namespace
 
-Recorder::Recorder(size_t max_entry_bytes)
+Recorder::Recorder(size_t max_entry_bytes, bool finds_causes)
     : max_entry_bytes_(std::min(max_entry_bytes, SIZE_MAX / 8)),
+      finds_causes_(finds_causes),
       queue_(std::max(kMinSetAsideBytes, 2 * max_entry_bytes_)),
-      durations_(queue_) {}
+      durations_(queue_),
+      workers_(queue_) {}
+
+void Recorder::set_order(Order order) {
+  order_ = order;
+  if (order.is_newest_first) durations_.read_newest_first();
+}
+
+Message Recorder::parse(Label::Kind label, std::string_view line) {
+  constexpr size_t kMaxNoteBytes = 1024;
+  ++summary_.messages;
+  const Message message = parse_message(label, line);
+  workers_.observe(message.kind == Message::kOther ? line : "");
+  const bool may_be_note = message.kind == Message::kOther && finds_causes_ && label == Label::kLog &&
+                           line.size() <= kMaxNoteBytes;
+  return may_be_note && parse_cause(bare_message(line), Cause::kStillWaiting, Cause::kTempFile)
+             ? Message{Message::kNote}
+             : message;
+}
+
+bool Recorder::needs_detail(const Entry& entry) const {
+  return entry.note == Entry::kUnread ||
+         (finds_causes_ && entry.failed &&
+          parse_cause(bare_message(entry.text.view()), Cause::kDeadlock, Cause::kDeadlock));
+}
 
 size_t Recorder::max_line_bytes() const { return max_entry_bytes_ + 2 * kMaxHeadBytes; }
 
@@ -28,6 +54,8 @@ Entry* Recorder::start(const Message& message, const Fields& fields, std::string
                        const Line& line) {
   if (message.kind == Message::kUnknown) not_understood(line.number, line.text);
   const Timestamp time = fields.time ? fields.time : line.time;
+  if (!line.time) time ? order_evidence_.add_time(time) : order_evidence_.add_untimed_statement();
+  const int64_t place = static_cast<int64_t>(summary_.messages) * (order_.is_newest_first ? -1 : 1);
   // A wrapper's process id may be that of a supervisor, unless the server itself called syslog.
   const bool pid_from_wrapper =
       line.pid != 0 && !fields.pid_is_certain && (line.sequence != 0 || fields.pid == 0);
@@ -35,25 +63,38 @@ Entry* Recorder::start(const Message& message, const Fields& fields, std::string
   const bool pid_is_certain = fields.pid_is_certain || (pid_from_wrapper && line.sequence != 0);
 
   Event event = message.kind == Message::kDuration ? Event::kDuration : Event::kEndWithoutDuration;
-  Entry* entry = message.kind == Message::kStatement ? &queue_.add() : nullptr;
+  Entry* entry = is_any(message.kind, Message::kStatement, Message::kNote) ? &queue_.add() : nullptr;
   if (entry != nullptr) {
     entry->line = line.number;
     entry->time = time;
     entry->pid = pid;
+    entry->place = place;
+    entry->origin = line.origin;
     entry->query_id = fields.query_id;
     entry->phase = message.phase;
     entry->duration_ms = message.duration_ms;
     entry->failed = message.phase == Phase::kError;
-    entry->logged_at_start = !message.duration_ms && message.phase <= Phase::kFetch;
+    entry->is_fatal = message.is_fatal;
+    entry->audit_statement = message.audit_statement;
+    entry->ends_at_its_time = message.duration_ms.has_value();
+    entry->logged_at_start =
+        !message.duration_ms && message.phase <= Phase::kFetch && message.kind != Message::kNote;
     if (entry->failed) entry->set_sqlstate(fields.sqlstate);
     if (entry->logged_at_start) event = Event::kStart;
     set_name(entry->database, fields.database);
     set_name(entry->user, fields.user);
     set_name(entry->application, fields.application);
+    workers_.add(*entry, fields);
+  }
+  if (entry != nullptr && message.kind == Message::kNote) {
+    entry->note = Entry::kUnread;
+    entry->session = mixed(line.origin, pid);
+    entry->session_is_shared = pid == 0;
+    return entry;
   }
   const uint64_t names = pid != 0 ? 0 : mixed(mixed(0, fields.user), fields.database);
   durations_.add({event, entry, message.duration_ms.value_or(0), time, fields.query_id, line.origin, names,
-                  pid, pid_is_certain},
+                  place, pid, pid_is_certain},
                  prefix, *interrupt_);
   return entry;
 }
@@ -64,19 +105,19 @@ void Recorder::append(BoundedText& target, Excerpt more) const {
 }
 
 void Recorder::add(const Record& record, const Line& line) {
-  ++summary_.messages;
   const std::string_view text = record.message.text;
   const std::string_view head = text.substr(0, 2 * kMaxHeadBytes);
   Line shown = line;
   shown.text = head.substr(0, head.find('\n'));
-  const Message message = parse_message(record.severity, shown.text);
+  const Message message = parse(record.severity, shown.text);
   if (message.kind == Message::kOther) return;
   Entry* entry = start(message, record.fields, {}, shown);
   if (entry == nullptr) return;
 
   append(entry->text, {text.substr(message.text_start), record.message.truncated});
-  if (entry->phase == Phase::kError && !record.statement.text.empty()) {
-    entry->has_part = true;
+  if (entry->needs_statement()) {
+    if (needs_detail(*entry)) append(entry->detail, record.detail);
+    entry->has_part = !record.statement.text.empty();
     append(entry->part, record.statement);
   } else if (entry->phase == Phase::kStatement) {
     const std::optional<std::string_view> prepared = after_prepare_lead(record.detail.text);
@@ -89,7 +130,7 @@ void Recorder::add(const Record& record, const Line& line) {
 void Recorder::add_audit(const Fields& fields, Excerpt statement, uint64_t statement_id,
                          uint64_t substatement_id, const Line& line) {
   ++summary_.messages;
-  Entry& entry = *start({Message::kStatement, Phase::kAudit}, fields, {}, line);
+  Entry& entry = *start({.kind = Message::kStatement, .phase = Phase::kAudit}, fields, {}, line);
   entry.audit_statement = statement_id;
   entry.audit_substatement = substatement_id;
   entry.has_part = true;
@@ -97,7 +138,8 @@ void Recorder::add_audit(const Fields& fields, Excerpt statement, uint64_t state
   queue_.release(entry, Entry::kText);
 }
 
-void Recorder::not_understood(uint64_t line, std::string_view text) {
+void Recorder::not_understood(uint64_t line, std::string_view text, Obstacle obstacle) {
+  if (summary_.obstacle == Obstacle::kNone) summary_.obstacle = obstacle;
   if (summary_.unknown_lines++ != 0 && summary_.first_unknown_line <= line) return;
   BoundedText shown;
   text = text.substr(0, kShownBytes + 1);

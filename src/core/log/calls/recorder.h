@@ -8,13 +8,18 @@
 
 #include "core/log/calls/entry_queue.h"
 #include "core/log/calls/late_durations.h"
+#include "core/log/calls/workers.h"
 #include "core/log/lines/line.h"
+#include "core/log/lines/order.h"
 #include "core/log/messages/message.h"
 #include "core/log/prefix/prefix.h"
 
 namespace rk::log {
 
-// As rk_log_summary in the C header.
+// Why lines were not understood, where that is known. The values are those of rk_log_obstacle.
+enum class Obstacle : uint8_t { kNone, kYaml, kJournalLeftOut, kNoLineField, kSeveralLineFields };
+
+// As rk_log_summary in the C header, and the first obstacle.
 struct Summary {
   uint64_t lines = 0;
   uint64_t messages = 0;
@@ -24,6 +29,7 @@ struct Summary {
   uint64_t truncated_entries = 0;
   bool cut_short = false;
   bool missing_line_end = false;
+  Obstacle obstacle = Obstacle::kNone;
 };
 
 // A text whose end may be missing.
@@ -43,7 +49,9 @@ struct Record {
 
 class Recorder {
  public:
-  explicit Recorder(size_t max_entry_bytes);
+  Recorder(size_t max_entry_bytes, bool finds_causes);
+
+  bool finds_causes() const { return finds_causes_; }
 
   size_t max_entry_bytes() const { return max_entry_bytes_; }
   // The most to keep of a line or a string that holds a message.
@@ -57,6 +65,17 @@ class Recorder {
   const Summary& summary() const { return summary_; }
   EntryQueue& queue() { return queue_; }
   LateDurations& durations() { return durations_; }
+  Workers& workers() { return workers_; }
+
+  OrderEvidence& order_evidence() { return order_evidence_; }
+  const Order& order() const { return order_; }
+  void set_order(Order order);
+
+  // Counts a message, by its first line.
+  Message parse(Label::Kind label, std::string_view line);
+
+  // Whether the detail of an entry, whose text is complete, tells who blocked it.
+  bool needs_detail(const Entry& entry) const;
 
   // For a message that is not kOther. Gives its entry, if it has one, which waits for its text.
   Entry* start(const Message& message, const Fields& fields, std::string_view prefix, const Line& line);
@@ -69,14 +88,18 @@ class Recorder {
   void add_audit(const Fields& fields, Excerpt statement, uint64_t statement_id, uint64_t substatement_id,
                  const Line& line);
 
-  void not_understood(uint64_t line, std::string_view text);
+  void not_understood(uint64_t line, std::string_view text, Obstacle obstacle = Obstacle::kNone);
 
  private:
   size_t max_entry_bytes_;
+  bool finds_causes_;
   Interrupt* interrupt_ = nullptr;
   Summary summary_;
   EntryQueue queue_;
   LateDurations durations_;
+  Workers workers_;
+  OrderEvidence order_evidence_;
+  Order order_;
 };
 
 }  // namespace rk::log

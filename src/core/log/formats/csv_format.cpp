@@ -44,7 +44,7 @@ bool CsvFormat::starts_record(std::string_view line) {
 }
 
 CsvFormat::Kept CsvFormat::kept_as(size_t column) {
-  constexpr std::array<size_t, kKeptCount> kColumns = {0, 1, 2, 3, 11, 12, 13, 14, 19, 22, 25};
+  constexpr std::array<size_t, kKeptCount> kColumns = {0, 1, 2, 3, 11, 12, 13, 14, 19, 22, 23, 25};
   return static_cast<Kept>(std::ranges::find(kColumns, column) - kColumns.begin());
 }
 
@@ -56,30 +56,9 @@ void CsvFormat::read(const Line& line) {
     first_line_.text = {};
     first_text_ = line.text.substr(0, kShownBytes);
   }
-  for (std::string_view rest = line.text; !rest.empty();) {
-    recorder_.interrupt().advance();
-    if (in_quotes_) {
-      append(take(rest, rest.find('"')));
-      after_quote_ = skip(rest, "\"");
-      in_quotes_ = !after_quote_;
-      continue;
-    }
-    if (skip(rest, "\"")) {
-      if (after_quote_) append("\"");
-      in_quotes_ = true;
-    } else if (skip(rest, ",")) {
-      ++column_;
-    } else {
-      is_malformed_ |= after_quote_ && !without_indent(rest).empty();
-      append(take_while(rest, [](char c) { return c != ',' && c != '"'; }));
-    }
-    after_quote_ = false;
-  }
-  is_malformed_ |= line.truncated;
   in_line_ = line.partial;
-  if (line.partial) return;
-  if (in_quotes_ && !is_malformed_) return append(line.crlf ? "\r\n" : "\n");
-  if (is_malformed_ || column_ + 1 < kMinColumns || column_ >= kMaxColumns) {
+  if (!scanner_.scan(line, recorder_.interrupt(), [&](std::string_view text) { append(text); })) return;
+  if (scanner_.is_malformed() || scanner_.column() + 1 < kMinColumns || scanner_.column() >= kMaxColumns) {
     recorder_.summary().cut_short |= line.unterminated;
     return abandon();
   }
@@ -87,11 +66,12 @@ void CsvFormat::read(const Line& line) {
 }
 
 void CsvFormat::append(std::string_view text) {
-  const Kept kept = kept_as(column_);
+  const Kept kept = kept_as(scanner_.column());
   if (kept == kKeptCount) return;
-  // The detail of a failed statement, and the statement of any other message, are not needed.
   if (kept == kDetail || kept == kStatement) {
-    if ((kind_of_severity(values_[kSeverity].view()) == Label::kFailure) != (kept == kStatement)) return;
+    // These can be long, and few messages need them.
+    const Label::Kind severity = kind_of_severity(values_[kSeverity].view());
+    if (!recorder_.finds_causes() && is_failure(severity) != (kept == kStatement)) return;
   }
   const bool is_long = kept >= kMessage && kept <= kStatement;
   values_[kept].append(text, is_long ? recorder_.max_line_bytes() : kMaxHeadBytes, recorder_.interrupt());
@@ -110,7 +90,8 @@ void CsvFormat::end_record(bool crlf) {
                             .user = values_[kUser].view(),
                             .application = values_[kApplication].view(),
                             .sqlstate = values_[kSqlState].view(),
-                            .query_id = integer_of(values_[kQueryId].view())},
+                            .query_id = integer_of(values_[kQueryId].view()),
+                            .backend_type = values_[kBackendType].view()},
                  .severity = kind_of_severity(values_[kSeverity].view()),
                  .message = excerpt(kMessage),
                  .detail = excerpt(kDetail),
@@ -127,8 +108,8 @@ void CsvFormat::abandon() {
 
 void CsvFormat::clear() {
   for (BoundedText& value : values_) value.clear();
-  column_ = 0;
-  in_record_ = in_line_ = in_quotes_ = after_quote_ = is_malformed_ = false;
+  scanner_.start_record();
+  in_record_ = in_line_ = false;
 }
 
 size_t CsvFormat::bytes() const {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "core/log/calls/recorder.h"
+#include "core/log/lines/csv_scanner.h"
 
 namespace rk::log {
 
@@ -38,6 +39,7 @@ class CsvFormat {
     kDetail,
     kStatement,
     kApplication,
+    kBackendType,
     kQueryId,
     kKeptCount
   };
@@ -51,12 +53,9 @@ class CsvFormat {
   std::array<BoundedText, kKeptCount> values_;
   Line first_line_;  // Without its text.
   std::string first_text_;
-  size_t column_ = 0;
+  CsvScanner scanner_;
   bool in_record_ = false;
   bool in_line_ = false;
-  bool in_quotes_ = false;
-  bool after_quote_ = false;
-  bool is_malformed_ = false;
 };
 
 }  // namespace rk::log

@@ -107,10 +107,9 @@ Finding find_in_quoted_plan(Entry& entry, std::string_view text, Interrupt& inte
   const size_t last_quote = text.rfind('"');
   if (last_quote == 0) return Finding::kMalformed;
   json.append(text.substr(0, last_quote + 1), interrupt);
-  json.push_back('\0');
-  const JsonRecord parsed = parse_json_record({{json.data(), json.size() - 1}, {}, 0}, interrupt);
-  if (parsed.kind != JsonRecord::kLines) return Finding::kMalformed;
-  entry.part.append(parsed.record.message.text, kNoLimit, interrupt);
+  const std::optional<std::string_view> query = decode_json_string(json, interrupt);
+  if (!query) return Finding::kMalformed;
+  entry.part.append(*query, kNoLimit, interrupt);
   return found(entry, entry.part);
 }
 
@@ -175,11 +174,13 @@ Finding find_in_plan(Entry& entry, Interrupt& interrupt) {
 }  // namespace
 
 Finding find_query(Entry& entry, bool resolve_execute, Interrupt& interrupt) {
+  if (entry.note == Entry::kUnread) return found(entry, entry.part);
   switch (entry.phase) {
     case Phase::kError:
+      std::swap(entry.error, entry.text);
       if (!entry.has_part) return Finding::kNoQuery;
       entry.syntax_error = entry.sqlstate[0] != '\0' ? std::string_view(entry.sqlstate) == "42601"
-                                                     : reads_as_syntax_error(entry.text.view());
+                                                     : reads_as_syntax_error(entry.error.view());
       return found(entry, entry.part);
     case Phase::kPlan:
       return find_in_plan(entry, interrupt);

@@ -1,5 +1,7 @@
 #include "core/log/formats/router.h"
 
+#include <utility>
+
 #include "core/log/lines/text.h"
 #include "core/sql/lex/lexer.h"
 
@@ -20,6 +22,18 @@ Line without_text(Line line) {
   return line;
 }
 
+bool has_own_label(std::string_view message) {
+  message = message.substr(0, kMaxHeadBytes);
+  message = message.substr(0, message.find('\n'));
+  return parse_message(Label::kLog, message).kind == Message::kOther && find_label(message);
+}
+
+bool hides_statement(std::string_view message) {
+  message = message.substr(0, kShownBytes);
+  return parse_message(Label::kLog, message.substr(0, message.find('\n'))).kind == Message::kOther &&
+         (message.find("statement: ") != kNotFound || message.find("duration: ") != kNotFound);
+}
+
 }  // namespace
 
 size_t Router::Source::bytes() const {
@@ -27,31 +41,77 @@ size_t Router::Source::bytes() const {
          newest_first.bytes();
 }
 
-Router::Router(Recorder& recorder, const PrefixPattern* pattern, int64_t written_by)
+Router::Router(Recorder& recorder, const Settings& settings)
     : recorder_(recorder),
-      pattern_(pattern),
-      hints_{pattern != nullptr && pattern->has_text('|'), written_by},
-      input_(recorder, pattern, 0, 0) {}
+      pattern_(settings.pattern),
+      hints_{pattern_ != nullptr, pattern_ != nullptr && pattern_->has_text('|'), settings.written_by},
+      line_field_{std::string(settings.line_field)},
+      input_(*this, 0, 0) {}
 
 void Router::read(Line& line) {
   // Files that were joined have marks on later lines too. Within a CSV field, marks and colors are the
   // client's.
-  if (!is_in_line_ && !(input_.csv && input_.csv->is_in_record())) {
+  if (!is_in_line_ && !(input_.csv && input_.csv->is_in_record()) && !(table_ && table_->is_in_row())) {
     skip(line.text, sql::kByteOrderMark);
     if (line.text.starts_with('\x1b')) line.text = without_colors(line.text);
   }
+  const bool may_be_export = opening_lines_ < 2 || table_ || is_yaml_;
+  if (!may_be_export || !read_export(line)) read(input_, line);
   is_in_line_ = line.partial;
-  read(input_, line);
   // A long line counts once it is whole, so that its source is not closed while waiting for it.
   if (!line.partial) bytes_in_period_ += line.text.size() + 1;
   if (bytes_in_period_ > kPeriodBytes || new_sources_ > kPeriodSources) close_idle_sources();
+}
+
+// False if the input is neither a table nor YAML.
+bool Router::read_export(const Line& line) {
+  if (opening_lines_ < 2 && !is_in_line_) {
+    // Excel understands a line that names the separator.
+    if (line.text.empty() || (line.text.size() == 5 && line.text.starts_with("sep="))) return true;
+    if (opening_lines_++ == 0) {
+      is_after_dashes_ = line.text == "---";
+      table_ = Table::with_header(recorder_, line_field_, line);
+      return table_ != nullptr;
+    }
+    std::string_view rest = line.text;
+    is_yaml_ = is_after_dashes_ && !take_while(rest, is_letter).empty() &&
+               (rest == ":" || rest.starts_with(": ")) && !is_upper(line.text[0]);
+    if (table_ && !table_->is_confirmed_by(line)) table_.reset();
+  }
+  if (is_yaml_ && !is_in_line_) recorder_.not_understood(line.number, line.text, Obstacle::kYaml);
+  if (table_ && table_->read(line) == Table::kRow) {
+    read_record(input_, interpret_record(table_->values(), line_field_), {.number = table_->row_line()},
+                table_->row_start());
+  }
+  return is_yaml_ || table_;
+}
+
+// From a wrapper to what is within it. Only the outermost one's records can be newest first.
+void Router::hand_on(const Source& outer, Source& target, const Line& line, Piece piece) {
+  if (!recorder_.order().is_newest_first || outer.depth > 0) [[likely]] {
+    return piece == Piece::kText ? read_lines(target, line) : read(target, line);
+  }
+  const bool is_attached = piece == Piece::kAttachedLine;
+  if (!is_attached || with_message_ != &target) release_message();
+  target.newest_first.keep(line, is_attached, piece == Piece::kText);
+  if (!is_attached && NewestFirst::starts_message(line)) with_message_ = &target;
+  if (target.newest_first.bytes() <= 2 * recorder_.max_line_bytes()) return;
+  with_message_ == &target ? release_message() : target.newest_first.give_up(recorder_);
+}
+
+void Router::release_message() {
+  Source* source = std::exchange(with_message_, nullptr);
+  if (source == nullptr) return;
+  source->newest_first.release(recorder_, [&](const NewestFirst::Kept& kept) {
+    kept.can_hold_lines ? read_lines(*source, kept.line) : read(*source, kept.line);
+  });
 }
 
 Router::Source& Router::inner_source(const Source& outer, uint64_t stream) {
   // The depth leads, so that outer sources are closed first. No source can be its own inner one.
   const int depth = outer.depth + 1;
   const uint64_t key = static_cast<uint64_t>(depth) << 60 | mixed(outer.key, stream) >> 4;
-  const auto [slot, is_new] = sources_.try_emplace(key, recorder_, pattern_, key, depth);
+  const auto [slot, is_new] = sources_.try_emplace(key, *this, key, depth);
   new_sources_ += is_new;
   slot->second.last_period = period_;
   return slot->second;
@@ -104,13 +164,20 @@ void Router::read_whole_line(Source& source, const Line& line) {
     return;
   if (source.last_inner != 0 && read_after_wrapped(source, line)) return;
   source.last_inner = 0;
-  source.stderr_format.read(line);
+  if (!recorder_.order().is_newest_first || source.depth > 0) [[likely]] {
+    return source.stderr_format.read(line);
+  }
+  const bool goes_on = is_blank(char_at(line.text, 0)) || !find_label(line.text);
+  hand_on(source, inner_source(source, 0), line,
+          goes_on && !recorder_.order().has_reversed_lines ? Piece::kAttachedLine : Piece::kLine);
 }
 
 bool Router::read_wrapped(Source& source, const Line& line) {
   Line inner = line;
   const std::optional<uint64_t> stream = unwrap(inner, hints_);
   if (!stream) return false;
+  if (!line.time) recorder_.order_evidence().add_time(inner.time);
+  hints_.has_bare_chunks |= inner.chunk == 1 && line.text.starts_with('[');
   source.stderr_format.end_part();
   Source& target = inner_source(source, *stream);
   source.last_inner = target.key;
@@ -119,13 +186,16 @@ bool Router::read_wrapped(Source& source, const Line& line) {
   if (!inner.from_syslog) {
     Line part = inner;
     part.partial = true;
-    while (inner.time && !(part.text = take_docker_part(inner.text)).empty()) read(target, part);
-    read(target, inner);
+    Piece piece = Piece::kLine;
+    while (inner.time && !(part.text = take_docker_part(inner.text)).empty()) {
+      hand_on(source, target, part, std::exchange(piece, Piece::kAttachedLine));
+    }
+    hand_on(source, target, inner, piece);
     return true;
   }
   Buffer<char> decoded;
   inner.text = decode_syslog_escapes(inner, decoded, recorder_.interrupt());
-  decoded.empty() ? read(target, inner) : read_lines(target, inner);
+  hand_on(source, target, inner, decoded.empty() ? Piece::kLine : Piece::kText);
   return true;
 }
 
@@ -148,8 +218,9 @@ bool Router::read_after_wrapped(Source& source, const Line& line) {
   if (width <= line.text.size() && line.text.substr(0, width).find_first_not_of(' ') == kNotFound) {
     inner.text.remove_prefix(width);
   }
+  take_time_at_end(inner);
   target.last_period = period_;
-  read(target, inner);
+  hand_on(source, target, inner, Piece::kAttachedLine);
   return true;
 }
 
@@ -183,62 +254,81 @@ bool Router::read_json(Source& source, const Line& line) {
 }
 
 void Router::read_json_record(Source& source, const Line& outer) {
-  const JsonText text = source.json.record();
-  if (source.depth == 0 && (outer.partial || text.bytes.size() > outer.text.size()))
-    bytes_in_period_ += text.bytes.size();
+  const JsonFramer::Framed framed = source.json.record();
+  if (source.depth == 0 && (outer.partial || framed.text.size() > outer.text.size()))
+    bytes_in_period_ += framed.text.size();
   // The parser writes over the text.
   char shown[kShownBytes];
-  const size_t shown_size = std::string_view(text.bytes.data(), text.bytes.size()).copy(shown, sizeof shown);
-  const JsonRecord json = parse_json_record(text, recorder_.interrupt());
-  const Record& record = json.record;
-  Line line = {.number = text.line,
-               .origin = mixed(outer.origin, json.origin),
-               .time = record.fields.time ? record.fields.time : outer.time};
-  switch (json.kind) {
-    case JsonRecord::kUnknown:
-      return recorder_.not_understood(text.line, {shown, shown_size});
-    case JsonRecord::kMessage:
+  const size_t shown_size = framed.text.copy(shown, sizeof shown);
+  const ExportRecord exported =
+      parse_json_record(framed.json, values_, recorder_.interrupt())
+          ? interpret_record(values_, source.depth == 0 ? line_field_ : inner_line_field_)
+          : ExportRecord{};
+  read_record(source, exported, {.number = framed.line, .origin = outer.origin, .time = outer.time},
+              {shown, shown_size});
+}
+
+// `line` has what is known from around the record.
+void Router::read_record(Source& source, const ExportRecord& exported, Line line, std::string_view shown) {
+  const Record& record = exported.record;
+  if (!line.time) recorder_.order_evidence().add_time(record.fields.time);
+  if (record.fields.time) line.time = record.fields.time;
+  line.origin = mixed(line.origin, exported.origin);
+  switch (exported.kind) {
+    case ExportRecord::kUnknown:
+      return recorder_.not_understood(line.number, shown, exported.obstacle);
+    case ExportRecord::kMessage:
       return recorder_.add(record, line);
-    case JsonRecord::kAudit:
-      return recorder_.add_audit(record.fields, record.statement, json.audit_statement,
-                                 json.audit_substatement, line);
+    case ExportRecord::kAudit:
+      return recorder_.add_audit(record.fields, record.statement, exported.audit_statement,
+                                 exported.audit_substatement, line);
     default:
       break;
   }
 
-  Source& target = inner_source(source, mixed(json.origin, json.stream));
+  Source& target = inner_source(source, mixed(exported.origin, exported.stream));
   line.pid = record.fields.pid;
-  if (json.kind == JsonRecord::kWholeMessage) return read_whole_message(target, json, line);
   line.text = record.message.text;
   line.truncated = record.message.truncated;
-  line.partial = json.partial;
-  if (json.kind == JsonRecord::kContainerLines) return read_lines(target, line);
-  if (json.kind == JsonRecord::kJournalLines) {
+  line.partial = exported.partial;
+  if (exported.kind == ExportRecord::kWholeMessage) {
+    // Its parts may be records of their own.
+    const bool needs_turning = recorder_.order().is_newest_first && record.statement.text.empty() &&
+                               record.detail.text.empty() && has_own_label(line.text);
+    if (!needs_turning && source.depth == 0) release_message();
+    if (!needs_turning) return read_whole_message(target, exported, line);
+  }
+  if (exported.kind == ExportRecord::kJournalLines) {
     line.from_syslog = true;
     take_chunk_mark(line);
   }
-  target.newest_first.read(
-      line, recorder_.max_line_bytes(), [&](const Line& lines) { read_lines(target, lines); },
-      [&] { target.stderr_format.end_part(); });
+  // A line that is older than the message before it is not that message's.
+  if (!is_blank(char_at(line.text, 0))) target.message_time = line.time;
+  if (!recorder_.order().is_newest_first && exported.kind != ExportRecord::kContainerLines &&
+      line.time.is_before(target.message_time)) {
+    target.stderr_format.end_part();
+  }
+  hand_on(source, target, line, Piece::kText);
 }
 
-// Some of Azure's servers leave prefix and label in the message, and some take them out.
-void Router::read_whole_message(Source& source, const JsonRecord& json, const Line& line) {
-  std::string_view text = json.record.message.text;
-  const bool is_bare = parse_message(Label::kLog, text).kind != Message::kOther;
-  if (!is_bare && source.stderr_format.read_whole(line, json.record)) return;
-  if (std::string_view rest = text; take_time(rest)) return recorder_.not_understood(line.number, text);
-  Record record = json.record;
-  if (!json.prefix.empty()) {
-    record.fields = guess_fields(json.prefix);
-    record.fields.sqlstate = json.record.fields.sqlstate;
+// Some of Azure's servers leave prefix and label in the message, some only the prefix, and some neither.
+void Router::read_whole_message(Source& source, const ExportRecord& exported, const Line& line) {
+  Record record = exported.record;
+  if (has_own_label(line.text) && source.stderr_format.read_whole(line, record)) return;
+  const std::string_view own_prefix = take_unlabelled_prefix(record.message.text);
+  if (const std::string_view prefix = own_prefix.empty() ? exported.prefix : own_prefix; !prefix.empty()) {
+    record.fields = guess_fields(prefix);
+    record.fields.sqlstate = exported.record.fields.sqlstate;
   }
+  // What is left of a prefix that was not understood would hide a statement.
+  if (!own_prefix.empty() && hides_statement(record.message.text))
+    return recorder_.not_understood(line.number, line.text);
   recorder_.add(record, line);
 }
 
 void Router::close(Source& source, bool at_end) {
-  source.newest_first.flush([&](const Line& lines) { read_lines(source, lines); },
-                            [&] { source.stderr_format.end_part(); });
+  if (with_message_ == &source) release_message();
+  source.newest_first.give_up(recorder_);
   const bool in_record = source.csv && source.csv->is_in_record();
   recorder_.summary().cut_short |= at_end && (source.is_gathering || source.json.is_open() || in_record);
   if (source.is_gathering) {
@@ -251,6 +341,7 @@ void Router::close(Source& source, bool at_end) {
 }
 
 void Router::close_idle_sources() {
+  if (with_message_ != nullptr) with_message_->last_period = period_;
   // Sources that are in use may hold one longest entry and a little more between them.
   size_t room = 3 * recorder_.max_line_bytes() + kPeriodBytes;
   for (auto slot = sources_.begin(); slot != sources_.end();) {
@@ -270,6 +361,11 @@ void Router::close_idle_sources() {
 }
 
 void Router::finish() {
+  if (table_ && (table_->is_in_row() || !table_->is_confirmed())) {
+    recorder_.summary().cut_short |= table_->is_in_row();
+    table_->abandon();
+  }
+  release_message();
   close(input_, true);
   for (auto& [key, source] : sources_) close(source, true);
   sources_.clear();

@@ -13,6 +13,8 @@ namespace {
 constexpr size_t kChunkBytes = 900;
 constexpr size_t kMaxCharacterBytes = 4;
 constexpr std::string_view kExpandedTab = "        ";
+// Amazon RDS ends a download with this line.
+constexpr std::string_view kTruncationMark = " [Your log message was truncated]";
 
 // The parts of a message are written together, so few messages can come between them.
 constexpr uint64_t kMaxMessagesBetweenParts = 64;
@@ -79,6 +81,10 @@ void StderrFormat::interpret(const Line& line) {
   if (const std::optional<Head> head = find_head(line); head && starts_part(line, *head)) {
     return start_part(line, *head);
   }
+  if (text == kTruncationMark) {
+    if (target_ != nullptr) target_->mark_truncated();
+    return end_part();
+  }
   if (after_stray_line_ || !go_on_without_tab(line)) pass_over(line);
 }
 
@@ -90,7 +96,7 @@ bool StderrFormat::go_on_without_tab(const Line& line) {
     go_on(line, text, true);
   } else if (without_indent(text).empty()) {
     ++blank_lines_;
-  } else if (line.chunk > 1 || text.starts_with(has_seen_tab_ ? kExpandedTab : " ")) {
+  } else if (line.chunk > 1 || text.starts_with(has_seen_tab_ ? kExpandedTab : "  ")) {
     go_on(line, text.substr(std::min(text.find_first_not_of(' '), kExpandedTab.size())), true);
   } else if (Line bare = {.text = text, .from_syslog = true};
              in_part_ && take_chunk_mark(bare) && bare.chunk > 1) {
@@ -100,9 +106,9 @@ bool StderrFormat::go_on_without_tab(const Line& line) {
   } else if (const auto rest = after_unknown_wrapper(text, prefix_start()); rest && in_part_) {
     go_on(line, *rest, true);
   } else if (target_ != nullptr && !has_seen_tab_ &&
-             (has_lost_tab_ || belong_together(target_->view(), text))) {
+             (has_lost_tab_ || belong_together(target_->view(), text.substr(text.starts_with(' '))))) {
     has_lost_tab_ = true;
-    go_on(line, text, true);
+    go_on(line, text.substr(text.starts_with(' ')), true);
   } else {
     return false;
   }
@@ -112,7 +118,9 @@ bool StderrFormat::go_on_without_tab(const Line& line) {
 // Another program's output can land within a statement.
 void StderrFormat::pass_over(const Line& line) {
   if (without_indent(line.text).empty()) return;
-  recorder_.not_understood(line.number, line.text);
+  // Without --all, journalctl writes this for a line with unusual characters.
+  const bool is_left_out = line.text.ends_with("B blob data]") || line.text.ends_with("K blob data]");
+  recorder_.not_understood(line.number, line.text, is_left_out ? Obstacle::kJournalLeftOut : Obstacle::kNone);
   after_stray_line_ = target_ != nullptr;
   if (!after_stray_line_) end_part();
 }
@@ -163,10 +171,9 @@ void StderrFormat::start_part(const Line& line, const Head& head) {
 
 void StderrFormat::start_message(const Line& line, const Head& head, std::string_view text) {
   ++messages_;
-  ++recorder_.summary().messages;
   prefix_start_size_ = head.prefix.copy(prefix_start_, sizeof prefix_start_);
   if (line.chunk != 0) prefix_shape_ = shape_of(head.prefix);
-  const Message message = parse_message(head.label.kind, text);
+  const Message message = recorder_.parse(head.label.kind, text);
   if (message.kind == Message::kOther && awaiting_.empty()) return;
 
   const Fields fields = fields_of(head.prefix);
@@ -183,7 +190,7 @@ void StderrFormat::start_message(const Line& line, const Head& head, std::string
   }
   Entry* entry = recorder_.start(message, fields, head.prefix, line);
   if (entry == nullptr) return;
-  if (entry->failed || (entry->phase == Phase::kStatement && may_be_execute(first_line))) {
+  if (entry->needs_statement() || (entry->phase == Phase::kStatement && may_be_execute(first_line))) {
     entry->holds |= Entry::kPart;
     awaiting_.push_back({entry, fields.pid, messages_});
   }
@@ -206,8 +213,10 @@ void StderrFormat::start_further_part(const Head& head, std::string_view text, c
     if (char_at(entry.text.view(), 5) == ':') entry.set_sqlstate(entry.text.view().substr(0, 5));
     return;
   }
-  if (head.label.kind != (entry.failed ? Label::kStatement : Label::kDetail)) return;
-  const std::optional<std::string_view> part = entry.failed ? text : after_prepare_lead(text);
+  if (head.label.kind == Label::kDetail && recorder_.needs_detail(entry) && entry.detail.empty())
+    return collect(entry, entry.detail, text, line);
+  if (head.label.kind != (entry.needs_statement() ? Label::kStatement : Label::kDetail)) return;
+  const std::optional<std::string_view> part = entry.needs_statement() ? text : after_prepare_lead(text);
   if (!part) return;
   entry.has_part = true;
   collect(entry, entry.part, *part, line);
@@ -276,11 +285,13 @@ bool StderrFormat::read_whole(const Line& line, const Record& record) {
     Entry& entry = *entry_;
     recorder_.append(*target_, {text.substr(first.text.size()), record.message.truncated});
     if (entry.failed) entry.set_sqlstate(record.fields.sqlstate);
+    if (recorder_.needs_detail(entry)) recorder_.append(entry.detail, record.detail);
     const std::optional<std::string_view> part =
-        entry.failed ? record.statement.text : after_prepare_lead(record.detail.text);
+        entry.needs_statement() ? record.statement.text : after_prepare_lead(record.detail.text);
     if ((entry.holds & Entry::kPart) != 0 && part && !part->empty()) {
       entry.has_part = true;
-      recorder_.append(entry.part, {*part, (entry.failed ? record.statement : record.detail).truncated});
+      recorder_.append(entry.part,
+                       {*part, (entry.needs_statement() ? record.statement : record.detail).truncated});
       stop_awaiting(awaiting_.size() - 1);
     }
   }

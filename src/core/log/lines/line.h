@@ -17,8 +17,9 @@ struct Line {
   bool crlf = false;
   bool partial = false;  // The next one from its source goes on where this ends.
   bool truncated = false;
-  bool unterminated = false;  // The input ends here, without a line end.
-  bool enclosed = false;      // It came in one piece with the line before, as in a JSON string.
+  bool unterminated = false;     // The input ends here, without a line end.
+  bool enclosed = false;         // It came in one piece with the line before, as in a JSON string.
+  bool may_end_in_time = false;  // Its wrapper writes a column after the last line of a message.
 
   uint64_t origin = 0;  // Tells servers apart: a hash of host and container names.
   Timestamp time{};

@@ -186,6 +186,7 @@ Timestamp syslog_time(std::string_view text, int64_t written_by) {
 Timestamp time_of(std::string_view text) {
   if (const Timestamp time = take_time(text)) return time;
   if (const Timestamp time = take_epoch(text)) return time;
+  if (text.size() == 19) text.remove_suffix(3);
   const int64_t scale = text.size() == 13 ? 1000 : text.size() == 16 ? 1 : 0;
   const int64_t microseconds = integer_of(text) * scale;
   return microseconds > 0 ? Timestamp{microseconds, 0, Timestamp::kUtc} : Timestamp{};

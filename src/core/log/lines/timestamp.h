@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -21,27 +20,6 @@ struct Timestamp {
   bool is_before(const Timestamp& other, int64_t by_microseconds = 0) const {
     return clock != kNone && clock == other.clock && other.microseconds - microseconds > by_microseconds;
   }
-};
-
-// Which way the times of a log run. A few steps the other way change nothing.
-class TimeOrder {
- public:
-  void observe(const Timestamp& time) {
-    constexpr int kMemory = 16;
-    const int step = time.is_before(last_) ? -1 : last_.is_before(time) ? 2 : 0;
-    lean_ = std::clamp(lean_ + step, -kMemory, kMemory);
-    has_moved_ |= step != 0;
-    last_ = time;
-  }
-
-  // Neither holds until two times have differed.
-  bool is_newest_first() const { return lean_ < 0; }
-  bool is_oldest_first() const { return has_moved_ && lean_ >= 0; }
-
- private:
-  Timestamp last_;
-  int lean_ = 0;
-  bool has_moved_ = false;
 };
 
 // Of `2026-03-01 10:00:00`.
@@ -67,7 +45,7 @@ Timestamp syslog_time(std::string_view text, int64_t written_by);
 // All of a text that a user typed. The seconds, the time of day and the zone may be missing.
 Timestamp typed_time(std::string_view text);
 
-// A time or an epoch as above, or a count of milliseconds or microseconds.
+// A time or an epoch as above, or a count of milliseconds, microseconds or nanoseconds.
 Timestamp time_of(std::string_view text);
 
 }  // namespace rk::log

@@ -8,8 +8,8 @@ import sys
 from collections.abc import Iterable, Iterator
 
 LABELS = {
-    "kLog": ["LOG"], "kDetail": ["DETAIL:  "], "kFailure": ["ERROR", "FATAL", "PANIC"], "kStatement": ["STATEMENT:  "],
-    "kLocation": ["LOCATION:  %s:%d\n", "LOCATION:  %s, %s:%d\n"],
+    "kLog": ["LOG"], "kDetail": ["DETAIL:  "], "kFailure": ["ERROR"], "kFatal": ["FATAL", "PANIC"],
+    "kStatement": ["STATEMENT:  "], "kLocation": ["LOCATION:  %s:%d\n", "LOCATION:  %s, %s:%d\n"],
     "kOtherPart": ["HINT:  ", "QUERY:  ", "CONTEXT:  ", "BACKTRACE:  "],
     "kNotice": ["WARNING", "NOTICE", "INFO", "DEBUG"],
 }
@@ -72,11 +72,17 @@ def print_table(declaration: str, rows: Iterable[Row]) -> None:
     print("};")
 
 
-def main() -> None:
+def read_catalogs(paths: list[str]) -> list[gettext.NullTranslations]:
+    """English comes first."""
     catalogs = [gettext.NullTranslations()]
-    for path in sorted(sys.argv[1:], key=lambda path: path.split("/")[-3::2]):
+    for path in sorted(paths, key=lambda path: path.split("/")[-3::2]):
         with open(path, "rb") as file:
             catalogs.append(gettext.GNUTranslations(file))
+    return catalogs
+
+
+def main() -> None:
+    catalogs = read_catalogs(sys.argv[1:])
     english = list(dict.fromkeys(labels(catalogs[0])))
     others = sorted({row for catalog in catalogs for row in labels(catalog)}, key=lambda row: (-len(row[0]), row))
     if len({word for word, _ in others}) != len(others):

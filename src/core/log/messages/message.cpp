@@ -29,9 +29,6 @@ struct Form {
 // Few enough that the digits are exact in a double, so one division rounds correctly.
 constexpr size_t kMaxDurationDigits = 15;
 
-// With log_error_verbosity = verbose, a message starts with its SQLSTATE.
-constexpr std::string_view kSuccessCode = "00000: ";
-
 // An English label with both its spaces needs no word border, since a prefix can end in a name.
 std::optional<Label> label_at(std::string_view line, size_t colon) {
   const std::string_view before = line.substr(0, colon);
@@ -81,11 +78,35 @@ bool skip_words(std::string_view& text, std::string_view words) {
   return static_cast<double>(digits) / static_cast<double>(scale);
 }
 
+bool starts_like_sql(std::string_view text) {
+  text = without_indent(text);
+  const sql::Token word{sql::Kind::kName, take_while(text, is_letter)};
+  if (word.text.empty()) return text.empty() || is_any(text[0], '(', '/', '-', ';');
+  return !text.starts_with(':') &&
+         word.spells_any("select", "insert", "update", "delete", "with", "values", "merge", "call", "begin",
+                         "commit", "rollback", "set", "show", "create", "alter", "drop", "table", "do",
+                         "copy", "explain", "declare", "fetch");
+}
+
+// A name can hold a colon too. Then no SQL follows the first, and no quote or bracket comes before the right
+// one.
+size_t end_of_name(std::string_view head, size_t first_colon) {
+  constexpr size_t kMaxNameBytes = 2 * 63 + 1;
+  if (starts_like_sql(head.substr(first_colon + 1))) return first_colon;
+  head = head.substr(0, 2 * kMaxNameBytes);
+  const size_t limit = std::min(head.find_first_of("'\"($*", first_colon), kMaxNameBytes);
+  for (size_t colon = head.find(": ", first_colon + 1); colon < limit; colon = head.find(": ", colon + 1)) {
+    if (starts_like_sql(head.substr(colon + 1))) return colon;
+  }
+  return first_colon;
+}
+
 // Takes the name of a prepared statement and its portal, and the colon after it.
 std::optional<std::string_view> take_name(std::string_view& text, std::string_view after_name) {
   const std::string_view head = text.substr(0, kMaxHeadBytes);
   for (size_t colon = head.find(':', 1); colon != kNotFound; colon = head.find(':', colon + 1)) {
     if (colon + 1 < text.size() && text[colon + 1] != ' ') continue;
+    if (head[0] != '<') colon = end_of_name(head, colon);
     if (!head.substr(0, colon).ends_with(after_name)) break;
     take(text, colon + 2);
     return head.substr(0, colon - after_name.size());
@@ -156,6 +177,15 @@ Message parse_log_message(std::string_view line, size_t start) {
   return {message.kind};
 }
 
+// AUDIT: SESSION,7,1,...
+Message parse_audit(std::string_view line, std::string_view record) {
+  Message message{Message::kStatement, Phase::kAudit, std::nullopt, line.size() - record.size()};
+  if (!skip(record, "SESSION,") && !skip(record, "OBJECT,")) return {};
+  const uint64_t statement = take_number(record).value_or(0);
+  if (record.starts_with(",1,")) message.audit_statement = statement;
+  return message;
+}
+
 }  // namespace
 
 std::optional<Label> find_label(std::string_view line, size_t from) {
@@ -175,14 +205,31 @@ Label::Kind kind_of_severity(std::string_view severity) {
   return Label::kNotice;
 }
 
+// `42P01: ` is from log_error_verbosity = verbose, and `[postgres.c:1372]  ` from AlloyDB.
+std::string_view without_message_code(std::string_view text) {
+  const auto is_code_byte = [](char c) { return is_digit(c) || is_upper(c); };
+  for (int codes = 0; codes < 2; ++codes) {
+    std::string_view rest = text;
+    if (skip(rest, "[")) {
+      const std::string_view file =
+          take_while(rest, [](char c) { return sql::continues_word(c) || c == '.'; });
+      if (file.find('.') == kNotFound || !skip(rest, ":") || !take_number(rest) || !skip(rest, "] ")) break;
+    } else if (char_at(rest, 5) != ':' || !(is_digit(rest[1]) || is_digit(rest[2])) ||
+               take_while(rest, is_code_byte).size() != 5 || !skip(rest, ": ")) {
+      break;
+    }
+    text = without_indent(rest);
+  }
+  return text;
+}
+
 Message parse_message(Label::Kind label, std::string_view line) {
-  const size_t start = line.starts_with(kSuccessCode) ? kSuccessCode.size() : 0;
+  const size_t start = line.size() - without_message_code(line).size();
   Message message;
-  if (label == Label::kFailure) {
-    message = {Message::kStatement, Phase::kError};
+  if (is_failure(label)) {
+    message = {.kind = Message::kStatement, .phase = Phase::kError, .is_fatal = label == Label::kFatal};
   } else if (std::string_view rest = line.substr(start); skip(rest, "AUDIT: ")) {
-    const bool is_record = rest.starts_with("SESSION,") || rest.starts_with("OBJECT,");
-    if (is_record) message = {Message::kStatement, Phase::kAudit, std::nullopt, line.size() - rest.size()};
+    message = parse_audit(line, rest);
   } else {
     if (!parse_exact_english(line, start, message, std::make_index_sequence<kEnglishForms>())) {
       message = parse_log_message(line, start);

@@ -22,6 +22,7 @@ struct Label {
     // These start a message.
     kLog,
     kFailure,
+    kFatal,
     kNotice,
     // These start a further part of one.
     kDetail,
@@ -37,6 +38,8 @@ struct Label {
   bool starts_message() const { return kind <= kNotice; }
 };
 
+inline bool is_failure(Label::Kind kind) { return kind == Label::kFailure || kind == Label::kFatal; }
+
 // The first label that ends after `from`. Only the first of a line counts, so nothing that a statement or an
 // error quotes can pass for a message.
 std::optional<Label> find_label(std::string_view line, size_t from = 0);
@@ -51,13 +54,19 @@ struct Message {
     kDuration,      // Of whatever its session did last.
     kFunctionCall,  // Through the fast path. It has a duration, but is no statement.
     kUnknown,       // Starts with a duration, but goes on in no known way.
+    kNote,          // Tells of a lock wait or a temporary file. Only a Recorder finds these.
   };
 
   Kind kind = kOther;
   Phase phase = Phase::kStatement;
   std::optional<double> duration_ms{};
   size_t text_start = 0;  // Of the query, the plan, the audit record or the error's text.
+  bool is_fatal = false;
+  uint64_t audit_statement = 0;  // 0 for a statement within a function.
 };
+
+// Without the SQLSTATE or the place in the source code that can stand before a message.
+std::string_view without_message_code(std::string_view text);
 
 // Takes the first line of a message, without its label and line end.
 Message parse_message(Label::Kind label, std::string_view line);

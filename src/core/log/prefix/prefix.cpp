@@ -114,16 +114,12 @@ class Guesser {
     fields_.pid_is_certain = true;
   }
 
-  // A second time is the session's start (%s), unless only it has a fraction.
+  // Of two times, the earlier is the session's start (%s), or the same time without its fraction.
   bool read_time_or_session() {
     if (!is_hex_digit(rest_[0])) return false;
-    const bool has_fraction = char_at(rest_, kTimeBytes) == '.';
     const Timestamp time = has_time_layout(rest_) ? take_time(rest_) : take_epoch(rest_);
     if (time) {
-      if (!fields_.time || (has_fraction && !time_has_fraction_)) {
-        fields_.time = time;
-        time_has_fraction_ = has_fraction;
-      }
+      if (!fields_.time || fields_.time.is_before(time)) fields_.time = time;
       return true;
     }
     const int32_t pid = take_session_id(rest_);
@@ -145,6 +141,18 @@ class Guesser {
     rest_ = rest;
   }
 
+  // A hyphen is part of a name, unless a time follows it.
+  std::string_view take_name() {
+    constexpr size_t kDateBytes = 10;
+    const std::string_view whole = rest_;
+    const std::string_view word = take_while(rest_, is_name_byte);
+    const size_t date = word.size() - kDateBytes;
+    if (word.size() <= kDateBytes || word[date - 1] != '-' || !has_time_layout(whole.substr(date)))
+      return word;
+    rest_ = whole.substr(date);
+    return word.substr(0, date - 1);
+  }
+
   void read_word() {
     std::string_view after_digits = rest_;
     if (const std::optional<uint64_t> number = take_number(after_digits)) {
@@ -157,8 +165,9 @@ class Guesser {
         return;
       }
     }
-    const std::string_view word = take_while(rest_, is_name_byte);
+    const std::string_view word = take_name();
     if (skip(rest_, "=") || skip(rest_, " = ")) return read_value(key_of(word));
+    if (word == "parallel" && rest_.starts_with(" worker")) fields_.backend_type = kParallelWorker;
     if (word.size() == 8 && word.starts_with("PG-")) fields_.sqlstate = word.substr(3);
     // A user's name can be a mail address.
     const size_t at_sign = word.rfind('@');
@@ -195,7 +204,6 @@ class Guesser {
 
   std::string_view rest_;
   Fields& fields_;
-  bool time_has_fraction_ = false;
   int32_t bracketed_ = 0;
   int32_t paired_ = 0;
   int32_t bare_ = 0;
@@ -208,6 +216,23 @@ Fields guess_fields(std::string_view prefix) {
   Fields fields;
   Guesser(prefix.substr(0, kMaxHeadBytes), fields).read();
   return fields;
+}
+
+std::string_view take_unlabelled_prefix(std::string_view& message) {
+  std::string_view rest = message.substr(0, kMaxHeadBytes);
+  const size_t size = rest.size();
+  if (!take_time(rest)) return {};
+  for (std::string_view next = rest;;) {
+    take_while(next, [](char c) { return c == ' '; });
+    const size_t word_start = size - next.size();
+    int open = 0;
+    const std::string_view word = take_while(next, [&](char c) {
+      open += (c == '[') - (c == ']');
+      return open > 0 || !is_space(c);
+    });
+    const bool is_prefix = !word.empty() && (word == ":" || word.find_first_of("[@=0123456789") != kNotFound);
+    if (!is_prefix) return take(message, word_start);
+  }
 }
 
 int32_t take_session_id(std::string_view& text) {

@@ -114,6 +114,7 @@ bool PrefixPattern::match_name(size_t index, std::string_view rest, Attempt& att
     if (letter == 'u') attempt.fields.user = value;
     if (letter == 'd') attempt.fields.database = value;
     if (letter == 'a') attempt.fields.application = value;
+    if (letter == 'b') attempt.fields.backend_type = value;
     return true;
   }
   return false;

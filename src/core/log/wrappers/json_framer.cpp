@@ -9,66 +9,70 @@ constexpr size_t kMaxDepth = 64;
 // For all but a record's two longest strings.
 constexpr size_t kSpareBytes = size_t{1} << 20;
 constexpr size_t kKeptBytes = size_t{1} << 16;
+constexpr size_t kMaxElements = size_t{1} << 16;
+constexpr size_t kMaxListPaths = 16;
 
-// Of CloudWatch, Azure and Cloud Logging.
-constexpr std::string_view kListKeys[] = {"\"events\"", "\"logEvents\"", "\"records\"", "\"entries\""};
-
-std::string_view without_last(std::string_view text, char last) {
-  text = text.substr(0, text.find_last_not_of(" \t") + 1);
-  return text.ends_with(last) ? text.substr(0, text.size() - 1) : text;
-}
+// Of CloudWatch, Azure and Cloud Logging. These are lists even if they are empty.
+constexpr std::string_view kListNames[] = {"events", "logEvents", "records", "entries"};
 
 }  // namespace
 
 bool JsonFramer::starts_json(std::string_view line) {
+  // A log_line_prefix can start with a name in brackets and quotes, but names are shorter.
+  constexpr size_t kMaxNameBytes = 64;
   if (!is_any(char_at(line, 0), '{', '[', ' ')) return false;
   line = without_indent(line);
   if (!is_any(char_at(line, 0), '{', '[')) return false;
-  const std::string_view rest = without_indent(line.substr(1));
-  return rest.empty() || rest[0] == (line[0] == '{' ? '"' : '{');
+  std::string_view rest = without_indent(line.substr(1));
+  if (rest.empty() || rest[0] == (line[0] == '{' ? '"' : '{')) return true;
+  if (line[0] == '{') return false;
+  if (skip(rest, "[")) return is_any(char_at(without_indent(rest), 0), '{', '"');
+  return skip(rest, "\"") && rest.size() > kMaxNameBytes &&
+         rest.substr(0, kMaxNameBytes).find('"') == kNotFound;
 }
 
 bool JsonFramer::takes(const Line& line) {
   if (in_line_) return true;
   if (!is_open()) return false;
-  // No layout starts a line in these ways, so what was open has lost its end.
+  // No layout starts a line in other ways, so what was open has lost its end.
   const char first = line.text.empty() ? ' ' : line.text[0];
-  if (in_string_ ||
-      !(is_blank(first) || is_any(first, '}', ']', '"', ',') || (first == '{' && !in_record_))) {
-    abandon();
-  }
+  const bool starts_element = !in_string_ && open_.back().is_array &&
+                              (first == '{' || line.text.starts_with("[\"") || starts_json(line.text));
+  if (in_string_ || !(is_blank(first) || is_any(first, '}', ']', '"', ',') || starts_element)) abandon();
   return is_open();
 }
 
 JsonFramer::Step JsonFramer::next(const Line& line, std::string_view& rest) {
-  if (rest.size() == line.text.size()) {
+  if (has_records_) {
+    if (++given_ < elements_.size()) return kRecord;
+    clear_text();
+  } else if (rest.size() == line.text.size()) {
     line_is_new_ = !in_line_ && !is_open();
     in_line_ = line.partial;
-  }
-  if (!in_record_) {
-    if (record_.capacity() > kKeptBytes) record_ = {};
-    record_.clear();
-    cut_strings_.clear();
+    last_line_ = line.number;
   }
   while (!rest.empty() && !skips_line_) {
     recorder_.interrupt().advance();
-    const bool is_sound = in_string_   ? read_string(rest)
-                          : in_record_ ? read_in_record(rest)
-                                       : read_between_records(line, rest);
-    const bool is_complete = in_record_ && depth_ == 0 && !in_string_;
+    bool is_sound = true;
+    if (in_string_) {
+      read_string(rest);
+    } else {
+      is_sound = read_structure(line, rest);
+    }
     // A log_line_prefix can look like JSON, but then a label follows.
-    const bool text_follows = is_complete && !is_any(char_at(without_indent(rest), 0), '\0', ',', ']', '{');
+    const bool text_follows = has_records_ && !is_any(char_at(without_indent(rest), 0), '\0', ',', ']', '{');
     if (line_is_new_ && (!is_sound || text_follows)) {
       reset();
       in_line_ = false;
       return kNotJson;
     }
     if (!is_sound) {
-      if (!in_record_) record_.append(rest.substr(0, kMaxHeadBytes), recorder_.interrupt());
+      if (text_.empty()) text_.append(rest.substr(0, kMaxHeadBytes), recorder_.interrupt());
       abandon();
       skips_line_ = true;
-    } else if (is_complete) {
-      in_record_ = line_is_new_ = false;
+    } else if (has_records_) {
+      line_is_new_ = false;
+      text_.push_back('\0');
       return kRecord;
     }
   }
@@ -76,54 +80,102 @@ JsonFramer::Step JsonFramer::next(const Line& line, std::string_view& rest) {
   return kLineUsed;
 }
 
-bool JsonFramer::read_between_records(const Line& line, std::string_view& rest) {
-  const char c = rest[0];
-  record_line_ = line.number;
-  if ((c == '{' && (in_list_ || outer_depth_ == 0)) || (c == '"' && in_list_)) {
-    in_record_ = true;
-    return read_in_record(rest);
+// Only quotes and brackets are looked at.
+bool JsonFramer::read_structure(const Line& line, std::string_view& rest) {
+  if (is_between_records()) {
+    take_while(rest, [](char c) { return is_blank(c) || c == ','; });
+    if (rest.empty() || is_blank(rest[0]) || rest[0] == ',') return true;
+    if (!is_any(rest[0], '{', '[', '}', ']') && (rest[0] != '"' || open_.empty())) return false;
   }
-  if (c == '"' && outer_depth_ > 0) {
-    in_string_ = true;
-  } else if (is_any(c, '[', '{')) {
-    in_list_ = ++outer_depth_ == 1;
-  } else if (is_any(c, ']', '}')) {
-    outer_depth_ -= outer_depth_ > 0;
-    in_list_ = false;
-  } else if (!is_blank(c) && c != ',' && (in_list_ || outer_depth_ == 0)) {
-    return false;
-  }
-  rest.remove_prefix(1);
-  return true;
-}
-
-bool JsonFramer::read_in_record(std::string_view& rest) {
   std::string_view scanned = rest;
   take_while(scanned, [](char c) { return c != '"' && (c | 0x20) != '{' && (c | 0x20) != '}'; });
   const char c = char_at(scanned, 0);
-  record_.append(take(rest, rest.size() - scanned.size() + 1), recorder_.interrupt());
+  text_.append(take(rest, rest.size() - scanned.size() + 1), recorder_.interrupt());
   if (c == '"') {
-    start_string();
-  } else if (c == '[' && depth_ == 1 && outer_depth_ == 0 && ends_with_list_key()) {
-    reset();
-    outer_depth_ = 2;
-    in_list_ = true;
+    start_string(line);
   } else if (is_any(c, '[', '{')) {
-    ++depth_;
+    open(c, line);
+  } else if (is_any(c, ']', '}') && open_.empty()) {
+    clear_text();
   } else if (is_any(c, ']', '}')) {
-    --depth_;
+    const Open ended = open_.back();
+    open_.pop_back();
+    end_value(ended.start, ended.line, ended.is_list || ended.is_envelope);
   }
-  return depth_ <= kMaxDepth && record_.size() <= 2 * recorder_.max_line_bytes() + kSpareBytes;
+  return open_.size() <= kMaxDepth && elements_.size() <= kMaxElements &&
+         text_.size() <= 2 * recorder_.max_line_bytes() + kSpareBytes;
 }
 
-void JsonFramer::start_string() {
+void JsonFramer::open(char bracket, const Line& line) {
+  const bool is_named = !open_.empty() && !open_.back().is_array && string_start_ <= string_end_;
+  const std::string_view name = is_named ? text().substr(string_start_, string_end_ - string_start_) : "";
+  const uint64_t path = bracket == '[' ? mixed(open_.size(), name) : 0;
+  open_.push_back({bracket == '[', text_.size() - 1, line.number, path});
+  if (bracket != '[') return;
+  // Nothing tells a list of lists from a list of rows, so only a name is remembered.
+  const bool is_known = open_.size() == 1 ||
+                        (open_.size() == 2 && std::ranges::count(kListNames, name) > 0) ||
+                        (is_named && std::ranges::count(list_paths_, path) > 0);
+  if (!is_known) return;
+  make_list();
+  clear_text();
+}
+
+void JsonFramer::end_value(size_t start, uint64_t line, bool is_envelope) {
+  if (!open_.empty() && !open_.back().is_array) return;
+  if (is_envelope) {
+    if (is_between_records()) clear_text();
+    return;
+  }
+  const Element element{start, text_.size(), line, open_.empty() ? 0 : open_.back().path};
+  if (is_between_records()) {
+    elements_.assign(1, element);
+    has_records_ = true;
+    return;
+  }
+  elements_.push_back(element);
+  if (!proves_list(open_.back(), element)) return;
+  std::erase_if(elements_, [&](const Element& other) { return other.path != element.path; });
+  if (list_paths_.size() < kMaxListPaths) list_paths_.push_back(element.path);
+  make_list();
+  has_records_ = true;
+}
+
+// An array of strings within an array is a row, and one string alone may be a field's value.
+bool JsonFramer::proves_list(Open& array, const Element& element) {
+  if (text_[element.start] != '"') return holds_line(element);
+  if (open_[open_.size() - 2].is_array) return false;
+  array.has_line_as_string = array.has_line_as_string || holds_line(element);
+  return ++array.strings > 1 && array.has_line_as_string;
+}
+
+bool JsonFramer::holds_line(const Element& element) {
+  Buffer<char> copy;
+  copy.append(text().substr(element.start, element.end - element.start), recorder_.interrupt());
+  copy.push_back('\0');
+  std::vector<FieldValue> values;
+  if (!parse_json_record({copy.data()}, values, recorder_.interrupt()) || is_one_named_field(values))
+    return false;
+  return std::ranges::any_of(values, [&](const FieldValue& value) {
+    return is_any(value.field, RecordField::kSeverity, RecordField::kAzureLevel) ||
+           looks_like_log(value.value.text) || (!line_field_.chosen.empty() && line_field_.is_chosen(value));
+  });
+}
+
+void JsonFramer::make_list() {
+  for (Open& outer : open_) outer.is_envelope = true;
+  open_.back().is_list = true;
+}
+
+void JsonFramer::start_string(const Line& line) {
   in_string_ = true;
-  string_start_ = record_.size();
+  string_start_ = text_.size();
+  string_line_ = line.number;
   const size_t limit = recorder_.max_line_bytes();
   string_limit_ = string_start_ + (string_start_ <= limit + kSpareBytes / 2 ? limit : kMaxHeadBytes);
 }
 
-bool JsonFramer::read_string(std::string_view& rest) {
+void JsonFramer::read_string(std::string_view& rest) {
   const size_t quote = std::min(rest.substr(0, Interrupt::kUnitsPerPoll).find('"'),
                                 std::min(rest.size(), Interrupt::kUnitsPerPoll));
   std::string_view run = take(rest, quote);
@@ -138,9 +190,9 @@ bool JsonFramer::read_string(std::string_view& rest) {
   recorder_.interrupt().advance(run.size());
 
   const auto is_cut = [&] { return !cut_strings_.empty() && cut_strings_.back() == string_start_; };
-  if (in_record_ && !is_cut()) {
-    const size_t room = string_limit_ - record_.size();
-    record_.append(run.substr(0, room), recorder_.interrupt());
+  if (!is_cut()) {
+    const size_t room = string_limit_ - text_.size();
+    text_.append(run.substr(0, room), recorder_.interrupt());
     if (run.size() > room) {
       cut_strings_.push_back(string_start_);
       drop_broken_escape();
@@ -148,9 +200,10 @@ bool JsonFramer::read_string(std::string_view& rest) {
   }
   if (!is_escaped_quote && skip(rest, "\"")) {
     in_string_ = false;
-    if (in_record_) record_.push_back('"');
+    string_end_ = text_.size();
+    text_.push_back('"');
+    end_value(string_start_ - 1, string_line_, false);
   }
-  return true;
 }
 
 // The cut may fall within an escape, or between the two that make one character.
@@ -158,40 +211,46 @@ void JsonFramer::drop_broken_escape() {
   constexpr size_t kEscapeBytes = 6;
   for (bool first = true;; first = false) {
     const std::string_view end =
-        text().substr(std::max(string_start_, record_.size() - std::min(record_.size(), kEscapeBytes)));
+        text().substr(std::max(string_start_, text_.size() - std::min(text_.size(), kEscapeBytes)));
     const bool is_first_half = end.size() == kEscapeBytes && end.starts_with("\\u") &&
                                to_lower(end[2]) == 'd' && is_any(to_lower(end[3]), '8', '9', 'a', 'b');
     const size_t backslash = end.rfind('\\');
     if (backslash == kNotFound || !(first || is_first_half)) break;
-    const size_t at = record_.size() - end.size() + backslash;
+    const size_t at = text_.size() - end.size() + backslash;
     const bool starts_escape = (at - text().find_last_not_of('\\', at)) % 2 != 0;
     if (!starts_escape) break;
-    record_.resize(at);
+    text_.resize(at);
     if (!first) break;
   }
 }
 
-bool JsonFramer::ends_with_list_key() const {
-  const std::string_view end = text().substr(record_.size() - std::min<size_t>(record_.size(), 64));
-  const std::string_view before = without_last(without_last(without_last(end, '['), ':'), ' ');
-  return std::ranges::any_of(kListKeys, [&](std::string_view key) { return before.ends_with(key); });
-}
-
-JsonText JsonFramer::record() {
-  record_.push_back('\0');
-  return {{record_.data(), record_.size() - 1}, cut_strings_, record_line_};
+JsonFramer::Framed JsonFramer::record() {
+  const Element& element = elements_[given_];
+  return {{text_.data() + element.start, text_.data(), cut_strings_},
+          text().substr(element.start, element.end - element.start),
+          element.line};
 }
 
 void JsonFramer::abandon() {
-  recorder_.not_understood(record_line_, text());
+  const auto record = std::ranges::find(open_, false, &Open::is_envelope);
+  recorder_.not_understood(record != open_.end() ? record->line : last_line_, text());
   reset();
 }
 
-void JsonFramer::reset() {
-  record_.clear();
+void JsonFramer::clear_text() {
+  if (text_.capacity() > kKeptBytes) text_ = {};
+  if (elements_.capacity() * sizeof(Element) > kKeptBytes) elements_ = std::vector<Element>();
+  text_.clear();
   cut_strings_.clear();
-  depth_ = outer_depth_ = 0;
-  in_record_ = in_list_ = in_string_ = after_backslash_ = false;
+  elements_.clear();
+  given_ = string_start_ = string_end_ = 0;
+  has_records_ = false;
+}
+
+void JsonFramer::reset() {
+  clear_text();
+  open_.clear();
+  in_string_ = after_backslash_ = false;
 }
 
 }  // namespace rk::log

@@ -1,30 +1,36 @@
-// Finds where each record starts and ends in one source's JSON, so that a parser can take one at a time. The
-// records can stand one to a line, in an array, or in an array within an envelope such as {"events": [...]},
-// with any line breaks. Only quotes and brackets are looked at.
+// Finds where each record starts and ends in one source's JSON, so that a parser can take one at a time.
+// Records stand one after another, or in lists at any depth of an envelope, with any line breaks:
+//
+//   {"hits": {"total": 2, "hits": [{"message": "... LOG:  ..."}, {"message": "..."}]}}
+//
+// An array is a list of records once one of its elements is seen to hold a line of the server's. Until then
+// its elements are kept, since it may be part of a record. Later arrays of the same name and depth are lists
+// at once.
 #pragma once
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <string_view>
 #include <vector>
 
 #include "core/base/buffer.h"
 #include "core/log/calls/recorder.h"
+#include "core/log/wrappers/json_record.h"
 
 namespace rk::log {
-
-struct JsonText {
-  std::span<char> bytes;                // A NUL follows. The parser may write here.
-  std::span<const size_t> cut_strings;  // Where the strings start that were too long, and are cut.
-  uint64_t line;
-};
 
 class JsonFramer {
  public:
   enum Step : uint8_t { kRecord, kLineUsed, kNotJson };
 
-  explicit JsonFramer(Recorder& recorder) : recorder_(recorder) {}
+  struct Framed {
+    JsonText json;
+    std::string_view text;
+    uint64_t line;
+  };
+
+  JsonFramer(Recorder& recorder, const LineField& line_field)
+      : recorder_(recorder), line_field_(line_field) {}
 
   static bool starts_json(std::string_view line);
 
@@ -35,33 +41,62 @@ class JsonFramer {
   Step next(const Line& line, std::string_view& rest);
 
   // After kRecord, until the next call.
-  JsonText record();
+  Framed record();
 
-  bool is_open() const { return depth_ > 0 || outer_depth_ > 0 || in_string_; }
+  bool is_open() const { return !open_.empty() || in_string_; }
   void abandon();
 
-  size_t bytes() const { return record_.capacity(); }
+  size_t bytes() const { return text_.capacity() + elements_.capacity() * sizeof(Element); }
 
  private:
-  bool read_string(std::string_view& rest);
-  bool read_in_record(std::string_view& rest);
-  bool read_between_records(const Line& line, std::string_view& rest);
-  void start_string();
+  // An object or an array that has not ended.
+  struct Open {
+    bool is_array;
+    size_t start;
+    uint64_t line;
+    uint64_t path;  // Of an array: a hash of its name and depth.
+    bool is_list = false;
+    bool is_envelope = false;  // A list was within it.
+    size_t strings = 0;
+    bool has_line_as_string = false;
+  };
+
+  struct Element {
+    size_t start;
+    size_t end;
+    uint64_t line;
+    uint64_t path;
+  };
+
+  void read_string(std::string_view& rest);
+  bool read_structure(const Line& line, std::string_view& rest);
+  void start_string(const Line& line);
   void drop_broken_escape();
-  bool ends_with_list_key() const;
-  std::string_view text() const { return {record_.data(), record_.size()}; }
+  void open(char bracket, const Line& line);
+  void end_value(size_t start, uint64_t line, bool is_envelope);
+  bool proves_list(Open& array, const Element& element);
+  bool holds_line(const Element& element);
+  void make_list();
+  bool is_between_records() const { return open_.empty() || open_.back().is_list; }
+  std::string_view text() const { return {text_.data(), text_.size()}; }
+  void clear_text();
   void reset();
 
   Recorder& recorder_;
-  Buffer<char> record_;
+  const LineField& line_field_;
+  Buffer<char> text_;  // Since the last record.
   std::vector<size_t> cut_strings_;
-  uint64_t record_line_ = 0;
-  size_t depth_ = 0;        // Within the record.
-  size_t outer_depth_ = 0;  // Of the array and envelope around it.
+  std::vector<Open> open_;
+  std::vector<Element> elements_;  // Of arrays that may yet be lists, or else the records to give.
+  size_t given_ = 0;
+  bool has_records_ = false;
+  std::vector<uint64_t> list_paths_;
+
   size_t string_start_ = 0;
+  size_t string_end_ = 0;
   size_t string_limit_ = 0;
-  bool in_record_ = false;
-  bool in_list_ = false;
+  uint64_t string_line_ = 0;
+  uint64_t last_line_ = 0;
   bool in_string_ = false;
   bool after_backslash_ = false;
   bool in_line_ = false;

@@ -12,124 +12,12 @@
 #include <array>
 #include <cstdlib>
 #include <new>
+#include <utility>
 
 #include "core/log/lines/text.h"
 
 namespace rk::log {
 namespace {
-
-enum Field : uint8_t {
-  kSeverity,
-  kAzureLevel,
-  kMessage,
-  kDetail,
-  kStatement,
-  kUser,
-  kDatabase,
-  kPid,
-  kApplication,
-  kQueryId,
-  kSqlState,
-  kTime,
-  kPrefix,
-  kAuditId,
-  kAuditSubId,
-  kChunkCount,
-  kPayload,
-  kDockerLog,
-  kJournalMessage,
-  kLoggerMessage,
-  kPartialTag,
-  kWriterPid,
-  kOrigin,
-  kStream,
-  kFieldCount
-};
-
-struct Key {
-  std::string_view name;
-  Field field;
-};
-
-constexpr bool comes_before(std::string_view a, std::string_view b) {
-  return a.size() != b.size() ? a.size() < b.size() : a < b;
-}
-
-constexpr auto kKeys = [] {
-  auto keys = std::to_array<Key>({
-      // jsonlog
-      {"error_severity", kSeverity},
-      {"message", kMessage},
-      {"detail", kDetail},
-      {"statement", kStatement},
-      {"user", kUser},
-      {"dbname", kDatabase},
-      {"pid", kPid},
-      {"application_name", kApplication},
-      {"query_id", kQueryId},
-      {"state_code", kSqlState},
-      {"timestamp", kTime},
-      // The columns of a csvlog, as CloudNativePG and Supabase name them
-      {"query", kStatement},
-      {"user_name", kUser},
-      {"database_name", kDatabase},
-      {"process_id", kPid},
-      {"sql_state_code", kSqlState},
-      {"log_time", kTime},
-      {"statement_id", kAuditId},
-      {"substatement_id", kAuditSubId},
-      {"logging_pod", kOrigin},
-      {"msg", kLoggerMessage},
-      {"event_message", kMessage},
-      // Azure
-      {"errorLevel", kAzureLevel},
-      {"processId", kPid},
-      {"sqlerrcode", kSqlState},
-      {"prefix", kPrefix},
-      {"resourceId", kOrigin},
-      {"Message", kMessage},
-      {"errorLevel_s", kAzureLevel},
-      {"ErrorLevel", kAzureLevel},
-      {"TimeGenerated", kTime},
-      // Cloud Logging
-      {"textPayload", kPayload},
-      {"database_id", kOrigin},
-      {"logName", kStream},
-      {"database", kDatabase},
-      {"databaseSessionId", kPid},
-      {"statementId", kAuditId},
-      {"substatementId", kAuditSubId},
-      {"chunkCount", kChunkCount},
-      // CloudWatch and RDS
-      {"logStreamName", kOrigin},
-      {"@message", kMessage},
-      {"@timestamp", kTime},
-      {"LogFileData", kPayload},
-      // Docker, and what collects the output of containers
-      {"log", kDockerLog},
-      {"stream", kStream},
-      {"time", kTime},
-      {"_p", kPartialTag},
-      {"logtag", kPartialTag},
-      {"pod_name", kOrigin},
-      {"container_name", kOrigin},
-      {"line", kPayload},
-      // journald
-      {"MESSAGE", kJournalMessage},
-      {"_PID", kWriterPid},
-      {"_HOSTNAME", kOrigin},
-      {"CONTAINER_NAME", kOrigin},
-      {"__REALTIME_TIMESTAMP", kTime},
-      {"CONTAINER_PARTIAL_MESSAGE", kPartialTag},
-  });
-  std::ranges::sort(keys, comes_before, &Key::name);
-  return keys;
-}();
-
-Field field_of(std::string_view name) {
-  const auto key = std::ranges::lower_bound(kKeys, name, comes_before, &Key::name);
-  return key != kKeys.end() && key->name == name ? key->field : kFieldCount;
-}
 
 // RapidJSON's own allocator does not check for a failure.
 struct CheckedAllocator {
@@ -182,32 +70,40 @@ struct rapidjson::StreamTraits<rk::log::InPlaceStream> {
 namespace rk::log {
 namespace {
 
-struct Value {
-  Field field;
-  std::string_view text;
-  size_t depth;
-  size_t object;  // Its number in the record.
-};
+bool names_next_value(std::string_view name) { return is_any(name, "field", "key", "name"); }
 
 class Collector : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Collector> {
  public:
-  bool Default() {
-    field_ = kFieldCount;
-    return true;
-  }
+  Collector(const JsonText& json, std::vector<FieldValue>& values) : json_(json), values_(values) {}
+
+  bool Default() { return true; }
 
   bool Key(const char* name, size_t size, bool /*copy*/) {
-    field_ = field_of({name, size});
+    level().name = {name, size};
     key_end_ = const_cast<char*>(name) + size;
-    top_keys_ += depth_ == 1 && std::string_view(name, size) != "attrs";
+    if (level().name == "value" && !values_.empty() && values_.back().object == level().object &&
+        names_next_value(values_.back().name)) {
+      level().name = values_.back().value.text;
+    }
     return true;
   }
 
   bool String(const char* text, size_t size, bool /*copy*/) {
-    if (depth_ == 0) field_ = kPayload;
-    if (field_ != kFieldCount && count_ < values_.size())
-      values_[count_++] = {field_, {text, size}, depth_, objects_[depth_]};
-    return Default();
+    constexpr size_t kMaxValues = 1024;
+    const bool is_cut =
+        !json_.cut_strings.empty() &&
+        std::ranges::binary_search(json_.cut_strings, static_cast<size_t>(text - json_.buffer));
+    const RecordField field = depth_ == 0 && arrays_ == 0 ? RecordField::kPayload : field_named(level().name);
+    if (values_.size() < kMaxValues) {
+      values_.push_back({field,
+                         level().name,
+                         depth_ > 0 ? levels_[depth_ - 1].name : "",
+                         {{text, size}, is_cut},
+                         depth_,
+                         level().object,
+                         level().name.empty() ? index_++ : 0});
+    }
+    return true;
   }
 
   // journald writes a message that is not UTF-8 as an array of bytes. They take less room than their numbers.
@@ -219,142 +115,72 @@ class Collector : public rapidjson::BaseReaderHandler<rapidjson::UTF8<>, Collect
   }
 
   bool StartArray() {
-    bytes_end_ = field_ == kJournalMessage ? key_end_ : nullptr;
-    return Default();
+    if (bytes_end_ != nullptr) return false;
+    ++arrays_;
+    bytes_end_ = level().name == "MESSAGE" ? key_end_ : nullptr;
+    return true;
   }
 
   bool EndArray(size_t /*count*/) {
-    if (bytes_end_ == nullptr) return Default();
-    field_ = kJournalMessage;
-    const size_t size = bytes_end_ - key_end_;
-    bytes_end_ = nullptr;
-    return String(key_end_, size, false);
+    --arrays_;
+    if (bytes_end_ == nullptr) return true;
+    const size_t size = std::exchange(bytes_end_, nullptr) - key_end_;
+    return size == 0 || String(key_end_, size, false);
   }
 
   bool StartObject() {
-    if (bytes_end_ != nullptr || ++depth_ == objects_.size()) return false;
-    objects_[depth_] = ++object_count_;
-    return Default();
+    if (bytes_end_ != nullptr || ++depth_ == levels_.size()) return false;
+    level() = {{}, ++objects_};
+    return true;
   }
 
   bool EndObject(size_t /*count*/) {
     --depth_;
-    return Default();
+    return true;
   }
 
-  std::span<const Value> values() const { return {values_.data(), count_}; }
-  size_t top_keys() const { return top_keys_; }
-
  private:
-  std::array<Value, 96> values_;
-  size_t count_ = 0;
-  std::array<size_t, 66> objects_{};
+  struct Level {
+    std::string_view name;  // The last key.
+    size_t object;
+  };
+
+  Level& level() { return levels_[depth_]; }
+
+  const JsonText& json_;
+  std::vector<FieldValue>& values_;
+  std::array<Level, 66> levels_{};
   size_t depth_ = 0;
-  size_t object_count_ = 0;
-  size_t top_keys_ = 0;
-  Field field_ = kFieldCount;
+  size_t arrays_ = 0;
+  size_t objects_ = 0;
+  size_t index_ = 0;
   char* key_end_ = nullptr;
   char* bytes_end_ = nullptr;
 };
 
-class Interpreter {
- public:
-  Interpreter(const JsonText& json, const Collector& collector)
-      : json_(json), top_keys_(collector.top_keys()) {
-    const auto prefer = [&](const Value& value, bool is_better) {
-      if (chosen_[value.field] == nullptr || is_better) chosen_[value.field] = &value;
-    };
-    for (const Value& value : collector.values()) {
-      prefer(value, has(value.field) && value.depth < chosen_[value.field]->depth);
-      // Sums, since the order of keys can vary.
-      if (value.field == kOrigin) result_.origin += mixed(0, value.text);
-      if (is_any(value.field, kStream, kWriterPid)) result_.stream += mixed(0, value.text);
-    }
-    // What stands beside the severity is the server's own.
-    const Value* anchor = chosen_[has(kSeverity) ? kSeverity : has(kAzureLevel) ? kAzureLevel : kAuditId];
-    if (anchor == nullptr) return;
-    for (const Field field : {kUser, kDatabase, kPid}) chosen_[field] = nullptr;
-    for (const Value& value : collector.values()) {
-      if (value.object == anchor->object) prefer(value, true);
-    }
-  }
-
-  JsonRecord read() {
-    Record& record = result_.record;
-    record.fields.time = time_of(text(kTime));
-    if (has(kAuditId) && has(kStatement)) {
-      // A statement that Cloud SQL has divided is not put together.
-      if (integer_of(text(kChunkCount)) <= 1) read_message(JsonRecord::kAudit);
-      result_.audit_statement = integer_of(text(kAuditId));
-      result_.audit_substatement = integer_of(text(kAuditSubId));
-    } else if (has(kSeverity) || has(kAzureLevel)) {
-      if (has(kMessage)) read_message(has(kSeverity) ? JsonRecord::kMessage : JsonRecord::kWholeMessage);
-    } else {
-      read_lines();
-    }
-    return result_;
-  }
-
- private:
-  bool has(Field field) const { return chosen_[field] != nullptr; }
-  std::string_view text(Field field) const { return has(field) ? chosen_[field]->text : std::string_view(); }
-
-  Excerpt excerpt(Field field) const {
-    if (!has(field)) return {};
-    const size_t start = text(field).data() - json_.bytes.data();
-    return {text(field), std::ranges::binary_search(json_.cut_strings, start)};
-  }
-
-  void read_message(JsonRecord::Kind kind) {
-    Record& record = result_.record;
-    const int32_t pid = as_pid(integer_of(text(kPid)));
-    result_.kind = kind;
-    result_.prefix = text(kPrefix);
-    record = {.fields = {record.fields.time, pid, pid != 0, text(kDatabase), text(kUser), text(kApplication),
-                         text(kSqlState), integer_of(text(kQueryId))},
-              .severity = kind_of_severity(text(has(kSeverity) ? kSeverity : kAzureLevel)),
-              .message = excerpt(kMessage),
-              .detail = excerpt(kDetail),
-              .statement = excerpt(kStatement)};
-  }
-
-  void read_lines() {
-    constexpr size_t kDockerKeys = 3;
-    constexpr size_t kDockerPartBytes = 16384;
-    constexpr Field kCarriers[] = {kDockerLog, kJournalMessage, kPayload, kMessage, kLoggerMessage};
-    const Field* carrier = std::ranges::find_if(kCarriers, [&](Field field) { return has(field); });
-    if (carrier == std::end(kCarriers)) return;
-    result_.kind = *carrier == kDockerLog        ? JsonRecord::kContainerLines
-                   : *carrier == kJournalMessage ? JsonRecord::kJournalLines
-                                                 : JsonRecord::kLines;
-    result_.record.message = excerpt(*carrier);
-    result_.record.fields.pid = as_pid(integer_of(text(kWriterPid)));
-    // Docker marks a part only by its lack of a line end, which collectors take off whole lines too.
-    const std::string_view lines = text(*carrier);
-    const bool is_dockers_own = top_keys_ == kDockerKeys && has(kStream) && has(kTime);
-    result_.partial = has(kPartialTag) ? is_any(char_at(text(kPartialTag), 0), 'P', 't')
-                                       : *carrier == kDockerLog && !lines.ends_with('\n') &&
-                                             (is_dockers_own || lines.size() == kDockerPartBytes);
-    result_.partial &= !result_.record.message.truncated;
-  }
-
-  const JsonText& json_;
-  size_t top_keys_;
-  std::array<const Value*, kFieldCount> chosen_{};
-  JsonRecord result_;
-};
-
 }  // namespace
 
-JsonRecord parse_json_record(const JsonText& json, Interrupt& interrupt) {
-  constexpr unsigned kFlags =
-      rapidjson::kParseInsituFlag | rapidjson::kParseIterativeFlag | rapidjson::kParseNumbersAsStringsFlag;
+bool parse_json_record(const JsonText& json, std::vector<FieldValue>& values, Interrupt& interrupt) {
+  constexpr unsigned kFlags = rapidjson::kParseInsituFlag | rapidjson::kParseIterativeFlag |
+                              rapidjson::kParseNumbersAsStringsFlag | rapidjson::kParseStopWhenDoneFlag;
   CheckedAllocator allocator;
   rapidjson::GenericReader<rapidjson::UTF8<>, rapidjson::UTF8<>, CheckedAllocator> reader(&allocator);
-  InPlaceStream stream(json.bytes.data(), interrupt);
-  Collector collector;
-  if (reader.Parse<kFlags>(stream, collector).IsError()) return {};
-  return Interpreter(json, collector).read();
+  InPlaceStream stream(json.start, interrupt);
+  values.clear();
+  Collector collector(json, values);
+  return !reader.Parse<kFlags>(stream, collector).IsError();
+}
+
+bool is_one_named_field(std::span<const FieldValue> values) {
+  return values.size() == 2 && names_next_value(values[0].name) &&
+         is_any(values[0].value.text, values[1].name, values[1].parent);
+}
+
+std::optional<std::string_view> decode_json_string(Buffer<char>& json, Interrupt& interrupt) {
+  std::vector<FieldValue> values;
+  json.push_back('\0');
+  if (!parse_json_record({json.data()}, values, interrupt) || values.size() != 1) return std::nullopt;
+  return values[0].value.text;
 }
 
 }  // namespace rk::log

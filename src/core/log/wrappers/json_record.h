@@ -1,36 +1,30 @@
-// Picks out of one JSON record what a jsonlog, or a service that carries logs, has put there. Services nest
-// each other's records, so a key counts at any depth, and the outermost wins.
+// Parses one JSON record into its fields, at whatever depth.
 #pragma once
 
-#include <cstdint>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
 
-#include "core/log/calls/recorder.h"
-#include "core/log/wrappers/json_framer.h"
+#include "core/base/buffer.h"
+#include "core/log/wrappers/export_record.h"
 
 namespace rk::log {
 
-struct JsonRecord {
-  enum Kind : uint8_t {
-    kUnknown,
-    kMessage,         // Taken apart, as in a jsonlog.
-    kAudit,           // Likewise. The query is in record.statement.
-    kWholeMessage,    // Azure's: with its prefix and label, but no tabs, and with its parts beside it.
-    kLines,           // Text that the server, or a further wrapper, wrote.
-    kContainerLines,  // The same from Docker, which keeps the order of lines but divides long ones.
-    kJournalLines,
-  };
-
-  Kind kind = kUnknown;
-  Record record{};  // For lines, the text is in `message`, and the writer's process id in `fields`.
-  std::string_view prefix{};
-  bool partial = false;
-  uint64_t origin = 0;
-  uint64_t stream = 0;
-  uint64_t audit_statement = 0;
-  uint64_t audit_substatement = 0;
+struct JsonText {
+  char* start;                   // A whole value. A NUL follows somewhere. The parser may write here.
+  const char* buffer = nullptr;  // What `cut_strings` count from.
+  std::span<const size_t> cut_strings{};  // Where the strings start that were too long, and are cut.
 };
 
-// The result points into `json`. Uses no recursion.
-JsonRecord parse_json_record(const JsonText& json, Interrupt& interrupt);
+// The values point into the text. False if it is not JSON. Uses no recursion.
+bool parse_json_record(const JsonText& json, std::vector<FieldValue>& values, Interrupt& interrupt);
+
+// Whether the values are those of {"field": "@message", "value": ...}, which is one field of a record.
+bool is_one_named_field(std::span<const FieldValue> values);
+
+// For a string with its quotes. The result points into it.
+std::optional<std::string_view> decode_json_string(Buffer<char>& json, Interrupt& interrupt);
 
 }  // namespace rk::log

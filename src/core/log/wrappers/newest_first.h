@@ -1,82 +1,66 @@
-// An export can have the newest line first, as `gcloud logging read` writes it. Then the further lines of a
-// message come before its first, and would be taken for the end of another statement. The wrapper's times
-// tell.
+// In an export that has the newest record first, the further parts and lines of a message come before its
+// first. This keeps them for one source, and gives them back in the order in which they were written.
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "core/log/lines/line.h"
-#include "core/log/lines/text.h"
-#include "core/log/messages/message.h"
+#include "core/log/calls/recorder.h"
 
 namespace rk::log {
 
 class NewestFirst {
  public:
-  // Calls pass(Line) for what can now be read, in the order in which it was written. Keeps up to `max_bytes`.
-  template <class Pass, class EndPart>
-  void read(const Line& line, size_t max_bytes, Pass&& pass, EndPart&& end_part) {
-    order_.observe(line.time);
-    if (order_.is_oldest_first() || !line.time || line.partial || bytes_ + line.text.size() > max_bytes) {
-      flush(pass, end_part);
-      return pass_in_order(line, pass, end_part);
-    }
-    if (!starts_message(line)) {
-      kept_.emplace_back(line, line.text);
-      bytes_ += sizeof(Kept) + line.text.size();
-      return;
-    }
-    if (!order_.is_newest_first()) flush(pass, end_part);
-    pass(line);
-    message_time_ = line.time;
-    for (; !kept_.empty(); kept_.pop_back()) pass(kept_.back().line());
-    bytes_ = 0;
+  struct Kept {
+    Line line;  // Its text is valid only within release().
+    std::string text;
+    bool is_attached;  // It belongs after the one that was read before it.
+    bool can_hold_lines;
+  };
+
+  static bool starts_message(const Line& line);
+
+  void keep(const Line& line, bool is_attached, bool can_hold_lines) {
+    kept_.push_back({line, std::string(line.text), is_attached, can_hold_lines});
+    bytes_ += sizeof(Kept) + line.text.size();
   }
 
-  // Passes on what is kept, in the order of the input.
-  template <class Pass, class EndPart>
-  void flush(Pass&& pass, EndPart&& end_part) {
-    if (kept_.empty()) return;
-    for (const Kept& kept : std::exchange(kept_, {})) pass_in_order(kept.line(), pass, end_part);
+  // For when the start of a message is the last that was kept, but for what is attached. Calls pass(Kept).
+  template <class Pass>
+  void release(Recorder& recorder, Pass&& pass) {
+    // All of a message is written at once, so a later line is from one whose start is not in the export.
+    constexpr int64_t kMaxPauseMicroseconds = 2'000'000;
+    std::vector<Kept> kept = std::exchange(kept_, {});
+    bytes_ = 0;
+    size_t end = kept.size();
+    while (end > 0) {
+      size_t start = end - 1;
+      while (start > 0 && kept[start].is_attached) --start;
+      if (end < kept.size() && kept[end].line.time.is_before(kept[start].line.time, kMaxPauseMicroseconds))
+        break;
+      for (Kept& one : std::span(kept).subspan(start, end - start)) {
+        one.line.text = one.text;
+        pass(one);
+      }
+      end = start;
+    }
+    give_up(recorder, std::span(kept).first(end));
+  }
+
+  // For when no start of a message will come.
+  void give_up(Recorder& recorder) {
+    give_up(recorder, std::exchange(kept_, {}));
     bytes_ = 0;
   }
 
   size_t bytes() const { return bytes_; }
 
  private:
-  // A line that is older than the message before it is not that message's.
-  template <class Pass, class EndPart>
-  void pass_in_order(const Line& line, Pass&& pass, EndPart&& end_part) {
-    if (!is_blank(char_at(line.text, 0))) message_time_ = line.time;
-    if (line.time.is_before(message_time_)) end_part();
-    pass(line);
-  }
+  static void give_up(Recorder& recorder, std::span<const Kept> kept);
 
-  struct Kept {
-    Kept(const Line& line, std::string_view text) : without_text(line), text(text) {}
-
-    Line line() const {
-      Line whole = without_text;
-      whole.text = text;
-      return whole;
-    }
-
-    Line without_text;
-    std::string text;
-  };
-
-  // JSON or CSV within the wrapper has no label, but is a message all the same.
-  static bool starts_message(const Line& line) {
-    if (line.chunk > 1 || line.text.empty() || is_blank(line.text[0])) return line.chunk == 1;
-    const std::optional<Label> label = find_label(line.text);
-    return label ? label->starts_message() : true;
-  }
-
-  TimeOrder order_;
-  Timestamp message_time_;
   std::vector<Kept> kept_;
   size_t bytes_ = 0;
 };

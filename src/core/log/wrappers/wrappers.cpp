@@ -38,6 +38,11 @@ bool starts_with_syslog_time(std::string_view text) {
 
 Stream end_syslog_header(Line& line, std::string_view rest, std::string_view host, std::string_view program,
                          uint64_t pid) {
+  // Solaris: [ID 748848 local2.info]
+  if (std::string_view tagged = rest; skip(tagged, "[ID ") && take_number(tagged) && skip(tagged, " ")) {
+    take_while(tagged, is_name_byte);
+    if (skip(tagged, "]") && skip_separator(tagged)) rest = tagged;
+  }
   // Heroku names the database by a color.
   if (std::string_view tagged = rest; skip(tagged, "[") && is_upper(char_at(tagged, 0))) {
     const std::string_view color = take_while(tagged, is_name_byte);
@@ -77,6 +82,23 @@ Stream take_syslog_tag(Line& line, std::string_view rest, const WrapperHints&) {
   return std::nullopt;
 }
 
+// `[id@1 name="value"]`. Without a letter in it, it is a chunk mark after a header that has left the data
+// out.
+bool skip_structured_data(std::string_view& text) {
+  std::string_view rest = text;
+  if (!skip(rest, "[")) return false;
+  bool in_quotes = false;
+  bool is_escaped = false;
+  const std::string_view data = take_while(rest, [&](char c) {
+    if (std::exchange(is_escaped, !is_escaped && c == '\\')) return true;
+    in_quotes ^= c == '"';
+    return in_quotes || c != ']';
+  });
+  if (std::ranges::none_of(data, is_letter) || !skip(rest, "]")) return false;
+  text = rest;
+  return true;
+}
+
 // `host program pid message-id [data] `, after the time.
 Stream take_rfc5424_fields(Line& line, std::string_view rest, const WrapperHints&) {
   const std::string_view host = take_word(rest);
@@ -85,9 +107,8 @@ Stream take_rfc5424_fields(Line& line, std::string_view rest, const WrapperHints
   const bool from_heroku = skip(pid, "postgres.");
   take_word(rest);
   if (!from_heroku && !skip(rest, "-")) {
-    while (rest.starts_with('[') && is_letter(char_at(rest, 1))) {
-      take_while(rest, [](char c) { return c != ']'; });
-      if (!skip(rest, "]") || line.text.size() - rest.size() > kMaxHeadBytes) return std::nullopt;
+    while (skip_structured_data(rest)) {
+      if (line.text.size() - rest.size() > kMaxHeadBytes) return std::nullopt;
     }
   }
   if (!from_heroku) skip(rest, " ");
@@ -96,10 +117,10 @@ Stream take_rfc5424_fields(Line& line, std::string_view rest, const WrapperHints
   return end_syslog_header(line, rest, host, program, integer_of(pid));
 }
 
-// `[size ]<priority>`, as syslog is sent over a network.
+// `[size ]<priority>`, as syslog is sent over a network. Some services want their token in place of the size.
 bool skip_priority(std::string_view& text) {
   std::string_view rest = text;
-  if (take_number(rest) && !skip(rest, " ")) return false;
+  if (!take_while(rest, is_name_byte).empty()) skip(rest, " ");
   if (!skip(rest, "<") || !take_number(rest) || !skip(rest, ">")) return false;
   text = rest;
   return true;
@@ -118,6 +139,57 @@ Stream take_cri_fields(Line& line, std::string_view rest, const WrapperHints&) {
 Stream take_time_alone(Line& line, std::string_view rest, const WrapperHints&) {
   line.text = rest;
   return 0;
+}
+
+// `{name="value", ...} `, padded to the widest.
+Stream take_labels(Line& line, std::string_view rest, const WrapperHints&) {
+  if (!skip(rest, "{") || rest.starts_with('"')) return std::nullopt;
+  bool in_quotes = false;
+  const std::string_view labels =
+      take_while(rest, [&](char c) { return (in_quotes ^= c == '"') || c != '}'; });
+  if (!skip(rest, "}") || !skip_separator(rest)) return std::nullopt;
+  std::string_view unpadded = rest;
+  take_while(unpadded, [](char c) { return c == ' '; });
+  line.text = unpadded.starts_with('\t') || find_label(unpadded) ? unpadded : rest;
+  line.origin = mixed(line.origin, labels);
+  return mixed(2, labels);
+}
+
+// Its columns are in alphabetical order, so the time follows the message, even one of many lines.
+Stream take_event_columns(Line& line, std::string_view rest, const WrapperHints&) {
+  if (!skip(rest, "EVENTS\t") || take_while(rest, is_digit).empty() || !skip(rest, "\t")) return std::nullopt;
+  std::string_view stream;
+  if (std::string_view more = rest; !take_while(more, is_digit).empty() && skip(more, "\t")) {
+    stream = take_while(more, [](char c) { return c != '\t'; });
+    if (skip(more, "\t")) rest = more;
+  }
+  line.text = rest;
+  line.origin = mixed(line.origin, stream);
+  line.may_end_in_time = true;
+  take_time_at_end(line);
+  return mixed(3, stream);
+}
+
+// A prefix `[%p-%l] ` looks the same. So the first chunk must have a process id of its own, and a further one
+// no message.
+Stream take_bare_chunk_mark(Line& line, std::string_view rest, const WrapperHints& hints) {
+  constexpr uint64_t kInterleavedMessages = 1024;
+  Line chunk = {.text = rest};
+  if (line.from_syslog || hints.has_prefix || !take_chunk_mark(chunk) || chunk.chunk == 0)
+    return std::nullopt;
+  const std::optional<Label> label = chunk.text.starts_with('\t') ? std::nullopt : find_label(chunk.text);
+  if (label) {
+    std::string_view pid = chunk.text.substr(0, label->start);
+    take(pid, pid.find('['));
+    const bool has_pid = skip(pid, "[") && take_number(pid) > 0U && pid.starts_with(']');
+    if (!has_pid || (chunk.chunk == 1) != label->starts_message()) return std::nullopt;
+  }
+  if (chunk.chunk == 1 ? !label : !hints.has_bare_chunks) return std::nullopt;
+  line.text = chunk.text;
+  line.sequence = chunk.sequence;
+  line.chunk = chunk.chunk;
+  line.from_syslog = true;
+  return mixed(4, chunk.sequence % kInterleavedMessages);
 }
 
 Stream end_container_name(Line& line, std::string_view rest, std::string_view name) {
@@ -189,8 +261,14 @@ constexpr Wrapper kWrappers[] = {
     {TimeForm::kIso, take_cri_fields},
     // rsyslog and Heroku: 2026-03-01T10:00:00+00:00 app[postgres.71]: [RED] [4-2] ...
     {TimeForm::kIso, take_syslog_tag},
+    // logcli: 2026-03-01T10:00:00Z {pod="db-0"} ...
+    {TimeForm::kIso, take_labels},
     // docker logs --timestamps: 2026-03-01T10:00:00.1Z ...
     {TimeForm::kIso, take_time_alone},
+    // aws logs --output text: EVENTS<tab>1772359200000<tab>...<tab>1772359200000
+    {TimeForm::kNone, take_event_columns},
+    // syslog without its header: [4-2] ...
+    {TimeForm::kNone, take_bare_chunk_mark},
     // kubectl logs --prefix: [pod/db-0/postgres] ...
     {TimeForm::kNone, take_pod_name},
     // Docker Compose: db-1  | ...
@@ -226,6 +304,13 @@ std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints) {
     return stream;
   }
   return std::nullopt;
+}
+
+void take_time_at_end(Line& line) {
+  constexpr size_t kColumnBytes = 14;
+  if (!line.may_end_in_time || line.text.size() < kColumnBytes) return;
+  std::string_view column = line.text.substr(line.text.size() - kColumnBytes);
+  if (skip(column, "\t") && integer_of(column) > 0) line.text.remove_suffix(kColumnBytes);
 }
 
 bool take_chunk_mark(Line& line) {

@@ -15,8 +15,10 @@ inline bool may_be_wrapped(std::string_view line) {
 }
 
 struct WrapperHints {
-  bool bars_in_prefix = false;  // The server's own prefix is known to hold a `|`.
-  int64_t written_by = 0;       // As in rk_log_options.
+  bool has_prefix = false;       // The server's own is known.
+  bool bars_in_prefix = false;   // It holds a `|`.
+  int64_t written_by = 0;        // As in rk_log_options.
+  bool has_bare_chunks = false;  // A first chunk without a syslog header was seen.
 };
 
 // For a line that a terminal program has colored as a whole.
@@ -25,6 +27,9 @@ std::string_view without_colors(std::string_view line);
 // Takes the outermost wrapper off the line and notes what it tells. Gives a number for the stream of lines
 // that this one belongs to, or nothing if there is no wrapper. Constant time.
 std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints);
+
+// For a line that `may_end_in_time`.
+void take_time_at_end(Line& line);
 
 // Takes the `[4-2] ` or `[4] ` with which the server numbers what it sends to syslog.
 bool take_chunk_mark(Line& line);

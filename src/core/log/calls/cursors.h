@@ -1,0 +1,38 @@
+// A cursor's query runs during its fetches. Their time goes to the statement that declared it, and the plan
+// that auto_explain logs when it is closed holds that time once more.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <utility>
+
+#include "core/log/calls/entry.h"
+
+namespace rk::log {
+
+class Cursors {
+ public:
+  static constexpr size_t kMaxBytes = size_t{4} << 20;
+
+  // For each entry, in order. Marks a FETCH whose cursor is known. False for a plan that is not to be
+  // counted.
+  bool observe(Entry& entry, Interrupt& interrupt);
+
+  // For a call that is marked so. Moves its time to the result, or if it failed, gives it to the cursor
+  // whole.
+  static EntryPointer split(Entry& fetch, Interrupt& interrupt);
+
+ private:
+  bool observe_command(Entry& entry, Interrupt& interrupt);
+  std::string& cursor_named(uint64_t session, std::string name);
+
+  // By session and name: the declaration, or nothing if it is closed or only its fetches were logged.
+  std::map<std::pair<uint64_t, std::string>, std::string> cursors_;
+  size_t bytes_ = 0;
+  // Else a name may have been declared again, too quickly to be logged.
+  bool logs_quick_statements_ = false;
+};
+
+}  // namespace rk::log
