@@ -1,14 +1,20 @@
 """A server that writes its log in every format, and the parts of those files that some traffic caused."""
 import itertools
 import subprocess
+import tempfile
 import time
 from contextlib import closing, contextmanager
+from pathlib import Path
 
-from devtools.build import pg_config
+from devtools.build import ROOT, pg_config
 from devtools.cluster import throwaway_cluster
 
 HAS_JSONLOG = not pg_config("--version").startswith("PostgreSQL 14")
 FORMATS = {"log": "stderr", "csv": "csvlog"} | ({"json": "jsonlog"} if HAS_JSONLOG else {})
+MAJOR_VERSION = pg_config("--version").split()[1][:2]
+CATALOGS = sorted(Path(pg_config("--localedir")).glob(f"*/LC_MESSAGES/postgres-{MAJOR_VERSION}.mo"))
+LANGUAGES = [catalog.parts[-3] for catalog in CATALOGS]
+C_LOCALE = Path("/usr/lib/locale/C.utf8")
 marks = itertools.count()
 
 
@@ -16,6 +22,29 @@ def logging_cluster(settings=None, **options):
     return throwaway_cluster({"logging_collector": "on", "log_destination": ",".join(FORMATS.values()),
                               "log_filename": "postgresql.log", "log_rotation_size": "0", "log_rotation_age": "0",
                               **(settings or {})}, **options)
+
+
+@contextmanager
+def multilingual_cluster():
+    """It has a locale for each language, and its syslog is the file `server.syslog`."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        for language in LANGUAGES:
+            (folder / f"{language}.utf8").symlink_to(C_LOCALE)
+        syslog = folder / "syslog"
+        syslog.touch()
+        syslog.chmod(0o666)
+        subprocess.run(["cc", "-shared", "-fPIC", "-o", folder / "syslog.so", ROOT / "test/support/syslog_to_file.c"],
+                       check=True)
+        environment = {"LOCPATH": name, "LD_PRELOAD": f"{folder}/syslog.so", "RK_SYSLOG_FILE": str(syslog)}
+        with logging_cluster({"compute_query_id": "on"}, server_environment=environment) as running:
+            # The server looks for its catalogs beside its mirrored executable.
+            stage = running.command[-1].removesuffix(f"{running.bindir}/postgres")
+            if CATALOGS:
+                Path(stage + pg_config("--localedir")).symlink_to(pg_config("--localedir"))
+            running.syslog = syslog
+            yield running
 
 
 def wait_for(condition, seconds=30):
@@ -38,9 +67,9 @@ def configure(cluster, settings):
     mark = next(marks)
     run_alone(cluster, "ALTER SYSTEM RESET ALL",
               *(f"ALTER SYSTEM SET {name} = $${value}$$" for name, value in settings.items()),
-              f"ALTER SYSTEM SET log_temp_files = {10**6 + mark}", "SELECT pg_reload_conf()")
-    wait_for(lambda: run_alone(cluster, "SELECT setting::int FROM pg_settings WHERE name = 'log_temp_files'")
-             == (10**6 + mark,))
+              f"ALTER SYSTEM SET log_autovacuum_min_duration = {10**6 + mark}", "SELECT pg_reload_conf()")
+    asked = "SELECT setting::int FROM pg_settings WHERE name = 'log_autovacuum_min_duration'"
+    wait_for(lambda: run_alone(cluster, asked) == (10**6 + mark,))
 
 
 def flushed_logs(cluster):

@@ -1,6 +1,7 @@
 """The figures of rk-fingerprint report, against ones worked out here."""
 import json
 import random
+from datetime import datetime, timedelta, timezone
 
 import pytest
 
@@ -157,7 +158,7 @@ def test_baseline(tmp_path):
     changes = report(now, "--baseline", path)["baseline"]
     assert {kind: [picked(shape, "query", "ratio") for shape in changes[kind]] for kind in changes["counts"]} == {
         "new": [("select fresh", None)], "gone": [("select old", None)], "slower": [("select slow", 4)],
-        "more_frequent": [("select busy", 3)]}
+        "more_frequent": [("select busy", 3)], "better": []}
     assert report(now, "--baseline", path, "--top", "1")["baseline"]["counts"] == changes["counts"]
     rows = csv_rows(run("report", "--format", "csv", "--baseline", path, "-", input=now).stdout)
     assert {row["query"]: row["changes"] for row in rows if row["changes"]} == {
@@ -168,6 +169,50 @@ def test_baseline(tmp_path):
     assert "same folds" in run("report", "--baseline", path, "--fold", "digits", "-", input=now, status=2).stderr
     path.write_text(json.dumps(report(before, "--top", "1")))
     assert "may have run before" in " ".join(report(now, "--baseline", path)["notes"])
+
+
+def test_a_loop_that_became_a_batch_is_better(tmp_path):
+    before = traffic("10:00:10.000 UTC", loop=(206, 1), tuned=(50, 20), steady=(50, 2), broken=(50, 2))
+    now = (traffic("10:00:10.000 UTC", loop=(8, 4.2), tuned=(50, 2), steady=(47, 1.9), broken=(5, 2))
+           + failure("SELECT broken") * 45)
+    (path := tmp_path / "monday.json").write_text(json.dumps(report(before)))
+    changes = report(now, "--baseline", path)["baseline"]
+    assert [shape["query"] for shape in changes["better"]] == ["select tuned", "select loop"]
+    assert changes["slower"] == []
+    assert "16.3% of the time  was: 206 calls" in run("report", "--baseline", path, "-", input=now).stdout
+
+
+def test_filters_that_exclude():
+    log = call("SELECT a") + call("COPY t TO STDOUT", who="backup@shop") + call("SELECT b", who="ann@mill")
+    assert set(shapes(log, "--exclude-user", "backup")) == {"select a", "select b"}
+    assert set(shapes(log, "--exclude-user", "backup", "--exclude-database", "mill")) == {"select a"}
+    unknown = report(log, "--exclude-application", "pg_dump")
+    assert unknown["warnings"] == ["kept 3 statements for which the log gives no application"]
+    assert unknown["filters"] == ["application other than pg_dump"]
+
+
+@pytest.mark.parametrize("zone, shown", [("UTC", " UTC"), ("CST6", " CST"), ("CST6", "")])
+def test_a_time_ago(zone, shown, monkeypatch):
+    monkeypatch.setenv("TZ", zone)
+    now = datetime.now(timezone(timedelta(hours=0 if zone == "UTC" else -6)))
+    log = "".join(f"{now - timedelta(minutes=ago):%Y-%m-%d %H:%M:%S}{shown} [7] LOG:  statement: SELECT m{ago}\n"
+                  for ago in (70, 50, 5))
+    assert set(shapes(log, "--since", "1h", "--until", "10m")) == {"select m50"}
+
+
+def test_output_to_a_file(tmp_path):
+    (log := tmp_path / "a.log").write_text(call("SELECT 1"))
+    assert run("report", "-o", tmp_path / "a.json", log).stdout == ""
+    assert json.loads(kept := (tmp_path / "a.json").read_text())["totals"]["calls"] == 1
+    run("report", "-o", tmp_path / "a.json", tmp_path / "missing", status=1)
+    assert (tmp_path / "a.json").read_text() == kept
+    assert "would overwrite an input" in run("report", "-o", log, log, status=2).stderr
+    assert "No such file or directory" in run("report", "-o", tmp_path / "no/a.html", log, status=1).stderr
+
+
+def test_a_narrow_terminal_still_shows_the_table():
+    query = "SELECT " + ", ".join(f"pages.column_{number}" for number in range(40)) + " FROM pages WHERE slug = 'a'"
+    assert "from pages where slug = $1" in " ".join(run("report", "-", input=call(query), columns=80).stdout.split())
 
 
 @pytest.mark.parametrize("text", ["", "{", "[]", '{"rules_version": 1}', call("SELECT 1"), '{"a":' + "[" * 100_000],

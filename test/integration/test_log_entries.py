@@ -6,8 +6,6 @@ import json
 import re
 import socket
 import struct
-import subprocess
-import tempfile
 from collections import Counter
 from contextlib import closing, suppress
 from pathlib import Path
@@ -16,12 +14,7 @@ import psycopg2
 import pytest
 
 from devtools.build import ROOT, pg_config
-from server_logs import captured_logs, logging_cluster, pgbench
-
-MAJOR_VERSION = pg_config("--version").split()[1][:2]
-CATALOGS = sorted(Path(pg_config("--localedir")).glob(f"*/LC_MESSAGES/postgres-{MAJOR_VERSION}.mo"))
-LANGUAGES = [catalog.parts[-3] for catalog in CATALOGS]
-C_LOCALE = Path("/usr/lib/locale/C.utf8")
+from server_logs import C_LOCALE, CATALOGS, LANGUAGES, captured_logs, multilingual_cluster, pgbench
 
 PLAN = "Result  (cost=0.00..0.01 rows=1 width=4)"
 FORGED = "2026-01-01 00:00:00.000 UTC [1] LOG:  duration: 9.999 ms  statement: DROP TABLE forged"
@@ -38,25 +31,8 @@ LATE = {"log_statement": "all", "log_duration": "on", "log_line_prefix": FULL_PR
 
 @pytest.fixture(scope="module")
 def server():
-    """It has a locale for each language, and its syslog is the file `server.syslog`."""
-    with tempfile.TemporaryDirectory(dir="/tmp") as name:
-        folder = Path(name)
-        folder.chmod(0o755)
-        for language in LANGUAGES:
-            (folder / f"{language}.utf8").symlink_to(C_LOCALE)
-        syslog = folder / "syslog"
-        syslog.touch()
-        syslog.chmod(0o666)
-        subprocess.run(["cc", "-shared", "-fPIC", "-o", folder / "syslog.so", ROOT / "test/support/syslog_to_file.c"],
-                       check=True)
-        environment = {"LOCPATH": name, "LD_PRELOAD": f"{folder}/syslog.so", "RK_SYSLOG_FILE": str(syslog)}
-        with logging_cluster({"compute_query_id": "on"}, server_environment=environment) as running:
-            # The server looks for its catalogs beside its mirrored executable.
-            stage = running.command[-1].removesuffix(f"{running.bindir}/postgres")
-            if CATALOGS:
-                Path(stage + pg_config("--localedir")).symlink_to(pg_config("--localedir"))
-            running.syslog = syslog
-            yield running
+    with multilingual_cluster() as running:
+        yield running
 
 
 def fetch_in_batches(server):

@@ -80,6 +80,10 @@ void Connection::connect() {
 }
 
 Rows Connection::run(const std::string& query) {
+  // A server that has restarted has closed the connection, after a last message.
+  for (int reads = 0; connection_ && reads < 2; ++reads) {
+    if (PQconsumeInput(connection_.get()) == 0) connection_.reset();
+  }
   if (!connection_) connect();
   if (PQsendQuery(connection_.get(), query.c_str()) == 0) fail(PQerrorMessage(connection_.get()));
   const int64_t deadline = now().microseconds + kAnswerSeconds * kSecond;

@@ -17,22 +17,30 @@ class OrderProbe {
   OrderProbe(size_t max_entry_bytes, const Router::Settings& settings)
       : recorder_(max_entry_bytes, false), router_(recorder_, settings) {}
 
-  // False once it wants no more.
-  bool add(Line line, Interrupt& interrupt) {
+  void add(Line line, Interrupt& interrupt) {
     lines_.emplace_back(line, line.text);
     bytes_ += sizeof(Line) + line.text.size();
     OrderEvidence& evidence = recorder_.order_evidence();
     evidence.add_line(line.text);
     recorder_.use(interrupt);
     router_.read(line);
-    return bytes_ < kMaxBytes && !evidence.is_surely_oldest_first() && !evidence.lacks_times();
+    if (!line.partial && !is_blank(char_at(line.text, 0)) &&
+        evidence.is_indifferent(recorder_.summary().messages))
+      free_lines_ = lines_.size() - 1;
+    if (bytes_ >= kMaxBytes || evidence.is_surely_oldest_first() || evidence.lacks_times()) end();
   }
 
+  void end() {
+    has_ended_ = true;
+    free_lines_ = lines_.size();
+  }
+
+  bool has_ended() const { return has_ended_; }
   Order order() { return recorder_.order_evidence().order(); }
 
-  // False when all are given. The text is valid until the next call.
+  // False if the next line must wait, or all are given. The text is valid until the next call.
   bool replay(Line& line) {
-    if (replayed_ == lines_.size()) return false;
+    if (replayed_ == free_lines_) return false;
     const auto& [kept, text] = lines_[replayed_++];
     line = kept;
     line.text = text;
@@ -45,6 +53,8 @@ class OrderProbe {
   std::deque<std::pair<Line, std::string>> lines_;
   size_t bytes_ = 0;
   size_t replayed_ = 0;
+  size_t free_lines_ = 0;
+  bool has_ended_ = false;
 };
 
 }  // namespace rk::log

@@ -133,17 +133,18 @@ bool Stream::make_progress(Interrupt& interrupt) {
 }
 
 bool Stream::next_line(Line& line, Interrupt& interrupt) {
-  while (is_probing_) [[unlikely]] {
+  while (probe_) [[unlikely]] {
+      if (probe_->replay(line)) return true;
+      if (probe_->has_ended()) {
+        probe_.reset();
+        break;
+      }
       const bool has_line = splitter_.next(line, interrupt);
       recorder_.summary().lines = splitter_.lines();
       if (!has_line && !splitter_.is_finished()) return false;
-      is_probing_ = has_line && probe_->add(line, interrupt);
-      if (!is_probing_) recorder_.set_order(probe_->order());
+      has_line ? probe_->add(line, interrupt) : probe_->end();
+      if (probe_->has_ended()) recorder_.set_order(probe_->order());
     }
-  if (probe_) [[unlikely]] {
-    if (probe_->replay(line)) return true;
-    probe_.reset();
-  }
   if (!splitter_.next(line, interrupt)) return false;
   recorder_.summary().lines = line.number;
   return true;

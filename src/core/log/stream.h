@@ -69,7 +69,6 @@ class Stream {
   Recorder recorder_;
   Router router_;
   std::unique_ptr<OrderProbe> probe_;
-  bool is_probing_ = true;
   std::vector<EntryPointer> turned_;  // Newest first.
   size_t turned_bytes_ = 0;
   Causes causes_;

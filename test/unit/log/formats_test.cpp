@@ -158,7 +158,7 @@ TEST(LogJson, ReadsTheServersRecords) {
            simple,
        {"statement: A"},
        1},
-      {"unknown key", R"({"text":"LOG:  statement: B"})", {}, 1},
+      {"unknown key", R"({"text":"LOG:  statement: B"})", {"statement: B"}},
       {"deep", "{\"a\":" + std::string(5000, '[') + "\n" + simple, {"statement: A"}, 1},
       {"prefix like JSON", R"({"pid":7,"db":"shop"} LOG:  statement: A)", {"statement: A"}},
       {"stray bracket", "[\n[7] LOG:  statement: A\n", {"statement: A"}, 1},

@@ -37,9 +37,7 @@ Message Recorder::parse(Label::Kind label, std::string_view line) {
   workers_.observe(message.kind == Message::kOther ? line : "");
   const bool may_be_note = message.kind == Message::kOther && finds_causes_ && label == Label::kLog &&
                            line.size() <= kMaxNoteBytes;
-  return may_be_note && parse_cause(bare_message(line), Cause::kStillWaiting, Cause::kTempFile)
-             ? Message{Message::kNote}
-             : message;
+  return may_be_note && starts_wait_or_temp_file(line) ? Message{Message::kNote} : message;
 }
 
 bool Recorder::needs_detail(const Entry& entry) const {
@@ -55,6 +53,8 @@ Entry* Recorder::start(const Message& message, const Fields& fields, std::string
   if (message.kind == Message::kUnknown) not_understood(line.number, line.text);
   const Timestamp time = fields.time ? fields.time : line.time;
   if (!line.time) time ? order_evidence_.add_time(time) : order_evidence_.add_untimed_statement();
+  if (message.kind == Message::kStatement && message.phase == Phase::kStatement && message.duration_ms)
+    order_evidence_.add_whole_call();
   const int64_t place = static_cast<int64_t>(summary_.messages) * (order_.is_newest_first ? -1 : 1);
   // A wrapper's process id may be that of a supervisor, unless the server itself called syslog.
   const bool pid_from_wrapper =

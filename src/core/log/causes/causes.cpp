@@ -14,9 +14,8 @@ constexpr size_t kPendingBytes = 512;
 }  // namespace
 
 void Causes::add_note(EntryPointer note, Interrupt& interrupt) {
-  const std::string_view text = note->text.view();
   const std::optional<Cause> cause =
-      parse_cause(bare_message(text.substr(0, text.find('\n'))), Cause::kStillWaiting, Cause::kTempFile);
+      parse_cause(bare_message(note->text.view()), Cause::kStillWaiting, Cause::kTempFile);
   if (!cause) return;
   note->is_call = false;
   cause->kind == Cause::kTempFile ? add_temp_file(std::move(note), *cause)
@@ -93,7 +92,8 @@ void Causes::add_temp_file(EntryPointer note, const Cause& cause) {
     const LastStatement* last = sessions_.last_of(note->session);
     note->note = Entry::kTempFiles;
     files = open(std::move(note));
-    if (last != nullptr && (last->is_extended || (last->logged_at_start && files->note->query.empty()))) {
+    if (last != nullptr &&
+        (last->is_extended || ((last->logged_at_start || last->failed) && files->note->query.empty()))) {
       files->last_executed = last->query;
       files->executed_at = last->logged_at_start && last->end_place == 0 ? Timestamp{} : last->time;
       files->bytes += last->query.size();

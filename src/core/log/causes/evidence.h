@@ -27,7 +27,8 @@ struct HolderEvidence {
 // For a session that held a lock at the moment. Nothing if the log does not tell.
 std::optional<Blocker> blocker_at(Moment moment, const HolderEvidence& holder);
 
-// The extended protocol keeps a query's temporary files until the session's next message. So the server logs
+// The extended protocol keeps a query's temporary files until the session's next message, and an error until
+// after it is logged. So the server logs
 // them with no statement, or with the next one. Gives the query that they belong to, or an empty text.
 std::string_view owner_of_files(const Entry& note, std::string_view last_executed,
                                 const Timestamp& executed_at, const Entry* next);

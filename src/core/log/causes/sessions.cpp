@@ -45,7 +45,7 @@ void Sessions::observe(const Entry& entry) {
   logs_quick_statements_ |= entry.duration_ms.value_or(1) < 1 && !entry.logged_at_start;
   const bool begins = begins_transaction(entry.query);
   // A simple query that has ended outside a transaction leaves nothing behind.
-  const bool may_matter = begins || entry.logged_at_start || entry.phase == Phase::kExecute;
+  const bool may_matter = begins || entry.logged_at_start || entry.failed || entry.phase == Phase::kExecute;
   if (!may_matter && sessions_.empty()) return;
   auto slot = sessions_.find(entry.session);
   if (slot == sessions_.end()) {
@@ -63,6 +63,7 @@ void Sessions::observe(const Entry& entry) {
   last.place = entry.place;
   last.end_place = entry.end_place;
   last.is_extended = entry.phase == Phase::kExecute;
+  last.failed = entry.failed;
   last.logged_at_start = entry.logged_at_start;
   if (std::string_view query = entry.query; entry.logged_at_start && !last.logs_selects_at_start)
     last.logs_selects_at_start = begins || take_word(query).spells("select");

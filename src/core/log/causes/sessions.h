@@ -17,6 +17,7 @@ struct LastStatement {
   int64_t end_place = 0;
   bool is_extended = false;  // Of that protocol.
   bool logged_at_start = false;
+  bool failed = false;
   // Each of these shows that the session logs all its statements, and so that this one was its last.
   bool in_transaction = false;
   bool logs_selects_at_start = false;

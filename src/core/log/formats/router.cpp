@@ -67,7 +67,8 @@ void Router::read(Line& line) {
 bool Router::read_export(const Line& line) {
   if (opening_lines_ < 2 && !is_in_line_) {
     // Excel understands a line that names the separator.
-    if (line.text.empty() || (line.text.size() == 5 && line.text.starts_with("sep="))) return true;
+    if (opening_lines_ == 0 && line.text.size() == 5 && line.text.starts_with("sep=")) return true;
+    if (line.text.empty() && opening_lines_ == 0) return false;
     if (opening_lines_++ == 0) {
       is_after_dashes_ = line.text == "---";
       table_ = Table::with_header(recorder_, line_field_, line);
@@ -76,7 +77,7 @@ bool Router::read_export(const Line& line) {
     std::string_view rest = line.text;
     is_yaml_ = is_after_dashes_ && !take_while(rest, is_letter).empty() &&
                (rest == ":" || rest.starts_with(": ")) && !is_upper(line.text[0]);
-    if (table_ && !table_->is_confirmed_by(line)) table_.reset();
+    if (table_ && !table_->is_confirmed_by(line)) read(input_, std::exchange(table_, nullptr)->header());
   }
   if (is_yaml_ && !is_in_line_) recorder_.not_understood(line.number, line.text, Obstacle::kYaml);
   if (table_ && table_->read(line) == Table::kRow) {
@@ -167,6 +168,7 @@ void Router::read_whole_line(Source& source, const Line& line) {
   if (!recorder_.order().is_newest_first || source.depth > 0) [[likely]] {
     return source.stderr_format.read(line);
   }
+  source.stderr_format.end_part();
   const bool goes_on = is_blank(char_at(line.text, 0)) || !find_label(line.text);
   hand_on(source, inner_source(source, 0), line,
           goes_on && !recorder_.order().has_reversed_lines ? Piece::kAttachedLine : Piece::kLine);
@@ -361,8 +363,9 @@ void Router::close_idle_sources() {
 }
 
 void Router::finish() {
-  if (table_ && (table_->is_in_row() || !table_->is_confirmed())) {
-    recorder_.summary().cut_short |= table_->is_in_row();
+  if (table_ && !table_->is_confirmed()) read(input_, std::exchange(table_, nullptr)->header());
+  if (table_ && table_->is_in_row()) {
+    recorder_.summary().cut_short = true;
     table_->abandon();
   }
   release_message();

@@ -24,9 +24,18 @@ void OrderEvidence::add_time(const Timestamp& time) {
   last_time_ = time;
 }
 
+bool OrderEvidence::is_indifferent(size_t messages) const {
+  // A log that was reversed line by line shows it within so many.
+  constexpr size_t kEnoughCalls = 8;
+  return whole_calls_ == first_lines_ && whole_calls_ == messages &&
+         (further_lines_ == 0 ||
+          (whole_calls_ >= kEnoughCalls && backward_steps_ == 0 && lean_to_reversed_ <= 0));
+}
+
 // A further line seldom comes after the end of a statement, and WHERE seldom before FROM.
 void OrderEvidence::add_line(std::string_view line) {
   const bool goes_on = is_blank(char_at(line, 0));
+  ++(goes_on ? further_lines_ : first_lines_);
   const int clause = goes_on ? clause_of(line) : 0;
   if (goes_on && is_after_statement_) ++lean_to_reversed_;
   if (clause != 0 && last_clause_ != 0)

@@ -18,7 +18,7 @@ Row = tuple[str, ...]
 
 
 def quoted(text: str) -> str:
-    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
 def labels(catalog: gettext.NullTranslations) -> Iterator[Row]:

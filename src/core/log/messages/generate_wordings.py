@@ -41,7 +41,7 @@ def in_all_languages(wording: str, translations: Translations) -> Iterator[str]:
     letters = re.findall(r"\{\w\}", wording)
     for text in translations.get(skeleton(wording), []):
         places = [int(found[1] or index + 1) - 1 for index, found in enumerate(ARGUMENT.finditer(text))]
-        if sorted(places) == list(range(len(letters))) and "{" not in text and "\n" not in text:
+        if sorted(places) == list(range(len(letters))) and "{" not in text:
             yield ARGUMENT.sub("{}", text).format(*(letters[place] for place in places))
 
 

@@ -96,7 +96,8 @@ size_t end_of_name(std::string_view head, size_t first_colon) {
   head = head.substr(0, 2 * kMaxNameBytes);
   const size_t limit = std::min(head.find_first_of("'\"($*", first_colon), kMaxNameBytes);
   for (size_t colon = head.find(": ", first_colon + 1); colon < limit; colon = head.find(": ", colon + 1)) {
-    if (starts_like_sql(head.substr(colon + 1))) return colon;
+    const std::string_view rest = without_indent(head.substr(colon + 1));
+    if (!rest.empty() && starts_like_sql(rest)) return colon;
   }
   return first_colon;
 }
@@ -208,19 +209,15 @@ Label::Kind kind_of_severity(std::string_view severity) {
 // `42P01: ` is from log_error_verbosity = verbose, and `[postgres.c:1372]  ` from AlloyDB.
 std::string_view without_message_code(std::string_view text) {
   const auto is_code_byte = [](char c) { return is_digit(c) || is_upper(c); };
-  for (int codes = 0; codes < 2; ++codes) {
-    std::string_view rest = text;
-    if (skip(rest, "[")) {
-      const std::string_view file =
-          take_while(rest, [](char c) { return sql::continues_word(c) || c == '.'; });
-      if (file.find('.') == kNotFound || !skip(rest, ":") || !take_number(rest) || !skip(rest, "] ")) break;
-    } else if (char_at(rest, 5) != ':' || !(is_digit(rest[1]) || is_digit(rest[2])) ||
-               take_while(rest, is_code_byte).size() != 5 || !skip(rest, ": ")) {
-      break;
-    }
-    text = without_indent(rest);
+  if (std::string_view rest = text; skip(rest, "[")) {
+    const std::string_view file = take_while(rest, [](char c) { return sql::continues_word(c) || c == '.'; });
+    if (file.find('.') != kNotFound && skip(rest, ":") && take_number(rest) && skip(rest, "] "))
+      text = without_indent(rest);
   }
-  return text;
+  std::string_view rest = text;
+  const bool has_code = char_at(text, 5) == ':' && (is_digit(text[1]) || is_digit(text[2])) &&
+                        take_while(rest, is_code_byte).size() == 5 && skip(rest, ": ");
+  return has_code ? rest : text;
 }
 
 Message parse_message(Label::Kind label, std::string_view line) {

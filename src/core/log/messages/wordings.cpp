@@ -96,6 +96,16 @@ std::optional<Cause> parse_cause(std::string_view text, Cause::Kind first, Cause
   return std::nullopt;
 }
 
+bool starts_wait_or_temp_file(std::string_view line) {
+  const auto fits = [&](const CauseWording& one) {
+    return one.kind <= Cause::kTempFile && may_match(one.wording.data(), line) &&
+           match(one.wording.substr(0, one.wording.find('\n')), bare_message(line),
+                 [](auto...) { return true; });
+  };
+  line = without_message_code(line);
+  return std::ranges::any_of(kCauseWordings, fits);
+}
+
 std::string_view bare_message(std::string_view text) {
   text = without_message_code(text);
   for (const std::string_view wording : kPositionWordings) {

@@ -36,6 +36,9 @@ struct Cause {
 // For a whole message or line that is of one of the kinds from `first` to `last`. Linear time.
 std::optional<Cause> parse_cause(std::string_view text, Cause::Kind first, Cause::Kind last);
 
+// By the first line of a message, since some translations have two.
+bool starts_wait_or_temp_file(std::string_view line);
+
 // An error's message as the server words it, without its code and its position in the statement.
 std::string_view bare_message(std::string_view text);
 

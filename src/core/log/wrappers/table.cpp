@@ -50,11 +50,11 @@ Table::Table(Recorder& recorder, const LineField& line_field, const Line& header
     : recorder_(recorder),
       line_field_(line_field),
       header_(header.text),
+      header_line_(header),
       names_(std::move(names)),
       scanner_(separator),
-      cells_(names_.size()),
-      row_line_(header.number),
-      row_start_(header_) {
+      cells_(names_.size()) {
+  header_line_.text = header_;
   for (const std::string& name : names_) values_.push_back({field_named(name), name, {}, {}});
 }
 
@@ -79,7 +79,6 @@ bool Table::is_confirmed_by(const Line& line) {
   is_confirmed_ =
       fits && (has_known_name || is_quoted || (names_.size() > 1 && (has_time || starts_with_time)));
   clear();
-  if (!is_confirmed_) recorder_.not_understood(row_line_, header_);
   return is_confirmed_;
 }
 

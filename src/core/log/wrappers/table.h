@@ -24,10 +24,11 @@ class Table {
   Table(Recorder& recorder, const LineField& line_field, const Line& header, char separator,
         std::vector<std::string> names);
 
-  // A log that is cut at the front can start with `id,name`, so the next line must agree. If it does not, the
-  // header is not understood.
+  // A log that is cut at the front can start with `id,name`, so the next line must agree.
   bool is_confirmed_by(const Line& line);
   bool is_confirmed() const { return is_confirmed_; }
+
+  const Line& header() const { return header_line_; }
 
   // The line may be partial.
   Step read(const Line& line);
@@ -47,12 +48,13 @@ class Table {
   Recorder& recorder_;
   const LineField& line_field_;
   std::string header_;
+  Line header_line_;
   std::vector<std::string> names_;
   CsvScanner scanner_;
   std::vector<BoundedText> cells_;
   std::vector<FieldValue> values_;
   size_t row_bytes_ = 0;
-  uint64_t row_line_;
+  uint64_t row_line_ = 0;
   std::string row_start_;
   bool in_row_ = false;
   bool is_confirmed_ = false;
