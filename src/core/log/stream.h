@@ -71,9 +71,9 @@ class Stream {
   std::unique_ptr<OrderProbe> probe_;
   std::vector<EntryPointer> turned_;  // Newest first.
   size_t turned_bytes_ = 0;
-  Causes causes_;
   Cursors cursors_;
   Calls calls_;
+  Causes causes_{calls_};
   EntryPointer cursor_time_;
   EntryPointer current_;
   bool is_drained_ = false;

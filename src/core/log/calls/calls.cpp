@@ -221,6 +221,15 @@ void Calls::close_oldest(size_t bytes_to_keep, Interrupt& interrupt) {
   }
 }
 
+Calls::Run Calls::last_run(uint64_t session) const {
+  const auto found = sessions_.find(session);
+  if (found == sessions_.end()) return {};
+  const std::vector<Call>& calls = found->second.calls;
+  const auto last = std::find_if(calls.rbegin(), calls.rend(),
+                                 [](const Call& call) { return call.has(kStatement, kExecute, kError); });
+  return last != calls.rend() ? Run{last->entry.get(), last->last_time} : Run{};
+}
+
 EntryPointer Calls::take() {
   if (ended_.empty()) return nullptr;
   EntryPointer entry = std::move(ended_.front());

@@ -35,6 +35,14 @@ class Calls {
   void add(EntryPointer entry, Interrupt& interrupt);
   void finish(Interrupt& interrupt) { close_oldest(0, interrupt); }
 
+  struct Run {
+    const Entry* entry = nullptr;
+    Timestamp last_time{};
+  };
+
+  // The newest call of a session that has run and is still open, if any.
+  Run last_run(uint64_t session) const;
+
   // Null if no call has ended.
   EntryPointer take();
 

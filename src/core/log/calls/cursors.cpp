@@ -12,12 +12,6 @@ using sql::Token;
 constexpr size_t kCursorBytes = 256;
 constexpr size_t kMaxNameBytes = 65;
 
-// Quicker than the lexer.
-bool may_name_cursor(std::string_view query) {
-  const Token start{Kind::kName, query.substr(0, 3)};
-  return !is_letter(char_at(query, 0)) || start.spells_any("dec", "fet", "mov", "clo");
-}
-
 std::string name_of(Token token) {
   const bool is_quoted = token.kind == Kind::kQuotedName && token.text.size() > 2;
   std::string name(
@@ -34,11 +28,6 @@ std::string last_name(sql::Lexer& lexer) {
 }
 
 }  // namespace
-
-bool Cursors::observe(Entry& entry, Interrupt& interrupt) {
-  logs_quick_statements_ |= entry.logged_at_start || entry.duration_ms.value_or(1) < 1;
-  return entry.session_is_shared || !may_name_cursor(entry.query) || observe_command(entry, interrupt);
-}
 
 bool Cursors::observe_command(Entry& entry, Interrupt& interrupt) {
   sql::Lexer lexer(entry.query, interrupt);

@@ -89,13 +89,12 @@ void Causes::add_holder(const Shared& wait, uint64_t session, Moment moment) {
 void Causes::add_temp_file(EntryPointer note, const Cause& cause) {
   Shared files = note->session_is_shared ? nullptr : last_open(note->session);
   if (!files || files->note->note != Entry::kTempFiles || files->note->query != note->query) {
-    const LastStatement* last = sessions_.last_of(note->session);
+    const auto [last, last_time] = note->session_is_shared ? Calls::Run{} : calls_.last_run(note->session);
     note->note = Entry::kTempFiles;
     files = open(std::move(note));
-    if (last != nullptr &&
-        (last->is_extended || ((last->logged_at_start || last->failed) && files->note->query.empty()))) {
+    if (last != nullptr && (last->phase == Phase::kExecute || files->note->query.empty())) {
       files->last_executed = last->query;
-      files->executed_at = last->logged_at_start && last->end_place == 0 ? Timestamp{} : last->time;
+      files->executed_at = last->logged_at_start && !last->failed ? Timestamp{} : last_time;
       files->bytes += last->query.size();
       bytes_ += last->query.size();
     }

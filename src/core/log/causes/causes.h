@@ -11,6 +11,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/log/calls/calls.h"
 #include "core/log/causes/evidence.h"
 #include "core/log/messages/wordings.h"
 
@@ -21,6 +22,8 @@ class Causes {
   // Past this, the oldest note is given with what is known.
   static constexpr size_t kMaxPendingBytes = size_t{8} << 20;
   static constexpr size_t kMaxHolders = 16;
+
+  explicit Causes(const Calls& calls) : calls_(calls) {}
 
   // These take all entries, in the order of writing.
   void add_note(EntryPointer note, Interrupt& interrupt);
@@ -67,6 +70,7 @@ class Causes {
   void settle(Pending& pending, Interrupt& interrupt);
   void settle_oldest(size_t bytes_to_keep, Interrupt& interrupt);
 
+  const Calls& calls_;
   Sessions sessions_;
   std::deque<Shared> pending_;                                 // Oldest first.
   std::unordered_map<uint64_t, std::vector<Shared>> watched_;  // By the session whose next entry they await.

@@ -25,6 +25,7 @@ bool begins_transaction(std::string_view query) {
 bool ends_transaction(std::string_view query) {
   constexpr size_t kLongest = 40;
   const bool is_whole = query.size() <= kLongest;
+  if (!is_whole && query.substr(query.size() - kLongest, kLongest - 1).find(';') == kNotFound) return false;
   query = query.substr(query.size() - std::min(query.size(), kLongest));
   query = query.substr(0, query.find_last_not_of("; \t\r\n") + 1);
   const size_t semicolon = query.rfind(';');
@@ -44,8 +45,8 @@ void Sessions::observe(const Entry& entry) {
     return;
   logs_quick_statements_ |= entry.duration_ms.value_or(1) < 1 && !entry.logged_at_start;
   const bool begins = begins_transaction(entry.query);
-  // A simple query that has ended outside a transaction leaves nothing behind.
-  const bool may_matter = begins || entry.logged_at_start || entry.failed || entry.phase == Phase::kExecute;
+  // A statement that has ended outside a transaction holds no lock.
+  const bool may_matter = begins || entry.logged_at_start;
   if (!may_matter && sessions_.empty()) return;
   auto slot = sessions_.find(entry.session);
   if (slot == sessions_.end()) {
@@ -59,11 +60,8 @@ void Sessions::observe(const Entry& entry) {
   last.in_transaction = (last.in_transaction || begins) && !entry.is_fatal && !ends_transaction(entry.query);
   if (!may_matter && !last.in_transaction) return static_cast<void>(sessions_.erase(slot));
   last.query = entry.query;
-  last.time = entry.time;
   last.place = entry.place;
   last.end_place = entry.end_place;
-  last.is_extended = entry.phase == Phase::kExecute;
-  last.failed = entry.failed;
   last.logged_at_start = entry.logged_at_start;
   if (std::string_view query = entry.query; entry.logged_at_start && !last.logs_selects_at_start)
     last.logs_selects_at_start = begins || take_word(query).spells("select");

@@ -1,4 +1,4 @@
-// What each session did last, as far as that may explain a later wait or temporary file.
+// What each session did last, as far as that may explain a later wait.
 #pragma once
 
 #include <cstddef>
@@ -12,12 +12,9 @@ namespace rk::log {
 
 struct LastStatement {
   std::string query;
-  Timestamp time{};
   int64_t place = 0;
   int64_t end_place = 0;
-  bool is_extended = false;  // Of that protocol.
   bool logged_at_start = false;
-  bool failed = false;
   // Each of these shows that the session logs all its statements, and so that this one was its last.
   bool in_transaction = false;
   bool logs_selects_at_start = false;

@@ -52,9 +52,12 @@ std::optional<StderrFormat::Head> StderrFormat::find_head(const Line& line) cons
   return std::nullopt;
 }
 
-Fields StderrFormat::fields_of(std::string_view prefix) const {
-  if (pattern_ == nullptr) return guess_fields(prefix);
-  return pattern_->match(prefix).value_or(Fields{});
+const Fields& StderrFormat::fields_of(std::string_view prefix) {
+  if (prefix == last_prefix_) return last_fields_;
+  last_prefix_ = prefix;
+  last_fields_ =
+      pattern_ == nullptr ? guess_fields(last_prefix_) : pattern_->match(last_prefix_).value_or(Fields{});
+  return last_fields_;
 }
 
 void StderrFormat::read(const Line& line) {
@@ -176,7 +179,7 @@ void StderrFormat::start_message(const Line& line, const Head& head, std::string
   const Message message = recorder_.parse(head.label.kind, text);
   if (message.kind == Message::kOther && awaiting_.empty()) return;
 
-  const Fields fields = fields_of(head.prefix);
+  const Fields& fields = fields_of(head.prefix);
   for (size_t i = awaiting_.size(); i-- > 0;) {
     if (awaiting_[i].pid == fields.pid ||
         messages_ - awaiting_[i].message_number > kMaxMessagesBetweenParts) {
@@ -199,7 +202,7 @@ void StderrFormat::start_message(const Line& line, const Head& head, std::string
 
 void StderrFormat::start_further_part(const Head& head, std::string_view text, const Line& line) {
   if (head.label.kind == Label::kOtherPart) return;
-  const Fields fields = fields_of(head.prefix);
+  const Fields& fields = fields_of(head.prefix);
   auto found = std::ranges::find(awaiting_, fields.pid, &Awaiting::pid);
   if (found == awaiting_.end()) {
     // What was taken for a process id may be a line counter.

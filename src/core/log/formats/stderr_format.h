@@ -11,6 +11,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -53,7 +54,8 @@ class StderrFormat {
   };
 
   std::optional<Head> find_head(const Line& line) const;
-  Fields fields_of(std::string_view prefix) const;
+  // Valid until the next call.
+  const Fields& fields_of(std::string_view prefix);
   std::string_view prefix_start() const { return {prefix_start_, prefix_start_size_}; }
 
   bool is_next_chunk(const Line& line) const;
@@ -88,6 +90,10 @@ class StderrFormat {
   char prefix_start_[160];
   size_t prefix_start_size_ = 0;
   uint64_t prefix_shape_ = 0;
+
+  // The steps of a call, and the parts of a message, often have the very same prefix.
+  std::string last_prefix_;
+  Fields last_fields_;
 
   // Of the line before.
   bool last_crlf_ = true;
