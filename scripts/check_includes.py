@@ -34,7 +34,7 @@ MAY_USE: dict[str, list[str]] = {
     "core/log/lines": sql("lex"),
     "core/log/messages": log("lines"),
     "core/log/prefix": log("lines"),
-    "core/log/calls": [*log("lines", "messages", "prefix"), "core/sql/lex"],
+    "core/log/calls": [*log("lines", "messages", "prefix"), "core/sql/lex", "core/sql/facts"],
     "core/log/causes": log("lines", "messages", "calls"),
     "core/log/wrappers": log("lines", "messages", "calls"),
     "core/log/formats": [*log("lines", "messages", "prefix", "calls", "wrappers"), "core/sql"],

@@ -24,7 +24,7 @@ packages_for() {
     test)
       packages_for package
       packages_for orms
-      echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter unzip"
+      echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter unzip publicsuffix"
       echo "chromium chromium-driver python3-selenium bzip2 xz-utils zstd lz4 time pgbouncer"
       echo "prometheus libfaketime"
       for extension in pg-stat-kcache pg-wait-sampling powa pgaudit; do echo "postgresql-$major-$extension"; done

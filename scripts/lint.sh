@@ -29,7 +29,7 @@ fi
 
 # Compiler warnings are errors here too.
 tidy() {
-  local cxx=(-std=c++20 -Wall -Wextra -Isrc -Isrc/abi -Itest '-DRK_TEST_DATA=""' -DHWY_COMPILE_ONLY_STATIC)
+  local cxx=(-std=c++20 -Wall -Wextra -isystem "$client_headers" -Isrc -Isrc/abi -Itest '-DRK_TEST_DATA=""' -DHWY_COMPILE_ONLY_STATIC)
   # The path-sensitive analyzer follows each function for this many steps. Any function with a loop over a
   # container uses them all, so Clang's own 225000 nearly doubles the time for C++ source.
   local depth=(-Xclang -analyzer-config -Xclang "max-nodes=${RK_ANALYZER_STEPS:-50000}")
@@ -41,7 +41,8 @@ tidy() {
   esac
 }
 server_headers=$("${PG_CONFIG:-pg_config}" --includedir-server)
-export server_headers
+client_headers=$("${PG_CONFIG:-pg_config}" --includedir)
+export server_headers client_headers
 export -f tidy
 
 # One queue, with the quick C files last, keeps every core busy to the end.

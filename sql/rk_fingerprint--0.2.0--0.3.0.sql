@@ -12,6 +12,40 @@ CREATE FUNCTION rk_abbreviate(query text, width integer) RETURNS text
 COMMENT ON FUNCTION rk_abbreviate(text, integer) IS
   'a label of at most this many characters, which shortens column lists first';
 
+-- Matchers
+
+COMMENT ON FUNCTION rk_compile(text[], boolean, text) IS
+  'a matcher for these needles; match is substring, word, prefix, suffix or domain, with or without loose';
+
+CREATE FUNCTION rk_match_redact(haystack text, matcher rk_matcher, mask text DEFAULT '***') RETURNS text
+  AS 'MODULE_PATHNAME', 'pg_rk_match_redact' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 11
+  SUPPORT rk_search_support;
+COMMENT ON FUNCTION rk_match_redact(text, rk_matcher, text) IS 'hides all that any match covers';
+
+CREATE FUNCTION rk_matcher_eq(a rk_matcher, b rk_matcher) RETURNS boolean
+  AS 'MODULE_PATHNAME', 'pg_rk_matcher_eq' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rk_matcher_eq(rk_matcher, rk_matcher) IS 'internal: the operator =';
+
+CREATE FUNCTION rk_matcher_ne(a rk_matcher, b rk_matcher) RETURNS boolean
+  AS 'MODULE_PATHNAME', 'pg_rk_matcher_ne' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rk_matcher_ne(rk_matcher, rk_matcher) IS 'internal: the operator <>';
+
+CREATE FUNCTION rk_matcher_hash(matcher rk_matcher) RETURNS integer
+  AS 'MODULE_PATHNAME', 'pg_rk_matcher_hash' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION rk_matcher_hash(rk_matcher) IS 'internal: the hash of rk_matcher_ops';
+
+CREATE OPERATOR = (LEFTARG = rk_matcher, RIGHTARG = rk_matcher, FUNCTION = rk_matcher_eq, COMMUTATOR = =,
+                   RESTRICT = pg_catalog.eqsel, JOIN = pg_catalog.eqjoinsel, HASHES);
+COMMENT ON OPERATOR = (rk_matcher, rk_matcher) IS 'the same options, and the same needles in the same order';
+
+CREATE OPERATOR <> (LEFTARG = rk_matcher, RIGHTARG = rk_matcher, FUNCTION = rk_matcher_ne, COMMUTATOR = <>, NEGATOR = =,
+                    RESTRICT = pg_catalog.neqsel, JOIN = pg_catalog.neqjoinsel);
+COMMENT ON OPERATOR <> (rk_matcher, rk_matcher) IS 'other options or needles';
+
+CREATE OPERATOR CLASS rk_matcher_ops DEFAULT FOR TYPE rk_matcher USING hash AS
+  OPERATOR 1 =, FUNCTION 1 rk_matcher_hash(rk_matcher);
+COMMENT ON OPERATOR CLASS rk_matcher_ops USING hash IS 'for grouping, joins and logical replication';
+
 -- Shape statistics. The functions check the caller's rights themselves.
 
 CREATE FUNCTION rk_shapes(sample interval DEFAULT NULL)

@@ -69,11 +69,50 @@ def whole_words(cursor: Cursor, rows: list[str]) -> Iterator[Result]:
                          theirs, 100)
 
 
+def ways_to_match(cursor: Cursor, rows: list[str]) -> Iterator[Result]:
+    """The same rows and words, with their letters moved to other scripts."""
+    plain = "abcdefghijklmnopqrstuvwxyz"
+    scripts = {"ASCII": plain, "Latin with accents": plain.replace("e", "é").replace("u", "ü").replace("z", "ß"),
+               "Cyrillic": "абцдефгхийклмнопярстувшжыз", "Japanese": "あいうえおかがきくけこさ東京大学日本語アイウエオカー"}
+    words = data.distinct(lambda r: data.word(r, 6, 10), 1000)
+    case = data.planted(rows, [f" {word} " for word in words])
+    for script, letters in scripts.items():
+        moved = str.maketrans(plain, letters)
+        load(cursor, "spelled", [row.translate(moved) for row in case.rows] * (WORD_ROWS // len(rows)))
+        needles = literal(cursor, [word.translate(moved) for word in words])
+        word, *others = milliseconds(cursor,
+                                     *(count_where("spelled", f"rk_match(line, rk_compile({needles}, true, '{match}'))")
+                                               for match in ("word", "domain", "word, loose")))
+        for match, ours in zip(("`domain`", "`word, loose`"), others):
+            yield Figure("The cost of domains and loose spelling", f"{script} | {match}", "times", ours / word,
+                         1.5 if script == "ASCII" else None, "whole words in any case")
+
+
+def joined_lists(cursor: Cursor) -> Iterator[Result]:
+    cursor.execute("""CREATE TABLE hashes AS SELECT left(md5(n::text), 16) AS hash, n % 20 AS topic
+                        FROM generate_series(1, 100000) n;
+                      CREATE TABLE bodies AS SELECT md5('x' || n) || md5('y' || n) AS body
+                        FROM generate_series(1, 3000) n;
+                      ANALYZE hashes, bodies""")
+    count = "SELECT count(*) FROM bodies"
+    cases = {"100,000 needles from WITH, against a sub-select": (
+        f"WITH l AS (SELECT array_agg(hash) a FROM hashes) {count}, generate_series(1, 10) n, l WHERE rk_contains_any(body || n, a)",
+        f"{count}, generate_series(1, 10) n WHERE rk_contains_any(body || n, ARRAY(SELECT hash FROM hashes))"),
+        "20 grouped arrays, against 20 matchers": (
+        f"{count} JOIN (SELECT array_agg(hash) a FROM hashes GROUP BY topic) g ON rk_contains_any(body, a)",
+        f"{count} JOIN (SELECT rk_compile(array_agg(hash)) m FROM hashes GROUP BY topic) g ON rk_match(body, m)")}
+    for case, queries in cases.items():
+        ours, theirs = agreeing_milliseconds(cursor, *queries)
+        yield Figure("The cost of a list from a join", case, "times", ours / theirs, 2, "the quickest way to write it")
+
+
 def run(cluster: Cluster) -> Iterator[Result]:
     cursor = serial_cursor(cluster, "matcher")
     rows = data.log_rows(20_000)
     yield from in_a_trigger(cursor, rows)
     yield from whole_words(cursor, rows)
+    yield from ways_to_match(cursor, rows)
+    yield from joined_lists(cursor)
     # The join must not sort the rows by tenant, or take the tenants one at a time.
     cursor.execute("""CREATE UNLOGGED TABLE numbered AS
                       SELECT line, (row_number() OVER ())::int AS number FROM prose LIMIT %s""", (TENANT_ROWS,))

@@ -77,6 +77,17 @@ def awkward() -> Iterator[Comparison]:
         yield from on_both_sides(results, f"any/{name}/", "Search for awkward lists in generated rows", name, 0.5)
 
 
+def shared_parts(row_sets: Mapping[str, list[str]]) -> Iterator[Comparison]:
+    """Many log lines have `user`, and few rows the other parts."""
+    forms = {"user1 to user10000": "user{}", "acct_1 to acct_10000": "acct_{}",
+             "10,000 hosts of one domain": "h{}.shop.example"}
+    cases = {f"{name} | in {rows_name}": data.Case(rows, [form.format(number + 1) for number in range(10_000)])
+             for name, form in forms.items() for rows_name, rows in row_sets.items()}
+    results = measure(cases, "any/")
+    for name in cases:
+        yield from on_both_sides(results, f"any/{name}/", "Search for lists with a shared part", name, 1)
+
+
 def compiling() -> Iterator[Result]:
     counts = (1000, 100_000)
     results = measure({str(count): data.Case([], debian_data.word_list(6, count, 0)) for count in counts},
@@ -210,6 +221,7 @@ def run(cluster: Cluster) -> Iterator[Result]:
         row_sets["your rows"] = own_rows
     yield from real_lists(row_sets)
     yield from awkward()
+    yield from shared_parts(row_sets)
     yield from compiling()
     yield from worst_cases()
     yield from in_sql(cluster, row_sets)

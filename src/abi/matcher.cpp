@@ -19,11 +19,12 @@ static_assert(sizeof(rk_span) == sizeof(matching::Span));
 namespace {
 
 matching::Options checked_options(const rk_matcher_options& options) {
-  if (static_cast<unsigned>(options.match) > RK_MATCH_SUFFIX) {
+  const unsigned mode = static_cast<unsigned>(options.match) & ~unsigned{RK_MATCH_LOOSE};
+  if (mode > RK_MATCH_DOMAIN) {
     throw rk::InvalidArgument("unknown match mode " + std::to_string(options.match));
   }
-  return {static_cast<matching::Mode>(options.match), options.ignore_case,
-          options.charset != nullptr ? options.charset : "UTF8"};
+  return {static_cast<matching::Mode>(mode), options.ignore_case,
+          options.charset != nullptr ? options.charset : "UTF8", (options.match & RK_MATCH_LOOSE) != 0};
 }
 
 }  // namespace
@@ -74,5 +75,14 @@ rk_status rk_match_replace(const rk_matcher* matcher, rk_bytes text, const rk_by
     *result = replace_for_host(replacements, count, host, interrupt, [&](const auto& table, auto& replaced) {
       return matching::replace_spans(*matcher, view(text), table, replaced, interrupt);
     });
+  });
+}
+
+rk_status rk_match_redact(const rk_matcher* matcher, rk_bytes text, rk_bytes mask, const rk_host* host,
+                          rk_bytes* result) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    rk::search::ReplacedText redacted;
+    matching::redact(*matcher, view(text), view(mask), redacted, interrupt);
+    *result = copy_to_host(std::string_view(redacted.data(), redacted.size()), host, interrupt);
   });
 }

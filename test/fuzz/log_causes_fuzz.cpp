@@ -1,4 +1,5 @@
 // Any bytes as a log whose causes are asked for, and as an error's message.
+#include <algorithm>
 #include <cassert>
 #include <cstdint>
 #include <cstdlib>

@@ -27,6 +27,7 @@ CALLS = [
         "rk_match(t, @)", "rk_match_needles(t, @)", "(SELECT sum(start) FROM rk_match_spans(t, @))",
         "rk_match_replace(t, @, '{*}')")),
     "rk_match(t, rk_compile('{x}', true, 'suffix'))",
+    *(f"rk_match_redact(t, rk_compile({NEEDLES}, match => '{match}'))" for match in ("domain", "word, loose")),
     "(SELECT count(*) FROM rk_log_statements(t))", "(SELECT count(*) FROM rk_log_entries(t))",
     "(SELECT count(*) FROM rk_log_entries(t, ''))",
     "rk_containment('SELECT id FROM kiln_9', t)", "rk_containment(t, t, loose => true)",

@@ -205,7 +205,8 @@ def test_a_cursors_time_is_its_querys_and_counts_once(stage):
     def act(open_session):
         session = open_session()
         session.rows("LOAD 'auto_explain'; SET auto_explain.log_min_duration = 0")
-        for statement in ("BEGIN", 'DECLARE "A" CURSOR FOR SELECT pg_sleep(0.1) FROM pots', "DECLARE a CURSOR FOR TABLE pots",
+        for statement in ("BEGIN", 'DECLARE "A" CURSOR FOR SELECT pg_sleep(0.1) FROM pots',
+                          "DECLARE a CURSOR FOR TABLE pots",
                           'FETCH 1 FROM "A"', "FETCH ALL A", 'MOVE 1 IN "A"', 'CLOSE "A"', "COMMIT"):
             session.rows(statement)
 
@@ -213,8 +214,8 @@ def test_a_cursors_time_is_its_querys_and_counts_once(stage):
         for log in stage(settings, act).values():
             found = report(log)
             slow, *others = found["shapes"]
-            assert "pg_sleep" in slow["query"] and slow["calls"] == 1 and 200 < slow["total_ms"] < 400
-            assert [shape["calls"] for shape in others if "table pots" in shape["query"]] == [1]
+            assert slow["query"] == "select pg_sleep($1) from pots" and 200 < slow["total_ms"] < 400
+            assert sorted(shape["calls"] for shape in others if "pots" in shape["query"]) == [0, 1, 1]
             assert not [note for note in found["notes"] if "auto_explain" in note]
             assert found["notes"] == [] or settings is not AT_END
 

@@ -53,7 +53,8 @@ def as_json(chance, records):
 def as_csv(chance, records):
     text = io.StringIO()
     columns = chance.sample(["When (UTC)", chance.choice(["Content", "@message"]), "service"], 3)
-    writer = csv.DictWriter(text, columns, delimiter=chance.choice(",;\t|"), lineterminator=chance.choice(["\n", "\r\n"]),
+    writer = csv.DictWriter(text, columns, delimiter=chance.choice(",;\t|"),
+                            lineterminator=chance.choice(["\n", "\r\n"]),
                             quoting=chance.choice([csv.QUOTE_ALL, csv.QUOTE_MINIMAL]), extrasaction="ignore")
     writer.writeheader()
     writer.writerows({"When (UTC)": at, "Content": line, "@message": line, "service": "a,b"} for at, line in records)
@@ -61,7 +62,8 @@ def as_csv(chance, records):
 
 
 def as_lines(chance, records):
-    head = chance.choice(["{} ", "{} db1 postgres[70]: ", '{} {{pod="db-0"}} ', "<134>1 {} db1 postgres 70 - [7@1 a=\"]\"] "])
+    head = chance.choice(["{} ", "{} db1 postgres[70]: ", '{} {{pod="db-0"}} ',
+                          "<134>1 {} db1 postgres 70 - [7@1 a=\"]\"] "])
     return "".join(head.format(at) + text + "\n" for at, text in records)
 
 
@@ -100,8 +102,14 @@ def test_a_log_that_is_cut_to_look_like_a_header():
     assert [entry["user"] for entry in json_lines(done.stdout)] == ["ann"] and "1 line not understood" in done.stderr
 
 
+def test_a_title_above_the_header_and_a_last_separator():
+    done = run("entries", "-", input="Export of Monday\n\ntime;message;\n1;LOG:  statement: A;\n")
+    assert [entry["query"] for entry in json_lines(done.stdout)] == ["A"] and "1 line not understood" in done.stderr
+
+
 def test_a_damaged_row_is_counted():
-    done = run("entries", "-", input='time,message\n1,"LOG:  statement: A"\n2,LOG:  statement: B, C\n3,"LOG:  statem', status=1)
+    done = run("entries", "-", input='time,message\n1,"LOG:  statement: A"\n2,LOG:  statement: B, C\n3,"LOG:  statem',
+               status=1)
     assert [entry["query"] for entry in json_lines(done.stdout)] == ["A"]
     assert "2 lines not understood" in done.stderr and "cut short" in done.stderr
 

@@ -57,7 +57,8 @@ def watch(connect):
     @contextmanager
     def watching(clusters, *options, status=0, stderr=subprocess.PIPE):
         sessions = [Shapes(connect(cluster, "postgres"), reset=False).session for cluster in clusters]
-        command = [build_program(), "live", *map(conninfo, clusters), "--for", "100s", *(options or ["--format", "json"])]
+        command = [build_program(), "live", *map(conninfo, clusters), "--for", "100s",
+                   *(options or ["--format", "json"])]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr, text=True) as process:
             running = Watch(process, sessions)
             try:

@@ -89,7 +89,8 @@ def test_the_load_is_that_of_each_interval(driver, show, hours):
 
 
 def test_a_stall_is_spread_over_the_time_that_it_ran(driver, show):
-    show(call("SELECT 1", 0) + call("LOCK kilns", 10_000, at="10:00:50.000 UTC") + call("END", 0, at="10:01:00.000 UTC"))
+    show(call("SELECT 1", 0) + call("LOCK kilns", 10_000, at="10:00:50.000 UTC") + call("END", 0,
+                                                                                        at="10:01:00.000 UTC"))
     load = driver.execute_script("return report.totals.load")
     assert {second: round(ms) for second, _, ms, _ in load if ms} == dict.fromkeys(range(40, 50), 1000)
 

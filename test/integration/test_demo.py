@@ -43,5 +43,6 @@ def test_own_traffic():
     assert "@example.com" in done.stdout.split("rk_contains_any")[1]
     assert re.search(r"^on +3 +0 +36,000 of 36,000$", done.stdout, re.MULTILINE)
     words = " ".join(done.stdout.split())
-    assert re.search(r"select pg_sleep\(\$1\) from carts where id = \$2 \| 1000 \| [\d.]+ \| [\d.]+ \| [4-9]\d\.", words)
+    assert re.search(r"select pg_sleep\(\$1\) from carts where id = \$2 \| 1000 \| [\d.]+ \| [\d.]+ \| [4-9]\d\.",
+                     words)
     assert "carts t_f | 57014 | 5 |" in words and re.search(r"-+ select sum\(total\) from orders \| t77 \|", words)

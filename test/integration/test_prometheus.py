@@ -114,7 +114,8 @@ def test_a_slow_tail(scene):
 
 def test_timeouts(scene):
     key = scene.shapes.hex_id(TIMEOUT.format(0))
-    wait_for(lambda: (key, "57014") in [(alert["fingerprint"], alert["sqlstate"]) for alert in scene.alerts("RkErrors")])
+    wait_for(lambda: (key, "57014") in [(alert["fingerprint"], alert["sqlstate"])
+                                        for alert in scene.alerts("RkErrors")])
     for title in ("Load by query", "Errors by query and SQLSTATE"):
         assert scene.panel(title)[0][0]["fingerprint"] == key
     assert scene.query(f'sql_rk_shape{{fingerprint="{key}"}}')
@@ -132,7 +133,8 @@ def test_a_new_loop_is_found_and_stopped(scene):
     assert scene.panel("Calls by query")[0][0]["fingerprint"] == key
     scene.shapes.session.rows("ALTER SYSTEM SET rk_fingerprint.limits = %s", (f"{key}: 0",))
     scene.shapes.session.rows("SELECT pg_reload_conf()")
-    wait_for(lambda: (key, "53400") in [(alert["fingerprint"], alert["sqlstate"]) for alert in scene.alerts("RkErrors")])
+    wait_for(lambda: (key, "53400") in [(alert["fingerprint"], alert["sqlstate"])
+                                        for alert in scene.alerts("RkErrors")])
 
 
 def test_a_pile_up_and_every_panel(scene, connect):

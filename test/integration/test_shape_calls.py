@@ -19,7 +19,8 @@ def server():
     with throwaway_cluster(TRACKING) as running:
         run_alone(running, """
             CREATE TABLE pots AS SELECT 1 AS id; CREATE TABLE kilns (id int UNIQUE DEFERRABLE INITIALLY DEFERRED);
-            CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN PERFORM pg_sleep(0.1); RETURN NULL; END';
+            CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql
+                        AS 'BEGIN PERFORM pg_sleep(0.1); RETURN NULL; END';
             CREATE TABLE slow (id int);
             CREATE CONSTRAINT TRIGGER dawdle AFTER INSERT ON slow INITIALLY DEFERRED FOR EACH ROW
               EXECUTE FUNCTION dawdle();

@@ -58,7 +58,8 @@ def test_recent_figures_are_rates(app, shapes):
     start = time.monotonic()
     for _ in range(15):
         sqlstate_of(app, "SELECT 1 / length(pg_sleep(0.1)::text)")
-    [(load, calls, errors)] = shapes.of("SELECT 1 / length(pg_sleep(1)::text)", "recent_load, recent_calls, recent_errors")
+    [(load, calls, errors)] = shapes.of("SELECT 1 / length(pg_sleep(1)::text)",
+                                        "recent_load, recent_calls, recent_errors")
     assert calls == errors == pytest.approx(15 / (time.monotonic() - start), rel=0.3) and 0.6 < load < 1.3
 
 
@@ -124,7 +125,8 @@ def test_texts_and_names_of_a_database_with_another_encoding(server, connect, sh
     latin = connect(server, "latin")
     latin.rows('CREATE SCHEMA "é" CREATE TABLE "ü" (); CREATE EXTENSION rk_fingerprint; TABLE "é"."ü"')
     sqlstate_of(connect(server, "postgres"), "TABLE aé猫")
-    assert shapes.session.rows("SELECT datname, query FROM rk_shape_sources() WHERE name = 'é'") == [("latin", "table ü")]
+    assert shapes.session.rows("SELECT datname, query FROM rk_shape_sources() WHERE name = 'é'") == [("latin",
+                                                                                                      "table ü")]
     assert latin.rows("SELECT query FROM rk_shape_errors()") == [("table aé?",)]
 
 

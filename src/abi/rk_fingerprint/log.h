@@ -28,7 +28,8 @@ typedef enum rk_log_unit {
    * those of its first entry. Its duration is the sum over parse, bind, execute and fetch, or the
    * statement's, or failing those the plan's. Its phase is the first of statement, execute, plan, audit,
    * error, bind, fetch and parse that logged it. SQL's FETCH gives two results if its cursor's DECLARE was
-   * logged: the call without its duration, and that DECLARE with the duration, as a fetch that is no call.
+   * logged: the call without its duration, and the cursor's query with the duration, as a fetch that is no
+   * call.
    */
   RK_LOG_CALLS = 1
 } rk_log_unit;

@@ -1,7 +1,7 @@
 /*
- * Lists that match whole words, prefixes or suffixes, in any case. docs/matchers.md defines the answers.
- * Needles and texts must be valid in their encoding. Indexes and positions count from 0, and the limits of
- * search.h hold.
+ * Lists that match whole words, prefixes, suffixes or domains, in any case or spelling. docs/matchers.md
+ * defines the answers. Needles and texts must be valid in their encoding. Indexes and positions count from 0,
+ * and the limits of search.h hold.
  */
 #ifndef RK_FINGERPRINT_MATCHER_H
 #define RK_FINGERPRINT_MATCHER_H
@@ -14,7 +14,10 @@ typedef enum rk_match_mode {
   RK_MATCH_SUBSTRING = 0,
   RK_MATCH_WORD = 1,   /* With no letter, digit or underscore directly before or after it. */
   RK_MATCH_PREFIX = 2, /* At the start of the text. */
-  RK_MATCH_SUFFIX = 3  /* At its end. */
+  RK_MATCH_SUFFIX = 3, /* At its end. */
+  RK_MATCH_DOMAIN = 4, /* At the end of a host name, in any case. */
+  /* Added to one of those: in any case, accents, width and so on. For UTF8 and encodings of one byte. */
+  RK_MATCH_LOOSE = 8
 } rk_match_mode;
 
 /* All zeros are the defaults. */
@@ -66,5 +69,9 @@ RK_API rk_status rk_match_spans(const rk_matcher* matcher, rk_bytes text, bool o
 /* Replaces the spans that do not overlap. The other arguments are as for rk_replace_all. */
 RK_API rk_status rk_match_replace(const rk_matcher* matcher, rk_bytes text, const rk_bytes* replacements,
                                   size_t count, const rk_host* host, rk_bytes* result) RK_NOEXCEPT;
+
+/* SQL's rk_match_redact. The result comes from the host's allocator. */
+RK_API rk_status rk_match_redact(const rk_matcher* matcher, rk_bytes text, rk_bytes mask, const rk_host* host,
+                                 rk_bytes* result) RK_NOEXCEPT;
 
 #endif

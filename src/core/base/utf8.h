@@ -35,6 +35,21 @@ constexpr Character read(std::string_view text) {
   return code >= kLeastCodeOfSize[size] && code < kCodePoints ? Character{code, size} : damaged;
 }
 
+// Returns how many bytes it wrote, at most four.
+constexpr size_t write(uint32_t code, char* out) {
+  const size_t size = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+  for (size_t at = size - 1; at > 0; --at, code >>= 6) out[at] = char(0x80 | (code & 0x3F));
+  out[0] = char(size == 1 ? code : 0xFF00 >> size | code);
+  return size;
+}
+
+// Where the character starts that ends at `end`, in valid text.
+constexpr size_t start_before(std::string_view text, size_t end) {
+  size_t start = end - 1;
+  while (start > 0 && end - start < 4 && is_continuation(text[start])) --start;
+  return start;
+}
+
 // At most `size` bytes, and no part of a character.
 constexpr std::string_view cut(std::string_view text, size_t size) {
   if (text.size() <= size) return text;

@@ -14,13 +14,6 @@ namespace {
 
 #include "core/matcher/character_tables.inc"
 
-// The entry whose codes span this one, or null.
-template <class Entry>
-const Entry* spanning(std::span<const Entry> table, uint32_t code) {
-  const auto entry = std::ranges::lower_bound(table, code, {}, &Entry::last);
-  return entry != table.end() && entry->first <= code ? &*entry : nullptr;
-}
-
 }  // namespace
 
 CharacterRules::CharacterRules(const Charset& charset) : charset_(charset) {
@@ -52,14 +45,9 @@ const CharacterRules& CharacterRules::of(std::string_view name) {
 }
 
 size_t CharacterRules::write(uint32_t code, char* out) const {
-  if (charset_.family != Encoding::kUtf8 || code < 0x80) {
-    const size_t size = (std::bit_width(code | 1) + 7) / 8;
-    for (size_t at = size; at-- > 0; code >>= 8) out[at] = char(code);
-    return size;
-  }
-  const size_t size = code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-  for (size_t at = size - 1; at > 0; --at, code >>= 6) out[at] = char(0x80 | (code & 0x3F));
-  out[0] = char(0xFF00 >> size | code);
+  if (charset_.family == Encoding::kUtf8) return utf8::write(code, out);
+  const size_t size = (std::bit_width(code | 1) + 7) / 8;
+  for (size_t at = size; at-- > 0; code >>= 8) out[at] = char(code);
   return size;
 }
 

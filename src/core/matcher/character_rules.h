@@ -1,6 +1,7 @@
 // Case and word characters, frozen at Unicode 14.0 for each server encoding. docs/matchers.md defines them.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bitset>
 #include <cstddef>
@@ -33,6 +34,13 @@ struct Range {
   uint32_t first;
   uint32_t last;
 };
+
+// The entry whose codes span this one, or null.
+template <class Entry>
+const Entry* spanning(std::span<const Entry> table, uint32_t code) {
+  const auto entry = std::ranges::lower_bound(table, code, {}, &Entry::last);
+  return entry != table.end() && entry->first <= code ? &*entry : nullptr;
+}
 
 // The tables cover the codes beyond ASCII, in order and without overlaps.
 struct Charset {
@@ -75,11 +83,6 @@ class CharacterRules {
   }
 
   bool is_word(uint32_t code) const { return code < kDirectCodes ? direct_words_[code] : look_up_word(code); }
-
-  // False at the end of the text.
-  bool is_word_at(std::string_view text, size_t at) const {
-    return at < text.size() && is_word(read(text, at).code);
-  }
 
  private:
   // All that UTF-8 writes in two bytes: Latin, Greek, Cyrillic, Hebrew and Arabic.

@@ -1,6 +1,7 @@
 #include "core/matcher/matcher.h"
 
 #include "core/matcher/folded_text.h"
+#include "core/matcher/loose_text.h"
 #include "core/search/set/character_cursor.h"
 
 namespace rk::matcher {
@@ -11,13 +12,21 @@ using Needles = std::span<const std::string_view>;
 
 class FoldedNeedles {
  public:
-  FoldedNeedles(Needles needles, const CharacterRules& rules, Interrupt& interrupt) {
+  FoldedNeedles(Needles needles, const Matcher& matcher, Interrupt& interrupt) {
     bytes_.reserve(search::checked_total_bytes(needles, interrupt));
     Buffer<size_t> ends;
     FoldedText folded;
+    LooseText loose;
     for (const std::string_view needle : needles) {
-      folded.assign(needle, SIZE_MAX, rules, interrupt);
-      bytes_.append(folded.text(), interrupt);
+      if (matcher.loose_rules() != nullptr) {
+        loose.start(needle, 0, *matcher.loose_rules());
+        loose.move(0, search::kMaxBytes + 1, interrupt);
+      } else {
+        folded.assign(needle, SIZE_MAX, matcher.rules(), interrupt);
+      }
+      const std::string_view text = matcher.loose_rules() != nullptr ? loose.window() : folded.text();
+      bytes_.append(matcher.mode() == Mode::kDomain ? bare_domain(text) : text, interrupt);
+      search::check_text_size(bytes_.size());
       ends.push_back(bytes_.size());
       interrupt.advance();
     }
@@ -39,12 +48,14 @@ class FoldedNeedles {
 }  // namespace
 
 Matcher::Matcher(Needles needles, const Options& options, Interrupt& interrupt)
-    : rules_(CharacterRules::of(options.charset)),
+    : text_encoding_(CharacterRules::of(options.charset).encoding()),
+      loose_rules_(options.is_loose ? &LooseRules::of(options.charset) : nullptr),
+      rules_(CharacterRules::of(options.is_loose ? "UTF8" : options.charset)),
       mode_(options.mode),
-      ignores_case_(options.ignore_case),
-      set_(ignores_case_ ? FoldedNeedles(needles, rules_, interrupt).views() : needles, {}, rules_.encoding(),
+      ignores_case_(options.ignore_case || options.is_loose || mode_ == Mode::kDomain),
+      set_(ignores_case_ ? FoldedNeedles(needles, *this, interrupt).views() : needles, {}, rules_.encoding(),
            interrupt) {
-  if (!rules_.encoding().is_single_byte()) count_characters(interrupt);
+  if (!options.is_loose && !rules_.encoding().is_single_byte()) count_characters(interrupt);
   if (ignores_case_ && set_.needles().has_equal_needles()) link_spellings(needles, interrupt);
 }
 
@@ -85,7 +96,7 @@ const uint32_t* Matcher::shorter_words(const search::Automaton& automaton, Inter
   // After an interruption, it goes on where it stopped.
   for (uint32_t needle = shorter_words_.size(); needle < needles.size(); ++needle, interrupt.advance()) {
     uint32_t prefix = automaton.shorter(needle);
-    while (prefix != kNoNeedle && rules_.is_word_at(needles[needle], needles[prefix].size())) {
+    while (prefix != kNoNeedle && !edges().may_end(needles[needle], needles[prefix].size())) {
       prefix = automaton.shorter(prefix);
       interrupt.advance();
     }

@@ -28,7 +28,7 @@ bool for_each_start(Scan& scan, bool overlapping, Visit&& visit) {
       }
       if (longest.start < covered) continue;
       if (!visit(longest, std::span(first, next))) return false;
-      if (!overlapping) covered = scan.end_of(longest);
+      if (!overlapping) covered = scan.end_of_cover(longest);
     }
     scan.skip_to(covered);
   }
@@ -53,7 +53,7 @@ search::Indexes matching_needles(const Matcher& matcher, std::string_view text, 
     for (const Hit hit : scan.find()) {
       // Wherever a needle matched, its shorter ones matched with it.
       for (uint32_t needle = hit.needle; needle != kNoNeedle && seen.insert(needle, interrupt);) {
-        needle = scan.shorter(needle);
+        needle = scan.shorter({hit.start, needle});
         interrupt.advance();
       }
     }
@@ -73,14 +73,24 @@ search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text
   const search::NeedleSet& set = matcher.set();
   Scan scan(matcher, text, cursor.byte, interrupt);
   const auto span_of = [&](Hit hit) {
-    return Span{uint32_t(cursor.characters), uint32_t(matcher.characters_of(hit.needle)),
-                uint32_t(cursor.byte), uint32_t(scan.offset_in_text(scan.end_of(hit)) - cursor.byte),
-                hit.needle};
+    const size_t end = scan.end_in_text(hit);
+    search::CharacterCursor length{cursor.byte,
+                                   matcher.loose_rules() != nullptr ? 0 : matcher.characters_of(hit.needle)};
+    if (matcher.loose_rules() != nullptr) length.seek(text, end, matcher.text_encoding(), interrupt);
+    return Span{uint32_t(cursor.characters), uint32_t(length.characters), uint32_t(cursor.byte),
+                uint32_t(end - cursor.byte), hit.needle};
+  };
+  // Loose matches that start within one written character have one start, and can have one span.
+  size_t first = spans.size();
+  const auto end_start = [&] {
+    const auto order = [](const Span& span) { return std::pair(~span.length, span.needle); };
+    search::sort_by(spans.begin() + first, spans.end(), interrupt, order);
+    spans.resize(std::ranges::unique(spans.begin() + first, spans.end(), {}, order).begin() - spans.begin());
+    first = spans.size();
   };
   const auto append_all = [&](std::span<const Hit> hits) {
-    const size_t first = spans.size();
     for (Hit hit : hits) {
-      for (; hit.needle != kNoNeedle; hit.needle = scan.shorter(hit.needle)) {
+      for (; hit.needle != kNoNeedle; hit.needle = scan.shorter(hit)) {
         for (Span span = span_of(hit); span.needle != kNoNeedle;
              span.needle = set.needles().next_equal(span.needle)) {
           spans.push_back(span);
@@ -88,16 +98,18 @@ search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text
         }
       }
     }
-    search::sort_by(spans.begin() + first, spans.end(), interrupt,
-                    [](const Span& span) { return std::pair(~span.length, span.needle); });
   };
   const bool is_done = for_each_start(scan, overlapping, [&](Hit longest, std::span<const Hit> hits) {
-    cursor.seek(text, scan.offset_in_text(longest.start), set.encoding(), interrupt);
-    // The next batch scans a piece again, which a batch of this size has paid for.
-    if (spans.size() >= set.block_bytes()) return false;
+    if (const size_t start = scan.start_in_text(longest); start != cursor.byte) {
+      if (overlapping) end_start();
+      cursor.seek(text, start, matcher.text_encoding(), interrupt);
+      // The next batch scans a piece again, which a batch of this size has paid for.
+      if (spans.size() >= set.block_bytes()) return false;
+    }
     overlapping ? append_all(hits) : spans.push_back(span_of(longest));
     return true;
   });
+  if (overlapping) end_start();
   return {is_done ? text.size() : cursor.byte, cursor.characters};
 }
 
@@ -109,14 +121,28 @@ bool replace_spans(const Matcher& matcher, std::string_view text, const search::
   const bool is_known = for_each_start(scan, false, [&](Hit longest, std::span<const Hit>) {
     const std::string_view replacement = replacements.of(longest.needle);
     if (replacement.data() == nullptr) return false;
-    search::append_within_limit(result, text.substr(copied, scan.offset_in_text(longest.start) - copied),
-                                interrupt);
+    search::append_within_limit(result, text.substr(copied, scan.start_in_text(longest) - copied), interrupt);
     search::append_within_limit(result, replacement, interrupt);
-    copied = scan.offset_in_text(scan.end_of(longest));
+    copied = scan.end_in_text(longest);
     return true;
   });
   if (is_known) search::append_within_limit(result, text.substr(copied), interrupt);
   return is_known;
+}
+
+void redact(const Matcher& matcher, std::string_view text, std::string_view mask,
+            search::ReplacedText& result, Interrupt& interrupt) {
+  Scan scan(matcher, text, 0, interrupt);
+  size_t hidden_until = 0;
+  for_each_start(scan, true, [&](Hit longest, std::span<const Hit>) {
+    if (const size_t start = scan.start_in_text(longest); start > hidden_until || hidden_until == 0) {
+      search::append_within_limit(result, text.substr(hidden_until, start - hidden_until), interrupt);
+      search::append_within_limit(result, mask, interrupt);
+    }
+    hidden_until = std::max(hidden_until, scan.end_in_text(longest));
+    return true;
+  });
+  search::append_within_limit(result, text.substr(hidden_until), interrupt);
 }
 
 }  // namespace rk::matcher

@@ -37,4 +37,8 @@ search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text
 bool replace_spans(const Matcher& matcher, std::string_view text, const search::Replacements& replacements,
                    search::ReplacedText& result, Interrupt& interrupt);
 
+// Puts one mask for each stretch that matches cover, whether they overlap or only touch.
+void redact(const Matcher& matcher, std::string_view text, std::string_view mask,
+            search::ReplacedText& result, Interrupt& interrupt);
+
 }  // namespace rk::matcher

@@ -3,11 +3,25 @@
 #include <algorithm>
 
 namespace rk::matcher {
-namespace {}  // namespace
+namespace {
+
+constexpr size_t kEdgeBytes = Edges::kMaxUserBytes + LooseText::kUnsettledBytes;
+
+}  // namespace
 
 Scan::Scan(const Matcher& matcher, std::string_view text, size_t from, Interrupt& interrupt)
-    : matcher_(matcher), rules_(matcher.rules()), text_(text), interrupt_(interrupt), piece_start_(from) {
+    : matcher_(matcher),
+      rules_(matcher.rules()),
+      is_loose_(matcher.loose_rules() != nullptr),
+      text_(text),
+      interrupt_(interrupt),
+      piece_start_(from) {
   search::check_text_size(text.size());
+  if (is_loose_) {
+    loose_.start(text, from, *matcher.loose_rules());
+    before_piece_ = LooseText::code_before(text, from, *matcher.loose_rules(), interrupt);
+    return;
+  }
   if (matcher.mode() != Mode::kSuffix || from >= text.size()) return;
   // All but the end of the text is stepped over, as if it had been a piece.
   const bool may_shrink = matcher.ignores_case() && !rules_.encoding().is_single_byte();
@@ -17,20 +31,29 @@ Scan::Scan(const Matcher& matcher, std::string_view text, size_t from, Interrupt
 }
 
 bool Scan::next_piece() {
+  size_t offset = 0;
   if (next_piece_ > 0) {
     // Only a piece that reaches the end of the text has nothing after its block.
     if (next_piece_ >= piece_.size()) return false;
-    const size_t offset = first_character_from(next_piece_);
-    piece_follows_word_ = matcher_.mode() == Mode::kWord && follows_word(offset);
-    piece_start_ = offset_in_text(offset);
+    offset = first_character_from(next_piece_);
+    if (matcher_.has_edges()) before_piece_ = code_before(offset);
+    piece_start_ = is_loose_ ? 1 : offset_in_text(offset);
   }
   const search::NeedleSet& set = matcher_.set();
   const bool is_prefix = matcher_.mode() == Mode::kPrefix;
-  if (piece_start_ >= text_.size() || set.needles().distinct() == 0 || (is_prefix && piece_start_ > 0))
+  if ((!is_loose_ && piece_start_ >= text_.size()) || set.needles().distinct() == 0 ||
+      (is_prefix && piece_start_ > 0))
     return false;
 
-  const size_t wanted = set.needles().longest() + (is_prefix ? 0 : set.block_bytes() + kMaxCharacterBytes);
-  if (matcher_.ignores_case()) {
+  const size_t wanted = set.needles().longest() + (is_prefix ? 0 : set.block_bytes()) +
+                        (is_loose_ || matcher_.mode() == Mode::kDomain ? kEdgeBytes
+                         : is_prefix                                   ? 0
+                                                                       : kMaxCharacterBytes);
+  if (is_loose_) {
+    loose_.move(offset, wanted, interrupt_);
+    piece_ = loose_.window();
+    if (piece_.empty()) return false;
+  } else if (matcher_.ignores_case()) {
     folded_.assign(text_.substr(piece_start_), wanted, rules_, interrupt_);
     piece_ = folded_.text();
   } else {
@@ -44,28 +67,39 @@ bool Scan::next_piece() {
 const search::Hits& Scan::find() {
   block_.end = 0;
   matcher_.set().next_block(piece_, block_, interrupt_);
-  if (block_.automaton != nullptr && matcher_.mode() == Mode::kWord) {
+  if (block_.automaton != nullptr && matcher_.has_edges()) {
     shorter_words_ = matcher_.shorter_words(*block_.automaton, interrupt_);
   }
   size_t kept = 0;
   for (search::Hit hit : block_.hits) {
     interrupt_.advance();
     if (!may_start_at(hit.start)) continue;
-    if (!may_end_at(end_of(hit))) hit.needle = shorter(hit.needle);
+    if (!may_end_at(end_of(hit))) hit.needle = shorter(hit);
     if (hit.needle != search::kNoNeedle) block_.hits[kept++] = hit;
   }
   block_.hits.resize(kept);
   return block_.hits;
 }
 
+// The matcher's table knows only what stands within the longer needle.
+uint32_t Scan::shorter_with_edge(search::Hit hit) const {
+  do {
+    hit.needle = shorter_words_[hit.needle];
+    interrupt_.advance();
+  } while (hit.needle != search::kNoNeedle && !may_end_at(end_of(hit)));
+  return hit.needle;
+}
+
 bool Scan::may_start_at(size_t offset) {
   if (matcher_.mode() == Mode::kPrefix) return offset == 0;
-  return first_character_from(offset) == offset && !(matcher_.mode() == Mode::kWord && follows_word(offset));
+  return first_character_from(offset) == offset &&
+         (!matcher_.has_edges() || matcher_.edges().may_start(code_before(offset), piece_, offset));
 }
 
 bool Scan::may_end_at(size_t offset) const {
   if (matcher_.mode() == Mode::kSuffix) return offset == piece_.size();
-  return matcher_.mode() != Mode::kWord || !rules_.is_word_at(piece_, offset);
+  const Edges edges = matcher_.edges();
+  return !matcher_.has_edges() || (edges.may_end(piece_, offset) && !edges.ends_user_name(piece_, offset));
 }
 
 // For rising offsets within the piece.
@@ -85,13 +119,13 @@ size_t Scan::first_character_from(size_t offset) {
 }
 
 // For the offset that first_character_from has just given.
-bool Scan::follows_word(size_t offset) const {
-  if (offset == 0) return piece_follows_word_;
-  size_t start = rules_.encoding().is_self_synchronizing() ? offset - 1 : previous_;
-  if (rules_.encoding().family() == Encoding::kUtf8) {
-    while (start > 0 && offset - start < kMaxCharacterBytes && utf8::is_continuation(piece_[start])) --start;
-  }
-  return rules_.is_word_at(piece_, start);
+uint32_t Scan::code_before(size_t offset) const {
+  if (offset == 0) return before_piece_;
+  const Encoding encoding = rules_.encoding();
+  const size_t start = encoding.family() == Encoding::kUtf8 ? utf8::start_before(piece_, offset)
+                       : encoding.is_single_byte()          ? offset - 1
+                                                            : previous_;
+  return rules_.read(piece_, start).code;
 }
 
 }  // namespace rk::matcher

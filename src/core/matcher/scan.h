@@ -1,7 +1,7 @@
 // Takes a text one piece at a time, and gives the hits in it that a matcher's mode allows.
 //
-// A piece is one block of the needle set, and enough after it to hold the longest needle and one character
-// more. Only the piece is folded, so memory does not grow with the text. With a block of 8 bytes:
+// A piece is one block of the needle set, and enough after it to hold the longest needle and what
+// decides its edge. Only the piece is folded, so memory does not grow with the text. With a block of 8 bytes:
 //
 //   text      A   N e w   Y o r k   n e w t          needles "new", "york"; whole words, any case
 //   piece 1   a   n e w   y o|r k   n e w t          new at 2, york at 6
@@ -15,6 +15,7 @@
 #include <string_view>
 
 #include "core/matcher/folded_text.h"
+#include "core/matcher/loose_text.h"
 #include "core/matcher/matcher.h"
 
 namespace rk::matcher {
@@ -34,33 +35,46 @@ class Scan {
   const search::Hits& find();
 
   // The next shorter needle that matches at a hit's start and is no hit itself, or kNoNeedle.
-  uint32_t shorter(uint32_t needle) const {
+  uint32_t shorter(search::Hit hit) const {
     if (block_.automaton == nullptr || matcher_.mode() == Mode::kSuffix) return search::kNoNeedle;
-    return matcher_.mode() == Mode::kWord ? shorter_words_[needle] : block_.shorter(needle);
+    return matcher_.has_edges() ? shorter_with_edge(hit) : block_.shorter(hit.needle);
   }
 
   size_t end_of(search::Hit hit) const { return hit.start + matcher_.set().needles()[hit.needle].size(); }
 
-  size_t offset_in_text(size_t offset) const { return piece_start_ + folded_.original_offset(offset); }
+  // A loose match can start or end within a written character. It then covers all of that.
+  size_t start_in_text(search::Hit hit) const {
+    return is_loose_ ? loose_.written_start(hit.start) : offset_in_text(hit.start);
+  }
+  size_t end_in_text(search::Hit hit) const {
+    return is_loose_ ? loose_.written_end(end_of(hit)) : offset_in_text(end_of(hit));
+  }
+  size_t end_of_cover(search::Hit hit) const {
+    return is_loose_ ? loose_.end_of_change(end_of(hit)) : end_of(hit);
+  }
 
   // The next piece starts at this offset or later.
   void skip_to(size_t offset) { next_piece_ = std::max(next_piece_, offset); }
 
  private:
+  size_t offset_in_text(size_t offset) const { return piece_start_ + folded_.original_offset(offset); }
+  uint32_t shorter_with_edge(search::Hit hit) const;
   bool may_start_at(size_t offset);
   bool may_end_at(size_t offset) const;
   size_t first_character_from(size_t offset);
-  bool follows_word(size_t offset) const;
+  uint32_t code_before(size_t offset) const;
 
   const Matcher& matcher_;
   const CharacterRules& rules_;
+  const bool is_loose_;
   const std::string_view text_;
   Interrupt& interrupt_;
 
-  size_t piece_start_;
-  bool piece_follows_word_ = false;
+  size_t piece_start_;  // If it is loose, this only tells whether it is 0.
+  uint32_t before_piece_ = 0;
   std::string_view piece_;
   FoldedText folded_;
+  LooseText loose_;
   size_t next_piece_ = 0;
 
   // Where bytes do not tell the start of a character, a walk does. It has come to walked_ from previous_.

@@ -153,3 +153,12 @@ Datum pg_rk_replace_all(PG_FUNCTION_ARGS) { return replace(fcinfo, EXACT_NEEDLES
 
 PG_FUNCTION_INFO_V1(pg_rk_match_replace);
 Datum pg_rk_match_replace(PG_FUNCTION_ARGS) { return replace(fcinfo, MATCHER); }
+
+PG_FUNCTION_INFO_V1(pg_rk_match_redact);
+Datum pg_rk_match_redact(PG_FUNCTION_ARGS) {
+  const rk_matcher* matcher = list_argument(fcinfo, 1, MATCHER)->matcher;
+  rk_bytes result;
+
+  rk_check(rk_match_redact(matcher, RK_GETARG_BYTES(0), RK_GETARG_BYTES(2), &rk_text_server, &result));
+  PG_RETURN_POINTER(rk_adopt_text(result));
+}

@@ -1,6 +1,7 @@
 #include "core/log/calls/cursors.h"
 
 #include "core/log/lines/text.h"
+#include "core/sql/facts/wrapped_query.h"
 #include "core/sql/lex/lexer.h"
 
 namespace rk::log {
@@ -36,16 +37,17 @@ bool Cursors::observe_command(Entry& entry, Interrupt& interrupt) {
     std::string name = name_of(lexer.next());
     if (entry.phase == Phase::kPlan) return !cursors_.contains({entry.session, name});
     if (!is_any(entry.phase, Phase::kStatement, Phase::kExecute)) return true;
-    cursor_named(entry.session, std::move(name)) = entry.query;
+    cursor_named(entry.session, std::move(name)) =
+        !last_name(lexer).empty() ? sql::wrapped_query(entry.query, interrupt) : "";
     bytes_ += entry.query.size();
   } else if (command.spells("close")) {
     if (const auto found = cursors_.find({entry.session, last_name(lexer)}); found != cursors_.end())
       found->second = {};
   } else if (command.spells_any("fetch", "move")) {
-    const std::string& declaration = cursor_named(entry.session, last_name(lexer));
-    entry.is_cursor_fetch = !declaration.empty() && logs_quick_statements_;
+    const std::string& query = cursor_named(entry.session, last_name(lexer));
+    entry.is_cursor_fetch = !query.empty() && logs_quick_statements_;
     entry.detail.clear();
-    if (entry.is_cursor_fetch) entry.detail.append(declaration, SIZE_MAX, interrupt);
+    if (entry.is_cursor_fetch) entry.detail.append(query, SIZE_MAX, interrupt);
   }
   return true;
 }
@@ -55,7 +57,7 @@ std::string& Cursors::cursor_named(uint64_t session, std::string name) {
     // Open cursors are few, so the closed ones go first.
     std::erase_if(cursors_, [](const auto& cursor) { return cursor.second.empty(); });
     bytes_ = 0;
-    for (const auto& [key, declaration] : cursors_) bytes_ += kCursorBytes + declaration.size();
+    for (const auto& [key, query] : cursors_) bytes_ += kCursorBytes + query.size();
     if (bytes_ > kMaxBytes / 2) {
       cursors_.clear();
       bytes_ = 0;

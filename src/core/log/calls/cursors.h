@@ -1,4 +1,4 @@
-// A cursor's query runs during its fetches. Their time goes to the statement that declared it, and the plan
+// A cursor's query runs during its fetches. Their time goes to that query, and the plan
 // that auto_explain logs when it is closed holds that time once more.
 #pragma once
 
@@ -45,7 +45,7 @@ class Cursors {
   bool observe_command(Entry& entry, Interrupt& interrupt);
   std::string& cursor_named(uint64_t session, std::string name);
 
-  // By session and name: the declaration, or nothing if it is closed or only its fetches were logged.
+  // By session and name: the query, or nothing if it is closed or only its fetches were logged.
   std::map<std::pair<uint64_t, std::string>, std::string> cursors_;
   size_t bytes_ = 0;
   // Else a name may have been declared again, too quickly to be logged.

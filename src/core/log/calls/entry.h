@@ -82,7 +82,7 @@ struct Entry : EntryFacts {
   BoundedText text;  // The message after its lead.
   BoundedText part;  // The statement of an error, or the text that an EXECUTE runs.
   BoundedText error;
-  BoundedText detail;  // Of a lock wait or a deadlock. For a FETCH, the statement that declared its cursor.
+  BoundedText detail;  // Of a lock wait or a deadlock. For a FETCH, its cursor's query.
   std::vector<Blocker> blockers;
 
   size_t bytes() const {

@@ -55,7 +55,7 @@ void Router::read(Line& line) {
     skip(line.text, sql::kByteOrderMark);
     if (line.text.starts_with('\x1b')) line.text = without_colors(line.text);
   }
-  const bool may_be_export = opening_lines_ < 2 || table_ || is_yaml_;
+  const bool may_be_export = table_ || is_yaml_ || may_start_export();
   if (!may_be_export || !read_export(line)) read(input_, line);
   is_in_line_ = line.partial;
   // A long line counts once it is whole, so that its source is not closed while waiting for it.
@@ -63,21 +63,27 @@ void Router::read(Line& line) {
   if (bytes_in_period_ > kPeriodBytes || new_sources_ > kPeriodSources) close_idle_sources();
 }
 
+// A title can stand above a header.
+bool Router::may_start_export() const {
+  constexpr size_t kMaxOpeningLines = 10;
+  if (table_ || is_yaml_) return table_ && !table_->is_confirmed();
+  return opening_lines_ < kMaxOpeningLines && recorder_.summary().messages == 0 && sources_.empty() &&
+         !input_.json.is_open() && !input_.csv;
+}
+
 // False if the input is neither a table nor YAML.
 bool Router::read_export(const Line& line) {
-  if (opening_lines_ < 2 && !is_in_line_) {
+  if (may_start_export() && !is_in_line_) {
     // Excel understands a line that names the separator.
-    if (opening_lines_ == 0 && line.text.size() == 5 && line.text.starts_with("sep=")) return true;
-    if (line.text.empty() && opening_lines_ == 0) return false;
-    if (opening_lines_++ == 0) {
-      is_after_dashes_ = line.text == "---";
+    if (opening_lines_++ == 0 && line.text.size() == 5 && line.text.starts_with("sep=")) return true;
+    std::string_view rest = line.text;
+    is_yaml_ = std::exchange(is_after_dashes_, line.text == "---") && !is_upper(char_at(rest, 0)) &&
+               !take_while(rest, is_letter).empty() && (rest == ":" || rest.starts_with(": "));
+    if (table_ && !table_->is_confirmed_by(line)) read(input_, std::exchange(table_, nullptr)->header());
+    if (!table_ && !is_yaml_ && may_start_export()) {
       table_ = Table::with_header(recorder_, line_field_, line);
       return table_ != nullptr;
     }
-    std::string_view rest = line.text;
-    is_yaml_ = is_after_dashes_ && !take_while(rest, is_letter).empty() &&
-               (rest == ":" || rest.starts_with(": ")) && !is_upper(line.text[0]);
-    if (table_ && !table_->is_confirmed_by(line)) read(input_, std::exchange(table_, nullptr)->header());
   }
   if (is_yaml_ && !is_in_line_) recorder_.not_understood(line.number, line.text, Obstacle::kYaml);
   if (table_ && table_->read(line) == Table::kRow) {

@@ -73,6 +73,7 @@ class Router {
   // What `hand_on` is given.
   enum class Piece : uint8_t { kLine, kAttachedLine, kText };
 
+  bool may_start_export() const;
   bool read_export(const Line& line);
   void hand_on(const Source& outer, Source& target, const Line& line, Piece piece);
   void release_message();

@@ -22,8 +22,11 @@ std::vector<std::string> names_in(const Line& line, char separator, Interrupt& i
     names.back() += text;
   });
   names.resize(scanner.column() + 1);
-  // A spreadsheet's first column, of row numbers, has no name.
-  const auto named = std::span(names).subspan(names.size() > 1 && names[0].empty() && separator != '\t');
+  for (std::string& name : names) name = without_trailing_spaces(without_indent(name));
+  // A spreadsheet's column of row numbers has no name, nor has what follows a last separator.
+  std::span named(names);
+  if (named.size() > 1 && named.front().empty() && separator != '\t') named = named.subspan(1);
+  if (named.size() > 1 && named.back().empty()) named = named.first(named.size() - 1);
   const bool is_header = is_whole && !scanner.is_malformed() && names.size() <= kMaxColumns &&
                          std::ranges::all_of(named, can_be_name);
   return is_header ? names : std::vector<std::string>();

@@ -34,6 +34,8 @@ NeedleSet::NeedleSet(std::span<const std::string_view> needles, std::span<const 
     runs = {.are_allowed = runs.separator != RunFilter::kNoSeparator, .separator = RunFilter::kNoSeparator};
   } while (std::ranges::any_of(groups_, &Group::is_crowded));
   if (plans.size() > 1) add_gate(plans, interrupt);
+  // The filter for a few needles costs little more than that for one.
+  if (needles_.distinct() > NibbleFilter::kBuckets) shared_part_ = SharedPart::of(needles_, interrupt);
 }
 
 void NeedleSet::add_gate(const Plan& plans, Interrupt& interrupt) {
@@ -69,6 +71,9 @@ void NeedleSet::add_gate(const Plan& plans, Interrupt& interrupt) {
 [[gnu::always_inline]] inline NeedleSet::Outcome NeedleSet::filter_block(std::string_view text, size_t from,
                                                                          size_t to, Hits* hits,
                                                                          Interrupt& interrupt) const {
+  if (shared_part_ != nullptr &&
+      shared_part_->rules_out(text.substr(from, to - from + needles_.longest()), interrupt))
+    return Outcome::kScanned;
   const size_t allowance = (to - from) * kWorkPerTextByte;
   const size_t credit = std::max<ptrdiff_t>(0, credit_.load(std::memory_order_relaxed));
   Verifier verifier(needles_, text, from, to, hits, allowance + credit, interrupt);
@@ -128,6 +133,7 @@ const Automaton& NeedleSet::automaton(Interrupt& interrupt) const {
 size_t NeedleSet::memory() const {
   size_t bytes = sizeof *this + needles_.memory() + groups_.capacity() * sizeof(Group);
   for (const Group& group : groups_) bytes += group.memory();
+  if (shared_part_ != nullptr) bytes += shared_part_->memory();
   if (gate_ != nullptr) bytes += gate_->memory();
   return bytes + (has_automaton() ? owned_automaton_->memory() : 0);
 }

@@ -11,6 +11,7 @@
 #include "core/base/encoding.h"
 #include "core/search/plan/group.h"
 #include "core/search/set/automaton.h"
+#include "core/search/set/shared_part.h"
 #include "core/search/set/sorting.h"
 
 namespace rk::search {
@@ -80,6 +81,7 @@ class NeedleSet {
   // scan. Anything else is too costly for it.
   Outcome filter_row(std::string_view text, Hits* hits, Interrupt& interrupt) const {
     if (gate_ != nullptr || text.size() > kMinBlockBytes) return Outcome::kTooCostly;
+    if (shared_part_ != nullptr && shared_part_->rules_out(text, interrupt)) return Outcome::kScanned;
     Verifier verifier(needles_, text, 0, text.size(), hits, text.size() * kWorkPerTextByte, interrupt);
     for (const Group& group : groups_) {
       if (group.scan_whole(verifier))
@@ -104,6 +106,7 @@ class NeedleSet {
   // set of these bytes lets most texts skip them.
   std::unique_ptr<NeedleSet> gate_;
   size_t gated_groups_ = 0;
+  std::unique_ptr<SharedPart> shared_part_;
 
   // The excess verification work that is still cheaper than building the automaton.
   mutable std::atomic<ptrdiff_t> credit_;

@@ -1,17 +1,22 @@
 #include "pg/search/cache/call_site.h"
 
 #include "access/detoast.h"
+#include "access/parallel.h"
+#include "access/xact.h"
 #include "pg/search/cache/list_expression.h"
 #include "utils/lsyscache.h"
 
 /* Past this a call forgets them all, so that a scan of ever new lists takes no more memory. */
 #define MAX_STORED_LISTS 100000
 
+#define MIN_NOTED_LIST_BYTES (16 * 1024)
+#define NOTED_REREAD_BYTES (UINT64CONST(1) << 29)
+
 #define PREFETCHED_LINES 5
 #define CACHE_LINE_BYTES 64
 
 typedef struct StoredList {
-  uint64 toast_id;
+  ArrayStamp key; /* For a TOAST pointer, only the serial number is set. */
   uint64 hash;
   uint64 serial;
   const char* last_places[2]; /* Of the list and its engine. Only prefetched, since both may be gone. */
@@ -76,6 +81,76 @@ static void hold_contents(FunctionCallInfo fcinfo, ListUse use, const PackedStri
   memo->prepared = acquire_array(packed, use, &site->case_rules);
 }
 
+/*
+ * A value in a TOAST table never changes, and a new one gets a new number, after a rollback too. Numbers do
+ * wrap around, so they are trusted only for the life of a call site, which ends with its transaction.
+ */
+static uint64 toast_id_of(const struct varlena* value) {
+  struct varatt_external pointer;
+
+  VARATT_EXTERNAL_GET_POINTER(pointer, value);
+  return (uint64)pointer.va_toastrelid << 32 | pointer.va_valueid;
+}
+
+/* With many lists in turn each is far from the processor, and its parts would otherwise arrive one by one. */
+static void prefetch_list(const StoredList* stored) {
+  for (int part = 0; part < lengthof(stored->last_places); part++) {
+    for (int line = 0; line < PREFETCHED_LINES; line++)
+      __builtin_prefetch(stored->last_places[part] + CACHE_LINE_BYTES * line);
+  }
+}
+
+static bool hold_stored_list(ArgumentMemo* memo, const ArrayStamp* key) {
+  const StoredList* stored =
+      memo->stored_lists != NULL ? hash_search(memo->stored_lists, key, HASH_FIND, NULL) : NULL;
+  PreparedList* prepared;
+
+  if (stored == NULL) return false;
+  prefetch_list(stored);
+  prepared = acquire_again(stored->hash, stored->serial);
+  if (prepared == NULL) return false;
+  forget_proofs(memo);
+  release_list(memo);
+  memo->prepared = prepared;
+  return true;
+}
+
+static void remember_stored_list(ArgumentMemo* memo, const ArrayStamp* key, MemoryContext site_context) {
+  const PreparedList* list = memo->prepared;
+  const char* engine = list->use == MATCHER ? (const char*)list->matcher : (const char*)list->needles;
+  HASHCTL sizes = {.keysize = sizeof *key, .entrysize = sizeof(StoredList), .hcxt = site_context};
+
+  if (memo->stored_lists != NULL && hash_get_num_entries(memo->stored_lists) >= MAX_STORED_LISTS) {
+    hash_destroy(memo->stored_lists);
+    memo->stored_lists = NULL;
+  }
+  if (memo->stored_lists == NULL) {
+    memo->stored_lists = hash_create("stored lists", 16, &sizes, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+  }
+  *(StoredList*)hash_search(memo->stored_lists, key, HASH_ENTER, NULL) =
+      (StoredList){*key, list->entry.hash, list->entry.serial, {(const char*)list, engine}};
+}
+
+/* Once reading the same lists again has taken about a tenth of a second. */
+static void note_reading(FunctionCallInfo fcinfo, ArgumentMemo* memo, size_t bytes) {
+  static TimestampTz noted_statement = 0;
+  const bool is_again = memo->prepared->entry.serial <= memo->newest_serial;
+
+  memo->newest_serial = Max(memo->newest_serial, memo->prepared->entry.serial);
+  if (!is_again || bytes < MIN_NOTED_LIST_BYTES || memo->reread_bytes >= NOTED_REREAD_BYTES) return;
+  memo->reread_bytes += bytes;
+  if (memo->reread_bytes < NOTED_REREAD_BYTES || IsParallelWorker() ||
+      noted_statement == GetCurrentStatementStartTimestamp())
+    return;
+  noted_statement = GetCurrentStatementStartTimestamp();
+  ereport(
+      NOTICE,
+      errmsg("%s reads a list of %zu bytes again for each row", get_func_name(fcinfo->flinfo->fn_oid), bytes),
+      errhint("Write the list as a sub-select, as in (SELECT list FROM ...), or make a matcher of it with "
+              "rk_compile "
+              "where it is built, and use rk_match."));
+}
+
 static void hold_array(FunctionCallInfo fcinfo, int argument, ListUse use, ArgumentMemo* memo) {
   struct varlena* given = PG_GETARG_RAW_VARLENA_P(argument);
   bool is_compressed = VARATT_IS_COMPRESSED(given);
@@ -91,9 +166,17 @@ static void hold_array(FunctionCallInfo fcinfo, int argument, ListUse use, Argum
   stamp = stamp_of(array);
   if (is_compressed || stamp == NULL || !proofs->has_stamp ||
       memcmp(stamp, &proofs->stamp, sizeof(ArrayStamp)) != 0) {
-    PackedStrings packed = packed_array(array);
+    const bool is_first_list = memo->prepared == NULL;
+    ArrayStamp key;
 
-    hold_contents(fcinfo, use, &packed);
+    if (stamp != NULL) memcpy(&key, stamp, sizeof key);
+    if (is_compressed || stamp == NULL || !hold_stored_list(memo, &key)) {
+      PackedStrings packed = packed_array(array);
+
+      hold_contents(fcinfo, use, &packed);
+      if (stamp == NULL) note_reading(fcinfo, memo, packed.data.size);
+      if (stamp != NULL && !is_first_list) remember_stored_list(memo, &key, fcinfo->flinfo->fn_mcxt);
+    }
     proofs->is_fixed = argument_is_fixed(fcinfo, argument);
     proofs->has_stamp = stamp != NULL;
     if (stamp != NULL) memcpy(&proofs->stamp, stamp, sizeof(ArrayStamp));
@@ -115,56 +198,6 @@ static void hold_matcher(FunctionCallInfo fcinfo, int argument, ArgumentMemo* me
   memo->proofs.is_fixed = argument_is_fixed(fcinfo, argument);
 }
 
-/*
- * A value in a TOAST table never changes, and a new one gets a new number, after a rollback too. Numbers do
- * wrap around, so they are trusted only for the life of a call site, which ends with its transaction.
- */
-static uint64 toast_id_of(const struct varlena* value) {
-  struct varatt_external pointer;
-
-  VARATT_EXTERNAL_GET_POINTER(pointer, value);
-  return (uint64)pointer.va_toastrelid << 32 | pointer.va_valueid;
-}
-
-/* With many lists in turn each is far from the processor, and its parts would otherwise arrive one by one. */
-static void prefetch_list(const StoredList* stored) {
-  for (int part = 0; part < lengthof(stored->last_places); part++) {
-    for (int line = 0; line < PREFETCHED_LINES; line++)
-      __builtin_prefetch(stored->last_places[part] + CACHE_LINE_BYTES * line);
-  }
-}
-
-static bool hold_stored_list(ArgumentMemo* memo, uint64 toast_id) {
-  const StoredList* stored =
-      memo->stored_lists != NULL ? hash_search(memo->stored_lists, &toast_id, HASH_FIND, NULL) : NULL;
-  PreparedList* prepared;
-
-  if (stored == NULL) return false;
-  prefetch_list(stored);
-  prepared = acquire_again(stored->hash, stored->serial);
-  if (prepared == NULL) return false;
-  forget_proofs(memo);
-  release_list(memo);
-  memo->prepared = prepared;
-  return true;
-}
-
-static void remember_stored_list(ArgumentMemo* memo, uint64 toast_id, MemoryContext site_context) {
-  const PreparedList* list = memo->prepared;
-  const char* engine = list->use == MATCHER ? (const char*)list->matcher : (const char*)list->needles;
-  HASHCTL sizes = {.keysize = sizeof toast_id, .entrysize = sizeof(StoredList), .hcxt = site_context};
-
-  if (memo->stored_lists != NULL && hash_get_num_entries(memo->stored_lists) >= MAX_STORED_LISTS) {
-    hash_destroy(memo->stored_lists);
-    memo->stored_lists = NULL;
-  }
-  if (memo->stored_lists == NULL) {
-    memo->stored_lists = hash_create("stored lists", 16, &sizes, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
-  }
-  *(StoredList*)hash_search(memo->stored_lists, &toast_id, HASH_ENTER, NULL) =
-      (StoredList){toast_id, list->entry.hash, list->entry.serial, {(const char*)list, engine}};
-}
-
 static void hold_list(FunctionCallInfo fcinfo, int argument, ListUse use, ArgumentMemo* memo) {
   if (use == MATCHER) {
     hold_matcher(fcinfo, argument, memo);
@@ -182,9 +215,11 @@ const PreparedList* refresh_list_argument(FunctionCallInfo fcinfo, int argument,
   if (toast_id == 0) {
     hold_list(fcinfo, argument, use, memo);
   } else if (toast_id != memo->proofs.toast_id) {
-    if (!hold_stored_list(memo, toast_id)) {
+    const ArrayStamp key = {.serial = toast_id};
+
+    if (!hold_stored_list(memo, &key)) {
       hold_list(fcinfo, argument, use, memo);
-      if (!is_first_list) remember_stored_list(memo, toast_id, fcinfo->flinfo->fn_mcxt);
+      if (!is_first_list) remember_stored_list(memo, &key, fcinfo->flinfo->fn_mcxt);
     }
     memo->proofs.toast_id = toast_id;
   }

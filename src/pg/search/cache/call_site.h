@@ -3,7 +3,7 @@
  * right, but takes time in its size. These are known to be unchanged at once:
  * - a constant;
  * - a bound parameter, if the planner marked the call (see rewrite.c);
- * - a stamped array;
+ * - an array with a stamp that this call has seen;
  * - a stored value with a TOAST pointer that this call has seen, or with the same compressed bytes;
  * - a matcher with the same digest.
  */
@@ -27,7 +27,10 @@ typedef struct Proofs {
 typedef struct ArgumentMemo {
   PreparedList* prepared;
   Proofs proofs;
-  HTAB* stored_lists; /* Earlier lists by their TOAST pointers, once there has been more than one. */
+  HTAB*
+      stored_lists; /* Earlier lists by their TOAST pointers or stamps, once there has been more than one. */
+  uint64 newest_serial;
+  uint64 reread_bytes; /* Of large lists that came again without a proof. */
 } ArgumentMemo;
 
 typedef struct CallSite {

@@ -14,8 +14,11 @@ bool only_relabels(const ArrayCoerceExpr* cast) {
   return IsA(cast->elemexpr, RelabelType) && IsA(((const RelabelType*)cast->elemexpr)->arg, CaseTestExpr);
 }
 
-static bool is_volatile(Oid function, void* context pg_attribute_unused()) {
-  return func_volatile(function) == PROVOLATILE_VOLATILE;
+static bool is_volatile(Oid function, void* list) {
+  const char volatility = func_volatile(function);
+
+  ((ListExpression*)list)->calls_stable_function |= volatility == PROVOLATILE_STABLE;
+  return volatility == PROVOLATILE_VOLATILE;
 }
 
 /* True if the expression has anything but sub-selects, parameters and plain ways to combine them. */
@@ -29,6 +32,7 @@ static bool may_vary(Node* node, void* context) {
       return ((SubLink*)node)->subLinkType != ARRAY_SUBLINK && ((SubLink*)node)->subLinkType != EXPR_SUBLINK;
     case T_ArrayCoerceExpr:
       list->computes |= !only_relabels((ArrayCoerceExpr*)node);
+      list->calls_stable_function |= contain_mutable_functions((Node*)((ArrayCoerceExpr*)node)->elemexpr);
       return contain_volatile_functions((Node*)((ArrayCoerceExpr*)node)->elemexpr) ||
              may_vary((Node*)((ArrayCoerceExpr*)node)->arg, list);
     case T_Param:
@@ -49,7 +53,7 @@ static bool may_vary(Node* node, void* context) {
     default:
       return true;
   }
-  return check_functions_in_node(node, is_volatile, NULL) || expression_tree_walker(node, may_vary, list);
+  return check_functions_in_node(node, is_volatile, list) || expression_tree_walker(node, may_vary, list);
 }
 
 ListExpression examine_list(Node* expression) {

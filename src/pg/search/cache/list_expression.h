@@ -12,6 +12,7 @@ typedef struct ListExpression {
   bool has_sub_select;
   /* It has a call or cast outside its sub-selects, and so may raise an error. */
   bool computes;
+  bool calls_stable_function; /* Outside its sub-selects. */
 } ListExpression;
 
 extern ListExpression examine_list(Node* expression);

@@ -1,9 +1,11 @@
 #include "pg/search/cache/stamp.h"
 
 #include "catalog/pg_type.h"
+#include "executor/executor.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "pg/arrays.h"
+#include "pg/compat.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
 #include "utils/lsyscache.h"
@@ -60,6 +62,25 @@ static dlist_head kept_lists = DLIST_STATIC_INIT(kept_lists);
 
 static void forget_kept_list(void* kept) { dlist_delete(&((KeptList*)kept)->node); }
 
+static ExecutorRun_hook_type next_run = NULL;
+
+/* Between two fetches from a cursor, the role or a setting can change, and with it what a stable function
+ * gives. */
+static void run_executor(QueryDesc* query, RK_RUN_PARAMETERS) {
+  dlist_iter iter;
+
+  dlist_foreach (iter, &kept_lists) {
+    KeptList* kept = dlist_container(KeptList, node, iter.cur);
+
+    if (kept->execution != query->estate->es_query_cxt || !IS_KEY_OF_STABLE_LIST(kept->key) ||
+        kept->value == NULL)
+      continue;
+    pfree(kept->value);
+    kept->value = NULL;
+  }
+  next_run(query, RK_RUN_ARGUMENTS);
+}
+
 static KeptList* kept_list(MemoryContext execution, int64 key) {
   KeptList* kept;
   dlist_iter iter;
@@ -67,6 +88,11 @@ static KeptList* kept_list(MemoryContext execution, int64 key) {
   dlist_foreach (iter, &kept_lists) {
     kept = dlist_container(KeptList, node, iter.cur);
     if (kept->execution == execution && kept->key == key) return kept;
+  }
+  /* Only now, so that other backends do not pay for it. */
+  if (next_run == NULL && IS_KEY_OF_STABLE_LIST(key)) {
+    next_run = ExecutorRun_hook != NULL ? ExecutorRun_hook : standard_ExecutorRun;
+    ExecutorRun_hook = run_executor;
   }
   kept = MemoryContextAlloc(execution, sizeof(KeptList));
   *kept = (KeptList){.execution = execution, .key = key, .on_reset = {.func = forget_kept_list, .arg = kept}};

@@ -13,6 +13,9 @@
  */
 #define MARKED_BY_PLANNER COERCE_SQL_SYNTAX
 
+/* Of rk_stamp_once, for a list that calls a stable function outside its sub-selects. */
+#define IS_KEY_OF_STABLE_LIST(key) ((key) < 0)
+
 /*
  * Tells one evaluation of a sub-select from every other, in any process. It sits between an array's null
  * bitmap and its data, where nothing else looks, and whatever builds a new array from that one drops it.

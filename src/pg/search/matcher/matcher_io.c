@@ -21,7 +21,7 @@ static const char* const WRONG_CHECKSUM = "The options and needles do not fit th
 static const char* const ENDS_EARLY = "It ends too early.";
 
 /* Only ASCII counts, since a dump may be restored in another encoding. */
-static uint64 checksum_of(const MatcherContents* contents) {
+static uint64 checksum_without(const MatcherContents* contents, const char* left_out) {
   size_t size = 2;
   char* summed;
   char* next;
@@ -35,7 +35,9 @@ static uint64 checksum_of(const MatcherContents* contents) {
     rk_bytes needle = contents->needles[i];
 
     for (size_t at = 0; at < needle.size; at++) {
-      if (!IS_HIGHBIT_SET(needle.data[at])) *next++ = needle.data[at];
+      const char c = needle.data[at];
+
+      if (!IS_HIGHBIT_SET(c) && c != left_out[0] && c != left_out[1]) *next++ = c;
       CHECK_FOR_INTERRUPTS();
     }
     *next++ = '\0';
@@ -45,8 +47,23 @@ static uint64 checksum_of(const MatcherContents* contents) {
   return checksum;
 }
 
-static char* checksum_digits(const MatcherContents* contents) {
-  return psprintf("%0*llx", CHECKSUM_DIGITS, (unsigned long long)checksum_of(contents));
+static uint64 checksum_of(const MatcherContents* contents) { return checksum_without(contents, "\0"); }
+
+/*
+ * On its way through SJIS, a yen sign becomes a backslash and an overline a tilde, as in any text. But in the
+ * text form, two yen signs would pass for one backslash.
+ */
+static bool fits_checksum(const MatcherContents* contents, uint64 checksum, bool may_have_had_yen) {
+  static const char converted[][2] = {{0, 0}, {'~', 0}, {'\\', 0}, {'\\', '~'}};
+
+  for (int i = 0; i < (may_have_had_yen ? 4 : 2); i++) {
+    if (checksum == checksum_without(contents, converted[i])) return true;
+  }
+  return false;
+}
+
+static char* checksum_digits(uint64 checksum) {
+  return psprintf("%0*llx", CHECKSUM_DIGITS, (unsigned long long)checksum);
 }
 
 static MatcherContents contents_of(Datum matcher) {
@@ -62,8 +79,8 @@ Datum pg_rk_matcher_out(PG_FUNCTION_ARGS) {
   StringInfoData out;
 
   initStringInfo(&out);
-  appendStringInfo(&out, "v%d %s %s %s {", MATCHER_VERSION, match_mode_names[contents.match],
-                   case_names[contents.ignore_case], checksum_digits(&contents));
+  appendStringInfo(&out, "v%d %s %s %s {", MATCHER_VERSION, match_mode_name(contents.match),
+                   case_names[contents.ignore_case], checksum_digits(checksum_of(&contents)));
   for (int i = 0; i < contents.count; i++) {
     rk_bytes needle = contents.needles[i];
 
@@ -113,7 +130,8 @@ static const char* read_needles(const char* at, MatcherContents* contents) {
       return *at == '\0' ? ENDS_EARLY : psprintf("Needle %d is not in double quotes.", contents->count + 1);
     }
     for (; *at != '"'; *unescaped++ = *at++) {
-      if (*at == '\\') at++;
+      /* Before any other character, it was a yen sign. */
+      if (*at == '\\' && (at[1] == '\\' || at[1] == '"')) at++;
       if (*at == '\0') return ENDS_EARLY;
       CHECK_FOR_INTERRUPTS();
     }
@@ -132,13 +150,14 @@ static const char* read_text(const char* at, MatcherContents* contents) {
   const char* problem;
   char* after_version;
   long version;
+  uint64 number;
 
   if (!skip(&at, "v") || *at < '1' || *at > '9') return "It does not start with a version, such as v1.";
   version = strtol(at, &after_version, 10);
   if (version != MATCHER_VERSION) return unknown_version(version);
   at = after_version;
   if (!skip(&at, " ") || !find_match_mode(take_word(&at), &contents->match)) {
-    return "The version is not followed by substring, word, prefix or suffix.";
+    return "The version is not followed by substring, word, prefix, suffix or domain.";
   }
   contents->ignore_case = skip(&at, case_names[true]);
   if (!(contents->ignore_case || skip(&at, case_names[false])) || !skip(&at, " ")) {
@@ -148,8 +167,11 @@ static const char* read_text(const char* at, MatcherContents* contents) {
   if (!skip(&at, "{")) return "The checksum is not followed by needles in braces.";
   problem = read_needles(at, contents);
   if (problem != NULL) return problem;
-  return bytes_equal(checksum, (rk_bytes){checksum_digits(contents), CHECKSUM_DIGITS}) ? NULL
-                                                                                       : WRONG_CHECKSUM;
+  number = strtoull(checksum.data, NULL, 16);
+  return bytes_equal(checksum, (rk_bytes){checksum_digits(number), CHECKSUM_DIGITS}) &&
+                 fits_checksum(contents, number, strstr(at, "\\\\") == NULL)
+             ? NULL
+             : WRONG_CHECKSUM;
 }
 
 /* From 16 on, pg_input_is_valid and COPY's ON_ERROR can take the error without an abort. */
@@ -207,7 +229,7 @@ static const char* read_binary(StringInfo in, MatcherContents* contents) {
   if (version != MATCHER_VERSION) return unknown_version(version);
   match = pq_getmsgbyte(in);
   ignore_case = pq_getmsgbyte(in);
-  if (match >= MATCH_MODES || ignore_case > 1) return "It has an unknown option.";
+  if (match_mode_name(match) == NULL || ignore_case > 1) return "It has an unknown option.";
   checksum = pq_getmsgint64(in);
   count = pq_getmsgint(in, sizeof count);
   if (count > bytes_left(in) / sizeof(uint32)) return ENDS_EARLY;
@@ -226,7 +248,7 @@ static const char* read_binary(StringInfo in, MatcherContents* contents) {
   }
   if (bytes_left(in) > 0) return "There are bytes after the last needle.";
   *contents = (MatcherContents){ignore_case, match, (int)count, needles};
-  return checksum == checksum_of(contents) ? NULL : WRONG_CHECKSUM;
+  return fits_checksum(contents, checksum, true) ? NULL : WRONG_CHECKSUM;
 }
 
 PG_FUNCTION_INFO_V1(pg_rk_matcher_recv);

@@ -6,17 +6,44 @@
 
 StaticAssertDecl(sizeof(MatcherHeader) == 8 + PG_SHA256_DIGEST_LENGTH, "the header is a stored format");
 
-const char* const match_mode_names[MATCH_MODES] = {[RK_MATCH_SUBSTRING] = "substring",
-                                                   [RK_MATCH_WORD] = "word",
-                                                   [RK_MATCH_PREFIX] = "prefix",
-                                                   [RK_MATCH_SUFFIX] = "suffix"};
+static const char* const mode_names[][2] = {[RK_MATCH_SUBSTRING] = {"substring", "substring,loose"},
+                                            [RK_MATCH_WORD] = {"word", "word,loose"},
+                                            [RK_MATCH_PREFIX] = {"prefix", "prefix,loose"},
+                                            [RK_MATCH_SUFFIX] = {"suffix", "suffix,loose"},
+                                            [RK_MATCH_DOMAIN] = {"domain", "domain,loose"}};
+
+const char* match_mode_name(int mode) {
+  const unsigned kind = mode & ~RK_MATCH_LOOSE;
+
+  return kind < lengthof(mode_names) ? mode_names[kind][(mode & RK_MATCH_LOOSE) != 0] : NULL;
+}
+
+static bool spells(rk_bytes word, const char* name) {
+  while (word.size > 0 && word.data[0] == ' ') word = (rk_bytes){word.data + 1, word.size - 1};
+  while (word.size > 0 && word.data[word.size - 1] == ' ') word.size--;
+  return bytes_equal(word, (rk_bytes){name, strlen(name)});
+}
 
 bool find_match_mode(rk_bytes name, rk_match_mode* mode) {
-  for (int known = 0; known < MATCH_MODES; known++) {
-    if (bytes_equal(name, (rk_bytes){match_mode_names[known], strlen(match_mode_names[known])})) {
-      *mode = (rk_match_mode)known;
-      return true;
-    }
+  const char* comma = memchr(name.data, ',', name.size);
+  rk_bytes kind = name;
+  int loose = 0;
+
+  if (comma != NULL) {
+    const rk_bytes first = {name.data, comma - name.data};
+    const rk_bytes second = {comma + 1, name.size - first.size - 1};
+
+    if (!spells(first, "loose") && !spells(second, "loose")) return false;
+    kind = spells(first, "loose") ? second : first;
+    loose = RK_MATCH_LOOSE;
+  } else if (spells(name, "loose")) {
+    *mode = RK_MATCH_LOOSE;
+    return true;
+  }
+  for (int known = 0; known < lengthof(mode_names); known++) {
+    if (!spells(kind, mode_names[known][0])) continue;
+    *mode = (rk_match_mode)(known | loose);
+    return true;
   }
   return false;
 }
@@ -125,7 +152,7 @@ PackedStrings open_matcher(Datum matcher, MatcherHeader* header) {
   compute_digest(header, needles, digest);
   if (memcmp(digest, header->digest, sizeof digest) != 0)
     refuse_damaged("Its contents do not fit its digest.");
-  if (header->ignore_case > 1 || header->match >= MATCH_MODES || header->count > RK_MAX_NEEDLES ||
+  if (header->ignore_case > 1 || match_mode_name(header->match) == NULL || header->count > RK_MAX_NEEDLES ||
       !holds_needles(needles, header->count)) {
     refuse_damaged("Its contents do not fit its header.");
   }
@@ -139,11 +166,44 @@ Datum pg_rk_compile(PG_FUNCTION_ARGS) {
   rk_bytes mode = RK_GETARG_BYTES(2);
 
   if (!find_match_mode(mode, &contents.match)) {
-    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-            errmsg("unknown match \"%.*s\"", pg_mbcliplen(mode.data, (int)mode.size, NAMEDATALEN), mode.data),
-            errhint("Use substring, word, prefix or suffix."));
+    ereport(
+        ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+        errmsg("unknown match \"%.*s\"", pg_mbcliplen(mode.data, (int)mode.size, NAMEDATALEN), mode.data),
+        errhint(
+            "Use substring, word, prefix, suffix or domain. Add loose to any of them, as in 'word, loose'."));
   }
+  if ((contents.match & RK_MATCH_LOOSE) != 0 && pg_database_encoding_max_length() > 1 &&
+      GetDatabaseEncoding() != PG_UTF8) {
+    ereport(
+        ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+        errmsg("loose needs UTF8 or an encoding of one byte a character, not %s", GetDatabaseEncodingName()));
+  }
+  /* These ignore it anyway, and matchers that match alike should be equal. */
+  contents.ignore_case |= contents.match > RK_MATCH_SUFFIX;
   check_list_length(needles.count, "needles");
   contents.needles = unpack_strings(&needles);
   PG_RETURN_POINTER(make_matcher(&contents));
+}
+
+static bool are_equal(FunctionCallInfo fcinfo) {
+  const MatcherHeader a = matcher_header(PG_GETARG_DATUM(0));
+  const MatcherHeader b = matcher_header(PG_GETARG_DATUM(1));
+
+  return memcmp(a.digest, b.digest, sizeof a.digest) == 0;
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_matcher_eq);
+Datum pg_rk_matcher_eq(PG_FUNCTION_ARGS) { PG_RETURN_BOOL(are_equal(fcinfo)); }
+
+PG_FUNCTION_INFO_V1(pg_rk_matcher_ne);
+Datum pg_rk_matcher_ne(PG_FUNCTION_ARGS) { PG_RETURN_BOOL(!are_equal(fcinfo)); }
+
+/* Hash indexes store it, so it must not change. */
+PG_FUNCTION_INFO_V1(pg_rk_matcher_hash);
+Datum pg_rk_matcher_hash(PG_FUNCTION_ARGS) {
+  const MatcherHeader header = matcher_header(PG_GETARG_DATUM(0));
+  uint32 hash;
+
+  memcpy(&hash, header.digest, sizeof hash);
+  PG_RETURN_UINT32(hash);
 }

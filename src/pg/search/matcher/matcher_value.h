@@ -15,7 +15,6 @@
 #include "rk_fingerprint/matcher.h"
 
 #define MATCHER_VERSION 1
-#define MATCH_MODES (RK_MATCH_SUFFIX + 1)
 
 /* So that COPY can write any matcher, although both it and the text form double each backslash. */
 #define MAX_MATCHER_BYTES 250000000
@@ -37,9 +36,10 @@ typedef struct MatcherContents {
   const rk_bytes* needles;
 } MatcherContents;
 
-extern const char* const match_mode_names[MATCH_MODES];
+/* Such as "word,loose". NULL for a value that is no kind of match. */
+extern const char* match_mode_name(int mode);
 
-/* False if there is none of that name. */
+/* Takes a kind, `loose`, or both with a comma between them. False for anything else. */
 extern bool find_match_mode(rk_bytes name, rk_match_mode* mode);
 
 extern struct varlena* make_matcher(const MatcherContents* contents);

@@ -5,6 +5,7 @@
  *   $1                           $1, in a call that is marked
  *   ARRAY(SELECT ...)            (SELECT rk_stamp(ARRAY(SELECT ...)))
  *   (SELECT ...)::text[]         COALESCE(rk_stamp_once(1, NULL), rk_stamp_once(1, (SELECT ...)::text[]))
+ *   an aggregate in FROM or WITH a further column of that sub-query, with a stamp
  *   rk_compile($1)               likewise. A matcher needs no stamp, but should be made only once.
  *
  * The third is not moved into a sub-select like the second, since a parallel plan runs sub-selects before its
@@ -21,6 +22,7 @@
 #include "pg/search/cache/list_expression.h"
 #include "pg/search/cache/stamp.h"
 #include "pg/search/planner/helper_function.h"
+#include "pg/search/planner/stamped_column.h"
 #include "rewrite/rewriteManip.h"
 #include "utils/lsyscache.h"
 
@@ -82,19 +84,18 @@ static Expr* call_stamp_once(Oid function, int64 key, Node* list) {
 }
 
 /* The list is computed where it stands, for the first row that needs it. */
-static Node* stamped_once(const SupportRequestSimplify* request, Node* list) {
+static Node* stamped_once(const SupportRequestSimplify* request, Node* list, bool is_stable) {
   static int64 last_key = 0;
+  const int64 key = is_stable ? -++last_key : ++last_key;
   Oid function = helper_function(request->root, request->fcall->funcid, "rk_stamp_once", 2,
                                  (Oid[]){INT8OID, ANYELEMENTOID});
   CoalesceExpr* either = makeNode(CoalesceExpr);
   Node* null = (Node*)makeNullConst(exprType(list), -1, exprCollation(list));
 
   if (!OidIsValid(function)) return list;
-  last_key++;
   either->coalescetype = exprType(list);
   either->coalescecollid = exprCollation(list);
-  either->args =
-      list_make2(call_stamp_once(function, last_key, null), call_stamp_once(function, last_key, list));
+  either->args = list_make2(call_stamp_once(function, key, null), call_stamp_once(function, key, list));
   either->location = -1;
   return (Node*)either;
 }
@@ -102,13 +103,16 @@ static Node* stamped_once(const SupportRequestSimplify* request, Node* list) {
 static Node* with_stamp(const SupportRequestSimplify* request, Node* argument) {
   ListExpression list = examine_list(argument);
   bool is_array = type_is_array(exprType(argument));
-  bool is_matcher = !is_array && exprType(argument) != BOOLOID;
+  bool is_matcher = !is_array && exprType(argument) != BOOLOID && exprType(argument) != TEXTOID;
 
+  if (is_array && IsA(argument, Var)) return stamped_column(request, (Var*)argument);
   if (!list.is_row_independent || !(is_array || is_matcher)) return argument;
   /* Grouping sets need two copies of a call to stay equal, which two sub-selects never are in any case. */
   if (!list.has_sub_select && (is_array || request->root->parse->groupingSets != NIL)) return argument;
   if (!list.computes) return is_array ? stamped(request, argument) : argument;
-  return is_fixed_for_execution(request->root, argument) ? stamped_once(request, argument) : argument;
+  return is_fixed_for_execution(request->root, argument)
+             ? stamped_once(request, argument, list.calls_stable_function)
+             : argument;
 }
 
 Node* rewrite_call(const SupportRequestSimplify* request) {
