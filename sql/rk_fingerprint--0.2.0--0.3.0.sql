@@ -45,6 +45,7 @@ COMMENT ON OPERATOR <> (rk_matcher, rk_matcher) IS 'other options or needles';
 CREATE OPERATOR CLASS rk_matcher_ops DEFAULT FOR TYPE rk_matcher USING hash AS
   OPERATOR 1 =, FUNCTION 1 rk_matcher_hash(rk_matcher);
 COMMENT ON OPERATOR CLASS rk_matcher_ops USING hash IS 'for grouping, joins and logical replication';
+COMMENT ON OPERATOR FAMILY rk_matcher_ops USING hash IS 'for grouping, joins and logical replication';
 
 -- Shape statistics. The functions check the caller's rights themselves.
 

@@ -80,9 +80,9 @@ def ways_to_match(cursor: Cursor, rows: list[str]) -> Iterator[Result]:
         moved = str.maketrans(plain, letters)
         load(cursor, "spelled", [row.translate(moved) for row in case.rows] * (WORD_ROWS // len(rows)))
         needles = literal(cursor, [word.translate(moved) for word in words])
-        word, *others = milliseconds(cursor,
-                                     *(count_where("spelled", f"rk_match(line, rk_compile({needles}, true, '{match}'))")
-                                               for match in ("word", "domain", "word, loose")))
+        word, *others = milliseconds(cursor, *(
+            count_where("spelled", f"rk_match(line, rk_compile({needles}, true, '{match}'))")
+            for match in ("word", "domain", "word, loose")))
         for match, ours in zip(("`domain`", "`word, loose`"), others):
             yield Figure("The cost of domains and loose spelling", f"{script} | {match}", "times", ours / word,
                          1.5 if script == "ASCII" else None, "whole words in any case")
@@ -96,7 +96,8 @@ def joined_lists(cursor: Cursor) -> Iterator[Result]:
                       ANALYZE hashes, bodies""")
     count = "SELECT count(*) FROM bodies"
     cases = {"100,000 needles from WITH, against a sub-select": (
-        f"WITH l AS (SELECT array_agg(hash) a FROM hashes) {count}, generate_series(1, 10) n, l WHERE rk_contains_any(body || n, a)",
+        f"WITH l AS (SELECT array_agg(hash) a FROM hashes) {count}, generate_series(1, 10) n, l"
+        " WHERE rk_contains_any(body || n, a)",
         f"{count}, generate_series(1, 10) n WHERE rk_contains_any(body || n, ARRAY(SELECT hash FROM hashes))"),
         "20 grouped arrays, against 20 matchers": (
         f"{count} JOIN (SELECT array_agg(hash) a FROM hashes GROUP BY topic) g ON rk_contains_any(body, a)",

@@ -13,13 +13,15 @@ using namespace rk::testing;
 
 // Each byte from 0x80 is a message of one of four sessions, so that the fuzzer finds their orders.
 std::string expanded(std::string_view choices) {
+  constexpr const char* kDeadlock =
+      "DETAIL:  Process # waits for a on b; blocked by process 1.\n\tProcess 1 waits for a on b; blocked by "
+      "process #."
+      "\n\tProcess #: A\n\tProcess 1: B";
   constexpr const char* kMessages[] = {
       "LOG:  process # still waiting for ShareLock on transaction 5 after 100.000 ms",
       "LOG:  process # acquired ShareLock on transaction 5 after 900.000 ms",
       "DETAIL:  Processes holding the lock: 1, 2, 3. Wait queue: 4.",
-      "DETAIL:  Process # waits for a on b; blocked by process 1.\n\tProcess 1 waits for a on b; blocked by "
-      "process #."
-      "\n\tProcess #: A\n\tProcess 1: B",
+      kDeadlock,
       "ERROR:  deadlock detected",
       "FATAL:  x",
       "STATEMENT:  A",

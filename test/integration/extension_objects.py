@@ -19,6 +19,13 @@ SELECT pg_describe_object(classid, objid, 0),
          WHEN 'pg_type'::regclass THEN
            (SELECT concat(typtype, typinput, typoutput, typlen, typalign, typstorage, typacl) FROM pg_type
              WHERE oid = objid)
+         WHEN 'pg_operator'::regclass THEN
+           (SELECT (oprcode, oprcom::regoperator, oprnegate::regoperator, oprrest, oprjoin, oprcanhash)::text
+              FROM pg_operator WHERE oid = objid)
+         WHEN 'pg_opclass'::regclass THEN (SELECT opcdefault::text FROM pg_opclass WHERE oid = objid)
+         WHEN 'pg_opfamily'::regclass THEN
+           concat(ARRAY(SELECT amopopr::regoperator FROM pg_amop WHERE amopfamily = objid),
+                  ARRAY(SELECT amproc FROM pg_amproc WHERE amprocfamily = objid))
        END
   FROM ({MEMBERS}) members"""
 

@@ -125,7 +125,7 @@ def test_an_option_names_the_field():
     ("---\ninsertId: a\ntextPayload: '[7] LOG:  statement: SELECT a\n  FROM t'\n", "--format=json"),
     ('{"MESSAGE":null,"_PID":"7"}\n', "--all"), ("Mar  1 10:00:00 db1 postgres[7]: [1.2K blob data]\n", "--all"),
     ('{"level":"info","count":3}\n', "--field"), ("Dear diary\nit rained\n", "--prefix"),
-    ("2026-03-01 10:00:00 UTC [7] LOG:  checkpoint starting: time\n", "log_min_duration_statement")])
+    ("2026-03-01 10:00:00 UTC [7] FATAL:  no\n", "log_min_duration_statement")])
 def test_a_refusal_names_the_way_out(log, advice):
     said = run("report", "-", input=log, status=1).stderr
     assert advice in said and ("log_min" in said) == ("log_min" in advice)

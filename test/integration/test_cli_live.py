@@ -27,7 +27,8 @@ def servers():
         for cluster in (first, second):
             session = Session(cluster, "postgres")
             session.rows("CREATE EXTENSION rk_fingerprint; CREATE TABLE pots (id int PRIMARY KEY);"
-                         "INSERT INTO pots VALUES (1); CREATE ROLE watcher LOGIN IN ROLE pg_monitor; CREATE ROLE guest LOGIN")
+                         "INSERT INTO pots VALUES (1); CREATE ROLE watcher LOGIN IN ROLE pg_monitor;"
+                         "CREATE ROLE guest LOGIN")
             session.connection.close()
         yield first, second
 

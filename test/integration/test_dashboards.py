@@ -13,7 +13,7 @@ from server_logs import HAS_JSONLOG, flushed_logs, logging_cluster, wait_for
 from shapes import TRACKING
 
 RECIPES = examples(ROOT / "docs/dashboards.md")
-MAKE_ROLE = "CREATE ROLE rk_exporter LOGIN IN ROLE pg_monitor;"
+[MAKE_ROLE] = (example.sql for example in examples(ROOT / "docs/prometheus.md"))
 
 
 @pytest.mark.parametrize("settings", [{"shared_preload_libraries": "pg_stat_statements"}, TRACKING],

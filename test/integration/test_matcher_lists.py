@@ -96,7 +96,8 @@ def test_domains_agree_with_a_url_parser(db):
         name = host()
         return chance.choice(["", "", f"{name}@", f"{name}:8443@", f"qq:{name}@"]) if name.isascii() else ""
 
-    urls = [f"https://{user()}{host()}{chance.choice(['', ':8443'])}{chance.choice(['', '/', '/@qq', '?qq=1@2', '#qq'])}"
+    urls = [f"https://{user()}{host()}{chance.choice(['', ':8443'])}"
+            f"{chance.choice(['', '/', '/@qq', '?qq=1@2', '#qq'])}"
             for _ in range(20_000)]
     found = db.rows("SELECT rk_match_needles(url, (SELECT rk_compile(%s, match => 'domain'))) FROM unnest(%s) url",
                     (suffixes, urls))
@@ -109,8 +110,9 @@ def test_domains_agree_with_a_url_parser(db):
 @pytest.mark.parametrize("encoding, text, needle", [("LATIN1", "GRÜSSE", "grüße"), ("LATIN5", "KIRMIZI", "kırmızı"),
                                                     ("WIN1251", "ЁЛКА", "елка")])
 def test_loose_in_an_encoding_of_one_byte(new_database, encoding, text, needle):
-    assert new_database(encoding).rows("SELECT start, length FROM rk_match_spans(%s, rk_compile(ARRAY[%s], match => 'word, loose'))",
-                                       (f"§ {text} §", needle)) == [(3, len(text))]
+    assert new_database(encoding).rows(
+        "SELECT start, length FROM rk_match_spans(%s, rk_compile(ARRAY[%s], match => 'word, loose'))",
+        (f"§ {text} §", needle)) == [(3, len(text))]
 
 
 def test_what_is_refused(db, new_database):
@@ -125,7 +127,8 @@ def test_what_is_refused(db, new_database):
 
 @pytest.mark.parametrize("needle, back", [("¥100", "\\100"), ("a‾b", "a~b"), ("¥‾", "\\~"), ("¥¥", None), ("a¥", None)])
 def test_a_dump_in_sjis_changes_a_needle_as_any_text_or_fails(db, needle, back):
-    reload = "SELECT convert_from(convert_to(rk_compile(ARRAY[%s])::text, 'SJIS'), 'SJIS')::rk_matcher = rk_compile(ARRAY[%s])"
+    reload = ("SELECT convert_from(convert_to(rk_compile(ARRAY[%s])::text, 'SJIS'), 'SJIS')::rk_matcher"
+              " = rk_compile(ARRAY[%s])")
     if back is None:
         with pytest.raises(psycopg2.errors.InvalidTextRepresentation):
             db.rows(reload, (needle, needle))

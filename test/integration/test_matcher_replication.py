@@ -28,8 +28,8 @@ def test_the_documented_table_replicates(connect, identity):
                 session.rows("ALTER TABLE banned DROP CONSTRAINT banned_pkey, REPLICA IDENTITY FULL")
         source.rows("CREATE PUBLICATION everything FOR ALL TABLES")
         source.rows("SELECT pg_create_logical_replication_slot('copy', 'pgoutput')")
-        copy.rows(f"CREATE SUBSCRIPTION copy CONNECTION 'host={cluster.folder} port={PORT} dbname=postgres user=postgres'"
-                  " PUBLICATION everything WITH (create_slot = false)")
+        copy.rows(f"CREATE SUBSCRIPTION copy CONNECTION 'host={cluster.folder} port={PORT} dbname=postgres"
+                  " user=postgres' PUBLICATION everything WITH (create_slot = false)")
         wait_for(lambda: copy.value("SELECT count(*) = 2 FROM pg_subscription_rel WHERE srsubstate = 'r'"))
         for words in ("SELECT md5(n::text) FROM generate_series(1, 5000) n", "VALUES ('drat')"):
             source.rows(f"INSERT INTO banned_words {words}")

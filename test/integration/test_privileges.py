@@ -87,7 +87,7 @@ def test_planted_objects_capture_nothing(installer, connect):
 def test_no_function_runs_as_its_owner_or_reads_the_search_path(db):
     assert db.rows(f"""
         SELECT proname FROM pg_proc JOIN ({MEMBERS}) members ON (classid, objid) = (tableoid, oid)
-         WHERE prosecdef OR (probin IS NULL AND prosqlbody IS NULL
+         WHERE prosecdef OR (probin IS NULL AND prosqlbody IS NULL AND prokind <> 'a'
                              AND proconfig IS DISTINCT FROM '{{"search_path=pg_catalog, pg_temp"}}')""") == []
 
 

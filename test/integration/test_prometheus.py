@@ -90,8 +90,8 @@ def scene(tmp_path_factory):
             try:
                 with exporter(staged.shapes.session, folder) as served, prometheus(served.address, folder) as query:
                     staged.query = query
-                    wait_for(lambda: query(f'sql_rk_calls{{col="calls", fingerprint="{staged.shapes.hex_id(TAIL.format(0))}"}}'
-                                           " > 1000"), 60)
+                    tail = staged.shapes.hex_id(TAIL.format(0))
+                    wait_for(lambda: query(f'sql_rk_calls{{col="calls", fingerprint="{tail}"}} > 1000'), 60)
                     staged.early_alerts = query('ALERTS{alertstate="firing", alertname=~"RkErrors|RkPileUp|RkNew.*"}')
                     staged.is_bad.set()
                     yield staged

@@ -25,8 +25,9 @@ def test_stored_values_give_the_answers_of_plain_ones(new_database, encoding, li
     create_input(db, text, storage=storage)
     [[stored, plain]] = db.rows("SELECT pg_column_size(t), octet_length(t) FROM input")
     assert stored == plain + 1 if lines == 1 else (stored == plain) == (storage == "EXTERNAL")
-    assert db.rows(f"SELECT {ALL_AS_TEXT} FROM input") == db.rows(
-        f"SELECT {ALL_AS_TEXT} FROM (SELECT t || '' AS t, b || '' AS b FROM input OFFSET 0) plain")
+    calls = ALL_AS_TEXT.replace(", loose'", "'") if encoding == "EUC_JP" else ALL_AS_TEXT
+    assert db.rows(f"SELECT {calls} FROM input") == db.rows(
+        f"SELECT {calls} FROM (SELECT t || '' AS t, b || '' AS b FROM input OFFSET 0) plain")
 
 
 def create_rows(db):

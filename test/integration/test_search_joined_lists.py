@@ -41,13 +41,14 @@ def test_joined_lists_give_the_naive_answer(lists):
 
 def test_a_change_with_a_joined_list(lists):
     count = lists.value(f"SELECT count(*) FROM texts, {ONE} l WHERE naive(body, a)")
-    assert len(lists.rows(f"UPDATE texts t SET topic = 0 FROM {GROUPED} g WHERE rk_contains_any(body, a) RETURNING 1")) == count
-    assert len(lists.rows(f"WITH l AS {ONE} DELETE FROM texts USING l WHERE rk_contains_any(body, a) RETURNING 1")) == count
+    for change in (f"UPDATE texts SET topic = 0 FROM {GROUPED} g", f"WITH l AS {ONE} DELETE FROM texts USING l"):
+        assert len(lists.rows(f"{change} WHERE rk_contains_any(body, a) RETURNING 1")) == count
 
 
 def test_one_notice_says_how_to_write_a_list_that_is_read_again(lists):
     large = "(SELECT array_agg(md5(n::text)) a FROM generate_series(1, 30000) n)"
-    query = "SELECT count(*) FROM texts, generate_series(1, 5) n, l WHERE rk_contains_any(body || n, a) OR rk_contains_all(body || n, a)"
+    query = ("SELECT count(*) FROM texts, generate_series(1, 5) n, l"
+             " WHERE rk_contains_any(body || n, a) OR rk_contains_all(body || n, a)")
     lists.rows(f"WITH l AS {large} {query}")
     assert lists.connection.notices == []
     lists.rows(f"WITH l AS MATERIALIZED {large} {query}")

@@ -121,7 +121,8 @@ def check_under_stress(cluster, connect, client_count, count):
     shapes.set_limits({"SELECT pg_sleep(1)": 3})
     clients = [Client(cluster, seed) for seed in range(client_count)]
     read = "SELECT (SELECT count(*) FROM rk_shapes()), (SELECT count(*) FROM rk_shape_sources('5 ms'))"
-    end = "SELECT pg_{}_backend(pid) FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND query ~ '^SELECT pg_' LIMIT 1"
+    end = ("SELECT pg_{}_backend(pid) FROM pg_stat_activity"
+           " WHERE wait_event = 'PgSleep' AND query ~ '^SELECT pg_' LIMIT 1")
     stress(cluster, clients, count, read, "SELECT rk_shapes_reset()", end.format("cancel"),
            end.format("terminate"))
     for client in clients:

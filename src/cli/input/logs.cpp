@@ -167,8 +167,10 @@ class Reader {
       check(rk_log_stream_next(log.stream.get(), nullptr, &entry));
       if (entry == nullptr) break;
       const rk_log_details& details = *rk_log_stream_details(log.stream.get());
-      if (log.entries++ == 0) look_for_copy(log, *entry);
-      ++entries_;
+      if (details.note == RK_LOG_NO_NOTE || entry->query.size > 0) {
+        if (log.entries++ == 0) look_for_copy(log, *entry);
+        ++entries_;
+      }
       consumer_.take(log.name, *entry, details);
     }
     consumer_.pause();

@@ -93,7 +93,7 @@ Rows Connection::run(const std::string& query) {
   if (PQresultStatus(result) != PGRES_TUPLES_OK) {
     std::string cause(or_empty(PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY)));
     if (cause.empty()) fail(PQerrorMessage(connection_.get()));
-    for (const int field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_MESSAGE_HINT}) {
+    for (const unsigned char field : {PG_DIAG_MESSAGE_DETAIL, PG_DIAG_MESSAGE_HINT}) {
       if (const char* more = PQresultErrorField(result, field))
         cause.append(cause.ends_with('.') ? " " : ". ").append(more);
     }

@@ -47,7 +47,8 @@ uint8_t order_of(uint32_t code) {
 }
 
 std::span<const Composition> ending_in(uint32_t second) {
-  return std::ranges::equal_range(kCompositions, second, {}, &Composition::second);
+  return {std::ranges::lower_bound(kCompositions, second, {}, &Composition::second),
+          std::ranges::upper_bound(kCompositions, second, {}, &Composition::second)};
 }
 
 // 0 if they make none.

@@ -85,7 +85,8 @@ search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text
   const auto end_start = [&] {
     const auto order = [](const Span& span) { return std::pair(~span.length, span.needle); };
     search::sort_by(spans.begin() + first, spans.end(), interrupt, order);
-    spans.resize(std::ranges::unique(spans.begin() + first, spans.end(), {}, order).begin() - spans.begin());
+    const auto are_equal = [&](const Span& a, const Span& b) { return order(a) == order(b); };
+    spans.resize(std::unique(spans.begin() + first, spans.end(), are_equal) - spans.begin());
     first = spans.size();
   };
   const auto append_all = [&](std::span<const Hit> hits) {

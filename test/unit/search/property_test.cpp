@@ -261,5 +261,25 @@ TEST(SearchProperty, LoweringAscii) {
   });
 }
 
+// Runs of texts with and without the part turn its test off and on again.
+TEST(SearchProperties, NeedlesWithASharedPart) {
+  std::mt19937 random(1);
+  for (const std::string part : {"user", ".a-long-name-of-a-shop.example"}) {
+    std::vector<std::string> owned;
+    owned.reserve(200);
+    for (int number = 0; number < 200; ++number)
+      owned.push_back(std::string(number % 3, 'x') + part + std::to_string(number * 7));
+    const Needles needles(owned.begin(), owned.end());
+    Interrupt never;
+    const NeedleSet set(needles, {}, kBytes, never);
+    for (size_t trial = 0; trial < 600; ++trial) {
+      // Some reach across the end of a block.
+      std::string text(trial % 10 == 0 ? set.block_bytes() - random() % 40 : random() % 40, '.');
+      if (trial / 100 % 2 == 0 || trial % 7 == 0) text += "xx" + part + std::to_string(random() % 2000);
+      ASSERT_EQ(first_disagreement(set, needles, text), "") << trial;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace rk::search

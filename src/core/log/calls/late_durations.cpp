@@ -102,7 +102,7 @@ void LateDurations::apply_audit(Entry& audit) {
 
 void LateDurations::apply_newest_first(const Sighting& sighting, uint64_t session) {
   const auto later = read_early_.extract(session);
-  if (sighting.event == Event::kStart) {
+  if (sighting.entry != nullptr && sighting.event == Event::kStart) {
     if (later && !later.mapped().time.is_before(sighting.time))
       give_duration(*sighting.entry, later.mapped());
     queue_.release(*sighting.entry, Entry::kDuration);

@@ -255,7 +255,14 @@ bool carries_lines(RecordField field) { return std::ranges::find(kCarriers, fiel
 
 bool looks_like_log(std::string_view text) {
   text = text.substr(0, kMaxHeadBytes);
-  if (text.starts_with('\t') || find_label(text.substr(0, text.find('\n')))) return true;
+  if (text.starts_with('\t')) return true;
+  // A client's message quotes a label with one space. The server writes two, though they may have become one.
+  const std::string_view line = text.substr(0, text.find('\n'));
+  if (const std::optional<Label> label = find_label(line)) {
+    return line.substr(0, label->end).ends_with("  ") || label->kind == Label::kStatement ||
+           (label->kind == Label::kLog &&
+            parse_message(label->kind, line.substr(label->end)).kind != Message::kOther);
+  }
   // A jsonlog or a csvlog.
   return text.starts_with('{') ? text.find("\"error_severity\"") != kNotFound
                                : has_time_layout(text) && text.find(",LOG,00000,") != kNotFound;
