@@ -78,6 +78,7 @@ def ways_to_match(cursor: Cursor, rows: list[str]) -> Iterator[Result]:
     case = data.planted(rows, [f" {word} " for word in words])
     for script, letters in scripts.items():
         moved = str.maketrans(plain, letters)
+        cursor.execute("DROP TABLE IF EXISTS spelled")
         load(cursor, "spelled", [row.translate(moved) for row in case.rows] * (WORD_ROWS // len(rows)))
         needles = literal(cursor, [word.translate(moved) for word in words])
         word, *others = milliseconds(cursor, *(

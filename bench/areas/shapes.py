@@ -48,18 +48,25 @@ def reading(cluster: Cluster) -> Iterator[Result]:
     cluster.restart(TRACKING)
     table = f"Reading {SHAPES:,} shapes while traffic runs"
     with closing(cluster.connect()) as connection, connection.cursor() as cursor, ThreadPoolExecutor() as pool:
+        def beside(query: str) -> tuple[float, list[float]]:
+            running, times = pool.submit(traffic), []
+            while not running.done():
+                start = time.perf_counter()
+                cursor.execute(query)
+                times.append(time.perf_counter() - start)
+            return running.result(), times
+
         cursor.execute("CREATE EXTENSION rk_fingerprint")
         for number in range(SHAPES):
             cursor.execute(f"SELECT x{number} FROM pgbench_branches b (x{number}){TAGS}")
         for function in ("rk_shapes", "rk_shape_sources"):
             ratios, seconds = [], []
             for _ in range(TRAFFIC_RUNS):
-                undisturbed, running = traffic(), pool.submit(traffic)
-                while not running.done():
-                    start = time.perf_counter()
-                    cursor.execute(f"SELECT count(*) FROM {function}()")
-                    seconds.append(time.perf_counter() - start)
-                ratios.append(running.result() / undisturbed)
+                # A client is quicker beside a busy core than beside an idle one, so the other run has one too.
+                beside_work = beside("SELECT count(*) FROM generate_series(1, 100000)")[0]
+                beside_reading, times = beside(f"SELECT count(*) FROM {function}()")
+                seconds += times
+                ratios.append(beside_reading / beside_work)
             yield Figure(table, f"`{function}` | ms a read", "", 1000 * statistics.median(seconds))
             yield Figure(table, f"`{function}` | Share of its calls a second that a client keeps", "",
                          statistics.median(ratios))

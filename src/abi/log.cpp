@@ -59,6 +59,12 @@ void describe(const rk::log::Entry& entry, rk_log_entry& result) {
 }
 
 void describe(const rk::log::Entry& entry, std::vector<rk_log_blocker>& blockers, rk_log_details& result) {
+  if (entry.note == rk::log::Entry::kNoNote && !entry.failed) [[likely]] {
+    result = {};
+    result.ends_at_its_time = entry.ends_at_its_time;
+    result.is_cursor_fetch = entry.is_cursor_fetch;
+    return;
+  }
   blockers.clear();
   for (const rk::log::Blocker& blocker : entry.blockers)
     blockers.push_back(

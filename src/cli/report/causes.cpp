@@ -33,28 +33,33 @@ bool Sources::add(size_t kind, std::string_view name, uint64_t calls, uint64_t e
   // What a call weighs where the log has no durations.
   constexpr double kLeastMs = 0.001;
   if (name.size() > kMaxNameBytes) name = cut_to(name, kMaxNameBytes);
-  if (kind >= by_kind_.size()) by_kind_.resize(kind + 1);
-  TopList<Sender>& list = by_kind_[kind];
+  if (kind > 0 && kind > other_kinds_.size()) other_kinds_.resize(kind);
+  TopList<Sender>& list = kind == 0 ? users_ : other_kinds_[kind - 1];
   bool is_new = false;
-  bytes_ -= list.bytes();
   Sender& sender = list.add(
       ms + kLeastMs * static_cast<double>(calls), [&](const Sender& other) { return other.name == name; },
       [&] {
         is_new = true;
         return Sender{std::string(name)};
       });
-  bytes_ += list.bytes();
   sender.calls += calls;
   sender.errors += errors;
   sender.total_ms += ms;
   return is_new;
 }
 
+size_t Sources::bytes() const {
+  size_t bytes = users_.bytes();
+  for (const TopList<Sender>& list : other_kinds_) bytes += list.bytes();
+  return bytes;
+}
+
 std::vector<SourcesOfKind> Sources::list(const std::vector<std::string>& kinds, const Sender& all) const {
   std::vector<SourcesOfKind> lists;
-  for (size_t kind = 0; kind < by_kind_.size(); ++kind) {
-    std::vector<Sender> senders =
-        by_kind_[kind].sorted([](const Sender& one) { return std::tuple(one.total_ms, one.calls); });
+  for (size_t kind = 0; kind <= other_kinds_.size(); ++kind) {
+    std::vector<Sender> senders = (kind == 0 ? users_ : other_kinds_[kind - 1]).sorted([](const Sender& one) {
+      return std::tuple(one.total_ms, one.calls);
+    });
     if (senders.empty()) continue;
     Sender rest = all;
     for (const Sender& sender : senders) {

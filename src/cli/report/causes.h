@@ -71,11 +71,11 @@ class Sources {
 
   // Each kind ends with what is left of `all`.
   std::vector<SourcesOfKind> list(const std::vector<std::string>& kinds, const Sender& all) const;
-  size_t bytes() const { return bytes_; }
+  size_t bytes() const;
 
  private:
-  std::vector<TopList<Sender>> by_kind_;
-  size_t bytes_ = 0;
+  TopList<Sender> users_;  // Kind 0, which nearly every call has.
+  std::vector<TopList<Sender>> other_kinds_;
 };
 
 }  // namespace rk::cli

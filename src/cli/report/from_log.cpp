@@ -48,11 +48,11 @@ void FromLog::add_call(Shape& shape, const rk_log_entry& call, const rk_log_deta
   Figures& figures = shape.figures;
   figures.calls += call.is_call;
   figures.errors += call.failed;
-  figures.cursor_fetches += call.is_call && details.is_cursor_fetch;
+  if (details.is_cursor_fetch) figures.cursor_fetches += call.is_call;
   if (call.has_duration) figures.total_ms = figures.total_ms.value_or(0) + call.duration_ms;
   if (call.has_duration && call.is_call && !call.failed) figures.latencies.add(call.duration_ms);
   if (call.failed) shape.error_causes.add(cause_of(call, details), 1);
-  shape.has_syntax_error |= call.syntax_error;
+  if (call.syntax_error) shape.has_syntax_error = true;
   add_sources(shape, call);
   add_time(figures, call, details);
   if (options_.examples) add_example(shape, call);

@@ -37,6 +37,10 @@ void Latencies::add_bucket(Bucket bucket) const {
 }
 
 void Latencies::file_waiting() const {
+  // Asked for at once, the buckets arrive together and not one by one.
+  constexpr size_t kBucketsInLine = 64 / sizeof(Bucket);
+  for (size_t at = 0; waiting_count_ > 0 && at < buckets_.size(); at += kBucketsInLine)
+    __builtin_prefetch(&buckets_[at]);
   for (const float ms : std::span(waiting_).first(waiting_count_)) add_bucket({ms, 1});
   waiting_count_ = 0;
 }

@@ -53,17 +53,20 @@ class Names {
 };
 
 struct Shape {
+  // What every call changes comes first, to share lines of the processor's cache.
+  uint64_t updates = 0;
+  Sources sources;
+  Names databases;
+  Figures figures;
   uint64_t fingerprint = 0;
+  size_t counted_bytes = 0;
   std::string text;
   bool is_text_cut = false;
   // Earlier calls may have been counted among the shapes that did not fit.
   bool is_partial = false;
   bool has_syntax_error = false;
-  Figures figures;
   Names users;
-  Names databases;
   Names applications;
-  Sources sources;
   ErrorCauses error_causes;
   TopList<Blocker> blockers;
   std::string example;

@@ -41,7 +41,6 @@ Shape& Totals::add_shape(uint64_t fingerprint, std::string_view text) {
   shape.text = cut_to(text, kMaxTextBytes);
   shape.is_text_cut = shape.text.size() < text.size();
   shape.is_partial = may_have_dropped(fingerprint);
-  bytes_ += shape.bytes();
   return shape;
 }
 
@@ -81,7 +80,7 @@ void Totals::make_room() {
   for (size_t rank = 0; rank < shapes_.size(); ++rank) {
     for (const auto& ranking : rankings) {
       if (rank >= ranking.size() || kept.size() >= max_shapes_ / 2) continue;
-      const size_t bytes = bytes_ + ranking[rank]->bytes();
+      const size_t bytes = bytes_ + ranking[rank]->counted_bytes;
       if (bytes <= room_ / 2 && kept.insert(ranking[rank]->fingerprint).second) bytes_ = bytes;
     }
   }

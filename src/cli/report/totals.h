@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include "cli/options.h"
@@ -30,9 +31,11 @@ class Totals {
     if (bytes_ > room_) make_room();
     const auto found = shapes_.find(fingerprint);
     Shape& shape = found != shapes_.end() ? found->second : add_shape(fingerprint, text());
-    bytes_ -= shape.bytes();
     change(shape);
-    bytes_ += shape.bytes();
+    // Counting reads all parts of a shape, and a busy one grows slowly.
+    if (++shape.updates > kCountEvery && shape.updates % kCountEvery != 0) return;
+    bytes_ -= std::exchange(shape.counted_bytes, shape.bytes());
+    bytes_ += shape.counted_bytes;
   }
 
   // What counts in the totals alone.
@@ -67,6 +70,8 @@ class Totals {
   std::optional<int32_t> axis_offset() const { return axis_offset_; }
 
  private:
+  static constexpr uint64_t kCountEvery = 16;
+
   Shape& add_shape(uint64_t fingerprint, std::string_view text);
   void make_room();
 

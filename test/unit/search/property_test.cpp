@@ -262,7 +262,7 @@ TEST(SearchProperty, LoweringAscii) {
 }
 
 // Runs of texts with and without the part turn its test off and on again.
-TEST(SearchProperties, NeedlesWithASharedPart) {
+TEST(SearchProperty, NeedlesWithASharedPart) {
   std::mt19937 random(1);
   for (const std::string part : {"user", ".a-long-name-of-a-shop.example"}) {
     std::vector<std::string> owned;

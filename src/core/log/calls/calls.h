@@ -11,9 +11,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
-#include <map>
 #include <optional>
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "core/log/calls/entry_queue.h"
@@ -79,7 +79,7 @@ class Calls {
   void make_room(Session& session, const Entry& entry);
 
   EntryQueue& queue_;
-  std::map<uint64_t, Session> sessions_;
+  std::unordered_map<uint64_t, Session> sessions_;
   std::deque<EntryPointer> ended_;
   size_t open_bytes_ = 0;
   uint64_t uses_ = 0;

@@ -1,5 +1,7 @@
 #include "core/log/calls/cursors.h"
 
+#include <utility>
+
 #include "core/log/lines/text.h"
 #include "core/sql/facts/wrapped_query.h"
 #include "core/sql/lex/lexer.h"
@@ -10,62 +12,79 @@ namespace {
 using sql::Kind;
 using sql::Token;
 
-constexpr size_t kCursorBytes = 256;
-constexpr size_t kMaxNameBytes = 65;
-
-std::string name_of(Token token) {
-  const bool is_quoted = token.kind == Kind::kQuotedName && token.text.size() > 2;
-  std::string name(
-      (is_quoted ? token.text.substr(1, token.text.size() - 2) : token.text).substr(0, kMaxNameBytes));
-  if (!is_quoted) std::ranges::transform(name, name.begin(), to_lower);
-  return name;
+uint64_t key_of(uint64_t session, Token name) {
+  constexpr size_t kMaxNameBytes = 63;
+  const bool is_quoted = name.kind == Kind::kQuotedName && name.text.size() > 2;
+  for (const char c :
+       (is_quoted ? name.text.substr(1, name.text.size() - 2) : name.text).substr(0, kMaxNameBytes))
+    session = mixed(session, static_cast<uint8_t>(is_quoted ? c : to_lower(c)));
+  return session;
 }
 
-// Empty if another statement follows.
-std::string last_name(sql::Lexer& lexer) {
+// Nothing if another statement follows.
+std::optional<Token> last_token(sql::Lexer& lexer) {
   Token last = lexer.next();
   for (Token token = last; !sql::ends_statement(token.kind); token = lexer.next()) last = token;
-  return lexer.next().kind == Kind::kEnd ? name_of(last) : "";
+  return lexer.next().kind == Kind::kEnd ? std::optional(last) : std::nullopt;
+}
+
+std::string query_in(std::string_view declaration, Interrupt& interrupt) {
+  sql::Lexer lexer(declaration, interrupt);
+  return std::string(last_token(lexer) ? sql::wrapped_query(declaration, interrupt) : "");
 }
 
 }  // namespace
 
 bool Cursors::observe_command(Entry& entry, Interrupt& interrupt) {
+  if (entry.phase == Phase::kParse || entry.phase == Phase::kBind) return true;
   sql::Lexer lexer(entry.query, interrupt);
   const Token command = lexer.next();
   if (command.spells("declare")) {
-    std::string name = name_of(lexer.next());
-    if (entry.phase == Phase::kPlan) return !cursors_.contains({entry.session, name});
+    const uint64_t key = key_of(entry.session, lexer.next());
+    if (entry.phase == Phase::kPlan) return std::ranges::count(places_for(key), key, &Cursor::key) == 0;
     if (!is_any(entry.phase, Phase::kStatement, Phase::kExecute)) return true;
-    cursor_named(entry.session, std::move(name)) =
-        !last_name(lexer).empty() ? sql::wrapped_query(entry.query, interrupt) : "";
-    bytes_ += entry.query.size();
-  } else if (command.spells("close")) {
-    if (const auto found = cursors_.find({entry.session, last_name(lexer)}); found != cursors_.end())
-      found->second = {};
-  } else if (command.spells_any("fetch", "move")) {
-    const std::string& query = cursor_named(entry.session, last_name(lexer));
-    entry.is_cursor_fetch = !query.empty() && logs_quick_statements_;
-    entry.detail.clear();
-    if (entry.is_cursor_fetch) entry.detail.append(query, SIZE_MAX, interrupt);
+    set_text(cursor_with(key), entry.query, true);
+    return true;
   }
+  const std::optional<Token> name =
+      command.spells_any("fetch", "move", "close") ? last_token(lexer) : std::nullopt;
+  if (!name) return true;
+  Cursor& cursor = cursor_with(key_of(entry.session, *name));
+  if (command.spells("close")) set_text(cursor, "", false);
+  if (cursor.is_declaration) set_text(cursor, query_in(cursor.text, interrupt), false);
+  entry.is_cursor_fetch = !cursor.text.empty() && logs_quick_statements_;
+  if (!entry.is_cursor_fetch) return true;
+  entry.detail.clear();
+  entry.detail.append(cursor.text, SIZE_MAX, interrupt);
   return true;
 }
 
-std::string& Cursors::cursor_named(uint64_t session, std::string name) {
-  if (bytes_ > kMaxBytes) {
-    // Open cursors are few, so the closed ones go first.
-    std::erase_if(cursors_, [](const auto& cursor) { return cursor.second.empty(); });
-    bytes_ = 0;
-    for (const auto& [key, query] : cursors_) bytes_ += kCursorBytes + query.size();
-    if (bytes_ > kMaxBytes / 2) {
-      cursors_.clear();
-      bytes_ = 0;
-    }
+std::span<Cursors::Cursor> Cursors::places_for(uint64_t key) {
+  cursors_.resize(kPlaces);
+  return std::span(cursors_).subspan(key % (kPlaces / kPlacesForKey) * kPlacesForKey, kPlacesForKey);
+}
+
+Cursors::Cursor& Cursors::cursor_with(uint64_t key) {
+  const std::span<Cursor> places = places_for(key);
+  auto place = std::ranges::find(places, key, &Cursor::key);
+  if (place == places.end()) {
+    // Closed ones go first.
+    place = std::ranges::min_element(
+        places, {}, [](const Cursor& one) { return std::pair(!one.text.empty(), one.last_use); });
+    place->key = key;
+    set_text(*place, "", false);
   }
-  const auto [slot, is_new] = cursors_.try_emplace({session, std::move(name)});
-  bytes_ += is_new * kCursorBytes;
-  return slot->second;
+  place->last_use = ++uses_;
+  return *place;
+}
+
+void Cursors::set_text(Cursor& cursor, std::string_view text, bool is_declaration) {
+  constexpr size_t kKeptBytes = 1024;
+  bytes_ -= cursor.text.size();
+  if (cursor.text.capacity() > kKeptBytes) std::string().swap(cursor.text);
+  cursor.text = text.size() <= kMaxBytes - bytes_ ? text : "";
+  cursor.is_declaration = is_declaration && !cursor.text.empty();
+  bytes_ += cursor.text.size();
 }
 
 EntryPointer Cursors::split(Entry& fetch, Interrupt& interrupt) {

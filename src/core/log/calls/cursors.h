@@ -4,9 +4,9 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <map>
+#include <span>
 #include <string>
-#include <utility>
+#include <vector>
 
 #include "core/base/ascii.h"
 #include "core/log/calls/entry.h"
@@ -15,6 +15,9 @@ namespace rk::log {
 
 class Cursors {
  public:
+  // A cursor takes the least recently used of a few places that its key picks.
+  static constexpr size_t kPlaces = 1024;
+  static constexpr size_t kPlacesForKey = 4;
   static constexpr size_t kMaxBytes = size_t{4} << 20;
 
   // For each entry, in order. Marks a FETCH whose cursor is known. False for a plan that is not to be
@@ -42,12 +45,21 @@ class Cursors {
                                                          : '\0');
   }
 
-  bool observe_command(Entry& entry, Interrupt& interrupt);
-  std::string& cursor_named(uint64_t session, std::string name);
+  struct Cursor {
+    uint64_t key = 0;  // A hash of its session and name.
+    uint64_t last_use = 0;
+    std::string text;             // Empty if it is closed, or only its fetches were logged.
+    bool is_declaration = false;  // Until the first fetch. Then it is the query.
+  };
 
-  // By session and name: the query, or nothing if it is closed or only its fetches were logged.
-  std::map<std::pair<uint64_t, std::string>, std::string> cursors_;
+  bool observe_command(Entry& entry, Interrupt& interrupt);
+  std::span<Cursor> places_for(uint64_t key);
+  Cursor& cursor_with(uint64_t key);
+  void set_text(Cursor& cursor, std::string_view text, bool is_declaration);
+
+  std::vector<Cursor> cursors_;
   size_t bytes_ = 0;
+  uint64_t uses_ = 0;
   // Else a name may have been declared again, too quickly to be logged.
   bool logs_quick_statements_ = false;
 };

@@ -45,9 +45,12 @@ void EntryQueue::recycle(EntryPointer entry) {
   if (spares_.size() == kMaxSpares) return;
   entry->text.clear();
   entry->part.clear();
-  entry->error.clear();
-  entry->detail.clear();
-  entry->blockers.clear();
+  // These are in other lines of the processor's cache, and few entries have them.
+  if (entry->failed || entry->is_cursor_fetch || entry->note != Entry::kNoNote) {
+    entry->error.clear();
+    entry->detail.clear();
+    entry->blockers.clear();
+  }
   spares_.push_back(std::move(entry));
 }
 
