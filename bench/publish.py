@@ -1,8 +1,12 @@
-"""Writes the last results of make bench into docs/performance.md, and draws the chart."""
+"""Writes the last results of make bench into docs/performance.md, and draws the chart.
+
+An area that has not been run keeps its figures.
+"""
 import json
 import re
 import sys
 import textwrap
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -19,10 +23,7 @@ FINGERPRINTS, SEARCH = "Fingerprints", "Search for any of a list, by its size"
 COLOURS = ["#336791", "#ee8b2d", "#3d9f7c", "#8b6bbf"]
 
 
-def results_of(area: str) -> list[Result]:
-    path = ROOT / f"build/results/{area}.json"
-    if not path.exists():
-        sys.exit(f"there are no results for {area}; run make bench first")
+def results_in(path: Path) -> list[Result]:
     return [KINDS[kind](*fields) for kind, *fields in json.loads(path.read_text())]
 
 
@@ -72,10 +73,18 @@ def draw(comparisons: list[Comparison]) -> None:
 
 def main() -> None:
     page = PAGE.read_text()
-    results = {area: results_of(area) for _, area, _ in SECTION.findall(page)}
-    PAGE.write_text(SECTION.sub(
-        lambda found: f"{found[1]}\n{report.tables(results[found[2]], report.short_table)}\n{found[3]}", page))
-    draw([result for area in results.values() for result in area if isinstance(result, Comparison)])
+    results = {path.stem: results_in(path) for path in (ROOT / "build/results").glob("*.json")}
+    if not results:
+        sys.exit("there are no results; run make bench first")
+
+    def section(found: re.Match[str]) -> str:
+        if found[2] not in results:
+            return found[0]
+        return f"{found[1]}\n{report.tables(results[found[2]], report.short_table)}\n{found[3]}"
+
+    PAGE.write_text(SECTION.sub(section, page))
+    if {"fingerprint", "search"} <= results.keys():
+        draw([result for area in results.values() for result in area if isinstance(result, Comparison)])
 
 
 if __name__ == "__main__":
