@@ -102,6 +102,11 @@ def test_a_log_that_is_cut_to_look_like_a_header():
     assert [entry["user"] for entry in json_lines(done.stdout)] == ["ann"] and "1 line not understood" in done.stderr
 
 
+def test_a_wrapper_is_no_header():
+    log = 'db-1  | \ndb-1  | {"error_severity":"LOG","message":"statement: A"}\n'
+    assert [entry["query"] for entry in entries("-", input=log)] == ["A"]
+
+
 def test_a_title_above_the_header_and_a_last_separator():
     done = run("entries", "-", input="Export of Monday\n\ntime;message;\n1;LOG:  statement: A;\n")
     assert [entry["query"] for entry in json_lines(done.stdout)] == ["A"] and "1 line not understood" in done.stderr

@@ -80,7 +80,7 @@ bool Router::read_export(const Line& line) {
     is_yaml_ = std::exchange(is_after_dashes_, line.text == "---") && !is_upper(char_at(rest, 0)) &&
                !take_while(rest, is_letter).empty() && (rest == ":" || rest.starts_with(": "));
     if (table_ && !table_->is_confirmed_by(line)) read(input_, std::exchange(table_, nullptr)->header());
-    if (!table_ && !is_yaml_ && may_start_export()) {
+    if (Line inner = line; !table_ && !is_yaml_ && may_start_export() && !unwrap(inner, hints_)) {
       table_ = Table::with_header(recorder_, line_field_, line);
       return table_ != nullptr;
     }

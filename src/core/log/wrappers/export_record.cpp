@@ -270,8 +270,8 @@ bool looks_like_log(std::string_view text) {
 
 bool LineField::is_chosen(const FieldValue& value) const {
   std::string_view path = chosen;
-  if (path == value.name) return true;
   if (value.name.empty() || !path.ends_with(value.name)) return false;
+  if (path == value.name) return true;
   path.remove_suffix(value.name.size());
   if (!path.ends_with('.')) return false;
   path.remove_suffix(1);

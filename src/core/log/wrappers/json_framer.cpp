@@ -158,7 +158,7 @@ bool JsonFramer::holds_line(const Element& element) {
     return false;
   return std::ranges::any_of(values, [&](const FieldValue& value) {
     return is_any(value.field, RecordField::kSeverity, RecordField::kAzureLevel) ||
-           looks_like_log(value.value.text) || (!line_field_.chosen.empty() && line_field_.is_chosen(value));
+           looks_like_log(value.value.text) || line_field_.is_chosen(value);
   });
 }
 
