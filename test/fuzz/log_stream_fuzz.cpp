@@ -1,6 +1,7 @@
 // Any bytes as a log. The first chooses the size of the pieces, and the second the bound for one entry.
 #include <cassert>
 #include <cstdint>
+#include <cstring>
 
 #include "support/log_stream.h"
 
@@ -17,13 +18,17 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const rk::testing::StreamResult whole = read_stream(log, options);
   assert(whole == read_stream(log, options, piece_size));
   size_t query_bytes = 0;
+  size_t fetches = 0;
   for (const rk::testing::StreamEntry& entry : whole.entries) {
     assert(entry.line >= 1 && entry.line <= whole.lines && (limit == 0 || entry.query.size() <= limit));
     query_bytes += entry.query.size();
+    fetches += strcasestr(entry.query.c_str(), "fetch") != nullptr ||
+               strcasestr(entry.query.c_str(), "move") != nullptr;
   }
   assert(query_bytes <= log.size());
 
   const size_t calls = read_stream(log, stream_options(RK_LOG_CALLS, limit), piece_size).entries.size();
-  assert(calls <= whole.entries.size() && (calls == 0) == whole.entries.empty());
+  // A FETCH gives its call, and its time apart.
+  assert(calls <= whole.entries.size() + fetches && (calls == 0) == whole.entries.empty());
   return 0;
 }

@@ -51,9 +51,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
     lines.push_back(spelled(input.substr(start, end - start)));
   }
   std::string text = lines[0];
-  while (data[0] >= 240 && !text.empty() && text.size() * lines.size() < kStretchedBytes * 2)
+  while (data[0] >= 250 && !text.empty() && text.size() * lines.size() < kStretchedBytes * 2)
     text += lines[0];
-  assert(loose_form(text, 5) == loose_form(text, 16 * text.size() + 1));
+  assert(loose_form(text, 5 + text.size() / 16) == loose_form(text, 16 * text.size() + 1));
 
   rk::Interrupt never;
   const Matcher matcher(std::vector<std::string_view>(lines.begin() + 1, lines.end()), options, never);

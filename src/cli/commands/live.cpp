@@ -61,8 +61,8 @@ class Watch {
     agree_on_folds();
     std::optional<Baseline> baseline;
     if (options_.baseline) baseline = load_baseline(*options_.baseline, folds_named(options_.folds));
-    take_first_readings();
     finish_on_interrupt();
+    take_first_readings();
     const Clock::time_point end = Clock::now() + period;
     microseconds pause = std::max<microseconds>(period / kMaxReadings, std::chrono::seconds(1));
     for (bool is_last = false; !is_last;) {
