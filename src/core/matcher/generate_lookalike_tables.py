@@ -1,4 +1,4 @@
-"""Prints loose_tables.inc: PYTHONPATH=scripts python3 src/core/matcher/generate_loose_tables.py
+"""Prints loose_tables.inc: PYTHONPATH=scripts python3 src/core/matcher/generate_lookalike_tables.py
 
 As with generate_character_tables.py, the tables say what a stored matcher means, and must never change.
 """
@@ -64,7 +64,8 @@ def main() -> None:
     forms = {code: loose(chr(code)) for code in range(0x80, sys.maxunicode + 1)}
     changed = {code: form for code, form in forms.items() if form != chr(code)}
     kept = {chr(code) for code in forms if code not in changed}
-    print(f"// Made by generate_loose_tables.py from Unicode {UNICODE_VERSION}. A stored format: never change a value.")
+    print(f"// Made by generate_lookalike_tables.py from Unicode {UNICODE_VERSION}. "
+          "A stored format: never change a value.")
     table("FoldRun", "kLooseRuns", [
         f"{run.first:#x},{run.last:#x},{run.step},{run.first + run.shift:#x}"
         for run in runs(((code, ord(form)) for code, form in changed.items() if len(form) == 1), (1, 2))])
