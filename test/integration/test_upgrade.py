@@ -22,15 +22,17 @@ DATA = ROOT / "test/data/released"
 MATCHERS = [json.loads(line) for line in (DATA / "matchers.jsonl").read_text().splitlines()]
 
 HASH = "function public.rk_hash(text)"
-# How a made-up earlier version differs, and which object a forgetful upgrade then leaves wrong.
+SESSIONS = "view public.rk_sessions"  # Calls rk_hash and reads rk_activity.
+# How a made-up earlier version differs, and which objects a forgetful upgrade then leaves wrong.
 DIFFERENCES = {
-    "ALTER FUNCTION rk_hash(text) COST 77": HASH,
-    "ALTER FUNCTION rk_hash(text) STABLE": HASH,
-    "COMMENT ON FUNCTION rk_hash(text) IS 'old'": HASH,
-    "REVOKE ALL ON FUNCTION rk_hash(text) FROM PUBLIC": HASH,
-    "CREATE FUNCTION rk_gone() RETURNS integer RETURN 1": "function public.rk_gone()",
-    "ALTER EXTENSION rk_fingerprint DROP FUNCTION rk_hash(text); DROP FUNCTION rk_hash(text)": HASH,
-    "ALTER VIEW rk_activity RENAME truncated TO cut": "view public.rk_activity",
+    "ALTER FUNCTION rk_hash(text) COST 77": [HASH],
+    "ALTER FUNCTION rk_hash(text) STABLE": [HASH],
+    "COMMENT ON FUNCTION rk_hash(text) IS 'old'": [HASH],
+    "REVOKE ALL ON FUNCTION rk_hash(text) FROM PUBLIC": [HASH],
+    "CREATE FUNCTION rk_gone() RETURNS integer RETURN 1": ["function public.rk_gone()"],
+    "ALTER EXTENSION rk_fingerprint DROP FUNCTION rk_hash(text); ALTER FUNCTION rk_hash(text) RENAME TO other":
+        [HASH, SESSIONS],
+    "ALTER VIEW rk_activity RENAME truncated TO cut": ["view public.rk_activity", SESSIONS],
 }
 
 
@@ -67,7 +69,7 @@ def test_upgrades_equal_a_fresh_install_and_the_check_sees_when_they_do_not(new_
     expected = {}
     for number, (difference, concerned) in enumerate(DIFFERENCES.items()):
         add_version(f"test{number}", difference, upgrade="")
-        expected[f"test{number}"] = [concerned]
+        expected[f"test{number}"] = concerned
     add_version("test_mended", "ALTER FUNCTION rk_hash(text) STABLE", upgrade="ALTER FUNCTION rk_hash(text) IMMUTABLE")
 
     faults = faults_of_upgrades(new_database)
