@@ -1,7 +1,7 @@
 """Tests on fetched builds of the named PostgreSQL versions, by default all, and ends with "N passed, N failed".
 
 Every version runs the regression tests and those of the query id and the shape statistics.
-The newest runs the other integration tests too.
+The newest runs the other integration tests too, unless --brief is given.
 """
 import os
 import re
@@ -36,10 +36,10 @@ def is_among(file: Path, patterns: list[str]) -> bool:
     return any(file.match(pattern) for pattern in patterns)
 
 
-def suites_for(is_newest: bool) -> list[str]:
+def suites_for(in_full: bool) -> list[str]:
     files = sorted(file.relative_to(ROOT) for file in ROOT.glob("test/integration/test_*.py"))
     return ["regress", *(str(file) for file in files
-                         if is_among(file, ON_EVERY_VERSION) or (is_newest and not is_among(file, ON_NO_VERSION)))]
+                         if is_among(file, ON_EVERY_VERSION) or (in_full and not is_among(file, ON_NO_VERSION)))]
 
 
 def run_suite(server: Server, suite: str, other: Server) -> Tally:
@@ -53,7 +53,9 @@ def run_suite(server: Server, suite: str, other: Server) -> Tally:
     return tally
 
 
-def main(versions: list[str]) -> int:
+def main(arguments: list[str]) -> int:
+    versions = [argument for argument in arguments if argument != "--brief"]
+    is_brief = "--brief" in arguments
     try:
         servers = fetch(versions)
         # One after the other, since the first build compiles the core for all.
@@ -65,7 +67,7 @@ def main(versions: list[str]) -> int:
         return 1
     with ThreadPoolExecutor(int(JOBS)) as pool:
         runs = [pool.submit(run_suite, server, suite, servers[0])
-                for server in reversed(servers) for suite in suites_for(server == servers[-1])]
+                for server in reversed(servers) for suite in suites_for(server == servers[-1] and not is_brief)]
     tally = total([run.result() for run in runs])
     print(tally)
     return int(tally.failed > 0)
