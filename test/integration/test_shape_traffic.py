@@ -186,5 +186,5 @@ def test_under_valgrind(connect):
     with cluster_under_valgrind(SMALL_TABLE) as (cluster, reports):
         check_under_stress(cluster, connect, 8, 100)
         cluster.pgbench("--protocol=prepared", "--transactions=20",
-                        script="CREATE TEMP TABLE t (); DROP TABLE t; SELECT 1 /*route:a*/;")
+                        script="CREATE TEMP TABLE t (); DROP TABLE t; SELECT 1 /*route='a'*/;")
     assert reports == []
