@@ -155,14 +155,13 @@ void rk_note_bound(void) {
 
 /* For a statement that passed no hook, mostly because it failed before. */
 static pg_noinline void identify_by_text(int sqlstate) {
-  const char* rest = debug_query_string + previous.offset;
+  const char* start = debug_query_string + previous.offset;
+  const rk_bytes rest = {start, strlen(start)};
 
-  current.sent = (rk_bytes){rest, 0};
   /* In invalid SQL anything can be a value. */
-  if (sqlstate == ERRCODE_SYNTAX_ERROR || !rk_lexers_agree((rk_bytes){rest, strlen(rest)}) ||
-      rk_first_statement((rk_bytes){rest, strlen(rest)}, NULL, &current.sent) != RK_OK ||
-      current.sent.size == 0) {
-    current.sent = (rk_bytes){rest, 0};
+  if (sqlstate == ERRCODE_SYNTAX_ERROR || !rk_lexers_agree(rest) ||
+      rk_first_statement(rest, NULL, &current.sent) != RK_OK || current.sent.size == 0) {
+    current.sent = (rk_bytes){start, 0};
   }
   rk_identify_text(&current.call, current.sent);
   begin_statement();
