@@ -18,15 +18,15 @@ packages_for() {
       ;;
     package)
       packages_for demo
-      echo "dpkg-dev git"
+      echo "build-essential debhelper postgresql-server-dev-all pkgconf git unzip"
       ;;
     arm64) echo "g++-aarch64-linux-gnu libhwy-dev rapidjson-dev qemu-user python3" ;;
     test)
       packages_for package
       packages_for orms
-      echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter unzip publicsuffix"
+      echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter publicsuffix"
       echo "chromium chromium-driver python3-selenium bzip2 xz-utils zstd lz4 time pgbouncer"
-      echo "prometheus libfaketime"
+      echo "prometheus libfaketime lintian man-db zsh python3-pexpect"
       for extension in pg-stat-kcache pg-wait-sampling powa pgaudit; do echo "postgresql-$major-$extension"; done
       ;;
     orms) echo "python3-django python3-sqlalchemy ruby ruby-activerecord ruby-pg" ;;

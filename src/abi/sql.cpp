@@ -3,6 +3,7 @@
 #include <string>
 
 #include "abi/boundary.h"
+#include "abi/internal/statements.h"
 #include "core/base/buffer.h"
 #include "core/sql/facts/facts.h"
 #include "core/sql/folds/engine/memo.h"
@@ -54,6 +55,16 @@ rk_bytes* copy_texts_to_host(std::span<const std::string_view> texts, const rk_h
 
 int32_t rk_rules_version() noexcept { return kRulesVersion; }
 
+rk_bytes rk_fold_name(size_t index) noexcept {
+  std::string_view name;
+  if (index < std::size(kPresets)) {
+    name = kPresets[index].name;
+  } else if (index - std::size(kPresets) < std::size(kFoldTable)) {
+    name = kFoldTable[index - std::size(kPresets)].name;
+  }
+  return {name.data(), name.size()};
+}
+
 rk_status rk_fold_named(rk_bytes name, uint32_t* fold) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
     if (const uint32_t mask = mask_named(view(name)); mask != 0) {
@@ -65,8 +76,8 @@ rk_status rk_fold_named(rk_bytes name, uint32_t* fold) noexcept {
     std::string message = "unknown fold \"";
     for (const char c : view(name).substr(0, kLongestQuoted)) message += c >= ' ' && c <= '~' ? c : '?';
     message += name.size > kLongestQuoted ? "...\"; the folds are" : "\"; the folds are";
-    for (const Preset& preset : kPresets) message.append(" ").append(preset.name).append(",");
-    for (const Fold& valid : kFoldTable) message.append(" ").append(valid.name).append(",");
+    for (size_t i = 0; rk_fold_name(i).size > 0; ++i)
+      message.append(" ").append(view(rk_fold_name(i))).append(",");
     message.pop_back();
     throw rk::InvalidArgument(message);
   });

@@ -51,3 +51,17 @@ set_target_properties(rk-fingerprint PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJE
 set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O1)
 
 install(TARGETS rk-fingerprint COMPONENT program)
+
+# The program prints these itself, so a cross build has them only with an emulator.
+function(install_generated form name destination)
+  set(file ${CMAKE_CURRENT_BINARY_DIR}/generated/${name})
+  add_custom_command(TARGET rk-fingerprint POST_BUILD COMMAND rk-fingerprint --generate ${form} > ${file} VERBATIM)
+  install(FILES ${file} DESTINATION ${destination} COMPONENT program)
+endfunction()
+if(NOT CMAKE_CROSSCOMPILING OR CMAKE_CROSSCOMPILING_EMULATOR)
+  set(RK_ZSH_COMPLETIONS ${CMAKE_INSTALL_DATADIR}/zsh/site-functions CACHE STRING "Where zsh looks for completions")
+  file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/generated)
+  install_generated(man rk-fingerprint.1 ${CMAKE_INSTALL_MANDIR}/man1)
+  install_generated(bash rk-fingerprint ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+  install_generated(zsh _rk-fingerprint ${RK_ZSH_COMPLETIONS})
+endif()

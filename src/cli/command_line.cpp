@@ -8,13 +8,14 @@
 #include "cli/embedded.h"
 #include "cli/errors.h"
 #include "cli/library.h"
+#include "cli/output/output.h"
 #include "cli/report/columns.h"
+#include "cli/usage/usage.h"
 
 namespace rk::cli {
 namespace {
 
-constexpr const char* kFooter = R"(Examples:
-  rk-fingerprint report /var/log/postgresql
+constexpr const char* kExamples = R"(  rk-fingerprint report /var/log/postgresql
   docker logs db 2>&1 | rk-fingerprint report --fold orm2 -
   rk-fingerprint report -o report.html --since 1h postgresql.log.gz
   rk-fingerprint report --format json monday.log > monday.json
@@ -22,8 +23,10 @@ constexpr const char* kFooter = R"(Examples:
   rk-fingerprint live 'host=db1 dbname=shop' 'host=db2 dbname=shop' --for 60s
   rk-fingerprint entries --format csv postgresql.log > entries.csv
   echo 'SELECT * FROM orders WHERE id IN (1, 2)' | rk-fingerprint normalize
+)";
 
-The exit status is 1 if a file is unreadable, cut short or holds no statement,
+constexpr const char* kExitStatus =
+    R"(The exit status is 1 if a file is unreadable, cut short or holds no statement,
 and 2 for a wrong option. What could be read is still printed.)";
 
 // CLI11 would read -1 as a huge number and 010 as eight.
@@ -47,11 +50,13 @@ CLI::Option* add_list(CLI::App& command, const std::string& name, std::vector<st
   return command.add_option(name, values, help)->type_name("NAME")->allow_extra_args(false);
 }
 
+void restrict_to(CLI::Option* option, const std::vector<std::string>& choices) {
+  option->type_name(CLI::detail::join(choices, "|"))->check(CLI::IsMember(choices).description(""));
+}
+
 void add_choice(CLI::App& command, const char* name, std::string& value,
                 const std::vector<std::string>& choices, const std::string& help) {
-  command.add_option(name, value, help + " (default: " + choices.front() + ")")
-      ->type_name(CLI::detail::join(choices, "|"))
-      ->check(CLI::IsMember(choices).description(""));
+  restrict_to(command.add_option(name, value, help + " (default: " + choices.front() + ")"), choices);
 }
 
 void settle_output(Options& options, const std::vector<std::string>& formats) {
@@ -89,7 +94,7 @@ void add_encoding(CLI::App& command, Options& options) {
 void add_name_filter(CLI::App& command, const std::string& field, NameFilter& names) {
   add_list(command, "--" + field, names.only, "Only this " + field + "; repeat it for several")
       ->group("Filters");
-  add_list(command, "--exclude-" + field, names.excluded, "All but this " + field + "; likewise")
+  add_list(command, "--exclude-" + field, names.excluded, "All but this " + field + "; repeat it for several")
       ->group("Filters");
 }
 
@@ -176,17 +181,49 @@ void add_normalize(CLI::App& program, Options& options) {
   add_choice(command, "--split", options.split, {"statements", "lines", "none"}, "What makes one query");
 }
 
+OptionUsage usage_of(const CLI::Option& option) {
+  OptionUsage usage;
+  for (const std::string& name : option.get_snames()) usage.names.push_back("-" + name);
+  for (const std::string& name : option.get_lnames()) usage.names.push_back("--" + name);
+  if (option.get_items_expected_max() > 0)
+    usage.value = usage.is_operand() ? option.get_name() : option.get_type_name();
+  usage.help = option.get_description();
+  if (usage.value.find('|') != std::string::npos) usage.choices = CLI::detail::split(usage.value, '|');
+  if (option.check_lname("fold")) usage.choices = fold_names();
+  usage.is_required = option.get_required();
+  usage.repeats = option.get_items_expected_max() > 1;
+  usage.has_commas = option.get_delimiter() == ',';
+  return usage;
+}
+
+CommandUsage usage_of(const CLI::App& command) {
+  CommandUsage usage{command.get_name(), command.get_description(), {}};
+  for (const CLI::Option* option : command.get_options()) usage.options.push_back(usage_of(*option));
+  return usage;
+}
+
+void generate(const CLI::App& program, const std::string& form) {
+  Usage usage{usage_of(program), {}, kExamples, kExitStatus};
+  for (const CLI::App* command : program.get_subcommands({})) usage.commands.push_back(usage_of(*command));
+  Output out(std::nullopt);
+  out << (form == "man" ? man_page(usage) : form == "bash" ? bash_completion(usage) : zsh_completion(usage));
+  out.flush();
+}
+
 }  // namespace
 
 std::optional<Options> parse_command_line(int count, const char* const* arguments) {
   Options options;
   CLI::App program("Groups PostgreSQL's queries by their shape, from logs or from running servers.",
                    "rk-fingerprint");
-  program.footer(kFooter);
+  program.footer(std::string("Examples:\n") + kExamples + "\n" + kExitStatus);
   program.get_formatter()->column_width(22);
   program.require_subcommand(0, 1);
   program.set_version_flag("--version", "rk-fingerprint " + std::string(kVersion) + ", rules version " +
                                             std::to_string(rk_rules_version()));
+  std::string form;
+  restrict_to(program.add_option("--generate", form, "Print the man page, or a shell's completions"),
+              {"man", "bash", "zsh"});
   add_report(program, options);
   add_live(program, options);
   add_entries(program, options);
@@ -208,6 +245,11 @@ std::optional<Options> parse_command_line(int count, const char* const* argument
                          : error.what());
   } catch (const CLI::ParseError& error) {
     throw UsageError(error.what());
+  }
+  if (!form.empty()) {
+    if (!program.get_subcommands().empty()) throw UsageError("--generate takes no command");
+    generate(program, form);
+    return std::nullopt;
   }
   if (program.get_subcommands().empty())
     throw UsageError("name a command: report, live, entries or normalize");

@@ -39,6 +39,13 @@ void check(rk_status status) {
   if (status != RK_OK) throw std::runtime_error(rk_last_error());
 }
 
+std::vector<std::string> fold_names() {
+  std::vector<std::string> names;
+  for (rk_bytes name = rk_fold_name(0); name.size > 0; name = rk_fold_name(names.size()))
+    names.emplace_back(view(name));
+  return names;
+}
+
 uint32_t folds_named(const std::vector<std::string>& names) {
   uint32_t folds = 0;
   for (const std::string& name : names) {

@@ -18,6 +18,7 @@ inline rk_bytes bytes_of(std::string_view text) { return {text.data(), text.size
 // Throws UsageError for an invalid argument, since only options can be one.
 void check(rk_status status);
 
+std::vector<std::string> fold_names();
 uint32_t folds_named(const std::vector<std::string>& names);
 uint64_t fingerprint_of(std::string_view query, uint32_t folds);
 // As the fingerprint, but it tells DO blocks apart, as the query id does.

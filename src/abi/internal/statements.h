@@ -4,6 +4,9 @@
 #include "abi/internal/common.h"
 #include "rk_fingerprint/sql.h"
 
+/* The names that rk_fold_named knows, from 0, presets first. Empty past the last. */
+RK_INTERNAL rk_bytes rk_fold_name(size_t index) RK_NOEXCEPT;
+
 /* A part of `statement`; core/sql/facts/wrapped_query.h says which. */
 RK_INTERNAL rk_status rk_wrapped_query(rk_bytes statement, const rk_host* host, rk_bytes* query) RK_NOEXCEPT;
 
