@@ -33,6 +33,8 @@ static inline rk_bytes rk_bytes_of(const struct varlena* value) {
   return (rk_bytes){VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
 }
 
+static inline rk_bytes rk_cstring_bytes(const char* text) { return (rk_bytes){text, strlen(text)}; }
+
 #define RK_GETARG_BYTES(n) rk_bytes_of(PG_GETARG_VARLENA_PP(n))
 
 /* Makes a text or bytea of the whole result of a call through rk_text_server, without moving it. */

@@ -64,7 +64,8 @@ class Watch {
     finish_on_interrupt();
     take_first_readings();
     const Clock::time_point end = Clock::now() + period;
-    microseconds pause = std::max<microseconds>(period / kMaxReadings, std::chrono::seconds(1));
+    const auto shortest_pause = std::max<microseconds>(period / kMaxReadings, std::chrono::seconds(1));
+    microseconds pause = shortest_pause;
     for (bool is_last = false; !is_last;) {
       wait_until(std::min(Clock::now() + pause, end), end);
       const Clock::time_point start = Clock::now();
@@ -73,9 +74,7 @@ class Watch {
       const auto each = std::chrono::duration_cast<microseconds>(Clock::now() - start) / servers_.size();
       const bool all_answered =
           std::ranges::all_of(servers_, [](const Watched& one) { return one.failure.empty(); });
-      if (all_answered)
-        pause =
-            std::max<microseconds>({period / kMaxReadings, std::chrono::seconds(1), each * kPausePerReading});
+      if (all_answered) pause = std::max<microseconds>(shortest_pause, each * kPausePerReading);
     }
     messages_.clear_progress();
     const std::vector<std::string> all_notes = notes();

@@ -21,8 +21,7 @@ constexpr std::string_view kHowToLog = R"(To log statements, set one of these in
     log_statement = 'all'             # with log_duration = on, for their times)";
 constexpr std::string_view kHowToRead =
     "If it is a server's log, give its log_line_prefix with --prefix, or its encoding with --encoding. "
-    "Export logs as "
-    "JSON, as CSV with a header, or as the plain lines.";
+    "Export logs as JSON, as CSV with a header, or as the plain lines.";
 
 // Empty if nothing is known.
 std::string_view way_around(rk_log_obstacle obstacle) {

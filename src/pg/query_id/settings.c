@@ -60,7 +60,7 @@ static bool read_folds(char* list, uint32_t* folds) {
     const char* name = lfirst(cell);
     uint32_t fold = 0;
 
-    is_valid = rk_fold_named((rk_bytes){name, strlen(name)}, &fold) == RK_OK;
+    is_valid = rk_fold_named(rk_cstring_bytes(name), &fold) == RK_OK;
     if (!is_valid) GUC_check_errdetail("%s", rk_last_error());
     *folds |= fold;
   }

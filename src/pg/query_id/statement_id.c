@@ -55,7 +55,7 @@ static uint64_t id_of_block(const DoStmt* block) {
       return NO_ID;
     }
   }
-  return rk_succeeded(rk_hash((rk_bytes){code, strlen(code)}, &rk_server, &hash)) ? hash : NO_ID;
+  return rk_succeeded(rk_hash(rk_cstring_bytes(code), &rk_server, &hash)) ? hash : NO_ID;
 }
 
 /* Not through the memo: a rule or a function's body can hold several statements, and DDL seldom repeats. */

@@ -109,7 +109,7 @@ static void add_shape(Rows* rows, const RkCopiedShape* shape, const RkReading* r
 
 static void add_name(Rows* rows, const RkCopiedShape* shape, const RkName* name) {
   add_if(rows, name != NULL,
-         name != NULL ? rk_foreign_text((rk_bytes){name->text, strlen(name->text)}, shape->encoding) : 0);
+         name != NULL ? rk_foreign_text(rk_cstring_bytes(name->text), shape->encoding) : 0);
 }
 
 static void add_error(Rows* rows, const RkCopiedShape* shape, const RkCopiedTally* cause, RkFigures figures) {

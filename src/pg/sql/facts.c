@@ -56,7 +56,7 @@ static rk_bytes in_database_encoding(rk_bytes decoded, rk_bytes written) {
                                     (unsigned char*)converted, capacity, true) != size) {
     return written;
   }
-  return (rk_bytes){converted, strlen(converted)};
+  return rk_cstring_bytes(converted);
 }
 
 static void push_string(RkJsonbBuilder* state, JsonbIteratorToken role, rk_bytes text) {

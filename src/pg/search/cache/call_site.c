@@ -147,8 +147,7 @@ static void note_reading(FunctionCallInfo fcinfo, ArgumentMemo* memo, size_t byt
       NOTICE,
       errmsg("%s reads a list of %zu bytes again for each row", get_func_name(fcinfo->flinfo->fn_oid), bytes),
       errhint("Write the list as a sub-select, as in (SELECT list FROM ...), or make a matcher of it with "
-              "rk_compile "
-              "where it is built, and use rk_match."));
+              "rk_compile where it is built, and use rk_match."));
 }
 
 static void hold_array(FunctionCallInfo fcinfo, int argument, ListUse use, ArgumentMemo* memo) {

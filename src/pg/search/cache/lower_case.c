@@ -35,7 +35,7 @@ CaseRules case_rules(Oid collation) {
 static rk_bytes lower_range(const char* begin, const char* end, Oid collation) {
   const char* lowered = str_tolower(begin, end - begin, collation);
 
-  return (rk_bytes){lowered, strlen(lowered)};
+  return rk_cstring_bytes(lowered);
 }
 
 static size_t lowered_size(const char* begin, const char* end, Oid collation) {

@@ -206,7 +206,7 @@ Datum pg_rk_matcher_send(PG_FUNCTION_ARGS) {
     rk_bytes needle = contents.needles[i];
     const char* converted = pg_server_to_client(needle.data, (int)needle.size);
 
-    if (converted != needle.data) needle = (rk_bytes){converted, strlen(converted)};
+    if (converted != needle.data) needle = rk_cstring_bytes(converted);
     pq_sendint32(&out, needle.size);
     pq_sendbytes(&out, needle.data, (int)needle.size);
     CHECK_FOR_INTERRUPTS();

@@ -21,7 +21,7 @@ const char* match_mode_name(int mode) {
 static bool spells(rk_bytes word, const char* name) {
   while (word.size > 0 && word.data[0] == ' ') word = (rk_bytes){word.data + 1, word.size - 1};
   while (word.size > 0 && word.data[word.size - 1] == ' ') word.size--;
-  return bytes_equal(word, (rk_bytes){name, strlen(name)});
+  return bytes_equal(word, rk_cstring_bytes(name));
 }
 
 bool find_match_mode(rk_bytes name, rk_match_mode* mode) {

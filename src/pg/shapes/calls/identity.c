@@ -28,7 +28,7 @@ static void identify_earlier_query(RkCall* call, uint64 id, const char* source, 
   rk_bytes command = {"", 0};
   rk_bytes query = command;
 
-  if (rk_succeeded(rk_first_statement((rk_bytes){start, strlen(start)}, &rk_server, &command))) {
+  if (rk_succeeded(rk_first_statement(rk_cstring_bytes(start), &rk_server, &command))) {
     (void)rk_succeeded(rk_wrapped_query(command, &rk_server, &query));
   }
   rk_identify_query(call, id, query.size > 0 ? query : command);

@@ -21,7 +21,7 @@ static RkName sqlstate_kind;
 static Oid known_tables[KNOWN_TABLES];
 static RkName known_schemas[KNOWN_TABLES];
 
-static void set_name(RkName* name, const char* text) { rk_set_name(name, (rk_bytes){text, strlen(text)}); }
+static void set_name(RkName* name, const char* text) { rk_set_name(name, rk_cstring_bytes(text)); }
 
 static void forget_schemas(Datum argument pg_attribute_unused(), int cache pg_attribute_unused(),
                            uint32 hash pg_attribute_unused()) {

@@ -156,7 +156,7 @@ void rk_note_bound(void) {
 /* For a statement that passed no hook, mostly because it failed before. */
 static pg_noinline void identify_by_text(int sqlstate) {
   const char* start = debug_query_string + previous.offset;
-  const rk_bytes rest = {start, strlen(start)};
+  const rk_bytes rest = rk_cstring_bytes(start);
 
   /* In invalid SQL anything can be a value. */
   if (sqlstate == ERRCODE_SYNTAX_ERROR || !rk_lexers_agree(rest) ||
@@ -174,8 +174,8 @@ static rk_bytes text_with_comments(void) {
   const char* after = *end == '\0' ? end : end + strspn(end, "; \t\r\n");
   rk_bytes next;
 
-  if ((*after == '/' || *after == '-') &&
-      rk_first_statement((rk_bytes){after, strlen(after)}, NULL, &next) == RK_OK && next.size == 0) {
+  if ((*after == '/' || *after == '-') && rk_first_statement(rk_cstring_bytes(after), NULL, &next) == RK_OK &&
+      next.size == 0) {
     end = after + strlen(after);
   }
   return (rk_bytes){start, end - start};
