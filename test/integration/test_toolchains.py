@@ -1,5 +1,7 @@
 """Both builds with other compilers, linkers and flags, in a copy of the checkout."""
 import os
+import platform
+import re
 import shutil
 import subprocess
 
@@ -110,3 +112,27 @@ def test_make_passes_cppflags_to_both_languages_and_server_headers_to_c_alone(sm
         (small_copy / file).write_text(f'#if FROM_CPPFLAGS != 7 || __has_include("fmgr.h") != {has_server_headers}\n'
                                        "#error\n#endif\n")
     run_quietly(*command, "-C", small_copy, "src/pg/needs_flag.o", "src/abi/needs_flag.o")
+
+
+def compiler_output(*arguments):
+    return subprocess.run(["g++", "-std=c++20", "-E", "-o", os.devnull, "-Isrc", "-Isrc/abi", *arguments], cwd=ROOT,
+                          stderr=subprocess.PIPE, text=True).stderr
+
+
+@pytest.mark.parametrize("version, flags, complaint", [
+    ((0, 17, 0), [], "needs Highway 1.0.3"), ((1, 0, 2), [], "needs Highway 1.0.3"), ((1, 0, 3), [], None),
+    ((1, 4, 9), [], None), ((1, 5, 0), [], "-DRK_UNTESTED_HIGHWAY"), ((2, 0, 0), [], "-DRK_UNTESTED_HIGHWAY"),
+    ((1, 5, 0), ["-DRK_UNTESTED_HIGHWAY"], None)])
+def test_the_version_of_highway_is_checked(tmp_path, version, flags, complaint):
+    (tmp_path / "hwy").mkdir()
+    (tmp_path / "hwy/highway.h").write_text("#include_next <hwy/highway.h>\n" + "".join(
+        f"#undef HWY_{part}\n#define HWY_{part} {number}\n"
+        for part, number in zip(("MAJOR", "MINOR", "PATCH"), version)))
+    printed = compiler_output("-isystem", tmp_path, *flags, "src/core/base/vector_dispatch.cpp")
+    assert complaint in printed if complaint else printed == ""
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="needs -m32")
+def test_a_32_bit_build_is_told_why_it_fails():
+    first_error = re.search("error: .*", compiler_output("-m32", "src/abi/rk_fingerprint.h"))[0]
+    assert "needs a 64-bit" in first_error

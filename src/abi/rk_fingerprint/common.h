@@ -7,6 +7,10 @@
 #ifndef RK_FINGERPRINT_COMMON_H
 #define RK_FINGERPRINT_COMMON_H
 
+#if defined(__SIZEOF_POINTER__) && (__SIZEOF_POINTER__ < 8 || __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
+#error "rk_fingerprint needs a 64-bit little-endian platform, such as x86-64 or arm64"
+#endif
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

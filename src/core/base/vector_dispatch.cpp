@@ -3,11 +3,20 @@
 // under valgrind.
 #include "core/base/vector_config.h"
 
+#include <hwy/highway.h>
 #include <hwy/targets.h>
 
 #include <atomic>
 #include <cstdio>
 #include <cstdlib>
+
+// These functions are Highway's internals, so a newer release may expect others, or more of a processor.
+#define RK_HIGHWAY_VERSION (HWY_MAJOR * 10000 + HWY_MINOR * 100 + HWY_PATCH)
+#if RK_HIGHWAY_VERSION < 10003
+#error "rk_fingerprint needs Highway 1.0.3 or later"
+#elif RK_HIGHWAY_VERSION >= 10500 && !defined(RK_UNTESTED_HIGHWAY)
+#error "rk_fingerprint was tested with Highway 1.0.3 to 1.4. Try this one with CPPFLAGS=-DRK_UNTESTED_HIGHWAY"
+#endif
 
 namespace hwy {
 namespace {
