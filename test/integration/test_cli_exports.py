@@ -102,7 +102,7 @@ def test_a_log_that_is_cut_to_look_like_a_header():
     assert [entry["user"] for entry in json_lines(done.stdout)] == ["ann"] and "1 line not understood" in done.stderr
 
 
-def test_a_wrapper_is_no_header():
+def test_a_envelope_is_no_header():
     log = 'db-1  | \ndb-1  | {"error_severity":"LOG","message":"statement: A"}\n'
     assert [entry["query"] for entry in entries("-", input=log)] == ["A"]
 

@@ -18,7 +18,7 @@ SELECT * FROM rk_log_entries(
   'LOCATION:  int4div, int.c:841\n'
   'STATEMENT:  SELECT 1 / 0\n');
 
--- A wrapper within a wrapper, in German. rk_log_statements reads it too.
+-- An envelope within an envelope, in German. rk_log_statements reads it too.
 CREATE TEMP TABLE wrapped AS SELECT
 $$db-1  | {"log":"[7] LOG:  Dauer: 1.500 ms  Anweisung: DELETE FROM t\n","stream":"stderr"}
 db-1  | {"log":"\tWHERE id \u003e 1\n","stream":"stderr"}$$ AS log;

@@ -18,7 +18,8 @@ typedef enum rk_log_phase {
 /* "statement", "parse" and so on. NULL for a value that is no phase. */
 RK_API const char* rk_log_phase_name(rk_log_phase phase) RK_NOEXCEPT;
 
-/* Streams: any kind of log, of any size, in pieces. docs/logs.md has the kinds, docs/limits.md the bounds. */
+/* Streams: any kind of log, of any size, in pieces. docs/reference/logs.md has the kinds,
+ * docs/reference/limits.md the bounds. */
 
 typedef enum rk_log_unit {
   /* One result for each entry: the rows of SQL's rk_log_entries. */
@@ -75,7 +76,7 @@ typedef struct rk_log_summary {
   rk_bytes first_unknown_text; /* Up to 200 bytes of that line. It can hold values and control characters. */
   uint64_t truncated_entries;
   /*
-   * The input ended inside a JSON value, a CSV record or a line that its wrapper marks as partial. What
+   * The input ended inside a JSON value, a CSV record or a line that its envelope marks as partial. What
    * there was of it counts as not understood.
    */
   bool cut_short;

@@ -56,11 +56,11 @@ Entry* Recorder::start(const Message& message, const Fields& fields, std::string
   if (message.kind == Message::kStatement && message.phase == Phase::kStatement && message.duration_ms)
     order_evidence_.add_whole_call();
   const int64_t place = static_cast<int64_t>(summary_.messages) * (order_.is_newest_first ? -1 : 1);
-  // A wrapper's process id may be that of a supervisor, unless the server itself called syslog.
-  const bool pid_from_wrapper =
+  // An envelope's process id may be that of a supervisor, unless the server itself called syslog.
+  const bool pid_from_envelope =
       line.pid != 0 && !fields.pid_is_certain && (line.sequence != 0 || fields.pid == 0);
-  const int32_t pid = pid_from_wrapper ? line.pid : fields.pid;
-  const bool pid_is_certain = fields.pid_is_certain || (pid_from_wrapper && line.sequence != 0);
+  const int32_t pid = pid_from_envelope ? line.pid : fields.pid;
+  const bool pid_is_certain = fields.pid_is_certain || (pid_from_envelope && line.sequence != 0);
 
   Event event = message.kind == Message::kDuration ? Event::kDuration : Event::kEndWithoutDuration;
   Entry* entry = is_any(message.kind, Message::kStatement, Message::kNote) ? &queue_.add() : nullptr;

@@ -84,7 +84,7 @@ class Recorder {
 
   void add(const Record& record, const Line& line);
 
-  // For an audit record that a wrapper has taken apart.
+  // For an audit record that an envelope has taken apart.
   void add_audit(const Fields& fields, Excerpt statement, uint64_t statement_id, uint64_t substatement_id,
                  const Line& line);
 

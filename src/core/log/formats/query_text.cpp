@@ -2,8 +2,8 @@
 
 #include <utility>
 
+#include "core/log/envelopes/json_record.h"
 #include "core/log/lines/text.h"
-#include "core/log/wrappers/json_record.h"
 #include "core/sql/lex/lexer.h"
 
 namespace rk::log {

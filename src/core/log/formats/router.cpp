@@ -9,7 +9,7 @@ namespace rk::log {
 namespace {
 
 // Bounds the recursion.
-constexpr int kMaxWrappers = 6;
+constexpr int kMaxEnvelopes = 6;
 
 // A source that is silent for a whole period is closed. A period ends after this much of either.
 constexpr size_t kPeriodBytes = size_t{2} << 20;
@@ -93,7 +93,7 @@ bool Router::read_export(const Line& line) {
   return is_yaml_ || table_;
 }
 
-// From a wrapper to what is within it. Only the outermost one's records can be newest first.
+// From an envelope to what is within it. Only the outermost one's records can be newest first.
 void Router::hand_on(const Source& outer, Source& target, const Line& line, Piece piece) {
   if (!recorder_.order().is_newest_first || outer.depth > 0) [[likely]] {
     return piece == Piece::kText ? read_lines(target, line) : read(target, line);
@@ -156,7 +156,7 @@ bool Router::read_structured(Source& source, const Line& line) {
   const bool may_go_on = line.chunk > 1 || (line.enclosed && in_part) ||
                          (line.text.starts_with(' ') && (in_part || source.last_inner != 0));
   if (may_go_on || (line.partial && line.text.size() < kMaxHeadBytes)) return false;
-  if (JsonFramer::starts_json(line.text)) return source.depth < kMaxWrappers && read_json(source, line);
+  if (JsonFramer::starts_json(line.text)) return source.depth < kMaxEnvelopes && read_json(source, line);
   if (!CsvFormat::starts_record(line.text)) return false;
   source.stderr_format.end_part();
   source.last_inner = 0;
@@ -167,7 +167,7 @@ bool Router::read_structured(Source& source, const Line& line) {
 
 void Router::read_whole_line(Source& source, const Line& line) {
   const bool may_go_on = line.chunk > 1 || (line.enclosed && source.stderr_format.is_in_part());
-  if (!may_go_on && may_be_wrapped(line.text) && source.depth < kMaxWrappers && read_wrapped(source, line))
+  if (!may_go_on && may_be_wrapped(line.text) && source.depth < kMaxEnvelopes && read_wrapped(source, line))
     return;
   if (source.last_inner != 0 && read_after_wrapped(source, line)) return;
   source.last_inner = 0;
@@ -190,7 +190,7 @@ bool Router::read_wrapped(Source& source, const Line& line) {
   Source& target = inner_source(source, *stream);
   source.last_inner = target.key;
   source.last_inner_line = without_text(inner);
-  source.last_wrapper_width = inner.from_syslog ? line.text.find("]: ") + 3 : 0;
+  source.last_envelope_width = inner.from_syslog ? line.text.find("]: ") + 3 : 0;
   if (!inner.from_syslog) {
     Line part = inner;
     part.partial = true;
@@ -207,7 +207,7 @@ bool Router::read_wrapped(Source& source, const Line& line) {
   return true;
 }
 
-// journalctl and CloudWatch put their wrapper only before the first line of a message.
+// journalctl and CloudWatch put their envelope only before the first line of a message.
 bool Router::read_after_wrapped(Source& source, const Line& line) {
   const auto slot = sources_.find(source.last_inner);
   if (slot == sources_.end()) return false;
@@ -222,7 +222,7 @@ bool Router::read_after_wrapped(Source& source, const Line& line) {
   inner.unterminated = line.unterminated;
   inner.partial = inner.from_syslog = false;
   inner.chunk = 0;
-  const size_t width = source.last_wrapper_width;
+  const size_t width = source.last_envelope_width;
   if (width <= line.text.size() && line.text.substr(0, width).find_first_not_of(' ') == kNotFound) {
     inner.text.remove_prefix(width);
   }

@@ -1,6 +1,6 @@
-// Takes wrappers off each line, one within another, and hands what is left to the reader of its format.
+// Takes envelopes off each line, one within another, and hands what is left to the reader of its format.
 //
-// A wrapper can mix the lines of many processes or containers, so each is a source with a state of its own:
+// An envelope can mix the lines of many processes or containers, so each is a source with a state of its own:
 //
 //   input -> JSON record -> source "stderr"  -> csvlog record
 //         -> CSV row     -> source ""        -> stderr format
@@ -15,13 +15,13 @@
 #include <string_view>
 #include <vector>
 
+#include "core/log/envelopes/envelopes.h"
+#include "core/log/envelopes/json_framer.h"
+#include "core/log/envelopes/json_record.h"
+#include "core/log/envelopes/newest_first.h"
+#include "core/log/envelopes/table.h"
 #include "core/log/formats/csv_format.h"
 #include "core/log/formats/stderr_format.h"
-#include "core/log/wrappers/json_framer.h"
-#include "core/log/wrappers/json_record.h"
-#include "core/log/wrappers/newest_first.h"
-#include "core/log/wrappers/table.h"
-#include "core/log/wrappers/wrappers.h"
 
 namespace rk::log {
 
@@ -52,10 +52,10 @@ class Router {
     int depth;
     uint64_t last_period = 0;
 
-    // A line without a wrapper may go on with the last one that had one, and be indented by its width.
+    // A line without an envelope may go on with the last one that had one, and be indented by its width.
     uint64_t last_inner = 0;
     Line last_inner_line;  // Without its text.
-    size_t last_wrapper_width = 0;
+    size_t last_envelope_width = 0;
 
     BoundedText gathered;  // The parts of a line so far.
     Line first_part;       // Without its text.
@@ -65,7 +65,7 @@ class Router {
     JsonFramer json;
     std::unique_ptr<CsvFormat> csv;
     NewestFirst newest_first;
-    Timestamp message_time;  // The wrapper's, of the last line that was not indented.
+    Timestamp message_time;  // The envelope's, of the last line that was not indented.
   };
 
   Source& inner_source(const Source& outer, uint64_t stream);
@@ -93,7 +93,7 @@ class Router {
 
   Recorder& recorder_;
   const PrefixPattern* pattern_;
-  WrapperHints hints_;
+  EnvelopeHints hints_;
   LineField line_field_;
   LineField inner_line_field_;  // For records within records.
   std::vector<FieldValue> values_;

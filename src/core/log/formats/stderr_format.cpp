@@ -2,9 +2,9 @@
 
 #include <utility>
 
+#include "core/log/envelopes/envelopes.h"
 #include "core/log/lines/line_clues.h"
 #include "core/log/lines/text.h"
-#include "core/log/wrappers/wrappers.h"
 
 namespace rk::log {
 namespace {
@@ -106,7 +106,7 @@ bool StderrFormat::go_on_without_tab(const Line& line) {
     // The syslog header was left out, as by `journalctl -o cat`.
     const bool after_line_break = skip(bare.text, "\t") || !may_follow_split(bare);
     go_on(line, bare.text, after_line_break);
-  } else if (const auto rest = after_unknown_wrapper(text, prefix_start()); rest && in_part_) {
+  } else if (const auto rest = after_unknown_envelope(text, prefix_start()); rest && in_part_) {
     go_on(line, *rest, true);
   } else if (target_ != nullptr && !has_seen_tab_ &&
              (has_lost_tab_ || belong_together(target_->view(), text.substr(text.starts_with(' '))))) {
@@ -158,7 +158,7 @@ bool StderrFormat::starts_part(const Line& line, const Head& head) const {
   // A prefix with padding starts with spaces too.
   if (first_byte == ' ' && usual_first_byte != ' ')
     return !head.prefix.starts_with(kExpandedTab.substr(0, has_seen_tab_ ? 8 : 4));
-  return head.prefix.find('\t') == kNotFound || !after_unknown_wrapper(line.text, prefix_start());
+  return head.prefix.find('\t') == kNotFound || !after_unknown_envelope(line.text, prefix_start());
 }
 
 void StderrFormat::start_part(const Line& line, const Head& head) {

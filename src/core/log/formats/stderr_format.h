@@ -28,7 +28,7 @@ class StderrFormat {
   // Takes whole lines.
   void read(const Line& line);
 
-  // For a message that a wrapper keeps in one piece with its parts. False if the line has no label.
+  // For a message that an envelope keeps in one piece with its parts. False if the line has no label.
   bool read_whole(const Line& line, const Record& record);
 
   // Ends the part that is being read, since something else came between.

@@ -10,7 +10,7 @@
 
 namespace rk::log {
 
-// A line of the input, or what a wrapper held, with all that the wrappers around it have told.
+// A line of the input, or what an envelope held, with all that the envelopes around it have told.
 struct Line {
   std::string_view text{};  // Without its line end.
   uint64_t number = 0;      // In the input, from 1.
@@ -19,7 +19,7 @@ struct Line {
   bool truncated = false;
   bool unterminated = false;     // The input ends here, without a line end.
   bool enclosed = false;         // It came in one piece with the line before, as in a JSON string.
-  bool may_end_in_time = false;  // Its wrapper writes a column after the last line of a message.
+  bool may_end_in_time = false;  // Its envelope writes a column after the last line of a message.
 
   uint64_t origin = 0;  // Tells servers apart: a hash of host and container names.
   Timestamp time{};

@@ -40,7 +40,7 @@ bool belong_together(std::string_view statement, std::string_view line) {
          (first.spells("set") && line.starts_with(' '));
 }
 
-std::optional<std::string_view> after_unknown_wrapper(std::string_view line, std::string_view prefix) {
+std::optional<std::string_view> after_unknown_envelope(std::string_view line, std::string_view prefix) {
   const size_t size = line.size();
   while (!line.empty() && !prefix.empty()) {
     if (is_digit(line[0]) && is_digit(prefix[0])) {

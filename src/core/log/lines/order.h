@@ -10,7 +10,7 @@ namespace rk::log {
 
 struct Order {
   bool is_newest_first = false;
-  // As after `tac`: the lines within each message are reversed too. Where each has a wrapper, they always
+  // As after `tac`: the lines within each message are reversed too. Where each has an envelope, they always
   // are.
   bool has_reversed_lines = false;
 };

@@ -17,7 +17,7 @@ using sql::starts_word;
 
 inline constexpr size_t kNotFound = std::string_view::npos;
 
-// Wrappers, prefix and label must fit in this much of a line.
+// Envelopes, prefix and label must fit in this much of a line.
 inline constexpr size_t kMaxHeadBytes = 4096;
 
 constexpr bool is_blank(char c) { return c == ' ' || c == '\t'; }

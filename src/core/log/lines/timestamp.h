@@ -33,7 +33,7 @@ inline bool has_time_layout(std::string_view text) {
 
 // Each of these leaves the text as it is if it finds no time at its front.
 
-// As the server writes it, `2026-03-01 10:00:00.123 CET`, or as wrappers do, `2026-03-01T09:00:00.123Z`.
+// As the server writes it, `2026-03-01 10:00:00.123 CET`, or as envelopes do, `2026-03-01T09:00:00.123Z`.
 Timestamp take_time(std::string_view& text);
 
 // As %n writes it: `1772359200.123`.

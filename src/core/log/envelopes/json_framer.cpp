@@ -1,4 +1,4 @@
-#include "core/log/wrappers/json_framer.h"
+#include "core/log/envelopes/json_framer.h"
 
 #include "core/log/lines/text.h"
 
@@ -100,7 +100,7 @@ bool JsonFramer::read_structure(const Line& line, std::string_view& rest) {
   } else if (is_any(c, ']', '}')) {
     const Open ended = open_.back();
     open_.pop_back();
-    end_value(ended.start, ended.line, ended.is_list || ended.is_envelope);
+    end_value(ended.start, ended.line, ended.is_list || ended.holds_list);
   }
   return open_.size() <= kMaxDepth && elements_.size() <= kMaxElements &&
          text_.size() <= 2 * recorder_.max_line_bytes() + kSpareBytes;
@@ -121,9 +121,9 @@ void JsonFramer::open(char bracket, const Line& line) {
   clear_text();
 }
 
-void JsonFramer::end_value(size_t start, uint64_t line, bool is_envelope) {
+void JsonFramer::end_value(size_t start, uint64_t line, bool holds_list) {
   if (!open_.empty() && !open_.back().is_array) return;
-  if (is_envelope) {
+  if (holds_list) {
     if (is_between_records()) clear_text();
     return;
   }
@@ -163,7 +163,7 @@ bool JsonFramer::holds_line(const Element& element) {
 }
 
 void JsonFramer::make_list() {
-  for (Open& outer : open_) outer.is_envelope = true;
+  for (Open& outer : open_) outer.holds_list = true;
   open_.back().is_list = true;
 }
 
@@ -232,7 +232,7 @@ JsonFramer::Framed JsonFramer::record() {
 }
 
 void JsonFramer::abandon() {
-  const auto record = std::ranges::find(open_, false, &Open::is_envelope);
+  const auto record = std::ranges::find(open_, false, &Open::holds_list);
   recorder_.not_understood(record != open_.end() ? record->line : last_line_, text());
   reset();
 }

@@ -1,4 +1,4 @@
-// Any bytes as a query. It must come back unchanged from every format, within the wrappers that the first
+// Any bytes as a query. It must come back unchanged from every format, within the envelopes that the first
 // bytes choose.
 #include <cassert>
 #include <cstdint>

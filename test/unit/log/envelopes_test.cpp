@@ -26,7 +26,7 @@ std::string sample(const std::string& name) {
   return text.str();
 }
 
-TEST(LogWrappers, KnowsEveryHeader) {
+TEST(LogEnvelopes, KnowsEveryHeader) {
   for (const std::string head : {"Mar  1 10:00:00 host postgres[7]: ",
                                  "Mar 01 10:00:00.123456 host postgresql@15-main[7]: ",
                                  "Mar  1 10:00:00 host postgres: ",
@@ -55,7 +55,7 @@ TEST(LogWrappers, KnowsEveryHeader) {
   }
 }
 
-TEST(LogWrappers, JoinsTheChunksOfSyslog) {
+TEST(LogEnvelopes, JoinsTheChunksOfSyslog) {
   const std::string lead = "LOG:  statement: ";
   const std::string full(900 - lead.size(), 'a');
   const std::string journal_indent(34, ' ');
@@ -114,7 +114,7 @@ TEST(LogWrappers, JoinsTheChunksOfSyslog) {
   });
 }
 
-TEST(LogWrappers, KeepsSourcesApart) {
+TEST(LogEnvelopes, KeepsSourcesApart) {
   check_logs({
       {"containers",
        "a-1 | [7] LOG:  statement: A\nb-1 | [7] LOG:  statement: B\nweb-1 | \tat Main\na-1 | \ta\na-1 | [7] "
@@ -130,7 +130,7 @@ TEST(LogWrappers, KeepsSourcesApart) {
        "2026-03-01T10:00:00.000000001Z LOG:  statement: " + std::string(16384 - 17, 'a') +
            "2026-03-01T10:00:00.000000001Z b\n",
        {"statement: " + std::string(16384 - 17, 'a') + "b"}},
-      {"label after an unknown wrapper",
+      {"label after an unknown envelope",
        "x y [1] LOG:  statement: A\nx y \t[1] LOG:  statement: b\n",
        {"statement: A\n[1] LOG:  statement: b"}},
       {"first line only", "2026-03-01T10:00:00Z LOG:  statement: A\n\tb\n", {"statement: A\nb"}},
@@ -141,7 +141,7 @@ TEST(LogWrappers, KeepsSourcesApart) {
   });
 }
 
-TEST(LogWrappers, ReadsTheJsonOfServices) {
+TEST(LogEnvelopes, ReadsTheJsonOfServices) {
   check_logs({
       {"no tabs",
        cloud(1, "[1] LOG:  statement: A\nb\nc LOG:  statement: no"),
@@ -190,7 +190,7 @@ TEST(LogWrappers, ReadsTheJsonOfServices) {
 }
 
 // Wrapping changes no entry but for its line, however often it is done and wherever it divides lines.
-TEST(LogWrappers, NestInAnyOrder) {
+TEST(LogEnvelopes, NestInAnyOrder) {
   SyntheticLog synthetic({.late_durations = true}, 1);
   for (int i = 0; i < 6; ++i) synthetic.run("SELECT \"é\", '\\'\n\n  FROM t -- {\n");
   const std::string logs[] = {synthetic.text(), sample("csvlog.log"), sample("jsonlog.log"),

@@ -66,7 +66,7 @@ struct ExportRecord {
     kMessage,         // Taken apart, as in a jsonlog.
     kAudit,           // Likewise. The query is in record.statement.
     kWholeMessage,    // Azure's: with its prefix and label, but no tabs, and with its parts beside it.
-    kLines,           // Text that the server, or a further wrapper, wrote.
+    kLines,           // Text that the server, or a further envelope, wrote.
     kContainerLines,  // The same from Docker, which keeps the order of lines but divides long ones.
     kJournalLines,
   };

@@ -1,5 +1,5 @@
 // Finds where each record starts and ends in one source's JSON, so that a parser can take one at a time.
-// Records stand one after another, or in lists at any depth of an envelope, with any line breaks:
+// Records stand one after another, or in lists at any depth of an object, with any line breaks:
 //
 //   {"hits": {"total": 2, "hits": [{"message": "... LOG:  ..."}, {"message": "..."}]}}
 //
@@ -15,7 +15,7 @@
 
 #include "core/base/buffer.h"
 #include "core/log/calls/recorder.h"
-#include "core/log/wrappers/json_record.h"
+#include "core/log/envelopes/json_record.h"
 
 namespace rk::log {
 
@@ -56,7 +56,7 @@ class JsonFramer {
     uint64_t line;
     uint64_t path;  // Of an array: a hash of its name and depth.
     bool is_list = false;
-    bool is_envelope = false;  // A list was within it.
+    bool holds_list = false;  // A list was within it.
     size_t strings = 0;
     bool has_line_as_string = false;
   };
@@ -73,7 +73,7 @@ class JsonFramer {
   void start_string(const Line& line);
   void drop_broken_escape();
   void open(char bracket, const Line& line);
-  void end_value(size_t start, uint64_t line, bool is_envelope);
+  void end_value(size_t start, uint64_t line, bool holds_list);
   bool proves_list(Open& array, const Element& element);
   bool holds_line(const Element& element);
   void make_list();

@@ -1,4 +1,4 @@
-#include "core/log/wrappers/wrappers.h"
+#include "core/log/envelopes/envelopes.h"
 
 #include <utility>
 
@@ -60,7 +60,7 @@ Stream end_syslog_header(Line& line, std::string_view rest, std::string_view hos
 }
 
 // `[host] [level] program[pid]: `, after the time.
-Stream take_syslog_tag(Line& line, std::string_view rest, const WrapperHints&) {
+Stream take_syslog_tag(Line& line, std::string_view rest, const EnvelopeHints&) {
   constexpr int kMaxWords = 3;
   std::string_view host;
   for (int i = 0; i < kMaxWords; ++i) {
@@ -100,7 +100,7 @@ bool skip_structured_data(std::string_view& text) {
 }
 
 // `host program pid message-id [data] `, after the time.
-Stream take_rfc5424_fields(Line& line, std::string_view rest, const WrapperHints&) {
+Stream take_rfc5424_fields(Line& line, std::string_view rest, const EnvelopeHints&) {
   const std::string_view host = take_word(rest);
   const std::string_view program = take_word(rest);
   std::string_view pid = take_word(rest);
@@ -127,7 +127,7 @@ bool skip_priority(std::string_view& text) {
 }
 
 // `stderr F `, after the time.
-Stream take_cri_fields(Line& line, std::string_view rest, const WrapperHints&) {
+Stream take_cri_fields(Line& line, std::string_view rest, const EnvelopeHints&) {
   if (!(rest.starts_with("stderr ") || rest.starts_with("stdout ")) || !is_any(char_at(rest, 7), 'F', 'P'))
     return std::nullopt;
   const uint64_t stream = mixed(0, take_word(rest));
@@ -136,13 +136,13 @@ Stream take_cri_fields(Line& line, std::string_view rest, const WrapperHints&) {
   return stream;
 }
 
-Stream take_time_alone(Line& line, std::string_view rest, const WrapperHints&) {
+Stream take_time_alone(Line& line, std::string_view rest, const EnvelopeHints&) {
   line.text = rest;
   return 0;
 }
 
 // `{name="value", ...} `, padded to the widest.
-Stream take_labels(Line& line, std::string_view rest, const WrapperHints&) {
+Stream take_labels(Line& line, std::string_view rest, const EnvelopeHints&) {
   if (!skip(rest, "{") || rest.starts_with('"')) return std::nullopt;
   bool in_quotes = false;
   const std::string_view labels =
@@ -156,7 +156,7 @@ Stream take_labels(Line& line, std::string_view rest, const WrapperHints&) {
 }
 
 // Its columns are in alphabetical order, so the time follows the message, even one of many lines.
-Stream take_event_columns(Line& line, std::string_view rest, const WrapperHints&) {
+Stream take_event_columns(Line& line, std::string_view rest, const EnvelopeHints&) {
   if (!skip(rest, "EVENTS\t") || take_while(rest, is_digit).empty() || !skip(rest, "\t")) return std::nullopt;
   std::string_view stream;
   if (std::string_view more = rest; !take_while(more, is_digit).empty() && skip(more, "\t")) {
@@ -172,7 +172,7 @@ Stream take_event_columns(Line& line, std::string_view rest, const WrapperHints&
 
 // A prefix `[%p-%l] ` looks the same. So the first chunk must have a process id of its own, and a further one
 // no message.
-Stream take_bare_chunk_mark(Line& line, std::string_view rest, const WrapperHints& hints) {
+Stream take_bare_chunk_mark(Line& line, std::string_view rest, const EnvelopeHints& hints) {
   constexpr uint64_t kInterleavedMessages = 1024;
   Line chunk = {.text = rest};
   if (line.from_syslog || hints.has_prefix || !take_chunk_mark(chunk) || chunk.chunk == 0)
@@ -200,13 +200,13 @@ Stream end_container_name(Line& line, std::string_view rest, std::string_view na
   return mixed(1, name);
 }
 
-Stream take_pod_name(Line& line, std::string_view rest, const WrapperHints&) {
+Stream take_pod_name(Line& line, std::string_view rest, const EnvelopeHints&) {
   if (!skip(rest, "[pod/")) return std::nullopt;
   const std::string_view name = take_while(rest, is_name_byte);
   return skip(rest, "]") ? end_container_name(line, rest, name) : std::nullopt;
 }
 
-Stream take_service_name(Line& line, std::string_view rest, const WrapperHints& hints) {
+Stream take_service_name(Line& line, std::string_view rest, const EnvelopeHints& hints) {
   const std::string_view name = take_while(rest, is_name_byte);
   const auto is_gap = [](char c) { return c == ' '; };
   if (name.empty() || take_while(rest, is_gap).empty() || !skip(rest, "|")) return std::nullopt;
@@ -218,7 +218,7 @@ Stream take_service_name(Line& line, std::string_view rest, const WrapperHints& 
 
 enum class TimeForm : uint8_t { kNone, kSyslog, kRfc5424, kWithWeekday, kIso };
 
-// The time that a line starts with, which is read once for all wrappers.
+// The time that a line starts with, which is read once for all envelopes.
 struct Opening {
   TimeForm form;
   Timestamp time;
@@ -243,14 +243,14 @@ Opening opening_of(std::string_view line, int64_t written_by) {
           time, rest};
 }
 
-struct Wrapper {
+struct Envelope {
   TimeForm time;
-  // Gets the text after the time. If that is not this wrapper's, it leaves the line as it is.
-  Stream (*take)(Line& line, std::string_view rest, const WrapperHints& hints);
+  // Gets the text after the time. If that is not this envelope's, it leaves the line as it is.
+  Stream (*take)(Line& line, std::string_view rest, const EnvelopeHints& hints);
 };
 
 // The first that fits is taken.
-constexpr Wrapper kWrappers[] = {
+constexpr Envelope kEnvelopes[] = {
     // syslog and journalctl: Mar  1 10:00:00 host postgres[71]: [4-2] ...
     {TimeForm::kSyslog, take_syslog_tag},
     // <134>1 2026-03-01T10:00:00Z host postgres 71 - - [4-2] ...
@@ -294,11 +294,11 @@ std::string_view without_colors(std::string_view line) {
   return line;
 }
 
-std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints) {
+std::optional<uint64_t> unwrap(Line& line, const EnvelopeHints& hints) {
   const Opening opening = opening_of(line.text, hints.written_by);
-  for (const Wrapper& wrapper : kWrappers) {
+  for (const Envelope& envelope : kEnvelopes) {
     const Stream stream =
-        wrapper.time == opening.form ? wrapper.take(line, opening.rest, hints) : std::nullopt;
+        envelope.time == opening.form ? envelope.take(line, opening.rest, hints) : std::nullopt;
     if (!stream) continue;
     if (opening.time) line.time = opening.time;
     return stream;

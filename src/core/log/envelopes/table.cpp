@@ -1,4 +1,4 @@
-#include "core/log/wrappers/table.h"
+#include "core/log/envelopes/table.h"
 
 #include <utility>
 

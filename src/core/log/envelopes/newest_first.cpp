@@ -1,10 +1,10 @@
-#include "core/log/wrappers/newest_first.h"
+#include "core/log/envelopes/newest_first.h"
 
 #include "core/log/lines/text.h"
 
 namespace rk::log {
 
-// JSON or CSV within the wrapper has no label, but is a message all the same.
+// JSON or CSV within the envelope has no label, but is a message all the same.
 bool NewestFirst::starts_message(const Line& line) {
   if (line.chunk > 1 || line.text.empty() || is_blank(line.text[0])) return line.chunk == 1;
   const std::string_view head = line.text.substr(0, kMaxHeadBytes);

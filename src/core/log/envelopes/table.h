@@ -8,8 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/log/envelopes/export_record.h"
 #include "core/log/lines/csv_scanner.h"
-#include "core/log/wrappers/export_record.h"
 
 namespace rk::log {
 

@@ -1,4 +1,4 @@
-#include "core/log/wrappers/export_record.h"
+#include "core/log/envelopes/export_record.h"
 
 #include <array>
 

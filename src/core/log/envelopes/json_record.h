@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "core/base/buffer.h"
-#include "core/log/wrappers/export_record.h"
+#include "core/log/envelopes/export_record.h"
 
 namespace rk::log {
 

@@ -1,4 +1,4 @@
-// What other programs, such as syslog or Docker, write before each line of a log. kWrappers lists them.
+// What other programs, such as syslog or Docker, write before each line of a log. kEnvelopes lists them.
 #pragma once
 
 #include <cstdint>
@@ -9,12 +9,12 @@
 
 namespace rk::log {
 
-// No wrapper starts with a blank, or with a time as the server writes it.
+// No envelope starts with a blank, or with a time as the server writes it.
 inline bool may_be_wrapped(std::string_view line) {
   return !line.empty() && !is_blank(line[0]) && !(has_time_layout(line) && line[10] == ' ');
 }
 
-struct WrapperHints {
+struct EnvelopeHints {
   bool has_prefix = false;       // The server's own is known.
   bool bars_in_prefix = false;   // It holds a `|`.
   int64_t written_by = 0;        // As in rk_log_options.
@@ -24,9 +24,9 @@ struct WrapperHints {
 // For a line that a terminal program has colored as a whole.
 std::string_view without_colors(std::string_view line);
 
-// Takes the outermost wrapper off the line and notes what it tells. Gives a number for the stream of lines
-// that this one belongs to, or nothing if there is no wrapper. Constant time.
-std::optional<uint64_t> unwrap(Line& line, const WrapperHints& hints);
+// Takes the outermost envelope off the line and notes what it tells. Gives a number for the stream of lines
+// that this one belongs to, or nothing if there is no envelope. Constant time.
+std::optional<uint64_t> unwrap(Line& line, const EnvelopeHints& hints);
 
 // For a line that `may_end_in_time`.
 void take_time_at_end(Line& line);

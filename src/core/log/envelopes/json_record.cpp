@@ -1,4 +1,4 @@
-#include "core/log/wrappers/json_record.h"
+#include "core/log/envelopes/json_record.h"
 
 // Its stack adds to a null pointer to find that it needs a first block, which clang's sanitizer would report.
 #ifdef __clang__
