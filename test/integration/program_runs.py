@@ -3,6 +3,7 @@ import csv
 import io
 import json
 import os
+import re
 import subprocess
 
 from devtools.build import ROOT
@@ -18,6 +19,12 @@ def run(*arguments, input=b"", status=0, columns=""):
     done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
     assert done.returncode == status, done.stderr
     return done
+
+
+def options_of(*command):
+    """As --help lists them."""
+    listed = re.findall(r"^ +((?:-\w, ?)? *--[\w-]+)", run(*command, "--help").stdout, re.MULTILINE)
+    return {name.strip() for names in listed for name in names.split(",")}
 
 
 def json_lines(text):

@@ -6,7 +6,7 @@ import subprocess
 import pexpect
 import pytest
 
-from program_runs import run
+from program_runs import options_of, run
 
 COMMANDS = ["report", "live", "entries", "normalize"]
 SHELLS = {"bash": ("bash --norc", "source ./completions/bash"),
@@ -15,12 +15,6 @@ SHELLS = {"bash": ("bash --norc", "source ./completions/bash"),
 
 def generated(form):
     return run("--generate", form).stdout
-
-
-def options_of(command):
-    """As --help lists them."""
-    listed = re.findall(r"^ +((?:-\w, ?)? *--[\w-]+)", run(command, "--help").stdout, re.MULTILINE)
-    return {name.strip() for names in listed for name in names.split(",")}
 
 
 @pytest.fixture(scope="module")

@@ -36,7 +36,7 @@ std::string offer(const std::vector<std::string>& words) { return "choices='" + 
 
 std::string value_case(const CommandUsage& command, const OptionUsage& option) {
   std::vector<std::string> patterns = option.names;
-  for (std::string& pattern : patterns) pattern = "'" + command.name + " " + pattern + "'";
+  for (std::string& pattern : patterns) pattern.insert(0, "'" + command.name + " ").append("'");
   std::string action = option.takes_file() ? "files=1" : offer(option.choices);
   if (option.has_commas && !option.choices.empty()) action += R"( chosen=${typed%"${typed##*,}"})";
   return "    " + joined(patterns, " | ") + ") " + action + " ;;\n";

@@ -32,8 +32,8 @@ std::string specifications(const CommandUsage& command, std::string_view indent)
   };
   for (const OptionUsage& option : command.options) {
     const std::string value = option.value.empty() ? "" : ":" + escaped(option.value) + ":" + action(option);
-    // An operand with nothing to offer would keep options from being completed.
-    if (option.is_operand() && option.takes_file()) add("*" + value);
+    // Without the guard, the hint for an operand would keep an option from being completed.
+    if (option.is_operand()) add(option.takes_file() ? "*" + value : "*: :_guard \"^-*\" " + option.value);
     for (const std::string& name : option.names) {
       std::string text = (option.repeats ? "*" : "") + name;
       if (!value.empty()) text += name.starts_with("--") ? "=" : "+";
