@@ -47,6 +47,16 @@ CREATE OPERATOR CLASS rk_matcher_ops DEFAULT FOR TYPE rk_matcher USING hash AS
 COMMENT ON OPERATOR CLASS rk_matcher_ops USING hash IS 'for grouping, joins and logical replication';
 COMMENT ON OPERATOR FAMILY rk_matcher_ops USING hash IS 'for grouping, joins and logical replication';
 
+-- Similarity. "Fingerprint" is the word for the hash of a shape alone.
+
+COMMENT ON FUNCTION rk_winnow(text, integer, integer, boolean) IS
+  'the prints of a text, which are sampled hashes of its pieces; texts that share guarantee characters share one';
+COMMENT ON FUNCTION rk_similarity(text, text, boolean) IS 'Jaccard similarity of the prints of two texts, from 0 to 1';
+COMMENT ON FUNCTION rk_similarity(bigint[], bigint[]) IS 'Jaccard similarity of two sets of prints, from 0 to 1';
+COMMENT ON FUNCTION rk_containment(text, text, boolean) IS
+  'share of the prints of one text that another has too, from 0 to 1';
+COMMENT ON FUNCTION rk_containment(bigint[], bigint[]) IS 'share of one set of prints that is in another, from 0 to 1';
+
 -- Shape statistics. The functions check the caller's rights themselves.
 
 CREATE FUNCTION rk_shapes(sample interval DEFAULT NULL)

@@ -33,10 +33,10 @@ void hand_over(std::span<const CoreRow> found, const rk_host* host, Interrupt& i
 }  // namespace
 
 rk_status rk_winnow(rk_bytes document, int32_t gram, int32_t guarantee, rk_reading reading,
-                    const rk_host* host, int64_t** fingerprints, size_t* count) noexcept {
+                    const rk_host* host, int64_t** prints, size_t* count) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
     const auto found = winnow(view(document), gram, guarantee, reading_of(reading), interrupt);
-    hand_over(found.span(), host, interrupt, fingerprints, count);
+    hand_over(found.span(), host, interrupt, prints, count);
   });
 }
 

@@ -45,7 +45,7 @@ typedef struct rk_chunk {
 
 /* Sorted and distinct. SQL's defaults are a gram of 12 and a guarantee of 20. */
 RK_API rk_status rk_winnow(rk_bytes document, int32_t gram, int32_t guarantee, rk_reading reading,
-                           const rk_host* host, int64_t** fingerprints, size_t* count) RK_NOEXCEPT;
+                           const rk_host* host, int64_t** prints, size_t* count) RK_NOEXCEPT;
 
 RK_API rk_status rk_similarity(rk_bytes a, rk_bytes b, rk_reading reading, const rk_host* host,
                                double* similarity) RK_NOEXCEPT;
@@ -54,7 +54,7 @@ RK_API rk_status rk_similarity(rk_bytes a, rk_bytes b, rk_reading reading, const
 RK_API rk_status rk_set_similarity(const int64_t* a, size_t a_count, const int64_t* b, size_t b_count,
                                    const rk_host* host, double* similarity) RK_NOEXCEPT;
 
-/* The share of the fingerprints of `part` that `whole` has too. 1 if `part` has none. */
+/* The share of the prints of `part` that `whole` has too. 1 if `part` has none. */
 RK_API rk_status rk_containment(rk_bytes part, rk_bytes whole, rk_reading reading, const rk_host* host,
                                 double* containment) RK_NOEXCEPT;
 

@@ -1,4 +1,4 @@
-// Content-defined chunks, a stored format: docs/formats.md defines them.
+// Content-defined chunks, a stored format: docs/reference/formats.md defines them.
 #pragma once
 
 #include <cstdint>

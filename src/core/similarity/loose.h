@@ -1,4 +1,4 @@
-// What `loose` ignores and unifies. A stored format: docs/formats.md defines it.
+// What `loose` ignores and unifies. A stored format: docs/reference/formats.md defines it.
 #pragma once
 
 #include <array>

@@ -1,4 +1,4 @@
-// Winnowed fingerprints, a stored format: docs/formats.md defines them.
+// A text's prints, by winnowing, a stored format: docs/reference/formats.md defines them.
 #pragma once
 
 #include <cstdint>

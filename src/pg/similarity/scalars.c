@@ -7,14 +7,14 @@
 
 #include "pg/similarity/reading.h"
 
-#define MAX_FINGERPRINTS ((MaxAllocSize - RK_ARRAY_HEADER_BYTES) / sizeof(int64))
+#define MAX_PRINTS ((MaxAllocSize - RK_ARRAY_HEADER_BYTES) / sizeof(int64))
 
 /* Leaves room for an array's header, so that the elements are not copied again. Notes their number. */
 static void* allocate_array_elements(void* wanted_count, size_t size) {
   char* array;
 
   *(size_t*)wanted_count = size / sizeof(int64);
-  if (size / sizeof(int64) > MAX_FINGERPRINTS) return NULL;
+  if (size / sizeof(int64) > MAX_PRINTS) return NULL;
   array = palloc_extended(RK_ARRAY_HEADER_BYTES + size, MCXT_ALLOC_NO_OOM);
   return array != NULL ? array + RK_ARRAY_HEADER_BYTES : NULL;
 }
@@ -23,18 +23,18 @@ PG_FUNCTION_INFO_V1(pg_rk_winnow);
 Datum pg_rk_winnow(PG_FUNCTION_ARGS) {
   size_t count = 0;
   const rk_host host = {rk_server.should_stop, allocate_array_elements, &count};
-  int64_t* fingerprints;
+  int64_t* prints;
   rk_status status = rk_winnow(RK_GETARG_BYTES(0), PG_GETARG_INT32(1), PG_GETARG_INT32(2),
-                               rk_database_reading(PG_GETARG_BOOL(3)), &host, &fingerprints, &count);
+                               rk_database_reading(PG_GETARG_BOOL(3)), &host, &prints, &count);
 
-  if (count > MAX_FINGERPRINTS) {
+  if (count > MAX_PRINTS) {
     ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-            errmsg("%zu fingerprints exceed the limit of %zu in an array", count, (size_t)MAX_FINGERPRINTS),
+            errmsg("%zu prints exceed the limit of %zu in an array", count, (size_t)MAX_PRINTS),
             errhint("A larger guarantee gives fewer."));
   }
   rk_check(status);
-  PG_RETURN_ARRAYTYPE_P(rk_finish_array((char*)fingerprints - RK_ARRAY_HEADER_BYTES, INT8OID, (int)count,
-                                        count * sizeof(int64)));
+  PG_RETURN_ARRAYTYPE_P(
+      rk_finish_array((char*)prints - RK_ARRAY_HEADER_BYTES, INT8OID, (int)count, count * sizeof(int64)));
 }
 
 typedef rk_status (*TextScore)(rk_bytes, rk_bytes, rk_reading, const rk_host*, double*);
