@@ -11,7 +11,7 @@ from program_runs import json_lines, run
 FOLDER = ROOT / "test/data/released/program"
 COMMANDS = dict(line.split("\t") for line in (FOLDER / "commands.tsv").read_text().splitlines() if line[0] != "#")
 # For people to read, so their wording may change.
-PROSE = {"version", "notes", "warnings"}
+PROSE = {"version", "notes", "warnings", "findings"}
 
 
 def as_released(now, released):

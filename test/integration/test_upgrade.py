@@ -1,6 +1,5 @@
 """An upgrade from any earlier version must leave exactly what a fresh install does, and all that users made."""
 import hashlib
-import json
 import subprocess
 from pathlib import Path
 
@@ -9,17 +8,16 @@ import pytest
 from devtools.build import JOBS, ROOT, install_extension, pg_config, run_quietly
 from devtools.cluster import throwaway_cluster
 from devtools.packages import extension_version
-from devtools.workload import traffic
 from extension_objects import describe_objects, differences
+from released_objects import (RELEASES, check_objects, make_objects_under, released_matchers, spans_of,
+                              users_objects)
 from search_support import receive
 
 RELEASED_SCRIPTS = {
     "rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4",
-    "rk_fingerprint--0.1.0--0.2.0.sql": "59d1764769da608b54ac0f59e612ac2e5b29d9bca67843777574aa4e16840157"}
+    "rk_fingerprint--0.1.0--0.2.0.sql": "59d1764769da608b54ac0f59e612ac2e5b29d9bca67843777574aa4e16840157",
+    "rk_fingerprint--0.2.0--0.3.0.sql": "3c52f48f93715a01b96950b75bd2a43b04a39ad710f7b9474b03e7aa03299741"}
 COMMITS = {"0.1.0": "d4d6cae", "0.2.0": "6546ce4"}
-SAMPLE = "SELECT o.total, o.id FROM shop_7.orders o WHERE o.id IN (1, 2) AND o.note = 'x'::text /*job='sum'*/"
-DATA = ROOT / "test/data/released"
-MATCHERS = [json.loads(line) for line in (DATA / "matchers.jsonl").read_text().splitlines()]
 
 HASH = "function public.rk_hash(text)"
 SESSIONS = "view public.rk_sessions"  # Calls rk_hash and reads rk_activity.
@@ -87,72 +85,6 @@ def test_a_released_script_is_frozen(name):
     assert hashlib.sha256((ROOT / "sql" / name).read_bytes()).hexdigest() == RELEASED_SCRIPTS[name]
 
 
-def released_calls(release):
-    """Those of earlier releases too, with their results."""
-    return dict(line.split("\t") for version in COMMITS if version <= release
-                for line in (DATA / f"calls_{version}.tsv").read_text().splitlines()[1:])
-
-
-def is_storable(call):
-    return not call.startswith("ARRAY(")
-
-
-def make_objects_under(release, session):
-    """A view for each released call; a generated column and an index for each that allows them."""
-    session.rows(f"CREATE EXTENSION rk_fingerprint VERSION '{release}'; CREATE EXTENSION pg_stat_statements;"
-                 "CREATE EXTENSION amcheck; CREATE EXTENSION pg_trgm; CREATE TABLE queries (id integer, q text);"
-                 "CREATE INDEX by_trigram ON queries USING gin (q gin_trgm_ops);"
-                 "CREATE VIEW shapes AS SELECT * FROM rk_statements(fold => '{schemas}');"
-                 "CREATE VIEW busy AS TABLE rk_activity")
-    for number, call in enumerate(released_calls(release)):
-        value = f"({call.replace('@q', 'q')})::text"
-        session.rows(f"CREATE VIEW call_{number} AS SELECT {value} FROM queries WHERE id = 0")
-        if is_storable(call):
-            kind = session.value(f"SELECT pg_typeof({call.replace('@q', 'NULL::text')})::text")
-            session.rows(f"ALTER TABLE queries ADD c{number} {kind} GENERATED ALWAYS AS ({call.replace('@q', 'q')})"
-                         f" STORED; CREATE INDEX ON queries (({call.replace('@q', 'q')}))")
-    # Whole statements: where rk_tables was wrong on text that is cut off, the upgrade notes ask for a REINDEX.
-    session.rows("INSERT INTO queries SELECT id - 1, q FROM unnest(%s) WITH ORDINALITY AS t (q, id)",
-                 ([SAMPLE, *(query for _, query in traffic(100, 1))],))
-    if release >= "0.2.0":
-        session.rows("CREATE TABLE lists AS SELECT * FROM unnest(%s::rk_matcher[]) WITH ORDINALITY AS t (matcher, id)",
-                     ([matcher["text"] for matcher in MATCHERS],))
-
-
-def spans_of(session, matcher, haystack, parameter):
-    return session.value(f"SELECT ARRAY(SELECT ARRAY[start, length, needle_index]"
-                         f" FROM rk_match_spans(%s, {matcher}, true))", (haystack, parameter))
-
-
-def users_objects(session):
-    return [session.rows(query) for query in (
-        "SELECT queries::text FROM queries ORDER BY id",
-        "SELECT indexdef FROM pg_indexes WHERE tablename = 'queries' ORDER BY indexname",
-        "SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef ORDER BY adnum",
-        "SELECT viewname, definition FROM pg_views WHERE viewname ~ '^(call_|busy)' ORDER BY 1")]
-
-
-def check_objects(release, session, as_made):
-    calls = released_calls(release)
-    assert users_objects(session) == as_made
-    for number, (call, result) in enumerate(calls.items()):
-        # With a literal, which also shows that untyped arguments find the function that they did.
-        with_literal = call.replace("%", "%%").replace("@q", "%(q)s")
-        assert session.value(f"SELECT ({with_literal})::text", {"q": SAMPLE}) == result, call
-        assert session.value(f"TABLE call_{number}") == result, call
-    assert session.rows("TABLE shapes") and session.rows("TABLE busy")
-    assert len(session.rows("SELECT bt_index_check(indexrelid, heapallindexed => true) FROM pg_index"
-                            " WHERE indrelid = 'queries'::regclass AND indexrelid <> 'by_trigram'::regclass"
-                            " AND indisvalid")) == sum(map(is_storable, calls))
-    for number, matcher in enumerate(MATCHERS if release >= "0.2.0" else [], 1):
-        stored = "(SELECT matcher FROM lists WHERE id = %s)"
-        assert spans_of(session, stored, matcher["haystack"], number) == matcher["spans"]
-    session.rows("SET enable_seqscan = off")
-    assert session.rows("SELECT id FROM queries WHERE rk_contains_any(q, ARRAY(SELECT 'shop_7.orders'))") == [(0,)]
-    session.rows("UPDATE queries SET q = q")  # Computes the generated columns again.
-    assert users_objects(session) == as_made
-
-
 def restored_copy(session, copy):
     dump = subprocess.check_output(["pg_dump", "--format=custom"], env=session.cluster.environment(session.database))
     subprocess.run(["pg_restore", "--exit-on-error", f"--dbname={copy.database}"], input=dump,
@@ -160,7 +92,7 @@ def restored_copy(session, copy):
     return copy
 
 
-@pytest.mark.parametrize("release", COMMITS)
+@pytest.mark.parametrize("release", RELEASES)
 def test_objects_of_a_release_work_before_the_update_after_it_and_from_a_dump(new_database, release):
     session = new_database(extension=False)
     make_objects_under(release, session)
@@ -178,7 +110,7 @@ def test_objects_of_a_release_work_before_the_update_after_it_and_from_a_dump(ne
     check_objects(release, restored_copy(session, new_database(extension=False)), as_made)
 
 
-@pytest.mark.parametrize("matcher", MATCHERS, ids=lambda matcher: matcher["text"][:24])
+@pytest.mark.parametrize("matcher", released_matchers(RELEASES[-1]), ids=lambda matcher: matcher["text"][:32])
 def test_each_released_form_of_a_matcher_is_read_and_written_as_it_was(db, matcher):
     db.rows("CREATE CAST (bytea AS rk_matcher) WITHOUT FUNCTION; CREATE CAST (rk_matcher AS bytea) WITHOUT FUNCTION;"
             "CREATE TABLE lists (matcher rk_matcher)")

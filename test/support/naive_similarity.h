@@ -1,4 +1,4 @@
-// The similarity functions by brute force, written from docs/similarity.md and docs/formats.md.
+// The similarity functions by brute force, written from docs/similarity.md and docs/reference/formats.md.
 #pragma once
 
 #include <algorithm>

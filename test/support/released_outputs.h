@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "rk_fingerprint/matcher.h"
 #include "rk_fingerprint/similarity.h"
 #include "rk_fingerprint/sql.h"
 #include "support/jumble_generator.h"
@@ -52,31 +53,40 @@ inline void normalize_batch(std::string (SqlGenerator::*make)(), unsigned seed, 
   }
 }
 
-// The same for the folds that came with 0.2.0, and for their preset.
+// The folds that came with a later release, as a range of bits, and their preset.
+struct NewerFolds {
+  unsigned first;
+  unsigned count;
+  uint32_t preset;
+};
+inline constexpr NewerFolds kOrm = {kFoldCount, 8, RK_FOLD_ORM};
+inline constexpr NewerFolds kOrm2 = {15, 2, RK_FOLD_ORM2};
+
 template <class Generator, class Make>
-void newer_folds_batch(unsigned seed, const Sink& sink, Make make) {
-  constexpr unsigned kNewerFoldCount = 8;
+void newer_folds_batch(NewerFolds newer, unsigned seed, const Sink& sink, Make make) {
   Generator generator(seed);
   for (unsigned count = 0; count < kStatementsInBatch; ++count) {
     const std::string query = make(generator, count);
-    const uint32_t one = uint32_t{1} << (kFoldCount + count % kNewerFoldCount);
-    const uint32_t mix = one | generator.below(1 << (kFoldCount + kNewerFoldCount));
-    for (const uint32_t folds : {one, uint32_t{RK_FOLD_ORM}, mix})
+    const uint32_t one = uint32_t{1} << (newer.first + count % newer.count);
+    const uint32_t mix = one | generator.below(1 << (newer.first + newer.count));
+    for (const uint32_t folds : {one, newer.preset, mix})
       sink(std::to_string(folds) + '\t' + query, normalized(query, folds));
   }
 }
 
-inline void orm_batch(unsigned seed, const Sink& sink) {
-  newer_folds_batch<OrmGenerator>(seed, sink, [](OrmGenerator& generator, unsigned count) {
+template <NewerFolds kNewer>
+void orm_batch(unsigned seed, const Sink& sink) {
+  newer_folds_batch<OrmGenerator>(kNewer, seed, sink, [](OrmGenerator& generator, unsigned count) {
     return count % 3 == 0   ? generator.statement()
            : count % 3 == 1 ? generator.cut_off()
                             : generator.damaged();
   });
 }
 
-inline void jumble_batch(unsigned seed, const Sink& sink) {
+template <NewerFolds kNewer>
+void jumble_batch(unsigned seed, const Sink& sink) {
   newer_folds_batch<JumbleGenerator>(
-      seed, sink, [](JumbleGenerator& generator, unsigned) { return generator.statement(); });
+      kNewer, seed, sink, [](JumbleGenerator& generator, unsigned) { return generator.statement(); });
 }
 
 // Prose-like text in which characters of several sizes, cases and classes recur.
@@ -110,12 +120,12 @@ inline void winnow_batch(unsigned seed, const Sink& sink) {
     const int32_t gram = has_defaults ? 12 : 1 + generator.below(40);
     const int32_t guarantee = has_defaults ? 20 : gram + generator.below(60);
     for (const bool loose : {false, true}) {
-      int64_t* fingerprints = nullptr;
+      int64_t* prints = nullptr;
       size_t size = 0;
       check(rk_winnow({text.data(), text.size()}, gram, guarantee,
-                      {alphabet.encoding, loose, alphabet.charset}, nullptr, &fingerprints, &size));
+                      {alphabet.encoding, loose, alphabet.charset}, nullptr, &prints, &size));
       sink(std::to_string(gram) + ' ' + std::to_string(guarantee) + (loose ? " loose\t" : "\t") + text,
-           take_result(fingerprints, size * sizeof *fingerprints));
+           take_result(prints, size * sizeof *prints));
     }
   }
 }
@@ -134,6 +144,78 @@ inline void chunks_batch(unsigned seed, const Sink& sink) {
   }
 }
 
+// Each as "start+length:needle".
+inline std::string spans(const std::vector<std::string>& needles, bool ignore_case, unsigned match,
+                         std::string_view text) {
+  std::vector<rk_bytes> list(needles.size());
+  for (size_t i = 0; i < list.size(); ++i) list[i] = {needles[i].data(), needles[i].size()};
+  rk_matcher* matcher = nullptr;
+  check(rk_matcher_compile(list.data(), list.size(), {ignore_case, rk_match_mode(match), nullptr}, nullptr,
+                           &matcher));
+  std::string found;
+  rk_find_cursor cursor{};
+  for (size_t count = 1; count > 0;) {
+    rk_span* batch = nullptr;
+    check(rk_match_spans(matcher, {text.data(), text.size()}, false, &cursor, nullptr, &batch, &count));
+    for (size_t i = 0; i < count; ++i) {
+      found += std::to_string(batch[i].start) + '+' + std::to_string(batch[i].length) + ':' +
+               std::to_string(batch[i].needle) + ' ';
+    }
+    std::free(batch);
+  }
+  rk_matcher_free(matcher);
+  return found;
+}
+
+// What a stored matcher matches, in every mode.
+inline void matches_batch(unsigned seed, const Sink& sink) {
+  const std::vector<std::string_view> characters = {"a", "A", "s",  "ß",  "e",  "É",  "e\u0301", "ı",
+                                                    "İ", "ﬁ", "Ｓ", "ｶﾞ", "ガ", "語", "\u00ad",  ".",
+                                                    ".", "-", "@",  ":",  "/",  " ",  " "};
+  SqlGenerator generator(seed);
+  for (unsigned count = 0; count < kDocumentsInBatch; ++count) {
+    const std::string text = document(generator, characters);
+    std::vector<std::string> needles(40);
+    std::string input = text;
+    for (std::string& needle : needles) {
+      for (size_t left = 1 + generator.below(3); left > 0; --left)
+        needle += characters[generator.below(characters.size())];
+      input += '\t' + needle;
+    }
+    for (unsigned mode = RK_MATCH_SUBSTRING; mode <= RK_MATCH_DOMAIN; ++mode) {
+      for (const unsigned match : {mode, mode | RK_MATCH_LOOSE})
+        sink(std::to_string(match) + '\t' + input, spans(needles, count % 2 == 0, match, text));
+    }
+  }
+}
+
+inline std::string utf8(uint32_t code) {
+  if (code < 0x80) return {char(code)};
+  const int further = code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  std::string bytes(1, char(0xff80 >> further | code >> 6 * further));
+  for (int i = further - 1; i >= 0; --i) bytes += char(0x80 | (code >> 6 * i & 0x3f));
+  return bytes;
+}
+
+// Which characters count as the same, and which of them end a word or a host name.
+inline void characters_batch(unsigned /*seed*/, const Sink& sink) {
+  std::vector<std::string> characters;
+  std::string each_alone;
+  std::string each_after_a_word;
+  for (uint32_t code = 1; code < 0xe0200; code = code == 0xd7ff    ? 0xe000
+                                                 : code == 0x313ff ? 0xe0000
+                                                                   : code + 1) {
+    characters.push_back(utf8(code));
+    each_alone += characters.back() + '\n';
+    each_after_a_word += 'q' + characters.back() + '\n';
+  }
+  for (const unsigned loose : {0U, unsigned{RK_MATCH_LOOSE}}) {
+    sink(std::to_string(loose), spans(characters, true, loose, each_alone));
+    for (const unsigned mode : {RK_MATCH_WORD, RK_MATCH_DOMAIN})
+      sink(std::to_string(mode | loose), spans({"q"}, true, mode | loose, each_after_a_word));
+  }
+}
+
 struct Family {
   std::string_view name;
   unsigned batches;
@@ -148,8 +230,13 @@ inline constexpr Family kFamilies[] = {{"whole", 25, &SqlGenerator::statement},
                                        {"winnow", 10, nullptr, winnow_batch},
                                        {"chunks", 10, nullptr, chunks_batch},
                                        // These need release 0.2.0.
-                                       {"orm", 5, nullptr, orm_batch},
-                                       {"jumble", 5, nullptr, jumble_batch}};
+                                       {"orm", 5, nullptr, orm_batch<kOrm>},
+                                       {"jumble", 5, nullptr, jumble_batch<kOrm>},
+                                       // These need release 0.3.0.
+                                       {"orm2", 5, nullptr, orm_batch<kOrm2>},
+                                       {"jumble2", 5, nullptr, jumble_batch<kOrm2>},
+                                       {"matches", 5, nullptr, matches_batch},
+                                       {"characters", 1, nullptr, characters_batch}};
 
 inline void run_batch(const Family& family, unsigned batch, const Sink& sink) {
   const unsigned seed = static_cast<unsigned>(family.name[0] + family.name[2] * 128) * 1000 + batch;

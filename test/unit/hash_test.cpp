@@ -11,7 +11,7 @@
 namespace rk::hash {
 namespace {
 
-// Written from docs/formats.md, sharing nothing with the core.
+// Written from docs/reference/formats.md, sharing nothing with the core.
 uint64_t hash_by_the_docs(std::string_view data) {
   const unsigned __int128 p = 2305843009213693951, b = 1425089352415399822;
   unsigned __int128 sum = data.size() * b % p, power = b;

@@ -219,3 +219,13 @@ FUNCTION(rk_prefix_of, rk_status(rk_bytes, rk_bytes, const rk_host*, bool*));
 FUNCTION(rk_command, rk_status(rk_bytes, const rk_host*, rk_bytes*));
 FUNCTION(rk_tables, rk_status(rk_bytes, const rk_host*, rk_bytes**, size_t*));
 FUNCTION(rk_tags, rk_status(rk_bytes, const rk_host*, rk_tag**, size_t*));
+
+// Release 0.3.0
+
+static_assert(RK_MATCH_DOMAIN == 4);
+static_assert(RK_MATCH_LOOSE == 8);
+static_assert(RK_FOLD_NAMES == 32768);
+static_assert(RK_FOLD_CONDITIONS == 65536);
+static_assert(RK_FOLD_ORM2 == 106492);
+
+FUNCTION(rk_match_redact, rk_status(const rk_matcher*, rk_bytes, rk_bytes, const rk_host*, rk_bytes*));

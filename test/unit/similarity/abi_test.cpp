@@ -61,7 +61,7 @@ std::vector<int64_t> fingerprints(std::string_view text, int32_t gram, int32_t g
   return {values, values + count};
 }
 
-// These values come from the Python in docs/formats.md. They must hold on every processor.
+// These values come from the Python in docs/reference/formats.md. They must hold on every processor.
 TEST(SimilarityGolden, Fingerprints) {
   const rk_reading exact{RK_ENCODING_UTF8, false, nullptr}, loose{RK_ENCODING_UTF8, true, nullptr};
   using Values = std::vector<int64_t>;
