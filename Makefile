@@ -1,5 +1,5 @@
 # The extension builds as any other: make && make install && make installcheck.
-# The targets at the end install missing packages and use throw-away clusters; see docs/development.md.
+# The targets at the end install missing packages and use throw-away clusters; see docs/internals/development.md.
 
 EXTENSION = rk_fingerprint
 MODULE_big = rk_fingerprint
@@ -16,6 +16,7 @@ REGRESS_OPTS = --inputdir=test --encoding=UTF8 --no-locale --load-extension=$(EX
 USER_CPPFLAGS := $(CPPFLAGS)
 PG_CPPFLAGS = -Isrc -Isrc/abi $(USER_CPPFLAGS)
 PG_CFLAGS = -MMD -MP $(WERROR)
+CORE_OPTIMIZATION = -O3
 EXTRA_CLEAN = $(OBJS:.o=.d) build dist
 
 # The bitcode step would compile the C++ sources without their flags.
@@ -45,7 +46,8 @@ SHLIB_LINK += $(if $(TAKES_VERSION_SCRIPT),$(VERSION_SCRIPT))
 
 # The server's include path is left out, so a server header in the core is a compile error.
 %.o: %.cpp
-	$(CXX) $(CXXFLAGS) -std=c++20 -O3 -fPIC -fvisibility=hidden -DNDEBUG $(PG_CPPFLAGS) -MMD -MP $(WERROR) -c -o $@ $<
+	$(CXX) $(CXXFLAGS) -std=c++20 $(CORE_OPTIMIZATION) -fPIC -fvisibility=hidden -DNDEBUG $(PG_CPPFLAGS) \
+	  -MMD -MP $(WERROR) -c -o $@ $<
 
 # Paired loads of fields that were just stored one by one stall the normalizer.
 src/core/sql/%.o: override CXXFLAGS += -fno-tree-slp-vectorize

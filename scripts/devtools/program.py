@@ -2,18 +2,13 @@
 from functools import cache
 from pathlib import Path
 
-from devtools.build import cmake_build, run_quietly
+from devtools.build import cmake_build
 
 
 @cache
 def build_program() -> Path:
     # In the unit tests' folder, so that the core is compiled once for both.
     return cmake_build("unit", target="rk-fingerprint") / "bin/rk-fingerprint"
-
-
-def install_program(prefix: Path) -> Path:
-    run_quietly("cmake", "--install", build_program().parents[1], "--component", "program", "--prefix", prefix)
-    return prefix / "bin/rk-fingerprint"
 
 
 if __name__ == "__main__":
