@@ -1,4 +1,4 @@
-"""Writes the last results of make bench into docs/performance.md, and draws the chart.
+"""Writes the last results of make bench into docs/internals/performance.md, and draws the chart.
 
 An area that has not been run keeps its figures.
 """
@@ -16,8 +16,8 @@ from bench import report
 from bench.results import KINDS, Comparison, Result
 from devtools.build import ROOT
 
-PAGE = ROOT / "docs/performance.md"
-CHART = ROOT / "docs/performance.svg"
+PAGE = ROOT / "docs/internals/performance.md"
+CHART = ROOT / "docs/internals/performance.svg"
 SECTION = re.compile(r"(<!-- results: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 FINGERPRINTS, SEARCH = "Fingerprints", "Search for any of a list, by its size"
 COLOURS = ["#336791", "#ee8b2d", "#3d9f7c", "#8b6bbf"]

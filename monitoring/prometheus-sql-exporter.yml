@@ -1,4 +1,4 @@
-# For prometheus-sql-exporter; docs/prometheus.md has the set-up.
+# For prometheus-sql-exporter; docs/monitoring.md has the set-up.
 # At most 2,779 series, however many shapes the server has seen, and no label longer than 200 characters.
 # Shapes are chosen in turn by load, by calls and by errors. `idle` favours those that are running now.
 jobs:

@@ -83,7 +83,9 @@ def run(cluster: Cluster) -> Iterator[Result]:
 
         # Text is pgBadger's cheapest report. It runs once, between our repetitions.
         cases: dict[str, list[str]] = {"text report": [], "HTML report": ["--format", "html"],
-                                       "text report, fold orm": ["--fold", "orm"]}
+                                       "text report, fold orm": ["--fold", "orm"],
+                                       "text report, fold orm2": ["--fold", "orm2"],
+                                       "HTML report, fold orm2": ["--format", "html", "--fold", "orm2"]}
         samples = {case: [report(*options) for _ in range(3)] for case, options in cases.items()}
         peer = usage_of(["pgbadger", "--quiet", "--jobs", "1", "--format", "stderr", "--prefix", PREFIX,
                          "--pid-dir", folder, "--extension", "text", "--outfile", "-", log], theirs)

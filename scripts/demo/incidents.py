@@ -11,6 +11,10 @@ SETTINGS = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_
 TENANTS = 200
 
 FINDINGS = {
+    "The shapes that took the most time:": """
+SELECT calls, errors, round(total_ms) AS total_ms, round(p50_ms::numeric, 1) AS p50_ms,
+       round(p99_ms::numeric, 1) AS p99_ms, rk_abbreviate(query, 60) AS query
+  FROM rk_shapes() ORDER BY total_ms DESC LIMIT 3""",
     "One call in 50 is slow. The mean hides that, and the 99th percentile does not:": """
 SELECT query, calls, round(mean_ms::numeric, 1) AS mean_ms, round(p50_ms::numeric, 1) AS p50_ms,
        round(p99_ms::numeric, 1) AS p99_ms
@@ -23,17 +27,22 @@ SELECT query, name AS tenant, calls, round(total_ms) AS total_ms
 
 
 def stage(cluster: Cluster) -> None:
+    """The manual's examples show this traffic too."""
     with closing(cluster.connect()) as connection, connection.cursor() as cursor:
-        cursor.execute("CREATE EXTENSION rk_fingerprint; CREATE TABLE carts AS SELECT generate_series(1, 50) AS id")
+        cursor.execute("CREATE EXTENSION IF NOT EXISTS rk_fingerprint;"
+                       "CREATE TABLE carts AS SELECT generate_series(1, 50) AS id")
         cursor.execute("".join(f"CREATE SCHEMA t{n} CREATE TABLE orders (total integer);" for n in range(TENANTS)))
+        cursor.execute("SET application_name = shop")
         cursor.execute("INSERT INTO t77.orders SELECT generate_series(1, 50000); SELECT rk_shapes_reset()")
         for call in range(1000):
             cursor.execute("SELECT pg_sleep(%s) FROM carts WHERE id = 1", (0.05 if call % 50 == 0 else 0,))
             cursor.execute(f"SELECT sum(total) FROM t{77 if call % 5 == 0 else call % TENANTS}.orders")
         cursor.execute("SET statement_timeout = 100")
-        for _ in range(5):
-            with suppress(psycopg2.errors.QueryCanceled):
-                cursor.execute("SELECT count(*) FROM carts a, carts b, carts c, carts d, carts e, carts f")
+        with closing(cluster.connect()) as holder:
+            holder.cursor().execute("BEGIN; LOCK carts")
+            for _ in range(5):
+                with suppress(psycopg2.errors.QueryCanceled):
+                    cursor.execute("DELETE FROM carts WHERE id = 7")
 
 
 def show_incidents() -> None:

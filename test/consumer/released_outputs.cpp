@@ -1,5 +1,6 @@
 // Prints test/data/released/digests.tsv, or with FAMILY BATCH every input and output behind one of its lines.
-// Link it to a released library and to today's, and diff the two. docs/development.md has the commands.
+// Link it to a released library and to today's, and diff the two. docs/internals/development.md has the
+// commands.
 #include "support/released_outputs.h"
 
 #include <iostream>

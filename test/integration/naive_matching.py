@@ -1,4 +1,4 @@
-"""`loose` and `domain` as docs/matchers.md words them, on whole texts, with Python's unicodedata."""
+"""`loose` and `domain` as docs/reference/search.md words them, on whole texts, with Python's unicodedata."""
 import re
 import unicodedata
 from functools import lru_cache

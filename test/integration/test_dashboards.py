@@ -1,4 +1,4 @@
-"""The recipes of dashboards.md, and the exporter that it sets up."""
+"""The recipes for one server in recipes.md, and the exporter."""
 import re
 import threading
 
@@ -12,14 +12,13 @@ from query_ids import QUERY_ID_ON, Statistics
 from server_logs import HAS_JSONLOG, flushed_logs, logging_cluster, wait_for
 from shapes import TRACKING
 
-RECIPES = examples(ROOT / "docs/dashboards.md")
-[MAKE_ROLE] = (example.sql for example in examples(ROOT / "docs/prometheus.md"))
+RECIPES = examples(ROOT / "docs/recipes.md", "On one server")
+[MAKE_ROLE] = (example.sql for example in examples(ROOT / "docs/monitoring.md", "Prometheus and Grafana"))
 
 
 @pytest.mark.parametrize("settings", [{"shared_preload_libraries": "pg_stat_statements"}, TRACKING],
                          ids=["pg_stat_statements alone", "as in the README"])
 def test_recipes(connect, settings):
-    assert MAKE_ROLE in (ROOT / "docs/prometheus.md").read_text()
     with logging_cluster(settings | {"log_min_duration_statement": "0"}) as server:
         session = connect(server, "postgres")
         [panel] = [recipe for recipe in RECIPES if "$__" in recipe.sql]

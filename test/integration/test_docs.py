@@ -1,6 +1,5 @@
-"""Runs the SQL of the README and of every page, each in a fresh database, and checks their links.
+"""Runs the examples of the README and of every page, each in a fresh database, and checks their links.
 
-A page's ```sql blocks run in order in one psql. A ```text block right after one is its exact output.
 A page that needs more than a database says so with <!-- run by: test_file.py -->, and that file runs it.
 """
 import re
@@ -8,21 +7,40 @@ import re
 import pytest
 
 from devtools.build import ROOT
-from docs_pages import examples, run_page
+from devtools.packages import source_files
+from devtools.program import build_program
+from docs_pages import examples, run_commands, run_page
+from installed import check_on_demo_traffic
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+FUNCTIONS = ROOT / "docs/reference/functions.md"
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if "```sql" in page.read_text()], ids=lambda page: page.name)
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```sql" in page.read_text()], ids=name_of)
 def test_examples(page, new_database):
     if owner := re.search(r"<!-- run by: (\S+) -->", page.read_text()):
         assert page.name in (ROOT / "test/integration" / owner[1]).read_text()
     else:
-        run_page(page, new_database(locale="C.UTF-8", extension="CREATE EXTENSION rk_" not in page.read_text()))
+        creates_it = any("CREATE EXTENSION rk_" in example.sql for example in examples(page))
+        run_page(page, new_database(locale="C.UTF-8", extension=not creates_it))
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/monitoring.md"])
+def test_examples_on_the_traffic_of_the_demo(page, connect):
+    check_on_demo_traffic(ROOT / page, connect)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if "```console" in page.read_text()], ids=name_of)
+def test_commands(page):
+    assert run_commands(page, build_program().parent, ROOT) > 0
 
 
 def test_the_reference_has_every_function_with_its_arguments(db):
-    reference = (ROOT / "docs/reference.md").read_text()
+    reference = FUNCTIONS.read_text()
     for name, arguments, comment in db.rows("""
             SELECT proname, proargnames[:pronargs], obj_description(oid, 'pg_proc') FROM pg_proc
              WHERE proname LIKE 'rk\\_%'"""):
@@ -32,7 +50,7 @@ def test_the_reference_has_every_function_with_its_arguments(db):
 
 def test_the_reference_has_every_setting(db):
     db.rows("LOAD 'rk_fingerprint'")
-    documented = re.findall(r"^\| `(rk_fingerprint\.\w+)`", (ROOT / "docs/reference.md").read_text(), re.MULTILINE)
+    documented = re.findall(r"^\| `(rk_fingerprint\.\w+)`", FUNCTIONS.read_text(), re.MULTILINE)
     assert set(documented) == {name for [name] in db.rows("SELECT name FROM pg_settings WHERE name ~ '^rk_'")}
 
 
@@ -43,7 +61,7 @@ def test_the_upgrade_notes_find_what_must_be_rebuilt(new_database):
         CREATE INDEX by_tables ON t (rk_tables(query));
         CREATE INDEX by_fingerprint ON t (rk_fingerprint(query));
         CREATE MATERIALIZED VIEW commands AS SELECT rk_command(query) FROM t""")
-    [query] = [example.sql for example in examples(ROOT / "docs/install.md") if "pg_depend" in example.sql]
+    [query] = [example.sql for example in examples(ROOT / "CHANGELOG.md") if "pg_depend" in example.sql]
     found = sorted(re.sub(r"^(default value for|rule _RETURN on) ", "", name) for [name] in session.rows(query))
     assert found == ["column tags of table t", "index by_tables", "materialized view commands"]
 
@@ -76,7 +94,7 @@ def broken_links(page):
             if not file.exists() or (anchor and anchor not in anchors(file.read_text()))]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_to_a_file_and_a_heading(page):
     assert broken_links(page) == []
 
@@ -88,5 +106,11 @@ def test_the_check_of_links_sees_broken_ones(tmp_path):
     assert broken_links(page) == [("page.md", "comment"), ("page.md", "x"), ("no.md", "")]
 
 
-def test_the_readme_links_to_every_page():
-    assert {page.resolve() for page in PAGES[1:]} <= {file for file, _ in links(PAGES[0])}
+def test_every_page_is_in_an_index():
+    indexes = [ROOT / "README.md", ROOT / "CONTRIBUTING.md"]
+    assert {*PAGES} - {ROOT / "README.md"} <= {file for index in indexes for file, _ in links(index)}
+
+
+def test_the_source_names_only_pages_that_exist():
+    texts = "".join((ROOT / name).read_text(errors="replace") for name in source_files() if not name.endswith(".md"))
+    assert [name for name in set(re.findall(r"\bdocs/[\w/-]+\.md", texts)) if not (ROOT / name).exists()] == []

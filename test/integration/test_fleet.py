@@ -1,4 +1,4 @@
-"""The recipes of fleet.md, on a coordinator and two shards."""
+"""The recipes across servers in recipes.md, on a coordinator and two shards."""
 import re
 
 from psycopg2.extras import execute_values
@@ -9,7 +9,7 @@ from devtools.workload import traffic
 from docs_pages import examples, run_examples
 from shapes import TRACKING
 
-RECIPES = examples(ROOT / "docs/fleet.md")
+RECIPES = examples(ROOT / "docs/recipes.md", "Across servers")
 
 
 def run_recipes(coordinator, shards):

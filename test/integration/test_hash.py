@@ -6,7 +6,7 @@ from devtools.build import ROOT
 
 def hash_by_the_docs(data):
     definitions = {}
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/formats.md").read_text(), re.DOTALL)[1], definitions)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/reference/formats.md").read_text(), re.DOTALL)[1], definitions)
     return definitions["rk_hash"](data)
 
 

@@ -83,7 +83,7 @@ PLACES = [*((text, "catcode IN ('U', 'C')") for text in COLUMNS_AND_TABLES + MER
 
 
 def lost_before_any_fold(template):
-    """Here the frozen rules without folds drop a name, or take one for a value. docs/folds.md lists these."""
+    """Here the frozen rules without folds drop a name, or take one for a value. The manual lists these."""
     return {*(["asc", "false", "true"] if template in BARE_LABELS else []),
             *(["extract"] if re.search(r"(?<!INTO )(?<!TABLE )@ \(", template) else []),
             *(["execute"] if template.startswith("EXPLAIN") else [])}

@@ -190,7 +190,7 @@ def test_a_known_matcher_is_not_read_whole(db, matcher):
 @pytest.fixture
 def recipe(db):
     """The tables, triggers and policy of the docs."""
-    run_examples(examples(ROOT / "docs/matchers.md"), db)
+    run_examples(examples(ROOT / "docs/search.md", "Check each new row against a list"), db)
     return db
 
 

@@ -14,7 +14,7 @@ FOUND = ["New York", "é,{\n}"]
 
 
 def checksum(db, needles=NEEDLES):
-    """As docs/matchers.md defines it."""
+    """As docs/reference/formats.md defines it."""
     return db.value("SELECT rk_hash(%s)", (b"\1\1" + b"".join(n.encode("ascii", "ignore") + b"\0" for n in needles),))
 
 

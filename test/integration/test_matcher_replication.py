@@ -16,7 +16,7 @@ def test_equality(db):
 
 @pytest.mark.parametrize("identity", ["DEFAULT", "FULL"])
 def test_the_documented_table_replicates(connect, identity):
-    [recipe] = (example.sql for example in examples(ROOT / "docs/matchers.md") if "CREATE TABLE banned " in example.sql)
+    [recipe] = (example.sql for example in examples(ROOT / "docs/search.md") if "CREATE TABLE banned " in example.sql)
     with throwaway_cluster({"wal_level": "logical"}) as cluster:
         cluster.create_database("copy")
         source, copy = connect(cluster, "postgres"), connect(cluster, "copy")

@@ -12,7 +12,7 @@ import pytest
 from conftest import Session
 from devtools.build import ROOT
 from devtools.cluster import server_folder, throwaway_cluster
-from docs_pages import examples, run_examples
+from docs_pages import examples
 from prometheus import CONFIGURATION, exporter, prometheus
 from server_logs import wait_for
 from shapes import TRACKING, Shapes, in_background, sqlstate_of
@@ -148,7 +148,7 @@ def test_a_pile_up_and_every_panel(scene, connect):
         "idle in transaction", scene.shapes.hex_id(f"{BLOCKED} WHERE false"))
     assert [count for _, count in scene.panel("Sessions by query", scene.shapes.hex_id(BLOCKED))] == [8]
     assert [title for title in PANELS if not scene.panel(title)] == []
-    for example in examples(ROOT / "docs/incident.md"):
+    for example in examples(ROOT / "docs/monitoring.md"):
         if "blocker_pid" in example.sql:
             assert [row[:2] for row in scene.shapes.session.rows(example.sql)] == [
                 (holder.connection.get_backend_pid(), 9)]
@@ -164,7 +164,3 @@ def test_the_stated_bound_on_series_is_what_the_queries_allow(scene):
         bound += rows * len(re.search(r"values: \[(.*)\]", query)[1].split(","))
     assert f"At most {bound:,} series" in CONFIGURATION
     assert 1500 < len(scene.query('{__name__=~"sql_rk_.*"}')) <= bound
-
-
-def test_the_page_for_an_incident(scene):
-    run_examples(examples(ROOT / "docs/incident.md"), scene.shapes.session)

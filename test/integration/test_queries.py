@@ -57,7 +57,8 @@ def test_settings_do_not_change_the_result(db):
 
 
 def test_the_page_on_folds_has_a_true_example_of_each(db):
-    rows = re.findall(r"^\| `(\w+)` \|[^|]*\| `(.*?)` \| `(.*?)` \|$", (ROOT / "docs/folds.md").read_text(), re.M)
+    page = (ROOT / "docs/reference/shapes.md").read_text()
+    rows = re.findall(r"^\| `(\w+)` \|[^|]*\| `(.*?)` \| `(.*?)` \|$", page, re.MULTILINE)
     with pytest.raises(psycopg2.errors.InvalidParameterValue) as refusal:
         db.rows("SELECT rk_normalize('', '{none}')")
     known = refusal.value.diag.message_primary.split(" are ")[1].split(", ")
@@ -67,7 +68,7 @@ def test_the_page_on_folds_has_a_true_example_of_each(db):
 
 
 def test_the_recipe_finds_the_whole_shape_of_a_cut_statement(db, connect):
-    run_examples([example for example in examples(ROOT / "docs/queries.md") if "cut_statements" in example.sql], db)
+    run_examples([example for example in examples(ROOT / "docs/recipes.md") if "cut_statements" in example.sql], db)
     columns = ", ".join(f"'{'x' * 50}' AS column_{number}" for number in range(40))
     db.rows(f"SELECT 1 AS first, {columns}")
     db.rows(f"SELECT 1 AS other, {columns}, 2")

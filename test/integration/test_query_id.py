@@ -12,7 +12,6 @@ import pytest
 
 from devtools.build import ROOT, chosen_server
 from devtools.cluster import server_folder, throwaway_cluster
-from docs_pages import run_page
 from query_ids import QUERY_ID_ON, Statistics
 from server_logs import captured_logs, configure, logging_cluster, run_alone, wait_for
 
@@ -330,8 +329,3 @@ def test_without_memory_the_servers_id_stays_and_a_cancel_still_cancels(connect)
                 app.rows(query)
             (cluster.data / "cancel").unlink()
             assert explained_id(app, query) == stats.fingerprint(query, "{orm}")
-
-
-def test_the_examples_of_the_page(connect):
-    with throwaway_cluster(QUERY_ID_ON | {"rk_fingerprint.query_id_fold": "orm2, schemas"}) as cluster:
-        run_page(ROOT / "docs/query-id.md", connect(cluster, "postgres"))

@@ -181,4 +181,4 @@ def test_the_query_id_of_a_text(db):
 
 def test_the_examples_of_the_page(connect):
     with throwaway_cluster(TRACKING) as cluster:
-        run_page(ROOT / "docs/statistics.md", connect(cluster, "postgres"))
+        run_page(ROOT / "docs/reference/statistics.md", connect(cluster, "postgres"))

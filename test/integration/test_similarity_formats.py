@@ -1,4 +1,4 @@
-"""The stored hashes against the Python in docs/formats.md, in every server encoding."""
+"""The stored hashes against the Python in docs/reference/formats.md, in every server encoding."""
 import random
 import re
 import sys
@@ -9,7 +9,7 @@ import pytest
 from devtools.build import ROOT
 
 DOCS = {}
-exec("".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/formats.md").read_text(), re.DOTALL)), DOCS)
+exec("".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/reference/formats.md").read_text(), re.DOTALL)), DOCS)
 
 # Python's own codecs, which the tables were not made from.
 CODECS = {"LATIN1": "latin_1", "LATIN2": "iso8859_2", "LATIN5": "iso8859_9", "LATIN9": "iso8859_15", "KOI8R": "koi8_r",

@@ -2,7 +2,7 @@
 \pset footer off
 \pset null NULL
 
--- Golden values, from the definitions in docs/formats.md.
+-- Golden values, from the definitions in docs/reference/formats.md.
 SELECT rk_winnow('a');
 SELECT rk_winnow('the quick brown fox jumps over');
 SELECT rk_winnow('«Ÿ ΣΑΣ» — Ж, あ😀', 3, 5, loose => true);

@@ -1,7 +1,7 @@
 /*
- * Lists that match whole words, prefixes, suffixes or domains, in any case or spelling. docs/matchers.md
- * defines the answers. Needles and texts must be valid in their encoding. Indexes and positions count from 0,
- * and the limits of search.h hold.
+ * Lists that match whole words, prefixes, suffixes or domains, in any case or spelling.
+ * docs/reference/search.md defines the answers. Needles and texts must be valid in their encoding. Indexes
+ * and positions count from 0, and the limits of search.h hold.
  */
 #ifndef RK_FINGERPRINT_MATCHER_H
 #define RK_FINGERPRINT_MATCHER_H

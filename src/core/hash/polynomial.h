@@ -1,4 +1,4 @@
-// rk_hash, a stored format: docs/formats.md defines it.
+// rk_hash, a stored format: docs/reference/formats.md defines it.
 #pragma once
 
 #include <cstddef>

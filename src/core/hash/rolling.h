@@ -1,4 +1,4 @@
-// Hashes of a window that slides. docs/formats.md defines those that are stored.
+// Hashes of a window that slides. docs/reference/formats.md defines those that are stored.
 #pragma once
 
 #include <array>

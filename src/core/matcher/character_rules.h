@@ -1,4 +1,5 @@
-// Case and word characters, frozen at Unicode 14.0 for each server encoding. docs/matchers.md defines them.
+// Case and word characters, frozen at Unicode 14.0 for each server encoding. docs/reference/search.md defines
+// them.
 #pragma once
 
 #include <algorithm>

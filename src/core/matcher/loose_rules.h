@@ -1,4 +1,4 @@
-// What `loose` makes of each character, frozen at Unicode 14.0. docs/matchers.md defines it.
+// What `loose` makes of each character, frozen at Unicode 14.0. docs/reference/search.md defines it.
 #pragma once
 
 #include <array>

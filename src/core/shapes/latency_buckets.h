@@ -1,5 +1,6 @@
-// The buckets of `latencies`, a stored format: docs/formats.md defines it. Bucket i, from 0, holds durations
-// from 2^(i/8) microseconds up to the next. The first also holds all shorter ones, and the last all longer.
+// The buckets of `latencies`, a stored format: docs/reference/formats.md defines it. Bucket i, from 0, holds
+// durations from 2^(i/8) microseconds up to the next. The first also holds all shorter ones, and the last all
+// longer.
 #pragma once
 
 #include <cstddef>

@@ -1,4 +1,4 @@
-// Normalization with optional folds. docs/folds.md has the rules.
+// Normalization with optional folds. docs/reference/shapes.md has the rules.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,4 @@
-// Every fold, in the order in which they run. docs/adding-a-fold.md shows how to add one.
+// Every fold, in the order in which they run. docs/internals/adding-a-fold.md shows how to add one.
 //
 // A row is a name, a bit, a stage and a pass. Names and bits are frozen. Neighbours that share a pass run it
 // once.

@@ -20,8 +20,8 @@ namespace rk::sql {
 
 struct PlainItems;
 
-// Applies the rules of docs/normalization.md, without folds, to one text. Takes any bytes, does not recurse,
-// and allocates nothing for a statement of ordinary size. Call one of the run functions, once.
+// Applies the rules of docs/reference/shapes.md, without folds, to one text. Takes any bytes, does not
+// recurse, and allocates nothing for a statement of ordinary size. Call one of the run functions, once.
 class Normalizer {
  public:
   Normalizer(std::string_view text, Interrupt& interrupt)

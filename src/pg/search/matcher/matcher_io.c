@@ -1,6 +1,6 @@
 /*
- * The text and binary forms of an rk_matcher, which docs/matchers.md defines. Dumps hold them, so a change
- * needs a new version, and this one must still be read.
+ * The text and binary forms of an rk_matcher, which docs/reference/formats.md defines. Dumps hold them, so a
+ * change needs a new version, and this one must still be read.
  *
  *   v1 word ignore_case 0123456789abcdef {"New York","say \"when\"",""}
  */

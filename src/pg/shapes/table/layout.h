@@ -1,5 +1,5 @@
 /*
- * The shared memory of the statistics. docs/design-statistics.md gives the reasons.
+ * The shared memory of the statistics. docs/internals/design-statistics.md gives the reasons.
  *
  *   buckets -> entry -> entry        each chain under the lock of its partition
  *                |- text:  cell -> cell
