@@ -190,6 +190,18 @@ TEST(LogEnvelopes, ReadsTheJsonOfServices) {
 }
 
 // Wrapping changes no entry but for its line, however often it is done and wherever it divides lines.
+TEST(LogEnvelopes, ALineOfAQueryIsNotTheTimeOfItsRecord) {
+  for (const std::string line : {"1772359200.123", "1872359200", "2027-03-01 10:00:00 UTC"}) {
+    const std::string query = "SELECT\n" + line + "\nAS a";
+    const std::string csv =
+        R"(2026-03-01 10:00:00 UTC,"u","d",7,"",69a40e20.7,1,"",,,0,LOG,00000,"statement: )" + query +
+        "\",,,,,,,,,\"\"\n";
+    const StreamResult result = read_stream(as_json_array(csv, ""));
+    ASSERT_EQ(result.entries.size(), 1) << line;
+    EXPECT_EQ(result.entries[0].query, query);
+  }
+}
+
 TEST(LogEnvelopes, NestInAnyOrder) {
   SyntheticLog synthetic({.late_durations = true}, 1);
   for (int i = 0; i < 6; ++i) synthetic.run("SELECT \"é\", '\\'\n\n  FROM t -- {\n");

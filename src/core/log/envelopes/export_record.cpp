@@ -122,7 +122,6 @@ class Interpreter {
   }
 
   ExportRecord read() {
-    result_.record.fields.time = time();
     const bool has_severity = has(kSeverity) || has(kAzureLevel);
     if (!line_field_.chosen.empty()) {
       read_lines(chosen_carrier());
@@ -136,6 +135,7 @@ class Interpreter {
     } else {
       read_lines(find_carrier());
     }
+    result_.record.fields.time = time();
     return result_;
   }
 
@@ -150,6 +150,8 @@ class Interpreter {
     if (has(kTime)) return time_of(text(kTime));
     for (const FieldValue& value : values_) {
       const std::string_view text = value.value.text;
+      // A line of a statement can look like a time.
+      if (text.data() == result_.record.message.text.data()) continue;
       // A number can be an id, unless its name or its place at the front of a row says more.
       const bool may_be_time =
           has_time_layout(text) || value.name.starts_with("time") || &value == values_.data();
@@ -202,7 +204,7 @@ class Interpreter {
     const int32_t pid = as_pid(integer_of(text(kPid)));
     result_.kind = kind;
     result_.prefix = text(kPrefix);
-    record = {.fields = {record.fields.time, pid, pid != 0, text(kDatabase), text(kUser), text(kApplication),
+    record = {.fields = {Timestamp{}, pid, pid != 0, text(kDatabase), text(kUser), text(kApplication),
                          text(kSqlState), integer_of(text(kQueryId)), text(kBackendType)},
               .severity = kind_of_severity(text(has(kSeverity) ? kSeverity : kAzureLevel)),
               .message = excerpt(kMessage),
