@@ -27,7 +27,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   }
   assert(query_bytes <= log.size());
 
-  const size_t calls = read_stream(log, stream_options(RK_LOG_CALLS, limit), piece_size).entries.size();
+  options.unit = RK_LOG_CALLS;
+  const size_t calls = read_stream(log, options, piece_size).entries.size();
   // A FETCH gives its call, and its time apart.
   assert(calls <= whole.entries.size() + fetches && (calls == 0) == whole.entries.empty());
   return 0;
