@@ -86,12 +86,19 @@ def run(cluster: Cluster) -> Iterator[Result]:
                                        "text report, fold orm": ["--fold", "orm"],
                                        "text report, fold orm2": ["--fold", "orm2"],
                                        "HTML report, fold orm2": ["--format", "html", "--fold", "orm2"]}
-        samples = {case: [report(*options) for _ in range(3)] for case, options in cases.items()}
+        samples: dict[str, list[Usage]] = {case: [] for case in cases}
+
+        def take_turns(rounds: int) -> None:
+            """In turn, so that a slow spell of the host falls on every case."""
+            for case in list(cases) * rounds:
+                samples[case].append(report(*cases[case]))
+
+        take_turns(3)
         peer = usage_of(["pgbadger", "--quiet", "--jobs", "1", "--format", "stderr", "--prefix", PREFIX,
                          "--pid-dir", folder, "--extension", "text", "--outfile", "-", log], theirs)
+        take_turns(2)
         seconds = {}
         for case, options in cases.items():
-            samples[case] += [report(*options) for _ in range(2)]
             seconds[case] = statistics.median(usage.seconds for usage in samples[case])
             yield Comparison(TABLE, f"{size / 1e6:.0f} MB log, {case}", "pgBadger", "CPU s", seconds[case],
                              peer.seconds, None if "--fold" in options else 100)
