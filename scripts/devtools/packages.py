@@ -38,7 +38,7 @@ def as_published(name: str) -> bytes:
     maintainer = os.environ.get("MAINTAINER", "")
     if maintainer and name == "META.json":
         return json.dumps(json.loads(content) | {"maintainer": maintainer}, indent=2).encode() + b"\n"
-    # dpkg refuses an entry of the changelog that has no address.
+    # An entry of the changelog needs an address.
     if maintainer and (name.startswith("debian/control") or (name == "debian/changelog" and "<" in maintainer)):
         return re.sub(rb"^(Maintainer: | -- ).*>", lambda found: found[1] + maintainer.encode(), content, 1, re.M)
     return content
