@@ -45,4 +45,5 @@ def test_own_traffic():
     words = " ".join(done.stdout.split())
     assert re.search(r"select pg_sleep\(\$1\) from carts where id = \$2 \| 1000 \| [\d.]+ \| [\d.]+ \| [4-9]\d\.",
                      words)
-    assert "carts t_f | 57014 | 5 |" in words and re.search(r"-+ select sum\(total\) from orders \| t77 \|", words)
+    assert "delete from carts where id = $1 | 57014 | 5 |" in words
+    assert re.search(r"-+ select sum\(total\) from orders \| t77 \|", words)
