@@ -35,7 +35,9 @@ def reuse_objects(folder, patch):
     for name in ("c++", "g++"):
         (folder / name).write_text(REUSING_COMPILER)
         (folder / name).chmod(0o755)
+    # PGXS looks on the PATH, but CMake would look beside the C compiler first.
     patch.setenv("PATH", str(folder), prepend=":")
+    patch.setenv("CXX", str(folder / "c++"))
 
 
 @pytest.fixture(scope="module", params=["reused objects", pytest.param("compiled whole", marks=pytest.mark.soak)])
