@@ -36,5 +36,16 @@ TEST(Abbreviation, KeepsTheTablesAndConditionsBehindAnyList) {
             "select page.id, ...2000 from page where page.live");
 }
 
+TEST(Abbreviation, ShortensTheLongestListFirstAndOfEqualOnesTheEarliest) {
+  const std::string whole = "select heat, glaze from pot";
+  std::string rest;
+  for (int arm = 0; arm < 40; ++arm) rest += " union " + whole;
+  const std::string query = whole + rest + " union select heat, glaze, size from pot";
+  const std::string last = " union select heat, ...2 from pot";
+  EXPECT_EQ(label_of(query, query.size() - 1), whole + rest + last);
+  const std::string shorter = "select heat, ...1 from pot" + rest + last;
+  EXPECT_EQ(label_of(query, shorter.size()), shorter);
+}
+
 }  // namespace
 }  // namespace rk::testing

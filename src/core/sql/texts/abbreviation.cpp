@@ -142,7 +142,10 @@ class Abbreviator {
       }
     }
     close(pieces_.size());
-    std::ranges::stable_sort(lists_, std::greater(), [](const List& list) { return list.end - list.begin; });
+    // The longest first, then the earliest. Clang 19 warns inside the stable_sort of libstdc++ 12.
+    std::ranges::sort(lists_, [](const List& a, const List& b) {
+      return std::pair(b.end - b.begin, a.begin) < std::pair(a.end - a.begin, b.begin);
+    });
   }
 
   static std::string mark_for(uint32_t items) { return std::string(kGap) + std::to_string(items); }
