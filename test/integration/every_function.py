@@ -14,9 +14,7 @@ CALLS = [
     *(f"{name}(t{folds})" for name in ("rk_normalize", "rk_fingerprint", "rk_fingerprint_hex")
       for folds in ("", f", {FOLDS}")),
     f"rk_fingerprint(t, {ALL_FOLDS})", "(SELECT count(*) FROM rk_split(t))",
-    "rk_prefix_of(t, 'SELECT 1')", "rk_prefix_of('log: st', t)",
-    # A match of up to 100 MB. With two arguments of 500 MB, the server is slow to free them after a cancel.
-    "rk_prefix_of(substr(t, 1, 100000000), substr(t, 1, 100000001))",
+    "rk_prefix_of(t, 'SELECT 1')", "rk_prefix_of('log: st', t)", "rk_prefix_of(substr(t, 1, 1000000), t)",
     "rk_query_id(t)", "rk_abbreviate(t, 80)", "rk_command(t)", "rk_tables(t)", "rk_tags(t)",
     *(f"{name}({arguments})" for name in ("rk_contains_any", "rk_contains_all", "rk_matching")
       for arguments in (f"t, {NEEDLES}", f"t, {NEEDLES}, true", f"b, {NEEDLES}")),

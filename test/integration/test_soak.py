@@ -71,6 +71,14 @@ def test_every_function_can_be_cancelled_on_500_mb(db, connect):
     assert slow_calls(db, connect(db.cluster, db.database), CALLS) == {}
 
 
+def test_a_prefix_of_100_mb_can_be_cancelled(db, connect):
+    """It is stored, since the server's own substr cannot be cancelled. Two values of 500 MB are slow to free."""
+    create_input(db, sample(1000), copies=INPUT_BYTES // len(sample(1000)))
+    db.rows("""ALTER TABLE input ADD head text; ALTER TABLE input ALTER head SET STORAGE EXTERNAL;
+               UPDATE input SET head = substr(t, 1, 100000000)""")
+    assert slow_calls(db, connect(db.cluster, db.database), ["rk_prefix_of(head, t)"]) == {}
+
+
 @pytest.mark.parametrize("piece", ["a", "(", "/*", "''", '"A', "+", "b = 1 OR ", "f(b), a, "])
 def test_one_huge_statement_can_be_cancelled(db, connect, piece):
     create_input(db, piece, copies=INPUT_BYTES // len(piece))
