@@ -42,6 +42,11 @@ if(RK_SANITIZE OR RK_FUZZERS)
   # RapidJSON 1.1.0 adds to a null pointer to learn that its stack is full.
   set_source_files_properties(report/baseline.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19)
+  # RapidJSON 1.1.0 assigns to a constant in a method that nothing calls. Clang then reads only those in use.
+  set_property(SOURCE report/baseline.cpp APPEND PROPERTY COMPILE_OPTIONS
+               -fdelayed-template-parsing -Wno-delayed-template-parsing-in-cxx20)
+endif()
 
 add_executable(rk-fingerprint main.cpp command_line.cpp)
 target_include_directories(rk-fingerprint SYSTEM PRIVATE ${CLI11_INCLUDE_DIR})

@@ -9,6 +9,7 @@ import pytest
 
 from devtools.build import JOBS, ROOT, chosen_server, run_quietly
 from devtools.cluster import throwaway_cluster
+from devtools.program import build_program
 
 CLANG = {"CC": "clang-19", "CXX": "clang++-19", "LDFLAGS": "-fuse-ld=lld-19"}
 needs_clang = pytest.mark.skipif(not (shutil.which("clang-19") and shutil.which("ld.lld-19")),
@@ -93,6 +94,19 @@ def test_cmake_with_clang_and_lld(small_copy):
 @pytest.mark.soak
 def test_all_of_the_extension_with_clang_and_lld(tmp_path, connect):
     check_make(copy_checkout(tmp_path, lambda file: not file.endswith((".o", ".d"))), connect, CLANG)
+
+
+@needs_clang
+@pytest.mark.soak
+def test_the_program_with_clang_and_lld_reports_the_same(tmp_path):
+    for command in (["-S", ROOT, "-B", tmp_path], ["--build", tmp_path, "-j", JOBS, "--target", "rk-fingerprint"]):
+        subprocess.run(["cmake", *command], env=os.environ | CLANG, stdout=subprocess.DEVNULL, check=True)
+
+    def report(program):
+        return subprocess.check_output([program, "report", "--fold", "orm2", "--baseline", "causes.json",
+                                        "incident.log"], cwd=ROOT / "test/data/released/program", text=True)
+
+    assert report(tmp_path / "bin/rk-fingerprint") == report(build_program()) != ""
 
 
 def test_make_with_a_linker_that_takes_no_version_script(compiled_copy, fussy_compiler):
