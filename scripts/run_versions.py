@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from devtools.build import JOBS, ROOT, Server
-from devtools.versions import NEXT_MAJOR, RELEASES, NotServed, fetched_server
+from devtools.versions import MAJORS, NEXT_MAJOR, NotServed, fetched_server
 from run_tests import Tally, total
 
 ON_EVERY_VERSION = ["test_query_id.py", "test_query_id_traffic.py", "test_shape_calls.py",
@@ -25,12 +25,12 @@ ON_NO_VERSION = ["test_install.py", "test_toolchains.py", "test_cli*.py", "test_
 
 def fetch(versions: list[str]) -> list[Server]:
     """Oldest first."""
-    servers = [fetched_server(version) for version in versions or RELEASES]
+    servers = [fetched_server(version) for version in versions or MAJORS]
     if not versions:
         try:
             servers.append(fetched_server(NEXT_MAJOR))
         except NotServed:
-            print(f"PostgreSQL {NEXT_MAJOR} is not run: pip finds no build of it.", flush=True)
+            print(f"PostgreSQL {NEXT_MAJOR} is not run: no build of it could be fetched.", flush=True)
     return sorted(servers, key=lambda server: server.major)
 
 

@@ -82,8 +82,10 @@ class Server:
         return ROOT / "build" / f"postgresql-{Path(self.pg_config).parents[1].name}" if self.is_fetched else ROOT
 
     def environment(self) -> dict[str, str]:
-        """The programs and modules of a fetched build must find its own libpq first."""
-        return {"PG_CONFIG": self.pg_config} | ({"LD_LIBRARY_PATH": self.config("--libdir")} if self.is_fetched else {})
+        """A fetched build must find its own libpq first. One from conda does so unaided, and has many more libraries,
+        which the machine's programs must not load."""
+        needs_path = self.is_fetched and not Path(self.pg_config).parents[1].joinpath("conda-meta").exists()
+        return {"PG_CONFIG": self.pg_config} | ({"LD_LIBRARY_PATH": self.config("--libdir")} if needs_path else {})
 
     def make(self, *arguments: str) -> None:
         with turn_in(self.build_folder):
