@@ -42,10 +42,15 @@ if(RK_SANITIZE OR RK_FUZZERS)
   # RapidJSON 1.1.0 adds to a null pointer to learn that its stack is full.
   set_source_files_properties(report/baseline.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
 endif()
-if(CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19)
-  # RapidJSON 1.1.0 assigns to a constant in a method that nothing calls. Clang then reads only those in use.
-  set_property(SOURCE report/baseline.cpp APPEND PROPERTY COMPILE_OPTIONS
-               -fdelayed-template-parsing -Wno-delayed-template-parsing-in-cxx20)
+if((CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 14) OR
+   (CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19))
+  # RapidJSON 1.1.0 assigns to a constant in a method that nothing calls. These compilers get a copy without it.
+  set(mended ${CMAKE_CURRENT_BINARY_DIR}/mended)
+  file(COPY ${RAPIDJSON_INCLUDE_DIR}/rapidjson/ DESTINATION ${mended}/rapidjson NO_SOURCE_PERMISSIONS)
+  file(READ ${RAPIDJSON_INCLUDE_DIR}/rapidjson/document.h document)
+  string(REPLACE "{ s = rhs.s; length = rhs.length; }" "= delete;" document "${document}")
+  file(WRITE ${mended}/rapidjson/document.h "${document}")
+  target_include_directories(rk_program SYSTEM BEFORE PRIVATE ${mended})
 endif()
 
 add_executable(rk-fingerprint main.cpp command_line.cpp)

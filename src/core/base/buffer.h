@@ -124,7 +124,7 @@ class Buffer {
 
   void take(Buffer& other) {
     const bool on_heap = other.capacity_ > kInline;
-    if (!on_heap) std::memcpy(inline_, other.inline_, other.size_ * sizeof(T));
+    if (kInline > 0 && !on_heap) std::memcpy(inline_, other.inline_, other.size_ * sizeof(T));
     data_ = on_heap ? other.data_ : inline_data();
     size_ = other.size_;
     capacity_ = other.capacity_;
