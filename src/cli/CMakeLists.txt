@@ -46,10 +46,12 @@ if((CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GR
    (CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19))
   # RapidJSON 1.1.0 assigns to a constant in a method that nothing calls. These compilers get a copy without it.
   set(mended ${CMAKE_CURRENT_BINARY_DIR}/mended)
-  file(COPY ${RAPIDJSON_INCLUDE_DIR}/rapidjson/ DESTINATION ${mended}/rapidjson NO_SOURCE_PERMISSIONS)
+  file(COPY ${RAPIDJSON_INCLUDE_DIR}/rapidjson/ DESTINATION ${mended}/rapidjson NO_SOURCE_PERMISSIONS
+       PATTERN document.h EXCLUDE)
   file(READ ${RAPIDJSON_INCLUDE_DIR}/rapidjson/document.h document)
   string(REPLACE "{ s = rhs.s; length = rhs.length; }" "= delete;" document "${document}")
-  file(WRITE ${mended}/rapidjson/document.h "${document}")
+  # Unlike file(WRITE), this leaves an unchanged file alone, so nothing is compiled again.
+  file(CONFIGURE OUTPUT ${mended}/rapidjson/document.h CONTENT @document@ @ONLY)
   target_include_directories(rk_program SYSTEM BEFORE PRIVATE ${mended})
 endif()
 
