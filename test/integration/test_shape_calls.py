@@ -193,3 +193,9 @@ def test_turning_it_on_within_a_message_counts_the_rest(app, shapes):
     shapes.reset()
     sqlstate_of(app, "SELECT 1; SET rk_fingerprint.track_shapes = on; SELECT glaze")
     assert shapes.calls() == {"select glaze": (1, 1)}
+
+
+def test_a_temporary_table_is_in_the_schema_pg_temp(shapes, app):
+    app.rows("CREATE TEMP TABLE scratch (a int)")
+    app.rows("SELECT * FROM scratch")
+    assert shapes.sources("SELECT * FROM scratch", "schema") == {"pg_temp": 1}

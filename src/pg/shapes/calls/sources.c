@@ -1,5 +1,6 @@
 #include "pg/shapes/calls/sources.h"
 
+#include "catalog/namespace.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "utils/guc.h"
@@ -42,7 +43,9 @@ static const RkName* schema_of(Oid table) {
   const size_t slot = table % KNOWN_TABLES;
 
   if (known_tables[slot] != table) {
-    char* name = get_namespace_name_or_temp(get_rel_namespace(table));
+    const Oid schema = get_rel_namespace(table);
+    /* Not get_namespace_name_or_temp: on 14 its "pg_temp" is a literal, which must not be freed. */
+    char* name = isTempNamespace(schema) ? pstrdup("pg_temp") : get_namespace_name(schema);
 
     if (name == NULL) return NULL;
     set_name(&known_schemas[slot], name);
