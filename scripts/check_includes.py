@@ -8,7 +8,7 @@ from pathlib import Path
 
 PUBLIC = "abi/rk_fingerprint"
 COMMON = ["core/base", "core/hash"]
-PG = [PUBLIC, "abi/internal", "pg/bridge.h", "pg/compat.h", "pg/arrays.h"]
+PG = [PUBLIC, "abi/internal", "pg/bridge.h", "pg/compat.h", "pg/arrays.h", "pg/encoding.h"]
 
 
 def rooms_of(area: str) -> Callable[..., list[str]]:

@@ -75,6 +75,7 @@ def installcheck(cluster: Cluster, *variables: str) -> Tally:
 def installcheck_after_upgrade(cluster: Cluster, release: str) -> Tally:
     database = "from_" + release.replace(".", "_")
     cluster.create_database(database)
+    cluster.offer_releases()
     with closing(cluster.connect(database)) as connection:
         connection.cursor().execute("CREATE EXTENSION rk_fingerprint VERSION %s", (release,))
         connection.cursor().execute("ALTER EXTENSION rk_fingerprint UPDATE")

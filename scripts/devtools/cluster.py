@@ -16,7 +16,7 @@ import psycopg2
 import psycopg2.extensions
 from psycopg2 import sql
 
-from devtools.build import Server, chosen_server
+from devtools.build import ROOT, Server, chosen_server
 
 START_SECONDS = 120
 STOP_SECONDS = 20
@@ -91,6 +91,15 @@ class Cluster:
             sql.SQL("CREATE DATABASE {} TEMPLATE template0 ENCODING %s LOCALE %s").format(sql.Identifier(name)),
             (encoding, locale))
         connection.close()
+
+    @property
+    def extension_folder(self) -> Path:
+        return self.folder / "stage" / Path(self.server.config("--sharedir")).relative_to("/") / "extension"
+
+    def offer_releases(self) -> None:
+        """Lets CREATE EXTENSION install each release: the first one's script, and then the upgrades."""
+        script = shutil.copy(ROOT / "test/data/released/rk_fingerprint--0.1.0.sql", self.extension_folder)
+        os.chmod(script, 0o644)
 
     def as_server(self) -> dict[str, Any]:
         """Arguments for subprocess."""

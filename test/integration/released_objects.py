@@ -26,6 +26,7 @@ def is_storable(call):
 
 def make_objects_under(release, session):
     """A view for each released call; a generated column and an index for each that allows them."""
+    session.cluster.offer_releases()
     session.rows(f"CREATE EXTENSION rk_fingerprint VERSION '{release}'; CREATE EXTENSION pg_stat_statements;"
                  "CREATE EXTENSION amcheck; CREATE EXTENSION pg_trgm; CREATE TABLE queries (id integer, q text);"
                  "CREATE INDEX by_trigram ON queries USING gin (q gin_trgm_ops);"

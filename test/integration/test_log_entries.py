@@ -175,9 +175,15 @@ def test_database_encodings(new_database, encoding, message, text):
 
 def test_characters_without_a_counterpart(new_database):
     db = new_database("WIN1252")
-    assert db.value(r"SELECT ascii(query) FROM rk_log_entries(E'LOG:  statement: \x81')") == 0x81
-    with pytest.raises(psycopg2.errors.UntranslatableCharacter, match="line 1"):
-        db.rows("SELECT * FROM rk_log_entries(%s)", (json.dumps({"log": "LOG:  statement: 東"}),))
+    assert db.value(r"SELECT query FROM rk_log_entries(E'LOG:  instruction : é\x81é')") == "é?é"
+    assert db.value("SELECT query FROM rk_log_entries(%s)", (json.dumps({"log": "LOG:  statement: é東é"}),)) == "é?é"
+
+
+def test_a_character_that_is_two_in_unicode_stays_whole_at_any_place(new_database):
+    db = new_database("EUC_JIS_2004")
+    for shift in range(6):
+        query = "x" * shift + "か\u309a" * 50_000
+        assert db.value("SELECT query FROM rk_log_entries(%s)", (f"LOG:  statement: {query}",)) == query
 
 
 def test_samples(db):

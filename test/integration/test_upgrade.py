@@ -1,11 +1,10 @@
 """An upgrade from any earlier version must leave exactly what a fresh install does, and all that users made."""
 import hashlib
 import subprocess
-from pathlib import Path
 
 import pytest
 
-from devtools.build import JOBS, ROOT, install_extension, pg_config, run_quietly
+from devtools.build import JOBS, ROOT, install_extension, run_quietly
 from devtools.cluster import throwaway_cluster
 from devtools.packages import extension_version
 from extension_objects import describe_objects, differences
@@ -14,9 +13,9 @@ from released_objects import (RELEASES, check_objects, make_objects_under, relea
 from search_support import receive
 
 RELEASED_SCRIPTS = {
-    "rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4",
-    "rk_fingerprint--0.1.0--0.2.0.sql": "59d1764769da608b54ac0f59e612ac2e5b29d9bca67843777574aa4e16840157",
-    "rk_fingerprint--0.2.0--0.3.0.sql": "3c52f48f93715a01b96950b75bd2a43b04a39ad710f7b9474b03e7aa03299741"}
+    "test/data/released/rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4",
+    "sql/rk_fingerprint--0.1.0--0.2.0.sql": "59d1764769da608b54ac0f59e612ac2e5b29d9bca67843777574aa4e16840157",
+    "sql/rk_fingerprint--0.2.0--0.3.0.sql": "3c52f48f93715a01b96950b75bd2a43b04a39ad710f7b9474b03e7aa03299741"}
 COMMITS = {"0.1.0": "d4d6cae", "0.2.0": "6546ce4", "0.3.0": "2eafa0e"}
 
 HASH = "function public.rk_hash(text)"
@@ -37,6 +36,7 @@ DIFFERENCES = {
 def faults_of_upgrades(new_database):
     """Maps each earlier version that can be installed to the objects that its upgrade leaves wrong."""
     fresh = new_database()
+    fresh.cluster.offer_releases()
     faults = {}
     for [version] in fresh.rows("SELECT version FROM pg_available_extension_versions"
                                 " WHERE name = 'rk_fingerprint' AND NOT installed"):
@@ -50,9 +50,8 @@ def faults_of_upgrades(new_database):
 @pytest.fixture
 def add_version(cluster):
     """Gives the server an earlier version: today's script and then `difference`."""
-    folder = cluster.folder / "stage" / Path(pg_config("--sharedir")).relative_to("/") / "extension"
-    scripts = sorted(folder.glob("rk_fingerprint--0*.sql"), key=lambda script: script.stem)
-    current = "".join(script.read_text() for script in scripts)
+    folder = cluster.extension_folder
+    current = (folder / f"rk_fingerprint--{extension_version()}.sql").read_text()
 
     def add(version, difference, upgrade):
         (folder / f"rk_fingerprint--{version}.sql").write_text(f"{current}\n{difference};")
@@ -71,7 +70,7 @@ def test_upgrades_equal_a_fresh_install_and_the_check_sees_when_they_do_not(new_
     add_version("test_mended", "ALTER FUNCTION rk_hash(text) STABLE", upgrade="ALTER FUNCTION rk_hash(text) IMMUTABLE")
 
     faults = faults_of_upgrades(new_database)
-    assert faults.pop("test_mended") == []
+    assert [faults.pop(version) for version in (*RELEASES, "test_mended")] == [[]] * (len(RELEASES) + 1)
     assert {version: objects for version, objects in faults.items() if objects} == expected
 
 
@@ -82,7 +81,7 @@ def test_every_function_and_view_has_a_comment(db):
 
 @pytest.mark.parametrize("name", RELEASED_SCRIPTS)
 def test_a_released_script_is_frozen(name):
-    assert hashlib.sha256((ROOT / "sql" / name).read_bytes()).hexdigest() == RELEASED_SCRIPTS[name]
+    assert hashlib.sha256((ROOT / name).read_bytes()).hexdigest() == RELEASED_SCRIPTS[name]
 
 
 def restored_copy(session, copy):

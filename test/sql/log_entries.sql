@@ -42,7 +42,6 @@ SELECT line, query FROM rk_log_entries(E'LOG:  statement: END\nhello\nworld\n{"l
 SELECT count(*) FROM rk_log_entries(NULL);
 SELECT count(*) FROM rk_log_entries('');
 SELECT query FROM rk_log_entries('{"message":"LOG:  statement: SELECT \u0000"}');
-\echo :LAST_ERROR_SQLSTATE
 
 -- A scan that ends early.
 SELECT (rk_log_entries(repeat(E'LOG:  statement: SELECT\n\t1\n', 50000))).line LIMIT 2;

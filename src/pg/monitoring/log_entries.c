@@ -1,10 +1,12 @@
+/* rk_log_entries and rk_log_statements. */
 #include "pg/bridge.h"
 
 #include "access/htup_details.h"
+#include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
-#include "pg/monitoring/log_encoding.h"
+#include "pg/encoding.h"
 #include "rk_fingerprint/log.h"
 
 enum {
@@ -22,28 +24,51 @@ enum {
   COLUMN_COUNT
 };
 
-typedef struct LogScan {
-  rk_log_stream* stream;
-  LogEncoding encoding;
-  MemoryContextCallback cleanup;
-} LogScan;
+/*
+ * The reader knows the server's languages, and JSON's escapes, in UTF-8. Where the server has no conversion
+ * to that, the reader gets the database's own bytes.
+ */
+static int reader_encoding(void) {
+  const int own = GetDatabaseEncoding();
+
+  return own == PG_SQL_ASCII || rk_database_encoding() == RK_ENCODING_MULE ? own : PG_UTF8;
+}
+
+static rk_bytes to_reader(rk_bytes text) {
+  if (reader_encoding() != GetDatabaseEncoding())
+    rk_convert_text(text, GetDatabaseEncoding(), reader_encoding(), &text);
+  return text;
+}
+
+static Datum from_reader(rk_bytes found) {
+  rk_convert_text(found, reader_encoding(), GetDatabaseEncoding(), &found);
+  return PointerGetDatum(rk_copy_varlena(found));
+}
+
+/* Calls `close` on what is then put in `arg`, when the scan's memory goes, however the scan ends. */
+static MemoryContextCallback* close_with_scan(MemoryContextCallbackFunction close) {
+  MemoryContextCallback* cleanup = palloc(sizeof *cleanup);
+
+  *cleanup = (MemoryContextCallback){.func = close};
+  MemoryContextRegisterResetCallback(CurrentMemoryContext, cleanup);
+  return cleanup;
+}
 
 static void close_stream(void* stream) { rk_log_stream_close(stream); }
 
-/* The stream lives as long as the scan's memory, however the scan ends. */
-static void* start_scan(FunctionCallInfo fcinfo) {
-  LogScan* scan = palloc(sizeof *scan);
-  rk_bytes log = rk_log_to_reader(PG_ARGISNULL(0) ? (rk_bytes){"", 0} : RK_GETARG_BYTES(0), &scan->encoding);
+static void* open_stream(FunctionCallInfo fcinfo) {
+  const rk_bytes log = PG_ARGISNULL(0) ? (rk_bytes){"", 0} : to_reader(RK_GETARG_BYTES(0));
   /* The whole log is in memory already, so no entry needs to be cut. */
   rk_log_options options = {.max_entry_bytes = SIZE_MAX};
+  MemoryContextCallback* cleanup = close_with_scan(close_stream);
+  rk_log_stream* stream;
 
-  if (!PG_ARGISNULL(1)) options.prefix = rk_setting_to_reader(RK_GETARG_BYTES(1), &scan->encoding);
-  rk_check(rk_log_stream_open(&options, &scan->stream));
-  scan->cleanup = (MemoryContextCallback){.func = close_stream, .arg = scan->stream};
-  MemoryContextRegisterResetCallback(CurrentMemoryContext, &scan->cleanup);
-  rk_check(rk_log_stream_feed(scan->stream, log));
-  rk_check(rk_log_stream_finish(scan->stream));
-  return scan;
+  if (!PG_ARGISNULL(1)) options.prefix = to_reader(RK_GETARG_BYTES(1));
+  rk_check(rk_log_stream_open(&options, &stream));
+  cleanup->arg = stream;
+  rk_check(rk_log_stream_feed(stream, log));
+  rk_check(rk_log_stream_finish(stream));
+  return stream;
 }
 
 /* A time whose zone is not known is taken to be in the session's, as in a literal. */
@@ -53,7 +78,7 @@ static Datum time_of(const rk_log_entry* entry) {
   return entry->clock == RK_LOG_WALL_CLOCK ? DirectFunctionCall1(timestamp_timestamptz, time) : time;
 }
 
-static Datum row_of(const rk_log_entry* entry, const LogEncoding* encoding, TupleDesc columns) {
+static Datum row_of(const rk_log_entry* entry, TupleDesc columns) {
   const struct {
     int column;
     rk_bytes text;
@@ -76,14 +101,13 @@ static Datum row_of(const rk_log_entry* entry, const LogEncoding* encoding, Tupl
 
   for (size_t i = 0; i < lengthof(texts); i++) {
     nulls[texts[i].column] = texts[i].text.data == NULL;
-    if (texts[i].text.data != NULL)
-      values[texts[i].column] = rk_text_from_reader(texts[i].text, entry->line, encoding);
+    if (texts[i].text.data != NULL) values[texts[i].column] = from_reader(texts[i].text);
   }
   return HeapTupleGetDatum(heap_form_tuple(columns, values, nulls));
 }
 
-static void report_unknown_lines(const LogScan* scan) {
-  const rk_log_summary* summary = rk_log_stream_summary(scan->stream);
+static void report_unknown_lines(rk_log_stream* stream) {
+  const rk_log_summary* summary = rk_log_stream_summary(stream);
   unsigned long count = summary->unknown_lines;
 
   if (count == 0) return;
@@ -91,18 +115,47 @@ static void report_unknown_lines(const LogScan* scan) {
           errmsg_plural("%lu line of the log was not understood", "%lu lines of the log were not understood",
                         count, count),
           errdetail("The first is line %llu: %s", (unsigned long long)summary->first_unknown_line,
-                    rk_quote_from_reader(summary->first_unknown_text, &scan->encoding)),
+                    TextDatumGetCString(from_reader(summary->first_unknown_text))),
           summary->cut_short ? errhint("The log ends within a record.") : 0);
 }
 
 PG_FUNCTION_INFO_V1(pg_rk_log_entries);
 Datum pg_rk_log_entries(PG_FUNCTION_ARGS) {
-  FuncCallContext* rows = rk_rows_call(fcinfo, start_scan);
-  LogScan* scan = rows->user_fctx;
+  FuncCallContext* rows = rk_rows_call(fcinfo, open_stream);
   const rk_log_entry* entry;
 
-  rk_check(rk_log_stream_next(scan->stream, &rk_server, &entry));
-  if (entry != NULL) SRF_RETURN_NEXT(rows, row_of(entry, &scan->encoding, rows->tuple_desc));
-  report_unknown_lines(scan);
+  rk_check(rk_log_stream_next(rows->user_fctx, &rk_server, &entry));
+  if (entry != NULL) SRF_RETURN_NEXT(rows, row_of(entry, rows->tuple_desc));
+  report_unknown_lines(rows->user_fctx);
   SRF_RETURN_DONE(rows);
+}
+
+static void close_reader(void* reader) { rk_log_close(reader); }
+
+static void* open_reader(FunctionCallInfo fcinfo) {
+  MemoryContextCallback* cleanup = close_with_scan(close_reader);
+  rk_log_reader* reader;
+
+  rk_check(rk_log_open(to_reader(RK_GETARG_BYTES(0)), &reader));
+  return cleanup->arg = reader;
+}
+
+static Datum statement_row_of(const rk_log_statement* statement, TupleDesc columns) {
+  Datum values[] = {Int32GetDatum((int32)statement->line),
+                    CStringGetTextDatum(rk_log_phase_name(statement->phase)),
+                    Float8GetDatum(statement->duration_ms), from_reader(statement->query)};
+  bool nulls[] = {false, false, !statement->has_duration, false};
+
+  return HeapTupleGetDatum(heap_form_tuple(columns, values, nulls));
+}
+
+PG_FUNCTION_INFO_V1(pg_rk_log_statements);
+Datum pg_rk_log_statements(PG_FUNCTION_ARGS) {
+  FuncCallContext* rows = rk_rows_call(fcinfo, open_reader);
+  rk_log_statement statement;
+  bool found;
+
+  rk_check(rk_log_next(rows->user_fctx, &rk_server, &statement, &found));
+  if (!found) SRF_RETURN_DONE(rows);
+  SRF_RETURN_NEXT(rows, statement_row_of(&statement, rows->tuple_desc));
 }

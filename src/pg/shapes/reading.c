@@ -1,10 +1,7 @@
 #include "pg/shapes/reading.h"
 
 #include "catalog/pg_authid.h"
-#include "catalog/pg_conversion.h"
-#include "catalog/pg_namespace.h"
 #include "executor/spi.h"
-#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "storage/latch.h"
 #include "utils/acl.h"
@@ -13,6 +10,7 @@
 #include "utils/timestamp.h"
 #include "utils/wait_event.h"
 
+#include "pg/encoding.h"
 #include "pg/query_id/settings.h"
 #include "pg/shapes/settings.h"
 
@@ -121,37 +119,6 @@ RkReading rk_read_shapes(FunctionCallInfo fcinfo, RkPart part) {
   return reading;
 }
 
-/* Appends the characters that can be converted, up to the first that cannot. Gives their size. */
-static int append_converted(StringInfo out, rk_bytes text, int encoding) {
-  const int own = GetDatabaseEncoding();
-  const int size = (int)text.size;
-  Oid conversion;
-  int taken = 0;
-
-  if (encoding == own || encoding == PG_SQL_ASCII || own == PG_SQL_ASCII) {
-    taken = pg_encoding_verifymbstr(own, text.data, size);
-  } else if (OidIsValid(conversion = FindDefaultConversion(PG_CATALOG_NAMESPACE, encoding, own))) {
-    enlargeStringInfo(out, size * MAX_CONVERSION_GROWTH + 1);
-    taken = pg_do_encoding_conversion_buf(conversion, encoding, own, (unsigned char*)text.data, size,
-                                          (unsigned char*)out->data + out->len,
-                                          size * MAX_CONVERSION_GROWTH + 1, true);
-    out->len += (int)strlen(out->data + out->len);
-    return taken;
-  }
-  while (taken < size && !IS_HIGHBIT_SET(text.data[taken])) taken++;
-  appendBinaryStringInfo(out, text.data, taken);
-  return taken;
-}
-
 Datum rk_foreign_text(rk_bytes text, int encoding) {
-  StringInfoData out;
-
-  initStringInfo(&out);
-  for (size_t done = 0; done < text.size;) {
-    done += append_converted(&out, (rk_bytes){text.data + done, text.size - done}, encoding);
-    if (done == text.size) break;
-    appendStringInfoChar(&out, '?');
-    done += pg_encoding_mblen(encoding, text.data + done);
-  }
-  return PointerGetDatum(cstring_to_text_with_len(out.data, out.len));
+  return PointerGetDatum(rk_copy_varlena(rk_to_database_encoding(text, encoding)));
 }

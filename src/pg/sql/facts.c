@@ -1,12 +1,11 @@
 #include "pg/bridge.h"
 
-#include "catalog/pg_conversion.h"
-#include "catalog/pg_namespace.h"
 #include "catalog/pg_type.h"
 #include "mb/pg_wchar.h"
 #include "utils/array.h"
 
 #include "pg/compat.h"
+#include "pg/encoding.h"
 #include "rk_fingerprint/sql.h"
 
 PG_FUNCTION_INFO_V1(pg_rk_command);
@@ -39,24 +38,14 @@ static size_t count_non_ascii(rk_bytes text) {
 
 /* Escapes spell UTF-8. Text that the database cannot hold stays as it was written. */
 static rk_bytes in_database_encoding(rk_bytes decoded, rk_bytes written) {
-  const int encoding = GetDatabaseEncoding();
-  const int size = (int)decoded.size;
-  const int capacity = size * MAX_CONVERSION_GROWTH + 1;
-  Oid conversion;
-  char* converted;
+  const int own = GetDatabaseEncoding();
+  const size_t unescaped = count_non_ascii(written);
+  const bool spells_utf8 = count_non_ascii(decoded) > unescaped;
+  const bool mixes_encodings = spells_utf8 && unescaped > 0 && own != PG_UTF8 && own != PG_SQL_ASCII;
+  rk_bytes converted;
 
-  if (encoding == PG_UTF8 || encoding == PG_SQL_ASCII ||
-      count_non_ascii(decoded) == count_non_ascii(written)) {
-    return pg_verifymbstr(decoded.data, size, true) ? decoded : written;
-  }
-  conversion = FindDefaultConversion(PG_CATALOG_NAMESPACE, PG_UTF8, encoding);
-  if (!OidIsValid(conversion) || count_non_ascii(written) > 0) return written;
-  converted = palloc(capacity);
-  if (pg_do_encoding_conversion_buf(conversion, PG_UTF8, encoding, (unsigned char*)decoded.data, size,
-                                    (unsigned char*)converted, capacity, true) != size) {
-    return written;
-  }
-  return rk_cstring_bytes(converted);
+  if (mixes_encodings) return written;
+  return rk_convert_text(decoded, spells_utf8 ? PG_UTF8 : own, own, &converted) ? converted : written;
 }
 
 static void push_string(RkJsonbBuilder* state, JsonbIteratorToken role, rk_bytes text) {

@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION rk_fingerprint UPDATE" to load this file. \quit
