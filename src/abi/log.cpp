@@ -3,12 +3,13 @@
 #include <cstring>
 #include <iterator>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "abi/boundary.h"
 #include "abi/internal/log.h"
+#include "core/log/lone_message.h"
 #include "core/log/messages/wordings.h"
-#include "core/log/reader.h"
 #include "core/log/stream.h"
 
 using rk::Interrupt;
@@ -16,14 +17,14 @@ using namespace rk::abi;
 
 namespace {
 
-rk::log::Options options_of(const rk_log_options* given, const rk_log_extras& extras) {
-  rk::log::Options options{.line_field = view(extras.line_field)};
+rk::log::Options options_of(const rk_log_options* given, rk_bytes field) {
+  rk::log::Options options{.line_field = view(field)};
   if (given == nullptr) return options;
-  if (static_cast<unsigned>(given->unit) > RK_LOG_CALLS) {
+  if (static_cast<unsigned>(given->unit) > RK_LOG_CALLS_AND_NOTES) {
     throw rk::InvalidArgument("unknown log unit " + std::to_string(given->unit));
   }
-  options.join_calls = given->unit == RK_LOG_CALLS;
-  options.find_causes = options.join_calls && extras.finds_causes;
+  options.join_calls = given->unit != RK_LOG_ENTRIES;
+  options.find_causes = given->unit == RK_LOG_CALLS_AND_NOTES;
   if (given->prefix.data != nullptr) options.prefix = view(given->prefix);
   options.written_by = given->written_by;
   options.max_entry_bytes =
@@ -37,7 +38,7 @@ rk_bytes bytes_if_given(const std::string& text) {
 
 rk_bytes bytes_of(std::string_view text) { return {text.empty() ? "" : text.data(), text.size()}; }
 
-void describe(const rk::log::Entry& entry, rk_log_entry& result) {
+void describe(const rk::log::Entry& entry, std::vector<rk_log_blocker>& blockers, rk_log_entry& result) {
   result.line = entry.line;
   result.clock = static_cast<rk_log_clock>(entry.time.clock);
   result.utc_offset = entry.time.utc_offset;
@@ -56,29 +57,34 @@ void describe(const rk::log::Entry& entry, rk_log_entry& result) {
   result.truncated = entry.truncated;
   result.is_call = entry.is_call;
   std::memcpy(result.sqlstate, entry.sqlstate, sizeof result.sqlstate);
+  result.ends_at_its_time = entry.ends_at_its_time;
+  result.is_cursor_fetch = entry.is_cursor_fetch;
+  result.error = entry.failed ? bytes_of(rk::log::bare_message(entry.error.view())) : rk_bytes{};
+  result.note = static_cast<rk_log_note>(entry.note);
+  result.has_waited_ms = entry.waited_ms.has_value();
+  result.waited_ms = entry.waited_ms.value_or(0);
+  result.temp_files = entry.temp_files;
+  result.temp_bytes = entry.temp_bytes;
+  blockers.clear();
+  if (entry.note == rk::log::Entry::kLockWait) {
+    for (const rk::log::Blocker& blocker : entry.blockers)
+      blockers.push_back(
+          {bytes_of(blocker.query), blocker.is_idle.has_value(), blocker.is_idle.value_or(false)});
+  }
+  result.blockers = blockers.data();
+  result.blocker_count = blockers.size();
 }
 
-void describe(const rk::log::Entry& entry, std::vector<rk_log_blocker>& blockers, rk_log_details& result) {
-  if (entry.note == rk::log::Entry::kNoNote && !entry.failed) [[likely]] {
-    result = {};
-    result.ends_at_its_time = entry.ends_at_its_time;
-    result.is_cursor_fetch = entry.is_cursor_fetch;
-    return;
-  }
-  blockers.clear();
-  for (const rk::log::Blocker& blocker : entry.blockers)
-    blockers.push_back(
-        {bytes_of(blocker.query), blocker.is_idle.has_value(), blocker.is_idle.value_or(false)});
-  result = {.note = static_cast<rk_log_note>(entry.note),
-            .ends_at_its_time = entry.ends_at_its_time,
-            .is_cursor_fetch = entry.is_cursor_fetch,
-            .error = bytes_of(entry.failed ? rk::log::bare_message(entry.error.view()) : ""),
-            .has_waited_ms = entry.waited_ms.has_value(),
-            .waited_ms = entry.waited_ms.value_or(0),
-            .blockers = blockers.data(),
-            .blocker_count = blockers.size(),
-            .temp_files = entry.temp_files,
-            .temp_bytes = entry.temp_bytes};
+// False for the phases that a reader does not give.
+bool describe(size_t line, rk::log::Phase phase, std::optional<double> duration_ms, std::string_view query,
+              rk_log_statement& result) {
+  if (phase > rk::log::Phase::kFetch) return false;
+  result = {.line = line,
+            .phase = phase == rk::log::Phase::kFetch ? RK_LOG_EXECUTE : static_cast<rk_log_phase>(phase),
+            .has_duration = duration_ms.has_value(),
+            .duration_ms = duration_ms.value_or(0),
+            .query = bytes_of(query)};
+  return true;
 }
 
 }  // namespace
@@ -90,25 +96,22 @@ const char* rk_log_phase_name(rk_log_phase phase) noexcept {
 }
 
 struct rk_log_stream {
-  rk_log_stream(const rk_log_options* options, const rk_log_extras& extras)
-      : core(options_of(options, extras)) {}
+  rk_log_stream(const rk_log_options* options, rk_bytes field) : core(options_of(options, field)) {}
 
   rk::log::Stream core;
   rk_log_entry entry{};
-  rk_log_details details{};
   std::vector<rk_log_blocker> blockers;
   rk_log_summary summary{};
 };
 
 rk_status rk_log_stream_open(const rk_log_options* options, rk_log_stream** stream) noexcept {
-  const rk_log_extras none{};
-  return rk_log_stream_open_with(options, &none, stream);
+  return rk_log_stream_open_with_field(options, {}, stream);
 }
 
-rk_status rk_log_stream_open_with(const rk_log_options* options, const rk_log_extras* extras,
-                                  rk_log_stream** stream) noexcept {
+rk_status rk_log_stream_open_with_field(const rk_log_options* options, rk_bytes field,
+                                        rk_log_stream** stream) noexcept {
   return guarded(nullptr,
-                 [&](Interrupt&) { *stream = std::make_unique<rk_log_stream>(options, *extras).release(); });
+                 [&](Interrupt&) { *stream = std::make_unique<rk_log_stream>(options, field).release(); });
 }
 
 rk_status rk_log_stream_feed(rk_log_stream* stream, rk_bytes piece) noexcept {
@@ -124,10 +127,7 @@ rk_status rk_log_stream_next(rk_log_stream* stream, const rk_host* host,
                              const rk_log_entry** entry) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
     const rk::log::Entry* next = stream->core.next(interrupt);
-    if (next != nullptr) {
-      describe(*next, stream->entry);
-      describe(*next, stream->blockers, stream->details);
-    }
+    if (next != nullptr) describe(*next, stream->blockers, stream->entry);
     *entry = next != nullptr ? &stream->entry : nullptr;
   });
 }
@@ -141,14 +141,9 @@ const rk_log_summary* rk_log_stream_summary(rk_log_stream* stream) noexcept {
                      .first_unknown_text = bytes_of(summary.first_unknown_text),
                      .truncated_entries = summary.truncated_entries,
                      .cut_short = summary.cut_short,
-                     .missing_line_end = summary.missing_line_end};
+                     .missing_line_end = summary.missing_line_end,
+                     .obstacle = static_cast<rk_log_obstacle>(summary.obstacle)};
   return &stream->summary;
-}
-
-const rk_log_details* rk_log_stream_details(const rk_log_stream* stream) noexcept { return &stream->details; }
-
-rk_log_obstacle rk_log_stream_obstacle(const rk_log_stream* stream) noexcept {
-  return static_cast<rk_log_obstacle>(stream->core.summary().obstacle);
 }
 
 rk_status rk_without_values(rk_bytes error, const rk_host* host, rk_bytes* message) noexcept {
@@ -161,9 +156,10 @@ rk_status rk_without_values(rk_bytes error, const rk_host* host, rk_bytes* messa
 void rk_log_stream_close(rk_log_stream* stream) noexcept { delete stream; }
 
 struct rk_log_reader {
-  explicit rk_log_reader(std::string_view log) : core(log) {}
+  explicit rk_log_reader(std::string_view log) : unread(log) {}
 
-  rk::log::Reader core;
+  std::string_view unread;
+  rk::log::Stream core{{.max_entry_bytes = SIZE_MAX}};
 };
 
 rk_status rk_log_open(rk_bytes log, rk_log_reader** reader) noexcept {
@@ -174,14 +170,21 @@ rk_status rk_log_open(rk_bytes log, rk_log_reader** reader) noexcept {
 rk_status rk_log_next(rk_log_reader* reader, const rk_host* host, rk_log_statement* statement,
                       bool* found) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    const std::optional<rk::log::Statement> next = reader->core.next(interrupt);
-    *found = next.has_value();
-    if (!next) return;
-    *statement = {.line = next->line,
-                  .phase = static_cast<rk_log_phase>(next->phase),
-                  .has_duration = next->duration_ms.has_value(),
-                  .duration_ms = next->duration_ms.value_or(0),
-                  .query = bytes_of(next->query)};
+    *found = false;
+    if (const std::string_view text = std::exchange(reader->unread, {}); !text.empty()) {
+      if (const auto message = rk::log::as_lone_message(text, interrupt)) {
+        *found =
+            describe(1, message->phase, message->duration_ms, text.substr(message->text_start), *statement);
+        return;
+      }
+      reader->core.feed(text);
+      reader->core.finish();
+    }
+    while (!*found) {
+      const rk::log::Entry* entry = reader->core.next(interrupt);
+      if (entry == nullptr) return;
+      *found = describe(entry->line, entry->phase, entry->duration_ms, entry->sent_text(), *statement);
+    }
   });
 }
 

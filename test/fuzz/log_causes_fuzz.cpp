@@ -50,21 +50,19 @@ std::string expanded(std::string_view choices) {
   return log;
 }
 
-size_t count_calls(std::string_view log, bool finds_causes) {
-  const rk_log_options options = stream_options(RK_LOG_CALLS);
-  const rk_log_extras extras{finds_causes, {}};
+size_t count_calls(std::string_view log, rk_log_unit unit) {
+  const rk_log_options options = stream_options(unit);
   rk_log_stream* stream = nullptr;
-  require_ok(rk_log_stream_open_with(&options, &extras, &stream));
+  require_ok(rk_log_stream_open(&options, &stream));
   require_ok(rk_log_stream_feed(stream, {log.data(), log.size()}));
   require_ok(rk_log_stream_finish(stream));
   size_t calls = 0;
   for (const rk_log_entry* entry = nullptr;
        require_ok(rk_log_stream_next(stream, nullptr, &entry)), entry != nullptr;) {
-    const rk_log_details& details = *rk_log_stream_details(stream);
-    assert(details.waited_ms >= 0 && (details.note == RK_LOG_NO_NOTE || !entry->is_call));
-    for (size_t i = 0; i < details.blocker_count; ++i)
-      assert(text_of(details.blockers[i].query).size() <= log.size());
-    assert(text_of(entry->query).size() + text_of(details.error).size() <= log.size());
+    assert(entry->waited_ms >= 0 && (entry->note == RK_LOG_NO_NOTE || !entry->is_call));
+    for (size_t i = 0; i < entry->blocker_count; ++i)
+      assert(text_of(entry->blockers[i].query).size() <= log.size());
+    assert(text_of(entry->query).size() + text_of(entry->error).size() <= log.size());
     calls += entry->is_call;
   }
   rk_log_stream_close(stream);
@@ -76,7 +74,8 @@ size_t count_calls(std::string_view log, bool finds_causes) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   const std::string log = expanded(bytes);
-  assert(count_calls(log, true) <= log.size() && count_calls(log, false) <= log.size());
+  assert(count_calls(log, RK_LOG_CALLS_AND_NOTES) <= log.size() &&
+         count_calls(log, RK_LOG_CALLS) <= log.size());
 
   rk_bytes message{};
   require_ok(rk_without_values({bytes.data(), bytes.size()}, nullptr, &message));

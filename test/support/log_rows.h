@@ -8,7 +8,8 @@
 #include <string_view>
 #include <vector>
 
-#include "core/log/reader.h"
+#include "core/log/messages/message.h"
+#include "support/log_stream.h"
 
 namespace rk::testing {
 
@@ -27,12 +28,15 @@ struct LogRow {
 };
 
 inline std::vector<LogRow> log_rows(std::string_view text) {
-  Interrupt never;
-  log::Reader reader(text);
+  rk_log_reader* reader = nullptr;
+  require_ok(rk_log_open({text.data(), text.size()}, &reader));
   std::vector<LogRow> rows;
-  while (const auto row = reader.next(never)) {
-    rows.push_back({row->line, row->phase, row->duration_ms, std::string(row->query)});
+  rk_log_statement row;
+  for (bool found = false; require_ok(rk_log_next(reader, nullptr, &row, &found)), found;) {
+    rows.push_back({row.line, static_cast<log::Phase>(row.phase),
+                    row.has_duration ? std::optional(row.duration_ms) : std::nullopt, text_of(row.query)});
   }
+  rk_log_close(reader);
   return rows;
 }
 

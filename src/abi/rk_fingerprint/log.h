@@ -32,7 +32,9 @@ typedef enum rk_log_unit {
    * logged: the call without its duration, and the cursor's query with the duration, as a fetch that is no
    * call.
    */
-  RK_LOG_CALLS = 1
+  RK_LOG_CALLS = 1,
+  /* The calls, and among them notes on what held statements up. */
+  RK_LOG_CALLS_AND_NOTES = 2
 } rk_log_unit;
 
 typedef enum rk_log_clock {
@@ -40,6 +42,21 @@ typedef enum rk_log_clock {
   RK_LOG_UTC = 1,       /* The log gives an offset, or a zone name that has only one meaning. */
   RK_LOG_WALL_CLOCK = 2 /* It gives no zone, or a name such as CST. The time is counted as if it were UTC. */
 } rk_log_clock;
+
+/* A note is no call. Its query is empty if the log does not tell it. */
+typedef enum rk_log_note {
+  RK_LOG_NO_NOTE = 0,
+  RK_LOG_LOCK_WAIT = 1,
+  RK_LOG_TEMP_FILES = 2,
+  RK_LOG_LONE_FATAL = 3 /* An error that ended a session outside a statement, such as a failed login. */
+} rk_log_note;
+
+/* The last statement of a session that held a lock. */
+typedef struct rk_log_blocker {
+  rk_bytes query;
+  bool knows_idle;
+  bool is_idle; /* In its transaction. */
+} rk_log_blocker;
 
 /*
  * A text that the log does not give has NULL data. Texts are the log's bytes, so they can be invalid UTF-8.
@@ -65,7 +82,29 @@ typedef struct rk_log_entry {
   bool truncated;    /* The query's end is missing: its entry is over max_entry_bytes. */
   /* With RK_LOG_CALLS, false for a parse or a fetch whose call is not at hand: time, but no further call. */
   bool is_call;
+  bool ends_at_its_time; /* Else it starts then. */
+  bool is_cursor_fetch;  /* The call of SQL's FETCH, whose duration comes with the cursor's query. */
+  rk_bytes error;        /* The message of a failure, with its values. */
+
+  rk_log_note note;
+  /* Of a lock wait. A deadlock that is known only from its error has no time. */
+  bool has_waited_ms;
+  double waited_ms;
+  const rk_log_blocker* blockers;
+  size_t blocker_count;
+  /* Of a note on temporary files. */
+  uint64_t temp_files;
+  uint64_t temp_bytes;
 } rk_log_entry;
+
+/* Why lines were not understood, where that is known. */
+typedef enum rk_log_obstacle {
+  RK_LOG_NO_OBSTACLE = 0,
+  RK_LOG_YAML = 1,
+  RK_LOG_JOURNAL_LEFT_OUT = 2,   /* journalctl ran without --all. */
+  RK_LOG_NO_LINE_FIELD = 3,      /* An export's record has no field with a line of the server's. */
+  RK_LOG_SEVERAL_LINE_FIELDS = 4 /* It has more than one. */
+} rk_log_obstacle;
 
 /* What was read so far. Later releases may add members at the end. */
 typedef struct rk_log_summary {
@@ -82,6 +121,7 @@ typedef struct rk_log_summary {
   bool cut_short;
   /* The input's last line is plain text and has no line end. It was read, but may be incomplete. */
   bool missing_line_end;
+  rk_log_obstacle obstacle; /* The first. */
 } rk_log_summary;
 
 #define RK_LOG_DEFAULT_MAX_ENTRY_BYTES ((size_t)8 << 20)
@@ -128,7 +168,7 @@ RK_API const rk_log_summary* rk_log_stream_summary(rk_log_stream* stream) RK_NOE
 /* Accepts NULL. */
 RK_API void rk_log_stream_close(rk_log_stream* stream) RK_NOEXCEPT;
 
-/* Readers: a whole log in memory, and four phases. */
+/* Readers: a stream over a whole log in memory, which gives four phases. */
 
 typedef struct rk_log_statement {
   size_t line; /* Where its entry starts, from 1. */

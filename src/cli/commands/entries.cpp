@@ -55,7 +55,7 @@ void run_entries(const Options& options, Output& out, Messages& messages) {
 
   LogConsumer consumer;
   consumer.may_quote = true;
-  consumer.take = [&](const std::string& file, const rk_log_entry& entry, const rk_log_details&) {
+  consumer.take = [&](const std::string& file, const rk_log_entry& entry) {
     if (!filter.accepts(entry)) return;
     begin_record(file, entry);
     writer.end_record();

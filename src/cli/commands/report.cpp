@@ -17,10 +17,10 @@ void run_report(const Options& options, Output& out, Messages& messages) {
   Totals totals(options);
   FromLog from_log(options, folds, totals);
   LogConsumer consumer;
-  consumer.unit = RK_LOG_CALLS;
+  consumer.unit = RK_LOG_CALLS_AND_NOTES;
   consumer.may_quote = options.examples;
-  consumer.take = [&](const std::string&, const rk_log_entry& entry, const rk_log_details& details) {
-    if (filter.accepts(entry, details.note == RK_LOG_NO_NOTE)) from_log.add(entry, details);
+  consumer.take = [&](const std::string&, const rk_log_entry& entry) {
+    if (filter.accepts(entry, entry.note == RK_LOG_NO_NOTE)) from_log.add(entry);
   };
   const uint64_t files = read_logs(options, consumer, messages);
   if (files == 0) return;

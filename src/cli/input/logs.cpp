@@ -5,6 +5,7 @@
 #include <memory>
 #include <tuple>
 
+#include "abi/internal/log.h"
 #include "cli/errors.h"
 #include "cli/input/decode.h"
 #include "cli/input/files.h"
@@ -79,8 +80,7 @@ class Reader {
     settings.written_by = std::clamp<int64_t>(modified, 0, UINT32_MAX) * kSecond;
     if (options_.prefix) settings.prefix = bytes_of(*options_.prefix);
     rk_log_stream* stream = nullptr;
-    const rk_log_extras extras{true, bytes_of(options_.line_field)};
-    check(rk_log_stream_open_with(&settings, &extras, &stream));
+    check(rk_log_stream_open_with_field(&settings, bytes_of(options_.line_field), &stream));
     return {stream, rk_log_stream_close};
   }
 
@@ -154,8 +154,8 @@ class Reader {
     if (log.entries == 0) {
       // Other programs write a few lines to a container's log, and to the server's own when it starts.
       is_all_understood_ &= summary.unknown_lines <= summary.messages;
-      has_named_obstacle_ |= rk_log_stream_obstacle(log.stream.get()) != RK_LOG_NO_OBSTACLE;
-      return why_no_statement(log, summary);
+      has_named_obstacle_ |= summary.obstacle != RK_LOG_NO_OBSTACLE;
+      return why_no_statement(summary);
     }
     if (summary.missing_line_end) warn(log, "the last line has no line end, and may be cut short");
     return "";
@@ -165,12 +165,11 @@ class Reader {
     for (const rk_log_entry* entry = nullptr;;) {
       check(rk_log_stream_next(log.stream.get(), nullptr, &entry));
       if (entry == nullptr) break;
-      const rk_log_details& details = *rk_log_stream_details(log.stream.get());
-      if (details.note == RK_LOG_NO_NOTE || entry->query.size > 0) {
+      if (entry->note == RK_LOG_NO_NOTE || entry->query.size > 0) {
         if (log.entries++ == 0) look_for_copy(log, *entry);
         ++entries_;
       }
-      consumer_.take(log.name, *entry, details);
+      consumer_.take(log.name, *entry);
     }
     consumer_.pause();
   }
@@ -185,24 +184,24 @@ class Reader {
       warn(log, "starts like " + earlier->second + "; if it is a copy, its statements count twice");
   }
 
-  std::string unknown_lines(const Log& log, const rk_log_summary& summary) const {
+  std::string unknown_lines(const rk_log_summary& summary) const {
     std::string text = counted(summary.unknown_lines, "line") + " not understood; the first is line " +
                        std::to_string(summary.first_unknown_line);
     consumer_.may_quote ? text.append(": ").append(view(summary.first_unknown_text))
                         : text.append(" (--examples shows it)");
-    const std::string_view advice = way_around(rk_log_stream_obstacle(log.stream.get()));
+    const std::string_view advice = way_around(summary.obstacle);
     return advice.empty() ? text : text.append("; ").append(advice);
   }
 
-  std::string why_no_statement(const Log& log, const rk_log_summary& summary) const {
+  std::string why_no_statement(const rk_log_summary& summary) const {
     if (summary.lines == 0) return ": it is empty";
     const std::string among = summary.messages > 0 ? " among " + counted(summary.messages, "server message")
                                                    : ", and is no server log of a known kind";
-    return summary.unknown_lines > 0 ? among + "; " + unknown_lines(log, summary) : among;
+    return summary.unknown_lines > 0 ? among + "; " + unknown_lines(summary) : among;
   }
 
   void warn_of_gaps(const Log& log, const rk_log_summary& summary) {
-    if (summary.unknown_lines > 0) warn(log, unknown_lines(log, summary));
+    if (summary.unknown_lines > 0) warn(log, unknown_lines(summary));
     if (summary.truncated_entries > 0) {
       warn(log, "cut " + counted(summary.truncated_entries, "statement") + " at " +
                     std::to_string(RK_LOG_DEFAULT_MAX_ENTRY_BYTES >> 20) +

@@ -5,9 +5,9 @@
 #include <functional>
 #include <string>
 
-#include "abi/internal/log.h"
 #include "cli/options.h"
 #include "cli/output/messages.h"
+#include "rk_fingerprint/log.h"
 
 namespace rk::cli {
 
@@ -15,7 +15,7 @@ struct LogConsumer {
   rk_log_unit unit = RK_LOG_ENTRIES;
   // Whether a message may quote the log, and so show values.
   bool may_quote = false;
-  std::function<void(const std::string& file, const rk_log_entry& entry, const rk_log_details& details)> take;
+  std::function<void(const std::string& file, const rk_log_entry& entry)> take;
   // Called before a read, which may have to wait.
   std::function<void()> pause = [] {};
   bool wants_progress = true;

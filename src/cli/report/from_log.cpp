@@ -32,40 +32,40 @@ void add_example(Shape& shape, const rk_log_entry& call) {
 FromLog::FromLog(const Options& options, uint32_t folds, Totals& totals)
     : options_(options), folds_(folds), merges_schemas_(merges_schemas(folds)), totals_(totals) {}
 
-void FromLog::add(const rk_log_entry& entry, const rk_log_details& details) {
+void FromLog::add(const rk_log_entry& entry) {
   const std::string_view query = view(entry.query);
-  if (details.note == RK_LOG_LONE_FATAL) return totals_.add_fatal(cause_of(entry, details));
-  if (details.note != RK_LOG_NO_NOTE && query.empty()) return add_note(totals_.unlisted(), details);
+  if (entry.note == RK_LOG_LONE_FATAL) return totals_.add_fatal(cause_of(entry));
+  if (entry.note != RK_LOG_NO_NOTE && query.empty()) return add_note(totals_.unlisted(), entry);
   const auto text = [&] { return normalized(query, folds_); };
   totals_.update(statement_id(query, folds_), text, [&](Shape& shape) {
-    if (details.note == RK_LOG_NO_NOTE) return add_call(shape, entry, details);
-    add_note(shape.figures, details);
-    add_blockers(shape, details);
+    if (entry.note == RK_LOG_NO_NOTE) return add_call(shape, entry);
+    add_note(shape.figures, entry);
+    add_blockers(shape, entry);
   });
 }
 
-void FromLog::add_call(Shape& shape, const rk_log_entry& call, const rk_log_details& details) {
+void FromLog::add_call(Shape& shape, const rk_log_entry& call) {
   Figures& figures = shape.figures;
   figures.calls += call.is_call;
   figures.errors += call.failed;
-  if (details.is_cursor_fetch) figures.cursor_fetches += call.is_call;
+  if (call.is_cursor_fetch) figures.cursor_fetches += call.is_call;
   if (call.has_duration) figures.total_ms = figures.total_ms.value_or(0) + call.duration_ms;
   if (call.has_duration && call.is_call && !call.failed) figures.latencies.add(call.duration_ms);
-  if (call.failed) shape.error_causes.add(cause_of(call, details), 1);
+  if (call.failed) shape.error_causes.add(cause_of(call), 1);
   if (call.syntax_error) shape.has_syntax_error = true;
   add_sources(shape, call);
-  add_time(figures, call, details);
+  add_time(figures, call);
   if (options_.examples) add_example(shape, call);
   may_have_nested_calls_ |= call.phase == RK_LOG_PLAN || call.phase == RK_LOG_AUDIT;
 }
 
-void FromLog::add_note(Figures& figures, const rk_log_details& details) {
-  figures.lock_waits += details.has_waited_ms;
-  figures.lock_wait_ms += details.waited_ms;
-  figures.add_temp_files(details.temp_files, details.temp_bytes);
+void FromLog::add_note(Figures& figures, const rk_log_entry& note) {
+  figures.lock_waits += note.has_waited_ms;
+  figures.lock_wait_ms += note.waited_ms;
+  figures.add_temp_files(note.temp_files, note.temp_bytes);
 }
 
-void FromLog::add_blockers(Shape& shape, const rk_log_details& wait) const {
+void FromLog::add_blockers(Shape& shape, const rk_log_entry& wait) const {
   std::vector<std::pair<uint64_t, std::optional<bool>>> added;
   for (const rk_log_blocker& holder : std::span(wait.blockers, wait.blocker_count)) {
     const uint64_t fingerprint = statement_id(view(holder.query), folds_);
@@ -102,7 +102,7 @@ void FromLog::add_sources(Shape& shape, const rk_log_entry& call) {
   }
 }
 
-void FromLog::add_time(Figures& figures, const rk_log_entry& call, const rk_log_details& details) {
+void FromLog::add_time(Figures& figures, const rk_log_entry& call) {
   const std::optional<Time> time = time_of(call);
   if (!time) {
     calls_without_time_ += call.is_call;
@@ -113,12 +113,12 @@ void FromLog::add_time(Figures& figures, const rk_log_entry& call, const rk_log_
   totals_.chart(figures, *time, 0, 0, {call.is_call, call.failed, 0});
   if (!call.has_duration) return;
   const auto us = static_cast<int64_t>(std::min(call.duration_ms, kMaxChartedMs) * 1000);
-  const int64_t start = details.ends_at_its_time ? -us : 0;
+  const int64_t start = call.ends_at_its_time ? -us : 0;
   totals_.chart(figures, *time, start, start + us, {0, 0, call.duration_ms});
 }
 
-const ErrorCause& FromLog::cause_of(const rk_log_entry& entry, const rk_log_details& details) {
-  const std::string_view error = view(details.error);
+const ErrorCause& FromLog::cause_of(const rk_log_entry& entry) {
+  const std::string_view error = view(entry.error);
   last_cause_.sqlstate = entry.sqlstate;
   if (error == last_error_ && !last_cause_.message.empty()) return last_cause_;
   last_error_ = error;

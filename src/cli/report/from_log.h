@@ -6,8 +6,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "abi/internal/log.h"
 #include "cli/report/totals.h"
+#include "rk_fingerprint/log.h"
 
 namespace rk::cli {
 
@@ -17,18 +17,18 @@ class FromLog {
 
   FromLog(const Options& options, uint32_t folds, Totals& totals);
 
-  void add(const rk_log_entry& entry, const rk_log_details& details);
+  void add(const rk_log_entry& entry);
 
   // What a reader must know of this log's figures.
   std::vector<std::string> notes() const;
 
  private:
-  void add_call(Shape& shape, const rk_log_entry& call, const rk_log_details& details);
-  static void add_note(Figures& figures, const rk_log_details& details);
-  void add_blockers(Shape& shape, const rk_log_details& wait) const;
+  void add_call(Shape& shape, const rk_log_entry& call);
+  static void add_note(Figures& figures, const rk_log_entry& note);
+  void add_blockers(Shape& shape, const rk_log_entry& wait) const;
   void add_sources(Shape& shape, const rk_log_entry& call);
-  void add_time(Figures& figures, const rk_log_entry& call, const rk_log_details& details);
-  const ErrorCause& cause_of(const rk_log_entry& entry, const rk_log_details& details);
+  void add_time(Figures& figures, const rk_log_entry& call);
+  const ErrorCause& cause_of(const rk_log_entry& entry);
   const std::string& schema_in(std::string_view query);
 
   const Options& options_;

@@ -96,8 +96,7 @@ EntryPointer Stream::next_entry(Interrupt& interrupt) {
 
 bool Stream::complete(Entry& entry, Interrupt& interrupt) {
   interrupt.advance();
-  const Finding finding =
-      entry.lost ? Finding::kMalformed : find_query(entry, options_.resolve_execute, interrupt);
+  const Finding finding = entry.lost ? Finding::kMalformed : find_query(entry, interrupt);
   if (finding == Finding::kMalformed) recorder_.not_understood(entry.line, entry.text.view());
   recorder_.summary().truncated_entries += entry.truncated;
   if (finding == Finding::kNoQuery && entry.is_fatal && options_.find_causes) {
@@ -116,8 +115,7 @@ bool Stream::make_progress(Interrupt& interrupt) {
     if (durations.end_survey(interrupt)) return true;
     Entry& oldest = queue.set_oldest_aside();
     // Most logs of pgaudit have no durations, and keep their order this way.
-    if (!options_.wait_aside || (oldest.phase == Phase::kAudit && !durations.has_seen_any()))
-      durations.stop_waiting(oldest);
+    if (oldest.phase == Phase::kAudit && !durations.has_seen_any()) durations.stop_waiting(oldest);
     while (Entry* overdue = queue.take_overdue()) durations.stop_waiting(*overdue);
   } else if (Line line; next_line(line, interrupt)) {
     router_.read(line);

@@ -31,9 +31,6 @@ struct Options {
   std::string_view line_field{};
   size_t max_entry_bytes = size_t{8} << 20;
   int64_t written_by = 0;  // As in rk_log_options.
-  bool resolve_execute = true;
-  // If not, an entry that is set aside comes out at once, without its duration, and so keeps its place.
-  bool wait_aside = true;
 };
 
 class Stream {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/log/reader.h"
+#include "core/log/calls/entry_queue.h"
 #include "log_cases.h"
 #include "support/log_rows.h"
 #include "support/log_wrapping.h"
@@ -71,7 +71,7 @@ TEST(LogBounds, AStatementThatEndsMuchLaterKeepsItsDuration) {
   ASSERT_EQ(entries.size(), others + 1);
   EXPECT_GT(std::ranges::find(entries, "statement 9: A") - entries.begin(), 0);
   EXPECT_EQ(std::ranges::count(entries, "statement 9: A"), 1);
-  EXPECT_EQ(log_rows(text).front(), (LogRow{1, log::Phase::kStatement, 9, "A"}));
+  EXPECT_EQ(std::ranges::count(log_rows(text), LogRow{1, log::Phase::kStatement, 9, "A"}), 1);
 }
 
 // Under a sanitizer malloc reports nothing, and only the count is checked.

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "core/log/calls/entry_queue.h"
 #include "rk_fingerprint/log.h"
 #include "support/guarded_text.h"
 #include "support/log_rows.h"
@@ -193,7 +194,8 @@ TEST(LogReader, RemembersABoundedNumberOfSessions) {
     std::string text = "[1] LOG:  statement: A\n";
     for (size_t i = 0; i < later_sessions; ++i)
       text += "[" + std::to_string(i + 2) + "] LOG:  statement: B\n";
-    return log_rows(text + "[1] LOG:  duration: 3.000 ms\n").front().duration_ms;
+    const Rows rows = log_rows(text + "[1] LOG:  duration: 3.000 ms\n");
+    return std::ranges::find(rows, "A", &testing::LogRow::query)->duration_ms;
   };
   EXPECT_EQ(first_duration(EntryQueue::kMaxSetAside), 3);
   EXPECT_EQ(first_duration(3 * EntryQueue::kMaxSetAside), kUntimed);

@@ -22,10 +22,10 @@ struct EntryFacts {
   // What an entry tells of its query, if not that it was sent. Only with Options::find_causes.
   enum Note : uint8_t {
     kNoNote,
-    kUnread,  // A message about a lock or a temporary file. It becomes part of one of the next two.
     kLockWait,
     kTempFiles,
     kLoneFatal,  // It has no query.
+    kUnread,     // A message about a lock or a temporary file. It becomes part of a note on that.
   };
 
   uint64_t line = 0;

@@ -19,7 +19,7 @@ namespace rk::log {
 // Why lines were not understood, where that is known. The values are those of rk_log_obstacle.
 enum class Obstacle : uint8_t { kNone, kYaml, kJournalLeftOut, kNoLineField, kSeveralLineFields };
 
-// As rk_log_summary in the C header, and the first obstacle.
+// As rk_log_summary in the C header.
 struct Summary {
   uint64_t lines = 0;
   uint64_t messages = 0;

@@ -173,7 +173,7 @@ Finding find_in_plan(Entry& entry, Interrupt& interrupt) {
 
 }  // namespace
 
-Finding find_query(Entry& entry, bool resolve_execute, Interrupt& interrupt) {
+Finding find_query(Entry& entry, Interrupt& interrupt) {
   if (entry.note == Entry::kUnread) return found(entry, entry.part);
   switch (entry.phase) {
     case Phase::kError:
@@ -187,7 +187,7 @@ Finding find_query(Entry& entry, bool resolve_execute, Interrupt& interrupt) {
     case Phase::kAudit:
       return find_audited(entry, interrupt);
     default:
-      return entry.has_part && resolve_execute ? find_prepared(entry, interrupt) : found(entry, entry.text);
+      return entry.has_part ? find_prepared(entry, interrupt) : found(entry, entry.text);
   }
 }
 

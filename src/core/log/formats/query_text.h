@@ -11,6 +11,6 @@ namespace rk::log {
 enum class Finding : uint8_t { kQuery, kNoQuery, kMalformed };
 
 // Sets the entry's query, and what else follows from its text. Linear time.
-Finding find_query(Entry& entry, bool resolve_execute, Interrupt& interrupt);
+Finding find_query(Entry& entry, Interrupt& interrupt);
 
 }  // namespace rk::log
