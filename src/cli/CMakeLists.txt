@@ -1,9 +1,9 @@
 pkg_check_modules(PROGRAM_LIBRARIES IMPORTED_TARGET libarchive zlib)
 find_path(CLI11_INCLUDE_DIR CLI/CLI.hpp)
-find_path(RAPIDJSON_INCLUDE_DIR rapidjson/document.h)
-if(NOT PROGRAM_LIBRARIES_FOUND OR NOT CLI11_INCLUDE_DIR OR NOT RAPIDJSON_INCLUDE_DIR)
-  message(WARNING "rk-fingerprint is left out: it needs libarchive, zlib, CLI11 and RapidJSON. On Debian these are "
-                  "libarchive-dev, zlib1g-dev, libcli11-dev and rapidjson-dev. -DRK_PROGRAM=OFF silences this.")
+find_path(JSON_INCLUDE_DIR nlohmann/json.hpp)
+if(NOT PROGRAM_LIBRARIES_FOUND OR NOT CLI11_INCLUDE_DIR OR NOT JSON_INCLUDE_DIR)
+  message(WARNING "rk-fingerprint is left out: it needs libarchive, zlib, CLI11 and nlohmann/json. On Debian these are "
+                  "libarchive-dev, zlib1g-dev, libcli11-dev and nlohmann-json3-dev. -DRK_PROGRAM=OFF silences this.")
   return()
 endif()
 
@@ -31,28 +31,12 @@ if(NOT LIBPQ_FOUND)
   list(FILTER program_sources EXCLUDE REGEX "/cli/(live/[^/]*|commands/live\\.cpp)$")
 endif()
 add_library(rk_program STATIC ${program_sources} ${CMAKE_CURRENT_BINARY_DIR}/embedded.cpp)
-target_include_directories(rk_program SYSTEM PRIVATE ${RAPIDJSON_INCLUDE_DIR})
+target_include_directories(rk_program SYSTEM PRIVATE ${JSON_INCLUDE_DIR})
 target_link_libraries(rk_program PUBLIC rk_core PRIVATE PkgConfig::PROGRAM_LIBRARIES)
 if(LIBPQ_FOUND)
   target_link_libraries(rk_program PRIVATE PkgConfig::LIBPQ)
 else()
   target_compile_definitions(rk_program PUBLIC RK_WITHOUT_LIBPQ)
-endif()
-if(RK_SANITIZE OR RK_FUZZERS)
-  # RapidJSON 1.1.0 adds to a null pointer to learn that its stack is full.
-  set_source_files_properties(report/baseline.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=pointer-overflow)
-endif()
-if((CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 14) OR
-   (CMAKE_CXX_COMPILER_ID STREQUAL Clang AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 19))
-  # RapidJSON 1.1.0 assigns to a constant in a method that nothing calls. These compilers get a copy without it.
-  set(mended ${CMAKE_CURRENT_BINARY_DIR}/mended)
-  file(COPY ${RAPIDJSON_INCLUDE_DIR}/rapidjson/ DESTINATION ${mended}/rapidjson NO_SOURCE_PERMISSIONS
-       PATTERN document.h EXCLUDE)
-  file(READ ${RAPIDJSON_INCLUDE_DIR}/rapidjson/document.h document)
-  string(REPLACE "{ s = rhs.s; length = rhs.length; }" "= delete;" document "${document}")
-  # Unlike file(WRITE), this leaves an unchanged file alone, so nothing is compiled again.
-  file(CONFIGURE OUTPUT ${mended}/rapidjson/document.h CONTENT @document@ @ONLY)
-  target_include_directories(rk_program SYSTEM BEFORE PRIVATE ${mended})
 endif()
 
 add_executable(rk-fingerprint main.cpp command_line.cpp)

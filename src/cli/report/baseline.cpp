@@ -1,9 +1,7 @@
 #include "cli/report/baseline.h"
 
-#include <rapidjson/document.h>
-#include <rapidjson/error/en.h>
-
 #include <charconv>
+#include <nlohmann/json.hpp>
 
 #include "cli/errors.h"
 #include "cli/input/decode.h"
@@ -14,7 +12,7 @@
 namespace rk::cli {
 namespace {
 
-using rapidjson::Value;
+using Value = nlohmann::json;
 
 [[noreturn]] void reject(const std::string& cause) {
   throw InputError("not a report from rk-fingerprint report --format json: " + cause);
@@ -22,10 +20,9 @@ using rapidjson::Value;
 
 // Null only if it may be.
 const Value* find(const Value& object, const char* name, bool (Value::*has_type)() const, bool may_be_null) {
-  if (object.IsObject()) {
-    const auto member = object.FindMember(name);
-    if (member != object.MemberEnd() && (member->value.*has_type)()) return &member->value;
-    if (member != object.MemberEnd() && member->value.IsNull() && may_be_null) return nullptr;
+  if (const auto member = object.find(name); member != object.end()) {
+    if ((*member.*has_type)()) return &*member;
+    if (member->is_null() && may_be_null) return nullptr;
   }
   reject("\"" + std::string(name) + "\" is missing or of the wrong type");
 }
@@ -34,27 +31,25 @@ const Value& get(const Value& object, const char* name, bool (Value::*has_type)(
   return *find(object, name, has_type, false);
 }
 
-std::string text_of(const Value& value) { return {value.GetString(), value.GetStringLength()}; }
-
 std::optional<double> get_number(const Value& object, const char* name) {
-  const Value* value = find(object, name, &Value::IsNumber, true);
+  const Value* value = find(object, name, &Value::is_number, true);
   if (value == nullptr) return std::nullopt;
-  if (!(value->GetDouble() >= 0 && value->GetDouble() < 1e30))
+  if (!(value->get<double>() >= 0 && value->get<double>() < 1e30))
     reject("\"" + std::string(name) + "\" is out of range");
-  return value->GetDouble();
+  return value->get<double>();
 }
 
 std::vector<std::string> get_texts(const Value& object, const char* name) {
   std::vector<std::string> texts;
-  for (const Value& value : get(object, name, &Value::IsArray).GetArray()) {
-    if (!value.IsString()) reject("\"" + std::string(name) + "\" holds something other than text");
-    texts.push_back(text_of(value));
+  for (const Value& value : get(object, name, &Value::is_array)) {
+    if (!value.is_string()) reject("\"" + std::string(name) + "\" holds something other than text");
+    texts.push_back(value);
   }
   return texts;
 }
 
 uint64_t get_fingerprint(const Value& shape) {
-  const std::string digits = text_of(get(shape, "fingerprint", &Value::IsString));
+  const std::string digits = get(shape, "fingerprint", &Value::is_string);
   uint64_t fingerprint = 0;
   std::from_chars(digits.data(), digits.data() + digits.size(), fingerprint, 16);
   if (hex(fingerprint) != digits) reject("a fingerprint is not 16 hexadecimal digits");
@@ -63,12 +58,13 @@ uint64_t get_fingerprint(const Value& shape) {
 
 EarlierShape get_shape(const Value& object) {
   EarlierShape shape;
-  if (const Value* text = find(object, "query", &Value::IsString, true)) shape.text = text_of(*text);
-  shape.may_hold_values = get(object, "syntax_error", &Value::IsBool).GetBool();
-  shape.is_partial = get(object, "partial", &Value::IsBool).GetBool();
-  shape.calls = get(object, "calls", &Value::IsUint64).GetUint64();
-  shape.errors = get(object, "errors", &Value::IsUint64).GetUint64();
-  shape.timed_calls = get(object, "timed_calls", &Value::IsUint64).GetUint64();
+  if (const Value* text = find(object, "query", &Value::is_string, true))
+    shape.text = text->get<std::string>();
+  shape.may_hold_values = get(object, "syntax_error", &Value::is_boolean);
+  shape.is_partial = get(object, "partial", &Value::is_boolean);
+  shape.calls = get(object, "calls", &Value::is_number_unsigned);
+  shape.errors = get(object, "errors", &Value::is_number_unsigned);
+  shape.timed_calls = get(object, "timed_calls", &Value::is_number_unsigned);
   shape.total_ms = get_number(object, "total_ms");
   shape.mean_ms = get_number(object, "mean_ms");
   return shape;
@@ -84,13 +80,17 @@ Baseline parse_baseline(Source& json) {
     const size_t start = text.find_first_not_of(" \t\r\n");
     if (start != std::string::npos && text[start] != '{') reject("it does not start with {");
   }
-  rapidjson::Document report;
-  if (report.ParseInsitu<rapidjson::kParseIterativeFlag>(text.data()).HasParseError()) {
-    reject("at byte " + std::to_string(report.GetErrorOffset()) + ": " +
-           GetParseError_En(report.GetParseError()));
+  Value report;
+  try {
+    report = Value::parse(text);
+  } catch (const Value::parse_error& error) {
+    // Its own message quotes the file, which can hold values.
+    reject("no valid JSON at byte " + std::to_string(error.byte));
+  } catch (const Value::out_of_range&) {
+    reject("a number is out of range");
   }
-  const int rules = get(report, "rules_version", &Value::IsInt).GetInt();
-  if (rules != rk_rules_version()) {
+  const uint64_t rules = get(report, "rules_version", &Value::is_number_unsigned);
+  if (rules != static_cast<uint64_t>(rk_rules_version())) {
     throw InputError("its fingerprints are of rules version " + std::to_string(rules) + ", not " +
                      std::to_string(rk_rules_version()));
   }
@@ -98,9 +98,9 @@ Baseline parse_baseline(Source& json) {
   baseline.folds = get_texts(report, "folds");
   baseline.filters = get_texts(report, "filters");
   baseline.seconds = get_number(report, "seconds");
-  baseline.lists_every_shape = get(report, "lists_every_shape", &Value::IsBool).GetBool();
+  baseline.lists_every_shape = get(report, "lists_every_shape", &Value::is_boolean);
   baseline.had_read_errors = !get_texts(report, "read_errors").empty();
-  for (const Value& shape : get(report, "shapes", &Value::IsArray).GetArray()) {
+  for (const Value& shape : get(report, "shapes", &Value::is_array)) {
     baseline.shapes.emplace(get_fingerprint(shape), get_shape(shape));
   }
   return baseline;
