@@ -10,7 +10,7 @@ packages_for() {
     core) echo "g++ make libhwy-dev rapidjson-dev" ;;
     cmake)
       packages_for core
-      echo "cmake pkg-config libarchive-dev zlib1g-dev libcli11-dev libpq-dev"
+      echo "cmake pkg-config libarchive-dev zlib1g-dev libcli11-dev nlohmann-json3-dev libpq-dev"
       ;;
     demo)
       packages_for cmake
@@ -32,7 +32,7 @@ packages_for() {
     orms) echo "python3-django python3-sqlalchemy ruby ruby-activerecord ruby-pg" ;;
     versions)
       packages_for test
-      echo "python3-pip clang-19 lld-19 libxslt1.1"
+      echo "clang-19 lld-19"
       ;;
     fuzz)
       packages_for cmake

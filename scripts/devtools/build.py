@@ -82,10 +82,7 @@ class Server:
         return ROOT / "build" / f"postgresql-{Path(self.pg_config).parents[1].name}" if self.is_fetched else ROOT
 
     def environment(self) -> dict[str, str]:
-        """A fetched build must find its own libpq first. One from conda does so unaided, and has many more libraries,
-        which the machine's programs must not load."""
-        needs_path = self.is_fetched and not Path(self.pg_config).parents[1].joinpath("conda-meta").exists()
-        return {"PG_CONFIG": self.pg_config} | ({"LD_LIBRARY_PATH": self.config("--libdir")} if needs_path else {})
+        return {"PG_CONFIG": self.pg_config}
 
     def make(self, *arguments: str) -> None:
         with turn_in(self.build_folder):
