@@ -1,10 +1,13 @@
 #include "pg/encoding.h"
 
+#include "access/htup_details.h"
 #include "catalog/pg_conversion.h"
+#include "catalog/pg_database.h"
 #include "catalog/pg_namespace.h"
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
+#include "utils/syscache.h"
 
 /* Converting is slower than copying, so it checks for a cancel more often. */
 #define CONVERSION_STEP_BYTES ((int)RK_STEP_BYTES / 4)
@@ -71,4 +74,20 @@ rk_bytes rk_to_database_encoding(rk_bytes text, int from) {
 
   rk_convert_text(text, from, own == PG_SQL_ASCII ? pg_get_client_encoding() : own, &text);
   return text;
+}
+
+rk_bytes rk_text_of_database(rk_bytes text, Oid database) {
+  HeapTuple row = SearchSysCache1(DATABASEOID, ObjectIdGetDatum(database));
+  int encoding = PG_SQL_ASCII;
+
+  if (HeapTupleIsValid(row)) {
+    encoding = ((Form_pg_database)GETSTRUCT(row))->encoding;
+    ReleaseSysCache(row);
+  }
+  return rk_to_database_encoding(text, encoding);
+}
+
+/* pg_mbcliplen keeps within its limit, but not within the text: it counts a last character that is cut. */
+int rk_clipped_size(rk_bytes text, int limit) {
+  return pg_mbcliplen(text.data, (int)text.size, Min((int)text.size, limit));
 }

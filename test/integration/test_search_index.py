@@ -80,3 +80,9 @@ def test_under_turkish_libc_locales(connect):
             # In UTF8, lower() itself makes a dotless i of I.
             expected = int(session.value("SELECT 'GET /ADMIN' ILIKE '%admin%'"))
             assert count_by_every_plan(session, ["admin"], True) == (expected, True)
+
+
+def test_nothing_is_read_after_a_character_that_is_cut(db):
+    """pg_stat_activity gives such texts, of sessions in databases with other encodings."""
+    db.rows("CREATE CAST (bytea AS text) WITHOUT FUNCTION")
+    assert db.value("SELECT rk_like_patterns(ARRAY[%s::text, 'next'], false)", (b"cut\xf0",)) == ["%cut%", "%next%"]

@@ -3,6 +3,7 @@
 #include "common/cryptohash.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
+#include "pg/encoding.h"
 
 StaticAssertDecl(sizeof(MatcherHeader) == 8 + PG_SHA256_DIGEST_LENGTH, "the header is a stored format");
 
@@ -168,7 +169,7 @@ Datum pg_rk_compile(PG_FUNCTION_ARGS) {
   if (!find_match_mode(mode, &contents.match)) {
     ereport(
         ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-        errmsg("unknown match \"%.*s\"", pg_mbcliplen(mode.data, (int)mode.size, NAMEDATALEN), mode.data),
+        errmsg("unknown match \"%.*s\"", rk_clipped_size(mode, NAMEDATALEN), mode.data),
         errhint(
             "Use substring, word, prefix, suffix or domain. Add loose to any of them, as in 'word, loose'."));
   }

@@ -25,6 +25,7 @@
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "pg/arrays.h"
+#include "pg/encoding.h"
 #include "pg/search/planner/estimates.h"
 #include "pg/search/planner/helper_function.h"
 #include "utils/builtins.h"
@@ -95,7 +96,7 @@ static bool is_trusted(const char* at, const char* end, Trust trust) {
 /* False if pg_trgm would find no trigram in the pattern. It pads a word by two in front, and by one behind.
  */
 static bool append_pattern(StringInfo pattern, rk_bytes needle, Trust trust) {
-  const char* end = needle.data + pg_mbcliplen(needle.data, (int)needle.size, MAX_PATTERN_BYTES);
+  const char* end = needle.data + rk_clipped_size(needle, MAX_PATTERN_BYTES);
   bool has_trigram = false;
   bool after_separator = false;
   int padded_word = 0;
