@@ -118,13 +118,17 @@ jobs:
               FROM (SELECT DISTINCT dbid, userid FROM pg_stat_statements(false)) e
               LEFT JOIN settings s ON s.dbid IN (0, e.dbid) AND s.userid IN (0, e.userid)
              GROUP BY 1, 2
+          ), texts AS (  -- pg_stat_statements itself fails on a text that this database's encoding cannot hold.
+            SELECT DISTINCT ON (dbid, queryid) dbid, queryid, fingerprint, query AS shape
+              FROM rk_statements('{}'), unnest(queryids) queryid
+             ORDER BY dbid, queryid, fingerprint
           ), entries AS (
-            SELECT dbid, CASE WHEN has_ids THEN queryid ELSE rk_fingerprint(query) END AS fingerprint,
-                   rk_normalize(query, ARRAY(SELECT lower(fold[1]) FROM regexp_matches(folds, '\w+', 'g') fold
+            SELECT dbid, CASE WHEN has_ids THEN queryid ELSE fingerprint END AS fingerprint,
+                   rk_normalize(shape, ARRAY(SELECT lower(fold[1]) FROM regexp_matches(folds, '\w+', 'g') fold
                                               WHERE has_ids)) AS query,
                    calls, total_exec_time, rows
-              FROM pg_stat_statements JOIN senders USING (dbid, userid)
-             WHERE toplevel AND queryid IS NOT NULL
+              FROM pg_stat_statements(false) JOIN senders USING (dbid, userid) JOIN texts USING (dbid, queryid)
+             WHERE toplevel
           ), present AS (  -- Empty if there are no shape statistics.
             SELECT dbid, fingerprint, recent_load FROM rk_shapes()
              WHERE (SELECT count(DISTINCT name) = 2 FROM settings

@@ -48,6 +48,7 @@ def differences(one, other):
 ARGUMENTS = {"text": "q", "bytea": "q::pg_catalog.bytea", "text[]": "'{digits}'::pg_catalog.text[]", "integer": "4",
              "bigint[]": "'{1,2}'::pg_catalog.int8[]", "boolean": "true", "bytea[]": "ARRAY[q::pg_catalog.bytea]",
              "anyarray": "ARRAY[q]", "anyelement": "ARRAY[q]", "bigint": "1::pg_catalog.int8",
+             "oid": "1::pg_catalog.oid",
              "rk_matcher": "@schema@.rk_compile(ARRAY[q])"}
 
 

@@ -163,3 +163,48 @@ def test_activity_flags_every_cut_text(new_database, connect, encoding, characte
         assert db.rows(ACTIVITY, (pid,)) == [(fingerprint, "select $1", True)]
     worker.rows("SELECT 1".ljust(1019))
     assert db.rows(ACTIVITY, (pid,)) == [(fingerprint, "select $1", False)]
+
+
+@pytest.mark.parametrize("encoding, expected", [
+    ("UTF8", ['"stray é ?"', "é", "é東"]), ("LATIN1", ['"stray Ã© ÿ"', "é", "é?"]),
+    ("SQL_ASCII", ['"stray é ?"', "é", "é東"]), ("EUC_KR", ['"stray 챕 ?"', "?", "?東"])])
+def test_texts_of_databases_in_other_encodings_are_valid(new_database, encoding, expected):
+    reader = new_database(encoding)
+    reader.rows("SET pg_stat_statements.track = none; CREATE EXTENSION pg_stat_statements")
+    senders = [new_database(encoding, extension=False) for encoding in ("SQL_ASCII", "LATIN1", "UTF8")]
+    for sender, name in zip(senders, [b"stray \xc3\xa9 \xff", b"\xe9", "é東".encode()]):
+        sender.connection.set_client_encoding("SQL_ASCII")
+        sender.rows(b'SELECT 1 AS "%s"' % name)
+    try:
+        for sender, name in zip(senders, expected):
+            pid = sender.connection.get_backend_pid()
+            [(fingerprint, query, _)] = reader.rows(ACTIVITY, (pid,))
+            assert query == f"select $1 as {name}" == reader.value("SELECT query FROM rk_sessions WHERE pid = %s", (pid,))
+            assert reader.value("SELECT query FROM rk_statements() WHERE (datname, fingerprint) = (%s, %s)",
+                                (sender.database, fingerprint)) == query
+        assert reader.value("SELECT getdatabaseencoding()") == encoding
+    finally:
+        reader.rows("SELECT pg_stat_statements_reset()")
+
+
+def test_a_failed_read_leaves_the_encoding_alone(stats):
+    stats.rows("ALTER FUNCTION pg_stat_statements RENAME TO entries;"
+               "CREATE OR REPLACE VIEW pg_stat_statements AS SELECT * FROM entries(1 / (random() * 0)::int = 1)")
+    with pytest.raises(psycopg2.errors.DivisionByZero):
+        stats.rows("SELECT * FROM rk_statements()")
+    assert stats.value("SELECT getdatabaseencoding()") == "UTF8"
+
+
+def test_the_default_folds_are_those_of_the_query_id(connect):
+    with throwaway_cluster({"shared_preload_libraries": "pg_stat_statements, rk_fingerprint",
+                            "rk_fingerprint.query_id": "on", "rk_fingerprint.query_id_fold": "Digits"}) as server:
+        session = connect(server, "postgres")
+        session.rows("CREATE EXTENSION rk_fingerprint; CREATE EXTENSION pg_stat_statements; CREATE TABLE part_1 ()")
+        session.rows("SELECT * FROM part_1")
+        folded, plain = session.rows("SELECT rk_query_id(q), rk_fingerprint(q)"
+                                     " FROM (VALUES ('SELECT * FROM part_1')) t (q)")[0]
+        shown = "SELECT fingerprint FROM rk_statements({}) WHERE queryids = ARRAY[%s]"
+        assert session.value(shown.format(""), (folded,)) == folded != plain
+        assert session.value(shown.format("'{}'"), (folded,)) == plain
+        session.rows("SET rk_fingerprint.query_id = off")
+        assert session.value(shown.format(""), (folded,)) == plain

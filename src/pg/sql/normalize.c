@@ -1,4 +1,4 @@
-#include "pg/bridge.h"
+#include "pg/sql/normalize.h"
 
 #include "miscadmin.h"
 #include "utils/array.h"
@@ -8,7 +8,7 @@
 
 #define HEX_DIGITS 16
 
-static uint32_t read_folds(ArrayType* names) {
+uint32_t rk_read_folds(ArrayType* names) {
   const char* element = ARR_DATA_PTR(names);
   uint32_t folds = 0;
 
@@ -28,7 +28,7 @@ static uint32_t read_folds(ArrayType* names) {
 
 /* Each function here has a form without the second argument. */
 static uint32_t folds_argument(FunctionCallInfo fcinfo) {
-  return PG_NARGS() > 1 ? read_folds(PG_GETARG_ARRAYTYPE_P(1)) : 0;
+  return PG_NARGS() > 1 ? rk_read_folds(PG_GETARG_ARRAYTYPE_P(1)) : 0;
 }
 
 static uint64_t fingerprint_of_arguments(FunctionCallInfo fcinfo) {
