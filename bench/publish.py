@@ -39,7 +39,7 @@ def ratios(comparisons: list[Comparison], table: str) -> dict[str, dict[str, flo
 
 def draw_fingerprints(axes: Any, rows: dict[str, dict[str, float]]) -> None:
     real = {name: row for name, row in rows.items() if not name.startswith("generated")}
-    for shift, column, colour in ((-0.2, "No fold", COLOURS[0]), (0.2, "orm2, first sight", COLOURS[1])):
+    for shift, column, colour in ((-0.2, "No fold", COLOURS[0]), (0.2, "orm, first sight", COLOURS[1])):
         values = [row[column] for row in real.values()]
         bars = axes.barh([place + shift for place in range(len(real))], values, 0.4, color=colour, label=column)
         axes.bar_label(bars, [report.figure(value) for value in values], padding=3)

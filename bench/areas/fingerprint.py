@@ -19,8 +19,8 @@ from devtools.orms import run_applications
 
 SCANNED_BYTES = 50_000_000
 # For each variant of bench/core/fingerprint_bench.cpp, its column and its targets on real and on generated statements.
-VARIANTS = {"plain": ("No fold", 25, 30), "seven": ("Seven folds, first sight", 4, None),
-            "orm2": ("`orm2`, first sight", None, None), "repeats": ("`orm2`, set repeated", None, None)}
+VARIANTS = {"plain": ("No fold", 25, 30),
+            "orm": ("`orm`, first sight", None, None), "repeats": ("`orm`, set repeated", None, None)}
 PROCESSORS = {"": "Fingerprints", "/avx2": "Fingerprints held to AVX2"}
 MAX_COST_OF_ORM = 1.5
 GENERATED = "generated, "

@@ -22,8 +22,6 @@ struct Variant {
   bool is_first_sight = false;
 };
 
-constexpr uint32_t kSevenFolds = 2 * RK_FOLD_MEMBERSHIP - 1;
-
 uint64_t our_fingerprint(std::string_view query, uint32_t folds = 0) {
   uint64_t fingerprint = 0;
   if (rk_fingerprint({query.data(), query.size()}, folds, nullptr, &fingerprint) != RK_OK) std::abort();
@@ -90,10 +88,8 @@ int main(int argc, char** argv) {
   for (int i = 1; i < argc; ++i) {
     const QuerySet& set = sets.emplace_back(argv[i]);
     const std::string name = std::filesystem::path(argv[i]).filename();
-    for (const Variant variant : {Variant{"/plain", 0},
-                                  {"/seven", kSevenFolds, true},
-                                  {"/orm2", RK_FOLD_ORM2, true},
-                                  {"/repeats", RK_FOLD_ORM2}}) {
+    for (const Variant variant :
+         {Variant{"/plain", 0}, {"/orm", RK_FOLD_ORM, true}, {"/repeats", RK_FOLD_ORM}}) {
       const auto ours = [variant](std::string_view query) {
         if (variant.is_first_sight) rk::sql::Memo::shared().forget_all();
         return our_fingerprint(query, variant.folds);

@@ -57,10 +57,10 @@ int32_t rk_rules_version() noexcept { return kRulesVersion; }
 
 rk_bytes rk_fold_name(size_t index) noexcept {
   std::string_view name;
-  if (index < std::size(kPresets)) {
-    name = kPresets[index].name;
-  } else if (index - std::size(kPresets) < std::size(kFoldTable)) {
-    name = kFoldTable[index - std::size(kPresets)].name;
+  if (index == 0) {
+    name = kPresetName;
+  } else if (index <= std::size(kFoldTable)) {
+    name = kFoldTable[index - 1].name;
   }
   return {name.data(), name.size()};
 }

@@ -10,8 +10,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   std::memcpy(&chosen, data, sizeof chosen);
   const std::string_view query(reinterpret_cast<const char*>(data) + sizeof chosen, size - sizeof chosen);
   for (const uint32_t folds : {uint32_t{0}, chosen & rk::sql::Folds::kAll}) {
-    const std::string broken =
-        rk::testing::broken_normalizer_invariant(query, folds, rk::testing::EarlyStops::kAreForgiven);
+    const std::string broken = rk::testing::broken_normalizer_invariant(query, folds);
     if (!broken.empty()) {
       std::fprintf(stderr, "folds %u\n%s\n", folds, broken.c_str());
       std::abort();

@@ -1,7 +1,11 @@
-"""libpg_query as an oracle for the tables of a statement."""
+"""libpg_query as an oracle for what parses, and for the tables of a statement."""
 import ctypes
 import ctypes.util
 import json
+
+from devtools.build import ROOT
+
+REGRESSION_STATEMENTS = ROOT.parent / "shared/data/server_text.jsonl.gz"
 
 
 class ParseResult(ctypes.Structure):
@@ -19,6 +23,13 @@ def parse(statement):
     tree = json.loads(result.tree)
     library.pg_query_free_parse_result(result)
     return tree
+
+
+def parses(statement):
+    result = library.pg_query_parse(statement.encode())
+    is_valid = not result.error
+    library.pg_query_free_parse_result(result)
+    return is_valid
 
 
 def tables_in(node, ctes=frozenset()):

@@ -1,4 +1,4 @@
-"""Under orm2, a keyword that the server allows as a name acts as any other name does in that place."""
+"""Under any fold, a keyword that the server allows as a name acts as any other name does in that place."""
 import re
 
 import pytest
@@ -82,13 +82,6 @@ PLACES = [*((text, "catcode IN ('U', 'C')") for text in COLUMNS_AND_TABLES + MER
           *((text, "barelabel") for text in BARE_LABELS)]
 
 
-def lost_before_any_fold(template):
-    """Here the frozen rules without folds drop a name, or take one for a value. The manual lists these."""
-    return {*(["asc", "false", "true"] if template in BARE_LABELS else []),
-            *(["extract"] if re.search(r"(?<!INTO )(?<!TABLE )@ \(", template) else []),
-            *(["execute"] if template.startswith("EXPLAIN") else [])}
-
-
 @pytest.fixture(scope="module")
 def server(cluster):
     cluster.create_database("keywords")
@@ -111,27 +104,24 @@ def letters(text):
     return re.sub(r'[ "]|(?<=[a-z])\$(?!\d)', "", text)
 
 
-def keywords_unlike_names(server, template, allowed, preset):
+def keywords_unlike_names(server, template, allowed, fold):
     """The stand-in sorts as the keyword does, also where a reserved word gets quotes."""
     is_label = template in LABELS + BARE_LABELS + TYPES
     server.execute(f"""
-        SELECT word, parses(query), rk_normalize(query, ARRAY[%(preset)s]), rk_normalize(plain, ARRAY[%(preset)s])
+        SELECT word, parses(query), rk_normalize(query, ARRAY[%(fold)s]), rk_normalize(plain, ARRAY[%(fold)s])
           FROM pg_get_keywords(), LATERAL (SELECT %(is_label)s AND catcode IN ('R', 'T') AS is_quoted) q,
                replace(replace(%(template)s, '"@"', CASE WHEN is_quoted THEN '"@"' ELSE '@' END), '@', word) query,
                replace(replace(%(template)s, '"@"', '@'), '@',
                        CASE WHEN is_quoted THEN '"' || word || ' "' ELSE word || '$' END) plain
-         WHERE {allowed}""", {"template": template, "preset": preset, "is_label": is_label})
-    rows = [row for row in server.fetchall() if row[1] and row[0] not in lost_before_any_fold(template)]
+         WHERE {allowed}""", {"template": template, "fold": fold, "is_label": is_label})
+    rows = [row for row in server.fetchall() if row[1]]
     assert len(rows) > 300
     return {word: (text, expected) for word, _, text, expected in rows if letters(text) != letters(expected)}
 
 
 @pytest.mark.parametrize("template, allowed", PLACES, ids=range(len(PLACES)))
-def test_a_keyword_acts_as_any_other_name(server, template, allowed):
+@pytest.mark.parametrize("fold", ["orm", "order"])
+def test_a_keyword_acts_as_any_other_name(server, template, allowed, fold):
     if template in MERGES and server.connection.server_version < 150000:
         pytest.skip("MERGE came with PostgreSQL 15")
-    assert keywords_unlike_names(server, template, allowed, "orm2") == {}
-
-
-def test_the_check_sees_the_mistakes_of_orm(server):
-    assert {"set", "insert"} <= keywords_unlike_names(server, *PLACES[1], "orm").keys()
+    assert keywords_unlike_names(server, template, allowed, fold) == {}

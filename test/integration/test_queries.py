@@ -62,7 +62,7 @@ def test_the_page_on_folds_has_a_true_example_of_each(db):
     with pytest.raises(psycopg2.errors.InvalidParameterValue) as refusal:
         db.rows("SELECT rk_normalize('', '{none}')")
     known = refusal.value.diag.message_primary.split(" are ")[1].split(", ")
-    assert {"orm2", "orm", *(fold for fold, _, _ in rows)} == set(known)
+    assert {"orm", *(fold for fold, _, _ in rows)} == set(known)
     for fold, before, after in rows:
         assert db.value("SELECT rk_normalize(%s, %s)", (before, [fold])) == after
 

@@ -4,11 +4,8 @@ import json
 
 import pytest
 
-from devtools.build import ROOT
 from devtools.workload import traffic
-from parse_trees import parse, tables_in
-
-REGRESSION_STATEMENTS = ROOT.parent / "shared/data/server_text.jsonl.gz"
+from parse_trees import REGRESSION_STATEMENTS, parse, tables_in
 
 
 def mismatches(db, statements):

@@ -36,9 +36,11 @@ SELECT rk_fingerprint('SELECT 1', '{order,NULL}');
 
 -- A preset is its folds.
 SELECT rk_normalize(query, '{orm}') AS shape,
-       rk_fingerprint(query, '{orm}') = rk_fingerprint(query, '{aliases,casts,order,repeats,membership,arrays,parentheses,paging,batches,wrappers,templates}') AS same
+       rk_fingerprint(query, '{orm}') = rk_fingerprint(query, '{aliases,casts,order,repeats,membership,arrays,parentheses,paging,batches,wrappers,templates,conditions}') AS same
   FROM unnest(ARRAY['PREPARE p AS SELECT k.id FROM kiln k WHERE (k.tags && ARRAY[]::text[] AND k.id IN (@p0)) OFFSET 5',
                     'UPDATE kiln SET b = 1, a = 2; UPDATE kiln SET b = 3, a = 4; UPDATE kiln SET b = 5, a']) query;
+SELECT fold, rk_normalize('SELECT b, a AS order FROM t WHERE c AND c', fold::text[])
+  FROM unnest(ARRAY['{orm}', '{orm2}', '{orm,names}', '{names}']) fold;
 SELECT rk_normalize('UPDATE "Temp3fa85f64" SET a = 1, b = 2 RETURNING c', '{generated,columns}');
 
 -- The statements of a message.

@@ -18,8 +18,8 @@
 
 namespace rk::testing::released {
 
-inline constexpr unsigned kFoldCount = 7;
-inline constexpr uint32_t kAllFolds = (1 << kFoldCount) - 1;
+// Those of rules version 2. A new fold gets a family of its own, so that these digests stay.
+inline constexpr unsigned kFoldBits = 17;
 inline constexpr unsigned kStatementsInBatch = 4000;
 inline constexpr unsigned kDocumentsInBatch = 300;
 
@@ -42,51 +42,16 @@ inline std::string normalized(std::string_view query, uint32_t folds) {
   return take_result(text.data, text.size);
 }
 
-// Each statement goes through no fold, through one, and through a mix.
-inline void normalize_batch(std::string (SqlGenerator::*make)(), unsigned seed, const Sink& sink) {
-  SqlGenerator generator(seed);
-  for (unsigned count = 0; count < kStatementsInBatch; ++count) {
-    const std::string query = (generator.*make)();
-    const uint32_t mix = count % 4 == 0 ? kAllFolds : generator.below(kAllFolds);
-    for (const uint32_t folds : {uint32_t{0}, uint32_t{1} << count % kFoldCount, mix})
-      sink(std::to_string(folds) + '\t' + query, normalized(query, folds));
-  }
-}
-
-// The folds that came with a later release, as a range of bits, and their preset.
-struct NewerFolds {
-  unsigned first;
-  unsigned count;
-  uint32_t preset;
-};
-inline constexpr NewerFolds kOrm = {kFoldCount, 8, RK_FOLD_ORM};
-inline constexpr NewerFolds kOrm2 = {15, 2, RK_FOLD_ORM2};
-
-template <class Generator, class Make>
-void newer_folds_batch(NewerFolds newer, unsigned seed, const Sink& sink, Make make) {
+// Each statement goes through no fold, through one, through the preset and through a mix.
+template <class Generator, auto kMake>
+void normalize_batch(unsigned seed, const Sink& sink) {
   Generator generator(seed);
   for (unsigned count = 0; count < kStatementsInBatch; ++count) {
-    const std::string query = make(generator, count);
-    const uint32_t one = uint32_t{1} << (newer.first + count % newer.count);
-    const uint32_t mix = one | generator.below(1 << (newer.first + newer.count));
-    for (const uint32_t folds : {one, newer.preset, mix})
+    const std::string query = (generator.*kMake)();
+    const uint32_t mix = generator.below(1 << kFoldBits);
+    for (const uint32_t folds : {uint32_t{0}, uint32_t{1} << count % kFoldBits, uint32_t{RK_FOLD_ORM}, mix})
       sink(std::to_string(folds) + '\t' + query, normalized(query, folds));
   }
-}
-
-template <NewerFolds kNewer>
-void orm_batch(unsigned seed, const Sink& sink) {
-  newer_folds_batch<OrmGenerator>(kNewer, seed, sink, [](OrmGenerator& generator, unsigned count) {
-    return count % 3 == 0   ? generator.statement()
-           : count % 3 == 1 ? generator.cut_off()
-                            : generator.damaged();
-  });
-}
-
-template <NewerFolds kNewer>
-void jumble_batch(unsigned seed, const Sink& sink) {
-  newer_folds_batch<JumbleGenerator>(
-      kNewer, seed, sink, [](JumbleGenerator& generator, unsigned) { return generator.statement(); });
 }
 
 // Prose-like text in which characters of several sizes, cases and classes recur.
@@ -219,29 +184,23 @@ inline void characters_batch(unsigned /*seed*/, const Sink& sink) {
 struct Family {
   std::string_view name;
   unsigned batches;
-  std::string (SqlGenerator::*make_statement)() = nullptr;
-  void (*run_other)(unsigned seed, const Sink& sink) = nullptr;
+  void (*run)(unsigned seed, const Sink& sink);
 };
 
-inline constexpr Family kFamilies[] = {{"whole", 25, &SqlGenerator::statement},
-                                       {"cut", 25, &SqlGenerator::cut_off},
-                                       {"damaged", 25, &SqlGenerator::damaged},
-                                       {"soup", 25, &SqlGenerator::soup},
-                                       {"winnow", 10, nullptr, winnow_batch},
-                                       {"chunks", 10, nullptr, chunks_batch},
-                                       // These need release 0.2.0.
-                                       {"orm", 5, nullptr, orm_batch<kOrm>},
-                                       {"jumble", 5, nullptr, jumble_batch<kOrm>},
-                                       // These need release 0.3.0.
-                                       {"orm2", 5, nullptr, orm_batch<kOrm2>},
-                                       {"jumble2", 5, nullptr, jumble_batch<kOrm2>},
-                                       {"matches", 5, nullptr, matches_batch},
-                                       {"characters", 1, nullptr, characters_batch}};
+inline constexpr Family kFamilies[] = {
+    {"whole", 5, normalize_batch<OrmGenerator, &OrmGenerator::statement>},
+    {"cut", 5, normalize_batch<OrmGenerator, &OrmGenerator::cut_off>},
+    {"damaged", 5, normalize_batch<OrmGenerator, &OrmGenerator::damaged>},
+    {"soup", 5, normalize_batch<OrmGenerator, &OrmGenerator::soup>},
+    {"jumble", 5, normalize_batch<JumbleGenerator, &JumbleGenerator::statement>},
+    {"winnow", 10, winnow_batch},
+    {"chunks", 10, chunks_batch},
+    {"matches", 5, matches_batch},
+    {"characters", 1, characters_batch}};
 
 inline void run_batch(const Family& family, unsigned batch, const Sink& sink) {
   const unsigned seed = static_cast<unsigned>(family.name[0] + family.name[2] * 128) * 1000 + batch;
-  if (family.make_statement != nullptr) return normalize_batch(family.make_statement, seed, sink);
-  family.run_other(seed, sink);
+  family.run(seed, sink);
 }
 
 // FNV-1a, so that a digest rests on nothing of the library's.

@@ -22,9 +22,7 @@ inline uint32_t folds_named_in(std::string_view text) {
   uint32_t folds = 0;
   for (const sql::Fold& fold : sql::kFoldTable)
     folds |= text.find(fold.name) != text.npos ? 1 << fold.bit : 0;
-  for (const sql::Preset& preset : sql::kPresets)
-    folds |= text.find(preset.name) != text.npos ? preset.mask : 0;
-  return folds;
+  return folds | (text.find(sql::kPresetName) != text.npos ? sql::kOrm : 0);
 }
 
 // Each of these returns what is wrong, or nothing.
@@ -40,11 +38,7 @@ inline std::string broken_memo_invariant(std::string_view query, uint32_t folds,
   return "";
 }
 
-// A text at which the rule of release 0.1.0 stopped the folds need not be at rest.
-enum class EarlyStops : uint8_t { kMustBeAtRest, kAreForgiven };
-
-inline std::string broken_normalizer_invariant(std::string_view query, uint32_t folds,
-                                               EarlyStops early_stops = EarlyStops::kMustBeAtRest) {
+inline std::string broken_normalizer_invariant(std::string_view query, uint32_t folds) {
   Interrupt never;
   sql::Normalized normalized(query, sql::Folds(folds), never);
   const std::string text(normalized.text());
@@ -55,9 +49,7 @@ inline std::string broken_normalizer_invariant(std::string_view query, uint32_t 
   } else if (std::string broken = broken_memo_invariant(query, folds, normalized); !broken.empty()) {
     return broken;
   }
-  const bool is_forgiven = early_stops == EarlyStops::kAreForgiven &&
-                           normalized.outcome() == sql::Normalized::Outcome::kStoppedEarly;
-  if (const std::string again = normalize(text, folds); again != text && !is_forgiven)
+  if (const std::string again = normalize(text, folds); again != text)
     return "once: " + text + "\ntwice: " + again;
   if (normalized.fingerprint() != hash::polynomial(text, never))
     return "the fingerprint is not the hash of " + text;

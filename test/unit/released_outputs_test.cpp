@@ -1,5 +1,5 @@
-// What users stored with a release must stay valid. The files in test/data/released were written by that
-// release's library, and no line of them ever changes.
+// What users stored with a release must stay valid. A normalized text changes only where it was wrong, and
+// then with the rules version. The other outputs never change.
 #include "support/released_outputs.h"
 
 #include <gtest/gtest.h>

@@ -4,7 +4,7 @@
 #include "abi/internal/common.h"
 #include "rk_fingerprint/sql.h"
 
-/* The names that rk_fold_named knows, from 0, presets first. Empty past the last. */
+/* The names of the preset and then of the folds, from 0. Empty past the last. */
 RK_INTERNAL rk_bytes rk_fold_name(size_t index) RK_NOEXCEPT;
 
 /* A part of `statement`; core/sql/facts/wrapped_query.h says which. */

@@ -30,14 +30,14 @@ enum {
   RK_FOLD_TEMPLATES = 1 << 12,
   RK_FOLD_GENERATED = 1 << 13,
   RK_FOLD_COLUMNS = 1 << 14,
-  RK_FOLD_NAMES = 1 << 15,
+  RK_FOLD_NAMES = 1 << 15, /* Chooses nothing: any fold tells names from keywords. */
   RK_FOLD_CONDITIONS = 1 << 16,
 
-  /* The presets "orm" and "orm2". */
+  /* The preset "orm", which "orm2" also spells. */
   RK_FOLD_ORM = RK_FOLD_ALIASES | RK_FOLD_CASTS | RK_FOLD_ORDER | RK_FOLD_REPEATS | RK_FOLD_MEMBERSHIP |
                 RK_FOLD_ARRAYS | RK_FOLD_PARENTHESES | RK_FOLD_PAGING | RK_FOLD_BATCHES | RK_FOLD_WRAPPERS |
-                RK_FOLD_TEMPLATES,
-  RK_FOLD_ORM2 = RK_FOLD_ORM | RK_FOLD_NAMES | RK_FOLD_CONDITIONS
+                RK_FOLD_TEMPLATES | RK_FOLD_NAMES | RK_FOLD_CONDITIONS,
+  RK_FOLD_ORM2 = RK_FOLD_ORM
 };
 
 /* Fingerprints can be compared only if they were made under the same version. */

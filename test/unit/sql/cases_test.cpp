@@ -52,7 +52,7 @@ TEST_P(Cases, Hold) {
     EXPECT_EQ(texts, std::set{statements.back()});
   } else if (header.starts_with("hide")) {
     for (const std::string& text : texts)
-      EXPECT_FALSE(text.empty() || text.find("canary") != std::string::npos) << text;
+      EXPECT_FALSE(text.empty() || text.find("anary") != std::string::npos) << text;
   } else {
     EXPECT_EQ(texts.size(), header.starts_with("same") ? 1 : statements.size())
         << ::testing::PrintToString(texts);
@@ -77,6 +77,7 @@ TEST_P(Cases, DoNotDependOnWhereBlocksAndBatchesEnd) {
 INSTANTIATE_TEST_SUITE_P(Grouping, Cases, ::testing::ValuesIn(read_cases("grouping.cases")));
 INSTANTIATE_TEST_SUITE_P(Orm, Cases, ::testing::ValuesIn(read_cases("orm.cases")));
 INSTANTIATE_TEST_SUITE_P(Orm2, Cases, ::testing::ValuesIn(read_cases("orm2.cases")));
+INSTANTIATE_TEST_SUITE_P(Corrections, Cases, ::testing::ValuesIn(read_cases("corrections.cases")));
 INSTANTIATE_TEST_SUITE_P(FoldEdges, Cases, ::testing::ValuesIn(read_cases("fold_edges.cases")));
 INSTANTIATE_TEST_SUITE_P(Normalization, Cases, ::testing::ValuesIn(read_cases("normalization.cases")));
 

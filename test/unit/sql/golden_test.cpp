@@ -10,7 +10,7 @@ namespace rk::testing {
 namespace {
 
 TEST(FingerprintGolden, StoredFingerprintsStayTheSame) {
-  ASSERT_EQ(rk_rules_version(), 1);
+  ASSERT_EQ(rk_rules_version(), 2);
   std::ifstream file(RK_TEST_DATA "/golden_fingerprints.tsv");
   size_t checked = 0;
   for (std::string line; std::getline(file, line);) {

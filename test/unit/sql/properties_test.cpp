@@ -3,6 +3,7 @@
 #include "support/guarded_text.h"
 #include "support/jumble_generator.h"
 #include "support/orm_generator.h"
+#include "support/parser.h"
 #include "support/sql_invariants.h"
 #include "support/vector_targets.h"
 
@@ -11,11 +12,10 @@ namespace {
 
 constexpr uint32_t kAllFolds = sql::Folds::kAll;
 
-constexpr uint32_t kFirstSevenFolds = sql::kFoldsOfFirstRelease;
-
 void check_all_invariants(const std::string& text, SqlGenerator& generator) {
   const auto mix = static_cast<uint32_t>(generator.below(kAllFolds));
-  for (const uint32_t folds : {uint32_t{0}, kFirstSevenFolds, mix & kFirstSevenFolds, kAllFolds, mix}) {
+  const auto sparse_mix = mix & static_cast<uint32_t>(generator.below(kAllFolds));
+  for (const uint32_t folds : {uint32_t{0}, sql::kOrm, kAllFolds, mix, sparse_mix}) {
     ASSERT_EQ(broken_normalizer_invariant(text, folds), "") << "folds " << folds << ": " << text;
   }
   ASSERT_EQ(broken_fact_invariant(text), "") << text;
@@ -50,17 +50,28 @@ TEST(SqlProperties, FoldsOfStatementsActOnTheNormalizedText) {
   }
 }
 
-TEST(SqlProperties, ABatchHasOneFingerprintWhereverItIsCutAfterARepeat) {
+TEST(SqlProperties, ABatchDropsItsLastStatementOnlyIfThatIsCutOff) {
   OrmGenerator generator(7);
-  for (int round = 0; round < 40; ++round) {
+  const uint32_t folds = sql::mask_of({"batches"});
+  for (int round = 0; round < 100; ++round) {
     const std::string statement = generator.statement();
     if (statement.find(';') != statement.npos) continue;
-    const uint32_t folds = round % 2 == 0 ? sql::mask_named("orm") : sql::mask_of({"batches"});
-    const std::string expected = normalize(statement, folds);
+    const std::string alone = normalize(statement, folds);
     std::string start = statement + ';';
     start += start;
-    for (size_t size = 0; size <= statement.size(); ++size)
-      ASSERT_EQ(normalize(start + statement.substr(0, size), folds), expected) << statement.substr(0, size);
+    for (size_t size = 0; size <= statement.size(); ++size) {
+      const std::string last = statement.substr(0, size);
+      const std::string text = normalize(start + last, folds);
+      if (std::ranges::count(last, '(') > std::ranges::count(last, ')')) {
+        ASSERT_EQ(text, alone) << last;
+      }
+      // The parser also takes a piece of a word or a call for a name, and needs no FROM for a column.
+      const bool ends_at_word = statement[size] == ' ' && statement[size + 1] != '(';
+      const bool has_from = last.find("FROM") != last.npos && !normalize(last).ends_with("select");
+      if (ends_at_word && has_from && normalize(last) != alone && parses(last)) {
+        ASSERT_NE(text, alone) << last;
+      }
+    }
   }
 }
 
@@ -73,7 +84,7 @@ TEST(SqlProperties, OrmKeepsTheTables) {
   };
   for (int round = 0; round < 2000; ++round) {
     const std::string statement = generator.statement();
-    ASSERT_EQ(tables_of(normalize(statement, folds_named_in(round % 2 == 0 ? "orm, columns" : "orm2"))),
+    ASSERT_EQ(tables_of(normalize(statement, folds_named_in(round % 2 == 0 ? "orm, columns" : "orm"))),
               tables_of(normalize(statement)))
         << statement;
   }
@@ -99,46 +110,13 @@ TEST(SqlProperties, DamagedStatementsAndSoupKeepTheInvariants) {
   }
 }
 
-TEST(SqlProperties, JumbledExpressionsComeToRestUnderNewerFolds) {
+TEST(SqlProperties, JumbledExpressionsComeToRest) {
   JumbleGenerator generator(1);
   for (int round = 0; round < 10000; ++round) {
     const std::string text = generator.statement();
-    const uint32_t mix = generator.below(kAllFolds) | sql::mask_of({"wrappers"});
-    for (const uint32_t folds : {uint32_t{0}, sql::mask_named("orm") | kFirstSevenFolds, mix})
+    const uint32_t mix = generator.below(kAllFolds);
+    for (const uint32_t folds : {uint32_t{0}, sql::kOrm, mix})
       ASSERT_EQ(broken_normalizer_invariant(text, folds), "") << "folds " << folds << ": " << text;
-  }
-}
-
-// In each a change leads to another only because the text is malformed. These are the results of 0.1.0.
-TEST(SqlProperties, MalformedTextTakesTheTurnsThatTheFirstReleaseTook) {
-  const struct {
-    const char* text;
-    const char* folds;
-    const char* normalized;
-  } cases[] = {{"SELECT FROM (NOT a OR c1.t)", "digits schemas order", "select from (not a or t)"},
-               {"SELECT update a.c1", "digits schemas aliases", "select update"},
-               {"INSERT (c2.a OR a) AND 1", "digits order", "insert $1 and (a or c0.a)"},
-               {"SELECT () AND 2 TABLE (c1.t)", "digits schemas order", "select $1 and () table (t)"},
-               {"FOR update AND (c1) a.b", "digits schemas order", "for (c0) and update b"},
-               {"SELECT 7 merge INTO t a, FROM p1 b", "digits aliases", "select $1 into t t_a, from p0 t_a"},
-               {"ON t2 OR set::v", "digits order", "on set::t0 or v"},
-               // Not at rest, but frozen.
-               {"SELECT * FROM a WHERE t = 1 AND set::text = 'x'", "order",
-                "select * from a where set::text = $1 and t = $2"},
-               {"SELECT FROM (NOT a OR c.t)", "schemas order", "select from (c.t or not a)"}};
-  for (const auto& [text, folds, normalized] : cases)
-    EXPECT_EQ(normalize(text, folds_named_in(folds)), normalized);
-}
-
-TEST(SqlProperties, OnlyTheFoldsOfTheFirstReleaseStopEarly) {
-  Interrupt never;
-  const auto outcome = [&](uint32_t folds) {
-    return sql::Normalized("SELECT b, a", sql::Folds(folds), never).outcome();
-  };
-  EXPECT_EQ(outcome(kFirstSevenFolds), sql::Normalized::Outcome::kStoppedEarly);
-  for (const sql::Fold& fold : sql::kFoldTable) {
-    if (sql::Folds(kFirstSevenFolds).has(fold)) continue;
-    EXPECT_EQ(outcome(kFirstSevenFolds | 1 << fold.bit), sql::Normalized::Outcome::kAtRest) << fold.name;
   }
 }
 
@@ -223,6 +201,11 @@ TEST(SqlProperties, PastFindsKeepTheInvariants) {
                            "SELECT operator() AND (1)",
                            "INSERT INTO t (c, b) VALUES (offset 1, 1)",
                            "SELECT 1::t(a, ARRAY[2])[]",
+                           "SELECT FROM (NOT a OR c.t)",
+                           "ON t2 OR set::v",
+                           "ALTER ROLE r SET a = b UESCAPE '!', c",
+                           "START_REPLICATION 0 true / A",
+                           "ALTER SERVER s OPTIONS (\"position\" (a",
                            "WITH k AS(SELECT s.t x,BY x S)select a.r x from k R BY x"}) {
     for (int mix = 0; mix < 20; ++mix) check_all_invariants(text, generator);
   }

@@ -10,13 +10,12 @@
 #include <algorithm>
 
 #include "core/sql/lex/lexer.h"
+#include "core/sql/syntax/ddl_tables.h"
 
 namespace rk::sql {
 namespace {
 
 using enum Kind;
-
-constexpr Index kCommand = Statement::kFirst;
 
 // The default track_activity_query_size, less the terminator and the start of a character.
 constexpr size_t kUsualCutBytes = 1020;
@@ -46,9 +45,9 @@ constexpr Place kPlaces[] = {
     {"refresh reindex", "table view", "concurrently"},
     {"lock truncate", "lock truncate", "table only"},
     {"vacuum", "vacuum full freeze verbose", "full freeze verbose analyze analyse"},
-    {"analyze analyse cluster", "analyze analyse cluster", "verbose"},
+    {"analyze analyse cluster repack", "analyze analyse cluster repack", "verbose"},
     {"vacuum analyze analyse", "vacuum full freeze verbose analyze analyse )", "only"},
-    {"cluster", "cluster )", "using"},
+    {"cluster repack", "cluster repack )", "using"},
     {"copy", "copy", "binary"},
     {"grant revoke", "on",
      "all database domain foreign function language large parameter procedure property routine schema "
@@ -76,7 +75,11 @@ bool is_in_capitals(std::string_view word) {
 class LastWord {
  public:
   LastWord(const Statement& statement, std::string_view query)
-      : s_(statement), index_(statement.end() - 1), word_(statement[index_].text), query_(query) {
+      : s_(statement),
+        command_(explained_definition(statement)),
+        index_(statement.end() - 1),
+        word_(statement[index_].text),
+        query_(query) {
     for (; !query_.empty() && is_space(query_.back()); query_.remove_suffix(1), s_.interrupt().advance())
       is_whole_ = true;
   }
@@ -99,7 +102,7 @@ class LastWord {
       return word_.size() >= place.min_letters &&
              any_word(place.keywords, [&](std::string_view keyword) { return starts(keyword); }) &&
              has_word(place.tokens_before, s_[index_ - 1].text) &&
-             (place.commands.empty() || has_word(place.commands, s_[kCommand].text));
+             (place.commands.empty() || has_word(place.commands, s_[command_].text));
     });
   }
 
@@ -122,22 +125,23 @@ class LastWord {
   // Whether the grammar wants more after a table in this place.
   bool needs_more() const {
     const Node& before = s_[index_ - 1];
-    const Node& command = s_[kCommand];
+    const Node& command = s_[command_];
     if (before.kind == kJoin) return !s_[index_ - 2].is("cross", "natural") && !s_[index_ - 3].is("natural");
     if (command.is("create", "alter") && before.is("table", "view", "exists"))
-      return !s_[kCommand + 1].is("publication");
-    return before.kind == kUpdate || (before.kind == kOn && s_[kCommand + 1].is("index", "unique")) ||
+      return !s_[command_ + 1].is("publication");
+    return before.kind == kUpdate || (before.kind == kOn && s_[command_ + 1].is("index", "unique")) ||
            command.is("copy", "grant", "revoke", "merge");
   }
 
   bool is_in_open_group() const {
-    for (Index index = kCommand; index < s_.end(); index = s_.after(index), s_.interrupt().advance()) {
+    for (Index index = command_; index < s_.end(); index = s_.after(index), s_.interrupt().advance()) {
       if ((s_[index].flags & Node::kIsUnclosed) != 0) return true;
     }
     return false;
   }
 
   const Statement& s_;
+  Index command_;
   Index index_;
   std::string_view word_;
   std::string_view query_;

@@ -1,12 +1,7 @@
-// Outline finds the tables, but the folds `schemas` and `aliases` rest on it, so its mistakes are frozen with
-// their output. They are corrected here instead: misleading words are hidden before it runs, and afterwards
-// a word that was cut is left out and the tables of newer DDL are added.
 #include <algorithm>
 
 #include "core/sql/facts/cut_words.h"
 #include "core/sql/facts/facts.h"
-#include "core/sql/facts/misleading_words.h"
-#include "core/sql/facts/more_ddl_tables.h"
 #include "core/sql/syntax/bindings.h"
 #include "core/sql/syntax/outline.h"
 #include "core/sql/syntax/statement_reader.h"
@@ -52,7 +47,6 @@ Buffer<std::string_view> tables_of(std::string_view normalized, Interrupt& inter
   Statement statement(interrupt);
   for (StatementReader reader(normalized, interrupt); reader.read(statement);) {
     statement.match_groups();
-    hide_misleading_words(statement);
     const bool ends_text = statement[statement.end() - 1].text.end() == normalized.end();
     const auto add = [&](Index name, Index name_end) {
       if (ends_text && is_cut_word(statement, name, name_end, query)) return;
@@ -61,10 +55,6 @@ Buffer<std::string_view> tables_of(std::string_view normalized, Interrupt& inter
     const Outline outline(statement);
     for (const Source& source : outline.sources) {
       if (source.type == Source::Type::kTable) add(source.name, source.name_end);
-      interrupt.advance();
-    }
-    for (const Index name : more_ddl_tables(statement)) {
-      add(name, statement.after_dotted_name(name));
       interrupt.advance();
     }
   }

@@ -26,9 +26,9 @@ class Turns {
   Output& text() { return *text_; }
 
   // Runs the passes that read a text as it was written. `plain` holds it normalized.
-  void begin(std::string_view written, Output& plain) {
+  void begin(std::string_view written, Output& plain, bool has_bare_secret = false) {
     text_ = &plain;
-    fold_message(written, true);
+    fold_message(written, has_bare_secret);
   }
 
   // Depends on the folds and on text() alone.
@@ -36,10 +36,9 @@ class Turns {
     Folder folder(folds_, interrupt_);
     const bool folds_statements = folds_.has_any(Stage::kTokensAsRead, Stage::kChain);
     for (int turn = 0; turn < kMaxTurns; ++turn) {
-      const bool has_new_message = fold_message(text_->padded_text(), false);
+      const bool has_new_message = fold_message(text_->padded_text());
       if (folds_statements && folder.fold(text_->padded_text())) {
         normalize_again(folder.text());
-        if (folder.early_stop().is_due() && text_->text() == folder.text()) return Outcome::kStoppedEarly;
       } else if (!has_new_message) {
         return Outcome::kAtRest;
       }
@@ -54,13 +53,13 @@ class Turns {
   }
 
   // True if the text changed.
-  bool fold_message(std::string_view written, bool is_first_turn) {
+  bool fold_message(std::string_view written, bool has_bare_secret = false) {
     Buffer<char> rewritten;
     bool has_changed = false;
     for (const Fold& fold : kFoldTable) {
       if (fold.stage != Stage::kMessage) break;
       if (!folds_.has(fold)) continue;
-      Message message{written, text_->padded_text(), is_first_turn, interrupt_};
+      Message message{written, text_->padded_text(), has_bare_secret, interrupt_};
       if (!fold.message_pass(message)) continue;
       rewritten = std::move(message.rewritten);
       written = {rewritten.data(), rewritten.size()};
@@ -78,11 +77,11 @@ class Turns {
 
 }  // namespace
 
-void Normalized::fold(std::string_view query, Folds folds, Interrupt& interrupt, Memo* memo) {
+void Normalized::fold(Folds folds, Interrupt& interrupt, Memo* memo) {
   Output& plain = plain_.output();
   Output& folded = folded_.emplace(interrupt);
   Turns turns(folds, interrupt);
-  turns.begin(query, plain);
+  turns.begin(plain_.source(), plain, plain_.has_bare_secret());
 
   // A copy, since the turns overwrite their text.
   Buffer<char, 2048> start;

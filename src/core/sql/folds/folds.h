@@ -11,25 +11,24 @@
 
 namespace rk::sql {
 
-inline constexpr int kRulesVersion = 1;
+inline constexpr int kRulesVersion = 2;
 
 class Memo;
 
-// Normalizing text() again with the same folds gives text(), unless the folds stopped early.
+// Normalizing text() again with the same folds gives text().
 class Normalized {
  public:
   enum class Outcome : uint8_t {
     kAtRest,
-    kStoppedEarly,  // By the rule of engine/early_stop.h.
-    kUnsettled,     // The folds did not come to rest, so text() is without them.
-    kRemembered,    // One of the first two, in an earlier call.
+    kUnsettled,   // The folds did not come to rest, so text() is without them.
+    kRemembered,  // At rest, in an earlier call.
   };
 
   // A memo only saves time.
   Normalized(std::string_view query, Folds folds, Interrupt& interrupt, Memo* memo = nullptr)
       : plain_(query, interrupt) {
     plain_.run();
-    if (!folds.empty()) fold(query, folds, interrupt, memo);
+    if (!folds.empty()) fold(folds, interrupt, memo);
   }
 
   std::string_view text() const { return result_->text(); }
@@ -37,7 +36,7 @@ class Normalized {
   Outcome outcome() const { return outcome_; }
 
  private:
-  void fold(std::string_view query, Folds folds, Interrupt& interrupt, Memo* memo);
+  void fold(Folds folds, Interrupt& interrupt, Memo* memo);
 
   Normalizer plain_;
   Output* result_ = &plain_.output();

@@ -1,10 +1,9 @@
 // Every fold, in the order in which they run. docs/internals/adding-a-fold.md shows how to add one.
 //
-// A row is a name, a bit, a stage and a pass. Names and bits are frozen. Neighbours that share a pass run it
+// A row is a name, a bit, a stage and a pass. Names and bits never change. Neighbours that share a pass run it
 // once.
 RK_FOLD("templates", 12, kMessage, fold_templates)
 RK_FOLD("batches", 10, kMessage, fold_batches)
-RK_FOLD("names", 15, kTokensAsRead, fold_names)
 RK_FOLD("casts", 3, kTokensAsRead, fold_casts_and_membership)
 RK_FOLD("membership", 6, kTokensAsRead, fold_casts_and_membership)
 RK_FOLD("wrappers", 11, kGroups, fold_wrappers)

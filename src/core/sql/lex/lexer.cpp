@@ -276,6 +276,12 @@ Token Lexer::next_or_comment() {
   return token;
 }
 
+Token Lexer::next_with_escapes() {
+  at_ = skip_space(at_);
+  const char* const quote = at_ + (to_lower(at(at_)) == 'n');
+  return at(quote) == '\'' ? take(Kind::kString, string_end(quote, true)) : next_or_comment();
+}
+
 Token Lexer::next() {
   for (;;) {
     const Token token = next_or_comment();

@@ -31,6 +31,9 @@ class Lexer {
   // As next(), but a comment is a token of kind kOther.
   Token next_or_comment();
 
+  // As next_or_comment(), but with standard_conforming_strings off.
+  Token next_with_escapes();
+
   Token peek() const { return Lexer(*this).next(); }
 
   const char* position() const { return at_; }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
 
 #include "core/base/buffer.h"
 #include "core/base/interrupt.h"
+#include "core/sql/lex/backslash_quotes.h"
 #include "core/sql/lex/lexer.h"
 #include "core/sql/normalize/known_rows.h"
 #include "core/sql/normalize/lists.h"
@@ -26,12 +26,11 @@ class Normalizer {
  public:
   Normalizer(std::string_view text, Interrupt& interrupt)
       : interrupt_(interrupt),
-        lexer_(text, interrupt),
+        source_(may_have_backslash_quotes(text) ? settle_backslash_quotes(text, settled_, interrupt) : text),
+        lexer_(source_, interrupt),
         output_(interrupt),
         lists_(output_, interrupt),
         speller_(interrupt) {
-    // The scanner's first loads would wait for these cache lines.
-    for (const size_t offset : {0, 64, 128}) __builtin_prefetch(text.data() + std::min(offset, text.size()));
     frames_[kRootDepth - 1] = 0;
     frame() = frame::kAlways | frame::kRoot;
   }
@@ -43,6 +42,12 @@ class Normalizer {
   void run_token_by_token();
 
   std::string_view text() const { return output_.text(); }
+
+  // The text as it is read, for others that must find the same strings in it.
+  std::string_view source() const { return source_; }
+
+  // Whether the rest of a statement was dropped after a password or an option that lacks its quotes.
+  bool has_bare_secret() const { return utility_.has_bare_secret(); }
 
   Output& output() { return output_; }
 
@@ -90,6 +95,7 @@ class Normalizer {
   void handle_colon(const Token& token);
   bool number_stays(const Token& token) const;
   bool null_stays() const;
+  bool is_bare_label() const;
 
   // normalizer.cpp
   Frame& frame() { return frames_[depth_]; }
@@ -115,6 +121,8 @@ class Normalizer {
   }
 
   Interrupt& interrupt_;
+  Buffer<char> settled_;
+  std::string_view source_;
   Lexer lexer_;
   Context context_ = Context::kNothing;
   Command command_ = Command::kOther;

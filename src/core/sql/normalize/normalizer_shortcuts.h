@@ -64,6 +64,13 @@ inline size_t Normalizer::take_ordinal(const TokenBatch& batch, size_t index) {
   return index + 1;
 }
 
+// `index` is that of CREATE or ALTER.
+inline bool may_define_secret(const TokenBatch& batch, size_t index) {
+  const Kind object = batch.kinds[index + 1];
+  return object != Kind::kTable && (!is_word(object) || object == Kind::kAsc ||
+                                    UtilityStatement::may_have_secret(batch.token(index + 1)));
+}
+
 // The first word of a statement. Only the utility commands take a branch of their own.
 inline size_t Normalizer::take_command(const TokenBatch& batch, size_t index) {
   // Words to which handle_word() does nothing special here.
@@ -73,7 +80,10 @@ inline size_t Normalizer::take_command(const TokenBatch& batch, size_t index) {
   if (!kStartsPlainly.has(kind)) return index;
   const std::string_view word = batch.token(index).text;
   const Command command = command_named_padded(word);
-  if (command >= Command::kTakesName) return take_command_with_name(batch, index, command);
+  if (command != Command::kOther) {
+    if (command >= Command::kTakesName) return take_command_with_name(batch, index, command);
+    if (command == Command::kDefinition && may_define_secret(batch, index)) return index;
+  }
   const Step& step = step_for(context_, kind);
   output_.write_space_if(step.space);
   output_.write_padded<TokenBatch::kLongestText>(word);
@@ -124,8 +134,6 @@ inline size_t Normalizer::take_shortcut(const TokenBatch& batch, size_t index) {
       return take_signed_number(batch, index);
     case Kind::kNull:
       return take_null(batch, index);
-    case Kind::kAsc:
-      return index + (step_for(context_, Kind::kAsc).text_mask == 0);
     case Kind::kBangEquals:
       return take_as(Kind::kOperator, "<>", index);
     case Kind::kQuotedColumnWord:

@@ -149,6 +149,12 @@ bool Normalizer::null_stays() const {
   return is_item_start(context_) && is_literal(peek().kind);
 }
 
+// The `true` of `select a true from t`, where it is no value. The same goes for ASC.
+bool Normalizer::is_bare_label() const {
+  return in(frame::kMayHoldLabels) && !in(frame::kOrdinals) && has_operand_ended(context_) &&
+         ends_label(lexer_.peek().kind);
+}
+
 void Normalizer::handle_colon(const Token& token) {
   if (!in(frame::kSubscript) || !(context_ == Context::kOpenSubscript || has_operand_ended(context_)))
     return write(token);
@@ -194,9 +200,9 @@ void Normalizer::handle_word(const Token& token) {
       break;
   }
   write(token);
-  const bool may_run_prepared =
-      in(frame::kRoot) && !in(frame::kQuery) &&
-      (command_ == Command::kExplain || (command_ == Command::kDefinition && before == Context::kAs));
+  const bool may_run_prepared = in(frame::kRoot) && !in(frame::kQuery) &&
+                                ((command_ == Command::kExplain && !in(frame::kMayHoldLabels)) ||
+                                 (command_ == Command::kDefinition && before == Context::kAs));
   if (token.kind == Kind::kAs && in(frame::kCast)) {
     context_ = Context::kCastAs;
   } else if (token.kind == Kind::kSet && in(frame::kMayHoldSettings)) {
@@ -204,11 +210,16 @@ void Normalizer::handle_word(const Token& token) {
   } else if ((token.kind == Kind::kOf && before == Context::kCurrent) ||
              (token.kind == Kind::kExecute && may_run_prepared)) {
     utility_.expect_name();
+  } else if (token.kind == Kind::kBy && in(frame::kRoot) && has_operand_ended(before) &&
+             output_.text().ends_with(" identified by")) {
+    utility_.follow_identified_by();
   }
 }
 
 void Normalizer::handle(Token token) {
   if (token.kind == Kind::kSemicolon) return end_statement();
+  if (is_any(token.kind, Kind::kAsc, Kind::kBoolean) && is_bare_label())
+    return handle_resolved(speller_.quote(token.text));
   const Step& step = step_for(context_, token.kind);
   if (const bool is_dropped = !step.text_mask && !step.is_value; is_dropped) return;
   handle_resolved(resolve(token));
@@ -216,6 +227,10 @@ void Normalizer::handle(Token token) {
 
 void Normalizer::handle_resolved(const Token& token) {
   if (follow_utility_statement(token)) return;
+  // In `with extract (a) as`, the parenthesis holds columns.
+  if (context_ == Context::kOpenField && can_be_name(token.kind) &&
+      !is_any(peek().kind, Kind::kFrom, Kind::kEnd, Kind::kSemicolon))
+    context_ = Context::kOpen;
 
   if ((token.kind == Kind::kNumber && number_stays(token)) || (token.kind == Kind::kNull && null_stays())) {
     write(token);

@@ -15,18 +15,19 @@ enum class Command : uint8_t {
   kOther,
   kDefinition,
   kExplain,
-  // From here on, a name that drivers generate may follow.
+  // From here on, a value may follow that only the grammar shows.
   kTakesName,
   kTakesNameOrKeyword,
   kFetch,
   kRollback,
+  kStartReplication,
 };
 
 namespace commands {
 
 struct Entry {
-  char word[16];     // Padded with zeros.
-  uint8_t mask[16];  // All ones for each letter.
+  char word[20];     // Padded with zeros.
+  uint8_t mask[20];  // All ones for each letter.
   uint8_t size;
   Command command;
 };
@@ -36,9 +37,7 @@ inline constexpr size_t kSlots = 32;
 // The same in any letter case. The build fails if a new word makes two collide.
 constexpr size_t slot_of(std::string_view word) {
   static_assert(kCaseOffset % kSlots == 0);
-  return (static_cast<uint8_t>(word.front()) + static_cast<uint8_t>(word.back()) * size_t{1} +
-          word.size() * 20) %
-         kSlots;
+  return (static_cast<uint8_t>(word.front()) + static_cast<uint8_t>(word.back()) + word.size() * 29) % kSlots;
 }
 
 inline constexpr auto kEntries = [] {
@@ -60,6 +59,7 @@ inline constexpr auto kEntries = [] {
   add(Command::kTakesNameOrKeyword, {"release", "deallocate", "prepare"});
   add(Command::kFetch, {"fetch", "move"});
   add(Command::kRollback, {"rollback"});
+  add(Command::kStartReplication, {"start_replication"});
   return entries;
 }();
 
@@ -70,11 +70,14 @@ inline Command command_named(const Token& first) {
   return first.spells({entry.word, entry.size}) ? entry.command : Command::kOther;
 }
 
-// The same without a branch, for a word in lower case from whose start 16 bytes can be read.
+inline constexpr size_t kComparedCommandBytes = 16;
+
+// The same without a branch, for a word in lower case from whose start kComparedCommandBytes can be read. A
+// longer word may be taken for a command that it only starts like.
 inline Command command_named_padded(std::string_view word) {
   const commands::Entry& entry = commands::kEntries[commands::slot_of(word)];
   uint64_t difference = word.size() ^ entry.size;
-  for (size_t at = 0; at < sizeof entry.word; at += sizeof(uint64_t)) {
+  for (size_t at = 0; at < kComparedCommandBytes; at += sizeof(uint64_t)) {
     uint64_t given = 0;
     uint64_t wanted = 0;
     uint64_t mask = 0;

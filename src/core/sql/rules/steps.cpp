@@ -72,11 +72,12 @@ constexpr void change_frame(Step& step, Context context, Kind kind) {
   } else if (is_any(kind, K::kClause, K::kLimit, K::kFetch)) {
     cleared = kByClause;
   } else if (kind == K::kBy && step.next == C::kBy) {
-    cleared = kByClause;
+    cleared = kByClause | (context == C::kOrder ? frame::kMayHoldLabels : 0);
     step.set = context == C::kGroup ? kByClause : frame::kOrdinals;
   } else if (kind == K::kUpdate && !is_after_dot(context)) {
     cleared = frame::kMayHoldSettings;
   }
+  if (is_any(kind, K::kSelect, K::kVerb, K::kUpdate, K::kInto)) step.set |= frame::kMayHoldLabels;
   step.keep = ~cleared;
   step.set |= frame::kAlways;
 }
@@ -92,7 +93,9 @@ constexpr Frame attention_to_opener(Context context, Kind kind) {
 // The frames in which the table does not suffice for this token. Every case that Normalizer::handle treats in
 // a way of its own must be flagged here, or the batches and the plain way will differ.
 constexpr Frame attention_to(Context context, Kind kind) {
-  if (is_dropped(context, kind)) return 0;
+  const Frame as_label =
+      is_any(kind, K::kAsc, K::kBoolean) && has_operand_ended(context) ? frame::kMayHoldLabels : 0;
+  if (is_dropped(context, kind)) return as_label;
   if (is_after_dot(context) && (is_reserved(kind) || kind == K::kQuotedColumnWord)) {
     return is_reserved(kind) ? frame::kAlways : 0;
   }
@@ -103,8 +106,9 @@ constexpr Frame attention_to(Context context, Kind kind) {
   if (becomes_value(context, kind)) {
     if (context == C::kSign || (kind == K::kQuestionMark && context == C::kIn)) return frame::kAlways;
     if (kind == K::kNull && (context == C::kPrefixNot || is_item_start(context))) return frame::kAlways;
+    if (context == C::kOpenField && can_be_name(kind)) return frame::kAlways;
     const bool may_stay = kind == K::kNumber && can_precede_ordinal(context);
-    return frame::kManyValues | (may_stay ? frame::kOrdinals | frame::kAnyModifiers : 0);
+    return frame::kManyValues | as_label | (may_stay ? frame::kOrdinals | frame::kAnyModifiers : 0);
   }
   switch (kind) {
     case K::kUnsure:
@@ -137,6 +141,8 @@ constexpr Frame attention_to(Context context, Kind kind) {
       return context == C::kInner ? frame::kAlways : 0;
     case K::kOf:
       return context == C::kCurrent ? frame::kAlways : 0;
+    case K::kBy:
+      return has_operand_ended(context) ? frame::kRoot : 0;
     case K::kAs:
       return frame::kCast;
     case K::kSet:

@@ -10,7 +10,7 @@
 //   kClose     IN      yes           in                     kIn
 //   kIn        (       yes           (         push         kOpen          always: a list opens
 //
-// The table is frozen with the released output: test/unit/released_outputs_test.cpp and sql/cases_test.cpp.
+// Tested by test/unit/released_outputs_test.cpp and sql/cases_test.cpp.
 #pragma once
 
 #include <array>
@@ -132,6 +132,11 @@ constexpr bool ends_ordinal(Kind next) {
                 kOrder, kOn, kWith);
 }
 
+// What can come after the alias of a select item.
+constexpr bool ends_label(Kind next) {
+  return ends_ordinal(next) || is_any(next, Kind::kFrom, Kind::kInto, Kind::kWhere, Kind::kGroup);
+}
+
 // What is known about the innermost parenthesis or bracket, or about the statement outside any.
 using Frame = uint32_t;
 namespace frame {
@@ -149,11 +154,12 @@ inline constexpr Frame kSubscript = 1 << 10;        // a[...]
 inline constexpr Frame kOperandFollows = 1 << 11;   // DISTINCT ON (...) a
 inline constexpr Frame kNormalize = 1 << 12;        // normalize(a, NFC)
 inline constexpr Frame kMayHoldSettings = 1 << 13;  // ALTER ROLE r SET a = 1
-inline constexpr Frame kAlways = 1 << 14;           // Every frame has this one.
+inline constexpr Frame kMayHoldLabels = 1 << 14;    // In a query or a change, before its ORDER BY.
+inline constexpr Frame kAlways = 1 << 15;           // Every frame has this one.
 inline constexpr Frame kAnyModifiers = kModifiers | kModifiersInDdl;
 
 // No frame has this one, but a loop over tokens may add it.
-inline constexpr Frame kManyValues = 1 << 15;
+inline constexpr Frame kManyValues = 1 << 16;
 }  // namespace frame
 
 inline constexpr size_t kRootDepth = 1;  // Of a stack of frames, so that each has one below it to read.

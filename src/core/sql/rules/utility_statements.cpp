@@ -1,5 +1,7 @@
 #include "core/sql/rules/utility_statements.h"
 
+#include <algorithm>
+
 namespace rk::sql {
 
 using Verdict = UtilityStatement::Verdict;
@@ -14,6 +16,10 @@ Verdict UtilityStatement::begin_statement(Command command, Kind first) {
       return go(Phase::kFetch, Verdict::kOperandFollows);
     case Command::kRollback:
       return go(Phase::kRollback, Verdict::kOrdinary);
+    case Command::kStartReplication:
+      return go(Phase::kReplication, Verdict::kOrdinary);
+    case Command::kDefinition:
+      return go(Phase::kObject, Verdict::kOrdinary);
     default:
       is_embedded_ = false;
       return go(first == Kind::kSet ? Phase::kSettingStart : Phase::kNone, Verdict::kOrdinary);
@@ -52,7 +58,7 @@ Verdict UtilityStatement::judge_setting_name(const Token& token) {
     if (token.spells_any("session", "local")) return go(Phase::kSettingAfterScope, Verdict::kOrdinary);
     if (token.spells("authorization")) return go(Phase::kSettingValue, Verdict::kOperandFollows);
     if (token.kind == Kind::kTime) return go(Phase::kSettingAfterTime, Verdict::kOrdinary);
-    if (token.spells("role") || (!is_embedded_ && token.spells_any("schema", "names"))) {
+    if (token.spells_any("role", "password") || (!is_embedded_ && token.spells_any("schema", "names"))) {
       return go(Phase::kSettingAfterRole, Verdict::kOperandFollows);
     }
     if (is_name) return go(Phase::kSettingAfterName, Verdict::kOrdinary);
@@ -70,15 +76,32 @@ Verdict UtilityStatement::judge_setting_name(const Token& token) {
 }
 
 Verdict UtilityStatement::judge_setting_value(const Token& token) {
-  if (phase_ == Phase::kRestOfSetting) return Verdict::kDropped;
+  if (phase_ == Phase::kRestOfStatement) return Verdict::kDropped;
   if (phase_ == Phase::kAfterSettingItem) {
+    if (token.kind == Kind::kUescape) return Verdict::kOrdinary;
+    // As in `set primary_conninfo = password=secret`, which lacks its quotes.
+    if (is_operator(token.kind)) return go(Phase::kRestOfStatement, Verdict::kDropped);
     return token.kind == Kind::kComma ? go(Phase::kNextSettingItem, Verdict::kDropped)
                                       : go(Phase::kNone, Verdict::kOrdinary);
   }
   if (token.kind == Kind::kSign) return Verdict::kDropped;
   if (phase_ == Phase::kNextSettingItem) return go(Phase::kAfterSettingItem, Verdict::kDropped);
   if (token.kind == Kind::kDefault) return go(Phase::kNone, Verdict::kOrdinary);
-  return go(is_embedded_ ? Phase::kAfterSettingItem : Phase::kRestOfSetting, Verdict::kValue);
+  return go(is_embedded_ ? Phase::kAfterSettingItem : Phase::kRestOfStatement, Verdict::kValue);
+}
+
+// Each half of `16/B374D848` is one value, though the lexer may split it into a number and a word.
+Verdict UtilityStatement::judge_position(const Token& token) {
+  if (phase_ == Phase::kSlotName || token.text == "/" || token.spells_any("physical", "logical"))
+    return go(Phase::kReplication, Verdict::kOrdinary);
+  if (token.spells("slot")) return go(Phase::kSlotName, Verdict::kOrdinary);
+  constexpr size_t kMaxDigits = 16;
+  const bool is_hexadecimal =
+      token.text.size() <= kMaxDigits && std::ranges::all_of(token.text, is_hex_digit);
+  if (!is_hexadecimal && !is_literal(token.kind) &&
+      !is_any(token.kind, Kind::kBoolean, Kind::kNull, Kind::kSign))
+    return go(Phase::kNone, Verdict::kOrdinary);
+  return go(Phase::kRestOfPosition, phase_ == Phase::kRestOfPosition ? Verdict::kDropped : Verdict::kValue);
 }
 
 Verdict UtilityStatement::judge(const Token& token) {
@@ -93,10 +116,31 @@ Verdict UtilityStatement::judge(const Token& token) {
       return judge_name(token);
     case Phase::kFetch:
       return judge_fetch(token);
+    case Phase::kReplication:
+    case Phase::kSlotName:
+    case Phase::kRestOfPosition:
+      return judge_position(token);
+    case Phase::kObject:
+    case Phase::kRole:
+    case Phase::kForeignObject:
+    case Phase::kSubscription:
+    case Phase::kObjectName:
+    case Phase::kAfterNameLikePassword:
+    case Phase::kAfterOptionsWord:
+      return judge_definition(token);
+    case Phase::kAfterIdentifiedBy:
+    case Phase::kSecret:
+    case Phase::kAfterSecret:
+      return judge_secret(token);
+    case Phase::kOptionName:
+    case Phase::kOptionValue:
+    case Phase::kAfterOptionValue:
+    case Phase::kRestOfOptions:
+      return judge_option(token);
     case Phase::kSettingValue:
     case Phase::kAfterSettingItem:
     case Phase::kNextSettingItem:
-    case Phase::kRestOfSetting:
+    case Phase::kRestOfStatement:
       return judge_setting_value(token);
     default:
       return judge_setting_name(token);

@@ -7,8 +7,9 @@
 
 namespace rk::sql {
 
-// Finds the values that only a statement's grammar shows: settings, and the names of savepoints, cursors and
-// prepared statements. Tested by test/data/normalization.cases.
+// Finds the values that only a statement's grammar shows: settings, the names of savepoints, cursors and
+// prepared statements, positions in the log, and secrets that lack their quotes. Tested by
+// test/data/normalization.cases and corrections.cases.
 //
 //   SET         search_path   TO        a        ,          b          gives `set search_path = $1`
 //   kOrdinary   kOrdinary     kEquals   kValue   kDropped   kDropped
@@ -31,9 +32,15 @@ class UtilityStatement {
   Verdict begin_statement(Command command, Kind first);
   void expect_name() { phase_ = Phase::kName; }
   void begin_embedded_setting();
+  void follow_identified_by() { phase_ = Phase::kAfterIdentifiedBy; }
   void end() { phase_ = Phase::kNone; }
 
   Verdict judge(const Token& token);
+
+  bool has_bare_secret() const { return has_bare_secret_; }
+
+  // Takes the word after CREATE or ALTER.
+  static bool may_have_secret(const Token& object) { return phase_for_object(object) != Phase::kNone; }
 
  private:
   enum class Phase : uint8_t {
@@ -46,13 +53,30 @@ class UtilityStatement {
     kSettingAfterName,
     kSettingAfterDot,
     kAfterSettingItem,
+    kReplication,
+    kSlotName,
+    kRestOfPosition,
+    kObject,
+    kRole,
+    kForeignObject,
+    kSubscription,
+    kObjectName,
+    kAfterNameLikePassword,
+    kAfterSecret,
+    kAfterOptionsWord,
+    kOptionName,
+    kAfterOptionValue,
+    kRestOfOptions,
     // From here on a value may come next.
     kName,
     kNameOrKeyword,  // SAVEPOINT, PREPARE and TRANSACTION may come first.
     kFetch,
     kSettingValue,
     kNextSettingItem,
-    kRestOfSetting,
+    kAfterIdentifiedBy,
+    kSecret,
+    kOptionValue,
+    kRestOfStatement,
   };
 
   Verdict go(Phase phase, Verdict verdict) {
@@ -64,8 +88,17 @@ class UtilityStatement {
   Verdict judge_fetch(const Token& token);
   Verdict judge_setting_name(const Token& token);
   Verdict judge_setting_value(const Token& token);
+  Verdict judge_position(const Token& token);
+
+  // utility_secrets.cpp
+  static Phase phase_for_object(const Token& object);
+  Verdict judge_definition(const Token& token);
+  Verdict judge_secret(const Token& token);
+  Verdict judge_option(const Token& token);
 
   Phase phase_ = Phase::kNone;
+  Phase object_ = Phase::kNone;  // What a name, a secret or a list of options returns to.
+  bool has_bare_secret_ = false;
   bool is_embedded_ = false;  // In ALTER ROLE or CREATE FUNCTION, where more may follow the value.
 };
 

@@ -4,6 +4,17 @@
 
 namespace rk::sql {
 
+bool can_start_change(const Statement& s, Index index) {
+  using enum Kind;
+  const Node& before = s[index - 1];
+  const Node& command = s[Statement::kFirst];
+  const bool follows_search_or_cycle = is_any(s.kind(index - 2), kSet, kUsing) && can_be_name(before.kind);
+  return is_any(before.kind, kEnd, kOpen, kClose) || follows_search_or_cycle ||
+         (before.kind == kAs && command.is("prepare")) ||
+         (before.is("do", "also", "instead", "atomic") && command.is("create")) ||
+         before.is("explain", "analyze", "analyse", "verbose");
+}
+
 bool Clauses::follow(const Statement& s, Index opener, Index index) {
   using enum Kind;
   const auto enter = [&](Clause clause, bool* flag = nullptr) {
@@ -25,7 +36,9 @@ bool Clauses::follow(const Statement& s, Index opener, Index index) {
     case kSelect:
       return enter(Clause::kSelectList, &is_query);
     case kValues:
-      return may_start_query && s.kind(index + 1) == kOpen && enter(Clause::kRows, &is_query);
+      // After ON it is the table of an index.
+      return may_start_query && s.kind(index + 1) == kOpen && !s[index - 1].is("on", "only") &&
+             enter(Clause::kRows, &is_query);
     case kTable:
       // Not that of ALTER TABLE.
       is_query |= index == opener + 1;
@@ -38,7 +51,8 @@ bool Clauses::follow(const Statement& s, Index opener, Index index) {
       return s[index - 1].is("merge") ? enter(Clause::kFrom, &has_merge)
                                       : enter(Clause::kOther, &has_own_ends);
     case kUpdate:
-      return !holds_expressions() && current != Clause::kFrom && enter(current, &has_update);
+      return !holds_expressions() && current != Clause::kFrom &&
+             (s[index - 1].is("do", "then") || can_start_change(s, index)) && enter(current, &has_update);
     case kSet:
       return has_update && is_any(current, Clause::kOther, Clause::kWith) && enter(Clause::kAssignedColumn);
     case kEquals:

@@ -22,6 +22,10 @@ enum class Clause : uint8_t {
   kAssignedValue,
 };
 
+// Whether a statement can start at the UPDATE or DELETE at `index`. These are also lock modes, events,
+// privileges, names, and the actions of MERGE and ON CONFLICT.
+bool can_start_change(const Statement& statement, Index index);
+
 struct Clauses {
   bool holds_expressions() const { return current >= Clause::kExpressions; }
 

@@ -1,40 +1,11 @@
 #include "core/sql/syntax/expressions.h"
 
+#include "core/sql/syntax/operators.h"
+
 namespace rk::sql {
 namespace {
 
 using enum Kind;
-
-// The number of tokens of an operator that takes a right operand, or 0.
-Index infix_size(const Statement& s, Index index) {
-  const Node& node = s[index];
-  if (is_operator(node.kind)) return node.is("=>", ":=") ? 0 : 1;
-  switch (node.kind) {
-    case kDot:
-    case kDoubleColon:
-    case kIn:
-    case kOver:
-      return 1;
-    case kBetween:
-      return 1 + s[index + 1].is("symmetric", "asymmetric");
-    case kAt:
-      return s.kind(index + 1) == kTime && s.kind(index + 2) == kZone ? 3 : 0;
-    case kIs: {
-      const Index word = index + 1 + (s.kind(index + 1) == kNot);
-      return s.kind(word) == kDistinct && s.kind(word + 1) == kFrom ? word + 2 - index : word - index;
-    }
-    case kOperatorWord:
-      return s.kind(index + 1) == kOpen && s[index + 1].is_closed() ? s.after(index + 1) - index : 0;
-    case kReserved:
-      return node.is("like", "ilike", "collate", "overlaps")  ? 1
-             : node.is("similar") && s.kind(index + 1) == kTo ? 2
-                                                              : 0;
-    case kIntroducer:
-      return node.is("escape") && s.kind(index + 1) == kParameter ? 1 : 0;
-    default:
-      return 0;
-  }
-}
 
 // The number of words that go on with the operand before them, or 0. An alias without AS can be none of
 // these.
@@ -44,10 +15,11 @@ Index suffix_size(const Statement& s, Index index) {
   if (!is_word(node.kind)) return 0;
   if (s.kind(index + 1) == kTime && s.kind(index + 2) == kZone && node.is("with", "without")) return 3;
   if (s.kind(index + 1) == kGroup && node.is("within")) return 2;
-  if (node.kind == kAt && s[index + 1].is("local")) return 2;
+  if (node.is("ignore", "respect") && s[index + 1].is("nulls")) return 2;
+  if (node.is("character", "char")) return s[index - 1].is_spelled("national");
   if (node.kind == kTo) return s[index + 1].is("month", "hour", "minute", "second") ? 2 : 0;
-  return node.is("filter", "isnull", "notnull", "precision", "varying", "year", "month", "day", "hour",
-                 "minute", "second", "normalized");
+  return node.is("filter", "precision", "varying", "array", "year", "month", "day", "hour", "minute",
+                 "second");
 }
 
 bool is_whole_operand(const Statement& s, Index index) {
@@ -57,15 +29,21 @@ bool is_whole_operand(const Statement& s, Index index) {
   return is_any(kind, kStar, kNiladic, kNiladicTime, kNull, kBoolean, kDefault);
 }
 
+Index after_prefixes(const Statement& s, Index index) {
+  for (;; s.interrupt().advance()) {
+    const Operator prefix = operator_before_operand(s, index);
+    if (prefix.precedence == Precedence::kUnknown) return index + s[index].is("collation");
+    index = prefix.end;
+  }
+}
+
 }  // namespace
 
 Reach reach_of_condition(const Statement& s, Index begin) {
   Index open_betweens = 0;
   for (Index index = begin;; s.interrupt().advance()) {
-    while (s.kind(index) == kNot || (is_operator(s.kind(index)) && s.kind(index) != kStar)) {
-      ++index;
-      s.interrupt().advance();
-    }
+    if (is_operator(s.kind(index)) || is_among<kNot, kOperatorWord, kReserved>(s.kind(index)))
+      index = after_prefixes(s, index);
     if (is_any(s.kind(index), kOpen, kCase)) {
       if (!s[index].is_closed()) return {index, false};
     } else if (!is_whole_operand(s, index)) {
@@ -80,27 +58,26 @@ Reach reach_of_condition(const Statement& s, Index begin) {
           (s.kind(index) == kAnd && open_betweens == 0)) {
         return {index, open_betweens == 0};
       }
-      if (is_among<kEquals, kOperator, kSign, kStar>(s.kind(index))) break;
+      // The commonest operator, and what joins two bounds of BETWEEN or two parts of one operand.
+      if (is_among<kEquals, kAnd, kDot, kOver>(s.kind(index)) || s[index].is("overlaps")) {
+        open_betweens -= s.kind(index++) == kAnd;
+        break;
+      }
+      if ((s[index].flags & Node::kIsName) != 0) return {index, open_betweens == 0};
       if (is_opener(s.kind(index))) {
         if (!s[index].is_closed()) return {index, false};
         index = s.after(index);
+      } else if (const Operator found = operator_after_operand(s, index);
+                 found.precedence != Precedence::kUnknown) {
+        open_betweens += s.kind(index + (s.kind(index) == kNot)) == kBetween;
+        index = found.end;
+        if (found.takes != Operator::Takes::kNothing) break;
       } else if (const Index size = suffix_size(s, index); size > 0) {
         index += size;
       } else {
-        break;
+        return {index, open_betweens == 0};
       }
     }
-
-    if (s.kind(index) == kAnd && open_betweens > 0) {
-      --open_betweens;
-      ++index;
-      continue;
-    }
-    const Index infix = index + (s.kind(index) == kNot);
-    const Index size = infix_size(s, infix);
-    if (size == 0) return {index, open_betweens == 0};
-    open_betweens += s.kind(infix) == kBetween;
-    index = infix + size;
   }
 }
 

@@ -29,6 +29,15 @@ inline bool can_follow_select_item(Kind kind) {
                   kSetOperation, kOn, kWith>(kind) != 0;
 }
 
+// As in `xmlparse(content a)`.
+inline bool takes_xml_option(const Node& function) { return function.is("xmlparse", "xmlserialize"); }
+
+// As in `rows between $1 preceding and current row`.
+inline bool is_and_of_frame(const Statement& s, Index index) {
+  return s.kind(index) == Kind::kAnd && (s[index - 1].is("preceding", "following") ||
+                                         (s[index - 1].is("row") && s[index - 2].is("current")));
+}
+
 struct Reach {
   Index end;
   bool is_complete;  // If not, the text breaks off or makes no sense at `end`.

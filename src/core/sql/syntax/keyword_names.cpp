@@ -6,14 +6,15 @@
 //   due:   ^     ^ ^       ^  ^         ^                ^               ^      ^
 //   alias:                      ^              ^
 //
-// Where the grammar is not known, as in most of DDL, nothing is marked. The fold `names` rests on this, so
-// what it finds is frozen.
+// Where the grammar is not known, as in most of DDL, nothing is marked.
 #include "core/sql/syntax/keyword_names.h"
 
 #include <utility>
 
 #include "core/sql/lex/keywords.h"
+#include "core/sql/syntax/clauses.h"
 #include "core/sql/syntax/expressions.h"
+#include "core/sql/syntax/operators.h"
 #include "core/sql/syntax/token_cursor.h"
 
 namespace rk::sql {
@@ -29,9 +30,19 @@ enum class Place : uint8_t {
   kLocking,
   // These hold expressions.
   kExpressions,
+  kDefinedValue,  // After SET DEFAULT or RETURN.
+  kAssignedColumn,
+  kAssignedValue,
   kSelectList,
   kJoinCondition,
 };
+
+constexpr Place place_after_comma(Place place) {
+  return place == Place::kJoinCondition   ? Place::kFrom
+         : place == Place::kDefinedValue  ? Place::kUnknown
+         : place == Place::kAssignedValue ? Place::kAssignedColumn
+                                          : place;
+}
 
 // An open bracket or CASE, or the statement.
 struct Level {
@@ -40,6 +51,7 @@ struct Level {
   bool is_case = false;
   bool has_command = false;  // So FROM lists tables, and does not part the arguments of SUBSTRING.
   bool is_insert = false;
+  bool lists_keys = false;
   Index open_joins = 0;  // That wait for ON or USING.
 };
 
@@ -104,6 +116,9 @@ class NameFinder {
   Index take_name(Index index) {
     if (s_.kind(index) != kQuotedName) s_.set_kind(index, kName);
     s_.set_flag(index, Node::kIsName);
+    // Most names are `t.a`, and taking both parts at once saves two rounds.
+    if (s_.kind(index + 1) == kDot && is_any(s_.kind(index + 2), kName, kQuotedName))
+      s_.set_flag(index += 2, Node::kIsName);
     return go_on(index + 1, false);
   }
 
@@ -153,8 +168,18 @@ class NameFinder {
     if (word.kind == kAt && s_[index + 1].is("local")) return index + 2;
     if (word.kind == kAt && s_.kind(index + 1) == kTime && s_.kind(index + 2) == kZone)
       return go_on(index + 3, true);
-    const bool is_due = is_any(word.kind, kBetween, kBy, kOver, kOperatorWord) || word.is("escape");
+    if (word.is("passing") && s_.kind(index + 1) == kBy) return index + 2;
+    if (word.kind == kBetween && s_.kind(index - 1) == kFrameUnit) return take_frame_bound(index + 1);
+    const bool is_due = is_any(word.kind, kBetween, kBy, kOver, kOperatorWord) ||
+                        word.is("escape", "passing", "value", "ref");
     return go_on(index + 1, is_due);
+  }
+
+  // In `rows between unbounded preceding and current row`, no word is a name.
+  Index take_frame_bound(Index index) {
+    const bool is_keywords =
+        s_[index].is("unbounded", "current") && s_[index + 1].is("preceding", "following", "row");
+    return go_on(is_keywords ? index + 2 : index, !is_keywords);
   }
 
   Index take_outside_expression(Index index) {
@@ -167,7 +192,7 @@ class NameFinder {
       case Place::kTarget:
         if (level().is_due) return index + 1 + s_[index].is("local", "global");
         if (s_.kind(index - 1) == kAs) return take_name(index);
-        if (word.kind == kSet) return enter(Place::kExpressions, index + 1);
+        if (word.kind == kSet) return enter(Place::kAssignedColumn, index + 1);
         if (!level().is_insert) return take_name(index);
         break;
       case Place::kLocking:
@@ -194,16 +219,23 @@ class NameFinder {
       return enter_command(Place::kFrom, index + 2);
     if (word.kind == kUpdate) {
       if (level().has_command && next == kSet && before.is("do", "then"))
-        return enter(Place::kExpressions, index + 2);
-      // It is also a lock, an event and a privilege.
-      if (level().place == Place::kWith || is_any(before.kind, kEnd, kOpen, kClose, kAs) ||
-          before.is("explain", "analyze", "analyse", "verbose", "do", "also", "instead", "atomic")) {
+        return enter(Place::kAssignedColumn, index + 2);
+      if (level().place == Place::kWith || can_start_change(s_, index)) {
         level().is_insert = false;
         return enter_command(Place::kTarget, index + 1);
       }
     }
     if (index == Statement::kFirst && word.is("call")) return enter(Place::kExpressions, index + 1);
+    if (word.kind == kSet && next == kDefault && s_.kind(index - 2) != kOn)
+      return enter(Place::kDefinedValue, index + 2);
+    if (word.is("return") && levels_.size() == 1 && defines_routine())
+      return enter(Place::kDefinedValue, index + 1);
     return go_on(index + 1, false);
+  }
+
+  bool defines_routine() const {
+    constexpr Index kObject = Statement::kFirst + 1;
+    return s_.kind(s_.kind(kObject) == kOr ? kObject + 2 : kObject) == kRoutine;
   }
 
   Index take_reserved(Index index) {
@@ -240,6 +272,11 @@ class NameFinder {
         return s_.kind(next) == kBy ? enter(Place::kExpressions, next + 1) : go_on(next, false);
       case kClause:
         if (word.is("returning")) return enter(in.has_command ? Place::kSelectList : Place::kUnknown, next);
+        if (s_[index - 1].is("collation")) {
+          // `collation for (a)` is a call, and starts no clause.
+          s_.set_kind(index, kName);
+          return go_on(next, false);
+        }
         if (word.is("for"))
           return in.has_command ? enter(Place::kLocking, next, false) : go_on(next, holds_expressions());
         return enter(Place::kExpressions, next);
@@ -256,9 +293,13 @@ class NameFinder {
       case kThen:
         return in.is_case ? go_on(next, true) : enter(Place::kUnknown, next, false);
       case kAnd:
+        if (is_and_of_frame(s_, index)) return take_frame_bound(next);
         // WHEN MATCHED AND
         return in.has_command && in.place == Place::kUnknown ? enter(Place::kExpressions, next)
                                                              : go_on(next, holds_expressions());
+      case kCast:
+        if (in.place == Place::kFrom || starts_key(index)) s_.set_flag(index, Node::kIsSyntax);
+        return go_on(next, false);
       case kIs:
         return take_is(index);
       case kAs:
@@ -273,11 +314,24 @@ class NameFinder {
     if (word.is("do")) return enter(Place::kUnknown, index + 1, false);
     // These leave an operand as due as it was.
     if (is_any(word.kind, kNot, kAll, kDistinct) || word.is("only", "lateral")) return index + 1;
-    const bool takes_operand = is_any(word.kind, kOr, kElse, kIn) ||
+    const bool takes_operand = is_any(word.kind, kOr, kElse, kIn, kDefault) ||
                                (word.kind == kTo && s_[index - 1].is("similar")) ||
                                word.is("like", "ilike", "similar", "collate", "symmetric", "asymmetric",
                                        "variadic", "both", "leading", "trailing", "placing");
     return go_on(index + 1, takes_operand && holds_expressions());
+  }
+
+  // Of an index, a partitioning or statistics, where a cast can stand but a parameter cannot.
+  bool starts_key(Index index) const {
+    if (levels_.size() == 1) return s_[Statement::kFirst + 1].is("statistics");
+    return is_any(s_.kind(index - 1), kOpen, kComma) && levels_.back().lists_keys;
+  }
+
+  bool opens_keys(Index opener) const {
+    const Node& object = s_[Statement::kFirst + 1];
+    return s_[opener - 1].is("conflict") ||
+           (levels_.back().place == Place::kUnknown &&
+            (s_[opener - 2].is("by", "using") || (levels_.size() == 1 && object.is("index", "unique"))));
   }
 
   // `with c as (` or `with c (a) as`, and not `with time zone` or `with no data`.
@@ -303,12 +357,10 @@ class NameFinder {
     return enter(Place::kJoinCondition, index + 1);
   }
 
-  // `is not distinct from`, `is $1 normalized`, `is null`.
   Index take_is(Index index) {
-    Index word = index + 1 + (s_.kind(index + 1) == kNot);
-    if (s_.kind(word) == kDistinct && s_.kind(word + 1) == kFrom) return go_on(word + 2, holds_expressions());
-    word += s_.kind(word) == kParameter;
-    return go_on(word + (can_be_name(s_.kind(word)) || is_any(s_.kind(word), kNull, kBoolean)), false);
+    const Operator test = operator_after_operand(s_, index);
+    if (test.precedence == Precedence::kUnknown) return go_on(index + 1, false);
+    return go_on(test.end, test.takes != Operator::Takes::kNothing && holds_expressions());
   }
 
   Index take_symbol(Index index) {
@@ -321,9 +373,11 @@ class NameFinder {
       return index + 1;
     }
     if (kind == kDoubleColon) return go_on(after_type(s_, index + 1), false);
-    if (kind == kComma)
-      return enter(in.place == Place::kJoinCondition ? Place::kFrom : in.place, index + 1,
-                   in.place != Place::kTarget);
+    if (kind == kComma) return enter(place_after_comma(in.place), index + 1, in.place != Place::kTarget);
+    if (kind == kEquals && in.place == Place::kAssignedColumn) {
+      s_.set_flag(index, Node::kIsSyntax);
+      return enter(Place::kAssignedValue, index + 1);
+    }
     if (kind == kStar && (in.is_due || s_.kind(index - 1) == kDot)) return go_on(index + 1, false);
     return go_on(index + 1, holds_expressions() && (is_operator(kind) || kind == kColon));
   }
@@ -332,7 +386,8 @@ class NameFinder {
     const Node& before = s_[opener - 1];
     switch (level().place) {
       case Place::kUnknown:
-        return before.is("check", "using", "when", "default", "conflict", "first", "next")
+        return before.is("check", "using", "when", "default", "conflict", "first", "next") ||
+                       level().lists_keys || (before.kind == kAs && s_[opener - 2].is("always"))
                    ? Place::kExpressions
                    : Place::kUnknown;
       case Place::kWith:
@@ -348,11 +403,11 @@ class NameFinder {
     const Node& before = s_[index - 1];
     // A window starts with keywords: `over (rows between`.
     const bool is_window = before.kind == kOver || (before.kind == kAs && holds_expressions());
-    const Level inner{.place = place_within(index), .is_due = !is_window};
+    const Level inner{.place = place_within(index), .is_due = !is_window, .lists_keys = opens_keys(index)};
     level().is_due = level().is_due && (before.kind == kOperatorWord ||
                                         (before.kind == kOn && s_.kind(index - 2) == kDistinct));
     levels_.push_back(inner);
-    return index + 1;
+    return index + 1 + (takes_xml_option(before) && s_.kind(index + 1) == kIntroducer);
   }
 
   Statement& s_;

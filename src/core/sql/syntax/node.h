@@ -27,9 +27,10 @@ struct Node {
   static constexpr uint8_t kIsAlias = 1;     // Where one is defined. Set by the fold `aliases`.
   static constexpr uint8_t kIsUnclosed = 2;  // Of a group.
   static constexpr uint8_t kIsRemoved = 4;
-  // The fold `names` sets these two.
-  static constexpr uint8_t kIsName = 8;          // However it is spelled, it is no keyword.
-  static constexpr uint8_t kMayBeWholeRow = 16;  // A bare name, and nothing shows that it is a column.
+  static constexpr uint8_t kIsName = 8;          // However it is spelled, it is no keyword. Set under folds.
+  static constexpr uint8_t kIsWholeRow = 16;     // A bare name that is no column. Set by the fold `aliases`.
+  static constexpr uint8_t kMayBeWholeRow = 32;  // Or a column: only the catalog could tell.
+  static constexpr uint8_t kIsSyntax = 64;       // No operator or cast, as in `set a =`. Set under folds.
 
   bool is_closed() const { return (flags & kIsUnclosed) == 0; }
 

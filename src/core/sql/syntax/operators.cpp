@@ -30,6 +30,18 @@ Operator pattern_operator(const Statement& s, Index index) {
   return {};
 }
 
+// What follows IS [NOT]: `null`, `$1 normalized`, `json object with unique keys`.
+Index after_tested_property(const Statement& s, Index index) {
+  const Node& first = s[index];
+  if (first.kind == Kind::kParameter) return index + 1 + s[index + 1].is("normalized");
+  if (!can_be_name(first.kind) && !is_any(first.kind, Kind::kNull, Kind::kBoolean)) return index;
+  ++index;
+  if (!first.is_spelled("json")) return index;
+  index += s[index].is("value", "scalar", "array", "object");
+  if (s[index].is("with", "without") && s[index + 1].is("unique")) index += 2 + s[index + 2].is("keys");
+  return index;
+}
+
 }  // namespace
 
 Operator operator_after_operand(const Statement& s, Index index) {
@@ -46,9 +58,8 @@ Operator operator_after_operand(const Statement& s, Index index) {
       const Index word = index + 1 + (s.kind(index + 1) == Kind::kNot);
       if (s.kind(word) == Kind::kDistinct && s.kind(word + 1) == Kind::kFrom)
         return {Precedence::kIs, word + 2};
-      if (!can_be_name(s.kind(word)) && !is_any(s.kind(word), Kind::kNull, Kind::kBoolean, Kind::kParameter))
-        return {};
-      return {Precedence::kIs, word + 1, Takes::kNothing};
+      const Index end = after_tested_property(s, word);
+      return end > word ? Operator{Precedence::kIs, end, Takes::kNothing} : Operator{};
     }
     case Kind::kNiladic:
       return node.is("isnull", "notnull") ? Operator{Precedence::kIs, index + 1, Takes::kNothing}

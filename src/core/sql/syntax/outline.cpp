@@ -4,15 +4,13 @@
 //
 // the sources are t (kTable), c (kCte, alias x), f (kFunction), the parenthesis (kGroup, alias y) and u
 // (kTable). The scopes start at the two SELECTs and at TABLE.
-//
-// The folds `schemas` and `aliases` rest on this, so what it finds is frozen, mistakes included
-// (test/unit/released_outputs_test.cpp). src/core/sql/facts corrects it for rk_tables.
 #include "core/sql/syntax/outline.h"
 
 #include <algorithm>
 #include <cassert>
 
 #include "core/sql/syntax/bindings.h"
+#include "core/sql/syntax/clauses.h"
 #include "core/sql/syntax/ddl_tables.h"
 
 namespace rk::sql {
@@ -23,7 +21,10 @@ using enum Kind;
 class Outliner {
  public:
   Outliner(const Statement& statement, Outline& outline)
-      : s_(statement), outline_(outline), ctes_(statement.interrupt()) {}
+      : s_(statement),
+        command_(statement[explained_definition(statement)]),
+        outline_(outline),
+        ctes_(statement.interrupt()) {}
 
   void run() {
     Buffer<Index, 16> ddl_tables;
@@ -37,14 +38,15 @@ class Outliner {
                                     kNoIndex, kNoIndex, kNoIndex, kNoIndex});
       }
     };
-    const bool names_privileges = s_[Statement::kFirst].is("grant", "revoke");
+    const bool names_privileges = command_.is("grant", "revoke") ||
+                                  (command_.is("alter") && s_.kind(Statement::kFirst + 1) == kDefault);
     if (!names_privileges) {
       for (const Index index : s_.of_kinds<kOpen, kOpenBracket, kCase, kWith, kSelect, kTable, kUpdate, kInto,
                                            kFrom, kUsing, kJoin, kComma, kSetOperation, kWhere, kGroup,
                                            kOrder, kClause, kLimit, kFetch, kWhen, kOn>()) {
         while (index > level().last) close_level();
         add_ddl_tables_before(index);
-        visit(index);
+        if (index >= portion_end_) visit(index);
       }
     }
     add_ddl_tables_before(s_.end());
@@ -166,15 +168,23 @@ class Outliner {
     add_source(source, end);
   }
 
-  // UPDATE is also a lock, an event, a privilege and a name.
+  // The index after `for portion of p from $1 to $2 as x`, or `index`.
+  Index after_portion(Index index) const {
+    if (s_.kind(index) != kClause || !s_[index + 1].is("portion") || s_.kind(index + 2) != kOf) return index;
+    for (index += 3; !is_among<kEnd, kClose, kSet, kUsing, kWhere, kClause>(s_.kind(index));
+         s_.interrupt().advance())
+      index = s_.after(index);
+    return index;
+  }
+
   bool starts_update(Index index) const {
     const Index name = index + 1 + s_[index + 1].is("only");
-    if (!can_be_name(s_.kind(name)) || s_[index - 1].is("for", "key", "then")) return false;
+    if (!can_be_name(s_.kind(name)) || !can_start_change(s_, index)) return false;
     if (index == Statement::kFirst) return true;
-    const Index end = s_.after_dotted_name(name);
+    const Index end = after_portion(s_.after_dotted_name(name));
     const Index alias = alias_at(end, false);
     const Kind following = s_.kind(alias != kNoIndex ? alias + 1 : end + (s_.kind(end) == kStar));
-    return following == kSet || (following == kEnd && s_.kind(name) != kSet && !s_[index - 1].is("on", "or"));
+    return following == kSet || (following == kEnd && s_.kind(name) != kSet);
   }
 
   void open_level(Index index) {
@@ -198,7 +208,8 @@ class Outliner {
   }
 
   void visit_from(Index index) {
-    if (s_[index - 1].is("delete")) return open_scope(index, Expected::kTarget);
+    if (s_[index - 1].is("delete") && can_start_change(s_, index - 1))
+      return open_scope(index, Expected::kTarget);
     const bool is_comparison = s_.kind(index - 1) == kDistinct && is_any(s_.kind(index - 2), kIs, kNot);
     const bool is_rows_from = s_[index - 1].is("rows") && level().clause == Clause::kFrom;
     if (!level().has_query || is_comparison || is_rows_from) return;
@@ -237,7 +248,7 @@ class Outliner {
         return open_scope(index, Expected::kNothing);
       case kTable:
         if (is_any(s_.kind(index - 1), kEnd, kOpen, kClose, kSetOperation, kAll, kAs) ||
-            (level().has_query && !level().in_select) || s_[Statement::kFirst].is("explain")) {
+            (level().has_query && !level().in_select) || command_.is("explain")) {
           open_scope(index, Expected::kItem);
         }
         return;
@@ -258,13 +269,16 @@ class Outliner {
         if (level().clause == Clause::kFrom) expect(index + 1, Expected::kItem);
         if (level().clause == Clause::kWith) expect_cte(index + 1);
         return;
+      case kClause:
+        portion_end_ = after_portion(index);
+        if (portion_end_ == index) level().clause = Clause::kOther;
+        return;
       case kSetOperation:
         close_select(index);
         [[fallthrough]];
       case kWhere:
       case kGroup:
       case kOrder:
-      case kClause:
       case kLimit:
       case kFetch:
       case kWhen:
@@ -281,10 +295,12 @@ class Outliner {
   }
 
   const Statement& s_;
+  const Node& command_;
   Outline& outline_;
   Bindings ctes_;  // To the parenthesis of the body.
   Buffer<Level, 16> levels_;
   Buffer<Index, 16> open_scopes_;
+  Index portion_end_ = 0;  // The FROM of a portion lists no tables.
   Index next_source_group_ = kNoIndex;
   Index next_cte_name_ = kNoIndex;
   Index next_cte_body_ = kNoIndex;

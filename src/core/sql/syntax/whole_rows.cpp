@@ -3,10 +3,11 @@
 //   from (select a, n from t) n      from f() n(a, n)      with c(n) as      select n.n
 //   insert into t as n (n)           join u using (n)      set n = $1        on conflict (n)
 //
-// The fold `names` rests on this, so what it finds is frozen.
+// A table, `select *` and most functions have columns that the statement does not show, so there `n` may be
+// one: `select name from users name`.
 #include "core/sql/syntax/whole_rows.h"
 
-#include <utility>
+#include <algorithm>
 
 #include "core/sql/syntax/bindings.h"
 #include "core/sql/syntax/expressions.h"
@@ -30,16 +31,25 @@ class RowFinder {
     if (aliases_.height() == 0) return;
     find_uses();
     if (uses_.empty()) return;
-    is_column_.assign(aliases_.height(), false, s_.interrupt());
+    doubts_.assign(aliases_.height(), Doubt::kNone, s_.interrupt());
     find_columns_of_sources();
     find_named_columns();
     for (const Index use : uses_) {
-      if (!is_column_[aliases_.find(s_[use].text)]) s_.set_flag(use, Node::kMayBeWholeRow);
+      const Doubt doubt = doubts_[aliases_.find(s_[use].text)];
+      const bool is_row = doubt == Doubt::kNone || (doubt == Doubt::kUnlessCounted && is_counted(use));
+      if (doubt != Doubt::kIsColumn) s_.set_flag(use, is_row ? Node::kIsWholeRow : Node::kMayBeWholeRow);
       s_.interrupt().advance();
     }
   }
 
  private:
+  // Whether an alias may also be a column. Builders count the rows of a subquery as `count(r)`.
+  enum class Doubt : uint8_t { kNone, kUnlessCounted, kAlways, kIsColumn };
+
+  bool is_counted(Index use) const {
+    return s_[use - 2].is_spelled("count") && s_.kind(use - 1) == kOpen && s_.kind(use + 1) == kClose;
+  }
+
   void find_uses() {
     const auto bare_names = s_.marked([this](Index from) {
       return s_.marks(from, kNameKinds) & ~s_.marks<kDot, kAs, kOver>(from - 1) &
@@ -55,13 +65,14 @@ class RowFinder {
   // Not the definition of an alias or a window, a collation or the name of an argument.
   bool is_operand(Index index) const {
     const Node& before = s_[index - 1];
-    return (before.flags & Node::kIsName) == 0 && !before.is("collate", "window") &&
-           !s_[index + 1].is("=>", ":=");
+    return (s_[index].flags & Node::kIsAlias) == 0 && (before.flags & Node::kIsName) == 0 &&
+           !before.is("collate", "window") && !s_[index + 1].is("=>", ":=");
   }
 
-  void note_column(Index name) {
+  void note_column(Index name, Doubt doubt = Doubt::kIsColumn) {
     if (!can_be_name(s_.kind(name))) return;
-    if (const Index alias = aliases_.find(s_[name].text); alias != kNoIndex) is_column_[alias] = true;
+    if (const Index alias = aliases_.find(s_[name].text); alias != kNoIndex)
+      doubts_[alias] = std::max(doubts_[alias], doubt);
   }
 
   // The name that each item of a parenthesis starts with.
@@ -73,29 +84,57 @@ class RowFinder {
     }
   }
 
-  // The name that each item ends with.
-  void note_select_list(Index select) {
+  // Notes the names that a query may give its columns. False if it has others.
+  bool note_select_list(Index select) {
     for (Index index = first_select_item(s_, select);; ++index) {
       const SelectItem item =
           select_item_at(s_, index, [&](Index begin) { return reach_of_expression(s_, begin); });
-      if (!item.is_complete) return;
-      if (item.end > item.expression_end || s_.after_dotted_name(index) == item.end)
-        note_column(item.end - 1);
-      index = item.end;
-      if (s_.kind(index) != kComma) return;
+      if (!item.is_complete || s_.kind(item.end - 1) == kStar) return false;
+      // Without an alias, `n::text` and `n(a)` are named n too.
+      for (index = item.end > item.expression_end ? item.end - 1 : index; index < item.end;
+           index = s_.after(index), s_.interrupt().advance()) {
+        if (s_.kind(index + 1) != kDot) note_column(index);
+      }
+      if (s_.kind(index) != kComma) return true;
     }
   }
 
+  // The one column of these has the name of their alias.
+  bool returns_one_column(const Source& function) const {
+    return s_[function.name_end - 1].is_spelled(
+        "generate_series", "generate_subscripts", "unnest", "json_array_elements", "jsonb_array_elements",
+        "json_array_elements_text", "jsonb_array_elements_text", "json_object_keys", "jsonb_object_keys",
+        "jsonb_path_query", "regexp_matches", "regexp_split_to_table", "string_to_table", "to_tsquery",
+        "plainto_tsquery", "phraseto_tsquery", "websearch_to_tsquery", "to_tsvector");
+  }
+
   void find_columns_of_sources() {
-    Buffer<bool, 64> was_read;
-    was_read.assign(outline_.scopes.size(), false, s_.interrupt());
+    enum class Columns : uint8_t { kUnread, kShown, kHidden };
+    Buffer<Columns, 64> queries;
+    queries.assign(outline_.scopes.size(), Columns::kUnread, s_.interrupt());
+    const auto shows_columns = [&](Index body) {
+      if (s_.kind(body + 1) == kValues) return true;
+      const Index scope = outline_.scope_in(s_, body);
+      if (scope == kNoIndex) return false;
+      const Index begin = outline_.scopes[scope].begin;
+      if (queries[scope] == Columns::kUnread)
+        queries[scope] =
+            s_.kind(begin) == kSelect && note_select_list(begin) ? Columns::kShown : Columns::kHidden;
+      // After WITH, the first scope is that of a CTE.
+      return queries[scope] == Columns::kShown && s_.kind(body + 1) != kWith;
+    };
     for (const Source& source : outline_.sources) {
       s_.interrupt().advance();
-      if (source.end != kNoIndex) note_list(source.end);
-      const Index scope = outline_.scope_in(s_, source.body);
-      if (scope == kNoIndex || std::exchange(was_read[scope], true)) continue;
-      if (const Index begin = outline_.scopes[scope].begin; s_.kind(begin) == kSelect)
-        note_select_list(begin);
+      if (source.end == kNoIndex) continue;
+      note_list(source.end);
+      Doubt doubt = Doubt::kAlways;
+      if (source.body != kNoIndex) {
+        doubt = shows_columns(source.body) ? Doubt::kNone : Doubt::kUnlessCounted;
+      } else if (source.type == Source::Type::kFunction &&
+                 (s_.kind(source.end) == kOpen || returns_one_column(source))) {
+        doubt = Doubt::kNone;
+      }
+      if (source.alias != kNoIndex) note_column(source.alias, doubt);
     }
   }
 
@@ -131,8 +170,8 @@ class RowFinder {
 
   Statement& s_;
   const Outline& outline_;
-  Bindings aliases_;  // To places in is_column_.
-  Buffer<bool, 64> is_column_;
+  Bindings aliases_;  // To places in doubts_.
+  Buffer<Doubt, 64> doubts_;
   Buffer<Index, 32> uses_;
 };
 

@@ -32,30 +32,23 @@ constexpr uint32_t mask_of(std::initializer_list<FoldName> names) {
   return mask;
 }
 
-inline constexpr uint32_t kFoldsOfFirstRelease =
-    mask_of({"digits", "schemas", "aliases", "casts", "order", "repeats", "membership"});
+// That of `names`, which is accepted and chooses nothing: any fold marks names first.
+inline constexpr uint32_t kNamesBit = 1 << 15;
 
-struct Preset {
-  std::string_view name;
-  uint32_t mask;  // Frozen, as a fold is.
-};
+inline constexpr std::string_view kPresetName = "orm";
+inline constexpr uint32_t kOrm =
+    kNamesBit | mask_of({"aliases", "casts", "order", "repeats", "membership", "arrays", "parentheses",
+                         "paging", "batches", "wrappers", "templates", "conditions"});
 
-inline constexpr uint32_t kOrm = mask_of({"aliases", "casts", "order", "repeats", "membership", "arrays",
-                                          "parentheses", "paging", "batches", "wrappers", "templates"});
-
-inline constexpr Preset kPresets[] = {{"orm2", kOrm | mask_of({"names", "conditions"})}, {"orm", kOrm}};
-
-// Of a fold or a preset, or 0.
+// Of a fold or the preset, or 0.
 constexpr uint32_t mask_named(std::string_view name) {
-  for (const Preset& preset : kPresets) {
-    if (preset.name == name) return preset.mask;
-  }
-  return mask_of_fold(name);
+  if (name == kPresetName || name == "orm2") return kOrm;
+  return name == "names" ? kNamesBit : mask_of_fold(name);
 }
 
 class Folds {
  public:
-  static constexpr uint32_t kAll = (uint64_t{1} << std::size(kFoldTable)) - 1;
+  static constexpr uint32_t kAll = (uint64_t{2} << std::size(kFoldTable)) - 1;
 
   constexpr explicit Folds(uint32_t mask = 0) : mask_(mask) {}
 
@@ -63,7 +56,6 @@ class Folds {
   constexpr bool empty() const { return mask_ == 0; }
   constexpr bool has(FoldName name) const { return (mask_ & name.mask) != 0; }
   constexpr bool has(const Fold& fold) const { return (mask_ >> fold.bit & 1) != 0; }
-  constexpr bool is_within(uint32_t mask) const { return (mask_ & ~mask) == 0; }
 
   constexpr bool has_any(Stage first, Stage last) const {
     uint32_t mask = 0;
@@ -79,7 +71,7 @@ class Folds {
 static_assert(std::ranges::is_sorted(kFoldTable, {}, &Fold::stage));
 static_assert(
     [] {
-      uint32_t mask = 0;
+      uint32_t mask = kNamesBit;
       for (const Fold& fold : kFoldTable) mask |= mask_of_fold(fold.name);
       return mask == Folds::kAll;
     }(),

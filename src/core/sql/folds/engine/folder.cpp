@@ -1,15 +1,28 @@
 #include "core/sql/folds/engine/folder.h"
 
-#include <utility>
-
 #include "core/sql/folds/engine/statement_writer.h"
+#include "core/sql/syntax/keyword_names.h"
 #include "core/sql/syntax/statement_reader.h"
 
 namespace rk::sql {
 
+// A reserved word as a label gets quotes where that matters: `aliases` finds its uses by their spelling, as
+// in `t."order"`, and the word after `as as` would be read as a label too.
+bool Folder::mark_names() {
+  Statement& s = work_.statement;
+  bool has_changed = false;
+  for (const Index label : mark_keyword_names(s)) {
+    s.interrupt().advance();
+    if (!work_.folds.has("aliases") && !s[label].is_spelled("as")) continue;
+    work_.quote(label);
+    has_changed = true;
+  }
+  return has_changed;
+}
+
 bool Folder::fold_statement() {
   work_.begin_statement();
-  bool has_changed = false;
+  bool has_changed = mark_names();
   const Fold* previous = nullptr;
   for (const Fold& fold : kFoldTable) {
     if (fold.stage == Stage::kMessage || !work_.folds.has(fold)) continue;
@@ -27,13 +40,11 @@ bool Folder::fold_statement() {
 
 bool Folder::fold(std::string_view normalized) {
   output_.move_to({0, 0});
-  work_.early_stop.begin_turn();
   bool has_changed = false;
   for (StatementReader reader(normalized, work_.statement.interrupt()); reader.read(work_.statement);) {
     has_changed |= fold_statement();
     if (!has_changed && reader.is_done()) break;
     write_statement(work_.chain, output_);
-    work_.early_stop.statement_written(work_.chain);
   }
   return has_changed;
 }

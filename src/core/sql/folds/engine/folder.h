@@ -18,9 +18,8 @@ class Folder {
   // After a change, the new text. It is yet to be normalized.
   std::string_view text() const { return output_.text(); }
 
-  const EarlyStop& early_stop() const { return work_.early_stop; }
-
  private:
+  bool mark_names();
   bool fold_statement();
 
   Workspace work_;

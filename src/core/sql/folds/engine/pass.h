@@ -7,7 +7,6 @@
 #include <string_view>
 
 #include "core/base/buffer.h"
-#include "core/sql/folds/engine/early_stop.h"
 #include "core/sql/folds/engine/fold_set.h"
 #include "core/sql/syntax/outline.h"
 #include "core/sql/syntax/statement.h"
@@ -19,7 +18,7 @@ namespace rk::sql {
 struct Message {
   std::string_view written;     // As the user wrote it, in the first turn. Later the same as `normalized`.
   std::string_view normalized;  // Of `written`. Followed by kTextPadding zeros.
-  bool is_first_turn;
+  bool has_bare_secret;         // As Normalizer::has_bare_secret.
   Interrupt& interrupt;
   Buffer<char> rewritten = {};
 };
@@ -48,17 +47,25 @@ class Workspace {
 
   // Made when a pass first asks for it, and kept until the next tidy_up().
   const Outline& outline() {
-    if (!outline_) early_stop.outline_made(outline_.emplace(statement));
+    if (!outline_) outline_.emplace(statement);
     return *outline_;
   }
 
   // For the text of new tokens. It lasts until the statement is written.
   char* room_for_text(size_t bytes) { return static_cast<char*>(texts_.allocate(bytes + kTextPadding, 1)); }
 
+  // Makes a quoted name of a word.
+  void quote(Index index) {
+    const std::string_view word = statement[index].text;
+    char* const text = room_for_text(word.size() + 2);
+    text[0] = '"';
+    *std::ranges::copy(word, text + 1).out = '"';
+    statement.put(index, {{text, word.size() + 2}, Kind::kQuotedName, Node::kIsName});
+  }
+
   const Folds folds;
   Statement statement;
   TokenChain chain{statement};
-  EarlyStop early_stop{folds, statement};
 
  private:
   friend class Folder;

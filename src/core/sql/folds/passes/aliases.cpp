@@ -9,6 +9,7 @@
 #include "core/sql/folds/engine/pass.h"
 #include "core/sql/syntax/bindings.h"
 #include "core/sql/syntax/expressions.h"
+#include "core/sql/syntax/whole_rows.h"
 
 namespace rk::sql {
 namespace {
@@ -37,15 +38,15 @@ class AliasFolder {
       if (s_.kind(begin) == kSelect) add_column_aliases(begin, scope);
     }
     add_returned_aliases();
-    bool has_table_alias = false;
     for (const Source& source : outline_.sources) {
       s_.interrupt().advance();
       if (source.alias == kNoIndex) continue;
       s_.set_flag(source.alias, Node::kIsAlias);
-      has_table_alias = true;
+      ++table_aliases_;
     }
-    if (aliases_.empty() && !has_table_alias) return false;
+    if (aliases_.empty() && table_aliases_ == 0) return false;
 
+    if (table_aliases_ > 0) mark_whole_rows(s_, outline_);
     next_name_ = work_.room_for_text((aliases_.size() + outline_.sources.size()) * kLongestNewName);
     new_table_names_.assign(outline_.sources.size(), {}, s_.interrupt());
     resolve_references();
@@ -171,7 +172,6 @@ class AliasFolder {
   }
 
   bool refer_to_column(Index token) {
-    has_name_like_sorted_column_ |= s_[token].text.starts_with(kSortedColumnPrefix);
     if (is_by_item(token) && refer_to_own_column(token)) return true;
     const OpenScope& scope = open_.back();
     return std::any_of(scope.subqueries, scope.subqueries + scope.subquery_count,
@@ -187,8 +187,17 @@ class AliasFolder {
         refer_to_subquery(index + 2, outline_.scope_in(s_, outline_.sources[source].body));
       if (source != kNoIndex || is_qualifier) return;
     }
+    if ((s_[index].flags & Node::kIsName) == 0) return;
     if (!aliases_.empty() && refer_to_column(index)) return;
-    if ((s_[index].flags & Node::kMayBeWholeRow) != 0) refer_to_table(index);
+    if ((s_[index].flags & Node::kIsWholeRow) != 0) refer_to_table(index);
+    if ((s_[index].flags & Node::kMayBeWholeRow) != 0 && table_aliases_ > 1) keep_alias(index);
+  }
+
+  // The `a` of `select a from pot a, lid b` may be a column, so it stays. It may also be the whole row, so
+  // with several aliases to choose from, its alias stays too.
+  void keep_alias(Index use) {
+    const Index source = tables_.find(s_[use].text);
+    if (source != kNoIndex && !new_table_names_[source].empty()) new_table_names_[source] = s_[use].text;
   }
 
   void move_to(Index index) {
@@ -232,14 +241,12 @@ class AliasFolder {
 
   void rename(Index token, std::string_view name) {
     changed_ = changed_ || s_[token].text != name;
-    work_.early_stop.renaming(token);
     s_.set_text(token, name);
     s_.set_kind(token, name[0] == '"' ? kQuotedName : kName);
   }
 
   void remove(Index from, Index to) {
     changed_ |= from < to;
-    work_.early_stop.removing(from, to);
     s_.remove(from, to);
   }
 
@@ -254,8 +261,6 @@ class AliasFolder {
     }
     for (const auto [token, index] : references_) {
       const ColumnAlias& alias = aliases_[index];
-      work_.early_stop.column_use_renamed(alias.new_name.starts_with(kSortedColumnPrefix),
-                                          has_name_like_sorted_column_);
       rename(token, alias.new_name.empty() ? s_[alias.item.begin].text : alias.new_name);
       s_.interrupt().advance();
     }
@@ -288,11 +293,11 @@ class AliasFolder {
   Buffer<Reference, 16> references_;
   Buffer<Reference, 64> table_references_;
   Buffer<OpenScope, 8> open_;
+  Index table_aliases_ = 0;
   Index next_scope_ = 0;
   Index next_scope_border_ = 0;
   Index next_locked_table_ = kNoIndex;  // In FOR UPDATE OF a, b.
   bool changed_ = false;
-  bool has_name_like_sorted_column_ = false;
 };
 
 }  // namespace

@@ -3,14 +3,14 @@
 //   update t set a = $1 where id = $2; update t set a = $3 where id = $4; update t set a = $5 wh
 //   update t set a = $1 where id = $2
 //
-// A last statement that could be whole is only taken for cut off in a text that has repeats and does not end
-// in a semicolon. So `delete from t where id = $1; delete from t` keeps both. The cases are in
-// test/data/orm.cases.
+// A last statement that could be whole is never taken for cut off, so `delete from t where id = $1; delete
+// from t` keeps both. The cases are in test/data/orm.cases and corrections.cases.
 #include <algorithm>
 #include <span>
 #include <utility>
 
 #include "core/sql/folds/engine/pass.h"
+#include "core/sql/lex/terminated_text.h"
 #include "core/sql/normalize/output.h"
 #include "core/sql/normalize/shapes.h"
 #include "core/sql/syntax/byte_search.h"
@@ -26,36 +26,92 @@ using enum Kind;
 // The last statement is compared with this many distinct ones before it, to keep the time linear.
 constexpr size_t kMaxStatementsCompared = 16;
 
-constexpr bool is_plain_name(Kind kind) { return is_any(kind, kName, kQuotedName); }
+// Whether the text ends within a string, a comment or a bracket, or after a comma. Normalizing hides these.
+bool breaks_off(std::string_view written, Interrupt& interrupt) {
+  const TerminatedText text(written, interrupt);
+  Lexer lexer(text.view(), interrupt);
+  ptrdiff_t depth = 0;
+  Kind last = kEnd;
+  for (Token token = lexer.next_or_comment(); token.kind != kEnd; token = lexer.next_or_comment()) {
+    if (text.is_unclosed(token)) return true;
+    depth += is_opener(token.kind) - is_closer(token.kind);
+    if (!is_comment(token)) last = token.kind;
+  }
+  return depth > 0 || last == kComma;
+}
+
+// Follows a statement, to tell whether its grammar wants more.
+class Needs {
+ public:
+  explicit Needs(const Token& command)
+      : lacks_values_(command.spells_any("insert", "update", "merge")),
+        is_assigning_(command.kind == kUpdate) {}
+
+  bool are_open() const { return open_cases_ > 0 || open_joins_ > 0 || is_in_between_ || lacks_values_; }
+  bool has_from() const { return has_from_; }
+  bool has_condition() const { return has_condition_; }
+
+  void follow(const Token& token) {
+    const Kind kind = token.kind;
+    depth_ += is_opener(kind) - is_closer(kind);
+    lacks_values_ &= !is_any(kind, kValues, kSelect, kTable);
+    if (depth_ > 0) return;
+    open_cases_ += (kind == kCase) - (kind == kEndCase);
+    open_joins_ += (kind == kJoin) - token.spells_any("cross", "natural", "on", "using");
+    is_in_between_ = kind == kBetween || (is_in_between_ && kind != kAnd);
+    has_from_ |= kind == kFrom;
+    has_condition_ |= is_any(kind, kWhere, kOn);
+    is_assigning_ &= !is_any(kind, kFrom, kWhere, kClause);
+    lacks_values_ &= !is_any(kind, kEquals, kThen);
+    lacks_values_ |= is_assigning_ && kind == kComma;
+  }
+
+ private:
+  ptrdiff_t depth_ = 0;
+  ptrdiff_t open_cases_ = 0;
+  ptrdiff_t open_joins_ = 0;
+  bool is_in_between_ = false;
+  bool has_from_ = false;
+  bool has_condition_ = false;
+  bool lacks_values_;
+  bool is_assigning_;
+};
 
 // Whether `last`, which starts like `earlier`, ends at a place where a statement can end. Both are
 // normalized.
 bool could_be_whole(std::string_view last, std::string_view earlier, Interrupt& interrupt) {
   Lexer own(last, interrupt);
   Lexer other(earlier, interrupt);
-  const Kind command = own.peek().kind;
+  const Token command = own.peek();
+  Needs needs(command);
   Kind before = kEnd;
   Token token{kEnd, {}};
   Token counterpart{kEnd, {}};
-  ptrdiff_t depth = 0;
-  bool is_in_between = false;
   for (Token next = own.next(); next.kind != kEnd; next = own.next()) {
     before = std::exchange(token, next).kind;
     counterpart = other.next();
-    depth +=
-        is_any(token.kind, kOpen, kOpenBracket, kCase) - is_any(token.kind, kClose, kCloseBracket, kEndCase);
-    is_in_between = token.kind == kBetween || (is_in_between && token.kind != kAnd);
+    needs.follow(token);
   }
-  if (depth > 0 || is_in_between) return false;
-  if (is_literal(token.kind)) return true;
+  if (needs.are_open() || (before == kEnd && token.spells_any("select", "delete", "call", "set")))
+    return false;
+  if (token.kind == kStar) return !may_end_operand(before);
+  // As in `vacuum full` and `close all`.
+  if (token.kind == kReserved) return !token.spells_any("create", "like", "ilike");
+  if (token.kind == kAll) return before == kName;
+  if (!can_be_name(token.kind)) return closes_operand(token.kind) || token.kind == kDesc;
+  if (token.kind == kBy || (token.kind == kValues && before != kDefault)) return false;
+  // A column needs a FROM.
+  if (command.kind == kSelect && !needs.has_from() && is_any(before, kSelect, kComma, kDot)) return false;
 
+  const bool is_piece = token.text != counterpart.text;
+  // Of a keyword, as in `wh` and `nu`. But one letter is a usual name or alias.
+  if (is_piece && !is_any(counterpart.kind, kName, kQuotedName))
+    return token.text.size() == 1 && before != kEnd && !is_literal(before);
+  // `where i` is cut from `where id = $1`, but `where done` may be whole, and so may `from kiln`.
   const Kind following = other.next().kind;
-  const bool is_at_clause = is_any(following, kEnd, kWhere, kAnd, kOr, kGroup, kOrder, kClause, kLimit,
-                                   kFetch, kSetOperation, kJoin, kJoinSide, kOn, kDesc);
-  if (!can_be_name(token.kind)) return (closes_operand(token.kind) || token.kind == kDesc) && is_at_clause;
-  // A name may be the start of a longer one, or another name.
-  if (token.text != counterpart.text && !is_plain_name(counterpart.kind)) return false;
-  return is_at_clause || is_any(before, kFrom, kTable) || (following == kComma && command != kSelect);
+  const bool is_compared = is_operator(following) || following == kIn;
+  return !needs.has_condition() || !is_any(before, kWhere, kAnd, kOr, kOn, kDot) ||
+         !(is_any(following, kDot, kOpen) || (is_piece && is_compared));
 }
 
 // Empty if the text ends in a semicolon.
@@ -109,13 +165,13 @@ class BatchFolder {
     // Where the cut fell within a token, only the text as written can tell what that token might have been.
     const std::string_view written = unterminated_last_statement(message_.written, message_.interrupt);
     if (written.empty()) return false;
-    const bool is_surely_batch = has_repeats_ && message_.is_first_turn;
+    const bool is_broken_off = breaks_off(written, message_.interrupt);
     const CutText cut(written, message_.interrupt);
     const std::span<const Span> earlier =
         kept_.span().first(kept_.size() - 1).last(std::min(kept_.size() - 1, kMaxStatementsCompared));
     return std::any_of(earlier.begin(), earlier.end(), [&](Span span) {
       return cut.could_begin(text_of(span)) &&
-             (is_surely_batch || !could_be_whole(text_of(kept_.back()), text_of(span), message_.interrupt));
+             (is_broken_off || !could_be_whole(text_of(kept_.back()), text_of(span), message_.interrupt));
     });
   }
 

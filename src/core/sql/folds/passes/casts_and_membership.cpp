@@ -12,6 +12,7 @@
 #include "core/sql/folds/engine/pass.h"
 #include "core/sql/rules/value_forms.h"
 #include "core/sql/syntax/expressions.h"
+#include "core/sql/syntax/operators.h"
 
 namespace rk::sql {
 namespace {
@@ -20,6 +21,9 @@ using enum Kind;
 
 constexpr const Node& kDiffers = kNewToken<"<>", kOperator>;
 constexpr const Node& kIsEqual = kNewToken<"=", kEquals>;
+
+// How far to look back for the start of an operand, to keep the time linear.
+constexpr Index kMaxOperandTokens = 100;
 
 // Any word might be a type, but `host $1` among a server's options is no typed literal.
 bool starts_literal_type(const Node& node) {
@@ -35,8 +39,7 @@ bool starts_literal_type(const Node& node) {
 class ValueFolder {
  public:
   explicit ValueFolder(Workspace& work)
-      : early_stop_(work.early_stop),
-        s_(work.statement),
+      : s_(work.statement),
         text_end_(work.statement.source().end()),
         casts_(work.folds.has("casts")),
         membership_(work.folds.has("membership")) {}
@@ -91,7 +94,6 @@ class ValueFolder {
     written_ -= count;
     for (const Node& node : nodes) s_.put(written_++, node);
     read_ = next;
-    early_stop_.value_written(written_ - 1, next);
     has_changed_ = true;
     return true;
   }
@@ -110,13 +112,18 @@ class ValueFolder {
       const Index end = after(read_ + 1, skip_type);
       return end > read_ + 1 && (is_enclosed ? replace(3, {kNewValue}, end) : replace(0, {}, end));
     }
-    if (node.kind == kAs && ends_in({kCast, kOpen, kParameter})) {
+    if (node.kind == kAs && ends_in({kCast, kOpen, kParameter}) && (back(3).flags & Node::kIsSyntax) == 0) {
       const Index end = after(read_ + 1, skip_type);
       return end > read_ + 1 && s_.kind(end) == kClose && replace(3, {kNewValue}, end + 1);
     }
-    if (node.kind == kCast || !starts_typed_literal()) return false;
+    if (node.kind == kCast || !starts_typed_literal() || is_cycle_mark()) return false;
     const Index end = after(read_, skip_value);
     return end > read_ && replace(back(1).is("double"), {kNewValue}, end);
+  }
+
+  // `cycle a set b to point $1 default point $2` takes no parameters without their types.
+  bool is_cycle_mark() const {
+    return back(1).kind == kTo ? !back(2).is("similar") : ends_in({kParameter, kDefault});
   }
 
   bool starts_typed_literal() const {
@@ -148,6 +155,35 @@ class ValueFolder {
     return !is_operator(s_.kind(index)) && !is_any(s_.kind(index), kOpenBracket, kDot, kAt);
   }
 
+  // Otherwise `a in ($1) = b` would become `a = $1 = b`, which is no SQL.
+  bool ends_comparison(Index index) const {
+    return s_.kind(index) != kOperatorWord &&
+           operator_after_operand(s_, index).precedence < Precedence::kComparison;
+  }
+
+  // Whether `=` can stand for the IN after the written tokens before `end`. It cannot in `a = b in (`, nor
+  // where IN is no operator: `position(a in (`, `for values in (` and the `when tag in (` of an event
+  // trigger.
+  bool can_be_compared(Index end) const {
+    if (s_[end - 1].is_spelled("values") && s_[end - 2].is("for")) return false;
+    if (s_[Statement::kFirst].is("create") && s_[Statement::kFirst + 1].is("event")) return false;
+    size_t depth = 0;
+    for (Index index = end - 1; s_.kind(index) != kEnd && end - index <= kMaxOperandTokens; --index) {
+      const Node& node = s_[index];
+      if (is_among<kClose, kCloseBracket, kEndCase>(node.kind)) {
+        ++depth;
+      } else if (is_among<kOpen, kOpenBracket, kCase>(node.kind)) {
+        if (depth-- == 0) return !s_[index - 1].is("position");
+      } else if (depth == 0) {
+        if (is_among<kComma, kAnd, kOr, kIs, kSelect, kFrom, kWhere, kOn, kWhen, kThen, kElse, kClause, kBy>(
+                node.kind))
+          return true;
+        if (node.is("=", "<>", "<", ">", "<=", ">=")) return (node.flags & Node::kIsSyntax) != 0;
+      }
+    }
+    return true;
+  }
+
   bool take_quantified_value() {
     Index index = read_ + 2;
     if (s_.kind(index) == kArray && s_.kind(index + 1) == kOpenBracket && s_.kind(index + 2) == kParameter) {
@@ -156,7 +192,7 @@ class ValueFolder {
     } else {
       index = after(index, skip_value);
     }
-    return index > read_ + 2 && is_any(s_.kind(index), kClose, kEnd) &&
+    return index > read_ + 2 && is_any(s_.kind(index), kClose, kEnd) && ends_comparison(index + 1) &&
            replace(0, {kNewValue}, std::min(index + 1, s_.end()));
   }
 
@@ -170,8 +206,10 @@ class ValueFolder {
       for (; s_.kind(end) == kComma && s_.kind(end + 1) == kParameter; end += 2) s_.interrupt().advance();
       if (s_.kind(end++) != kClose) return false;
     }
-    if (!is_any(s_.kind(end), kClose, kEnd)) return false;
     const bool is_negated = back(1).kind == kNot;
+    if (!is_any(s_.kind(end), kClose, kEnd) || !ends_comparison(end + 1) ||
+        !can_be_compared(written_ - is_negated))
+      return false;
     written_ -= is_negated;
     s_.put(written_++, is_negated ? kDiffers : kIsEqual);
     read_ = item;
@@ -179,7 +217,6 @@ class ValueFolder {
     return replace(0, {}, std::min(end + 1, s_.end()));
   }
 
-  EarlyStop& early_stop_;
   Statement& s_;
   const char* text_end_;
   const bool casts_;

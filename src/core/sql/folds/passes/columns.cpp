@@ -13,6 +13,7 @@
 #include <utility>
 
 #include "core/sql/folds/engine/pass.h"
+#include "core/sql/syntax/clauses.h"
 #include "core/sql/syntax/expressions.h"
 #include "core/sql/syntax/token_cursor.h"
 
@@ -54,7 +55,7 @@ class ColumnFolder {
 
   // The index after `insert into t as a`, `merge into t a` or `update only t a`, or `command`.
   Index read_target(Index command) {
-    const bool is_update = s_.kind(command) == kUpdate;
+    const bool is_update = s_.kind(command) == kUpdate && can_start_change(s_, command);
     if (!is_update && (s_.kind(command + 1) != kInto || !s_[command].is("insert", "merge"))) return command;
     Index index = command + (is_update ? 1 : 2);
     index += s_[index].is("only");

@@ -124,7 +124,6 @@ bool fold_digits_and_generated(Workspace& work) {
     s.set_text(index, fold_name(s[index], folds_ids, out, s.interrupt()));
     has_changed |= s[index].text != name;
   }
-  if (has_changed) work.early_stop.digits_replaced();
   return has_changed;
 }
 

@@ -10,8 +10,8 @@
 #include <utility>
 
 #include "core/sql/folds/engine/pass.h"
+#include "core/sql/folds/passes/column_places.h"
 #include "core/sql/syntax/expressions.h"
-#include "core/sql/syntax/ordinals.h"
 #include "core/sql/syntax/token_chain.h"
 
 namespace rk::sql {
@@ -21,14 +21,15 @@ using enum Kind;
 using Item = TokenChain::Item;
 using Items = Buffer<Item, 32>;
 using Order = TokenChain::Order;
+using Tie = ColumnPlaces::Tie;
 
 class OrderFolder {
  public:
   explicit OrderFolder(Workspace& work)
-      : early_stop_(work.early_stop),
+      : work_(work),
         s_(work.statement),
         chain_(work.chain),
-        ordinal_users_(s_),
+        places_(work),
         folds_(work.folds),
         sorts_(folds_.has("order")) {}
 
@@ -39,7 +40,6 @@ class OrderFolder {
     // A group that opens later lies within an earlier one, or apart from it.
     for (; !openers.empty(); openers.pop_back()) fold_group(openers.back(), s_.after(openers.back()));
     fold_group(Statement::kFirst - 1, s_.end());
-    early_stop_.chain_folded(chain_.has_changed());
     return chain_.has_changed();
   }
 
@@ -90,29 +90,25 @@ class OrderFolder {
       }
     }
     chain_.arrange(items.span(), kept.span());
-    if (kept.size() < items.size()) early_stop_.repeat_dropped();
   }
 
-  Reach fold_expression(Index begin) {
+  Reach fold_expression(Index begin, bool keeps_repeats = false) {
     const Reach first = reach_of_condition(s_, begin);
-    return first.is_complete && is_any(s_.kind(first.end), kAnd, kOr) ? fold_conditions(begin, first) : first;
+    return first.is_complete && is_any(s_.kind(first.end), kAnd, kOr)
+               ? fold_conditions(begin, first, keeps_repeats)
+               : first;
   }
 
-  Reach fold_conditions(Index begin, Reach reach) {
+  Reach fold_conditions(Index begin, Reach reach, bool keeps_repeats) {
     conjuncts_.clear();
     disjuncts_.clear();
-    early_stop_.conditions_joined(begin);
-    // In MERGE's `when matched and matched`, the second is a column and no repeat.
-    const bool starts_with_keyword = s_.kind(begin - 1) == kWhen
-                                         ? s_.kind(group_) != kCase
-                                         : s_[begin - 2].is("matched") && s_.kind(begin - 1) == kBy;
     for (Index index = begin, disjunct = begin;; reach = reach_of_condition(s_, index)) {
       // What comes before a break in the text is whole all the same, so it may stay folded.
       if (!reach.is_complete) return reach;
       conjuncts_.push_back({index, reach.end});
       index = reach.end + 1;
       if (s_.kind(reach.end) == kAnd) continue;
-      starts_with_keyword ? sort(conjuncts_) : sort_and_drop_repeats(conjuncts_, "conditions");
+      keeps_repeats ? sort(conjuncts_) : sort_and_drop_repeats(conjuncts_, "conditions");
       conjuncts_.clear();
       disjuncts_.push_back({std::exchange(disjunct, index), reach.end});
       if (s_.kind(reach.end) == kOr) continue;
@@ -123,21 +119,24 @@ class OrderFolder {
 
   // Each of these returns the index after what it has read.
 
-  Index fold_select_list(Index keyword, bool is_pinned, const Order& insert_order) {
+  Index fold_select_list(Index keyword, const Order& insert_order) {
+    Tie tie = places_.tie_of(keyword);
     Items items;
     for (Index index = first_select_item(s_, keyword);; index = items.back().end + 1) {
       const SelectItem item = select_item_at(s_, index, [&](Index begin) { return fold_expression(begin); });
       if (!item.is_complete) return item.end;
       items.push_back({item.begin, item.end});
-      is_pinned |= folds_.has("aliases") && item.end > item.expression_end &&
-                   s_[item.end - 1].text.starts_with(kPlacedColumnPrefix);
+      if (has_placed_alias(work_, item)) tie = Tie::kFixed;
       if (s_.kind(item.end) != kComma) break;
     }
-    if (is_pinned) return items.back().end;
+    if (tie == Tie::kFixed) return items.back().end;
     if (insert_order.size() == items.size()) {
       chain_.arrange(items.span(), insert_order.span());
       chain_.arrange(columns_.span(), insert_order.span());
-    } else {
+    } else if (tie == Tie::kToBranches) {
+      places_.order_of_branches(keyword, order_);
+      if (order_.size() == items.size()) chain_.arrange(items.span(), order_.span());
+    } else if (tie == Tie::kNone) {
       sort(items);
     }
     return items.back().end;
@@ -198,9 +197,7 @@ class OrderFolder {
     chain_.sort(columns_.span(), order);
     index = s_.after(index);
     if (s_[index].is("overriding") && s_[index + 2].is("value") && is_word(s_.kind(index + 1))) index += 3;
-    if (s_.kind(index) == kSelect && !has_set_operation_) {
-      return fold_select_list(index, ordinal_users_.contains(group_), order);
-    }
+    if (s_.kind(index) == kSelect && !has_set_operation_) return fold_select_list(index, order);
     if (s_.kind(index) != kValues) return index;
 
     Items cells;
@@ -256,12 +253,41 @@ class OrderFolder {
     return std::max(fold_from(index), s_.after(index));
   }
 
+  // The AND of `when not matched by source and` is part of the clause.
+  Index fold_merge_condition(Index when) {
+    Index index = when + 1 + (s_.kind(when + 1) == kNot);
+    if (!s_[index].is("matched")) return when + 1;
+    index += s_.kind(index + 1) == kBy ? 3 : 1;
+    return s_.kind(index) == kAnd ? fold_expression(index + 1, true).end : std::min(index, s_.end());
+  }
+
+  // The OR of `update of a, b or insert` joins no column with an event.
+  Index after_trigger_columns(Index of) const {
+    Index index = of + 1;
+    for (; can_be_name(s_.kind(index)) || s_.kind(index) == kComma; ++index) s_.interrupt().advance();
+    return index;
+  }
+
+  // These keywords would pass for an operand, as the `by (b)` of `order by (b) and a` does for a call.
+  bool can_start_expression(Index index) const {
+    const Node& before = s_[index - 1];
+    if (is_literal(before.kind) || (before.flags & Node::kIsName) != 0) return false;
+    if (s_.kind(index) == kBetween) return before.kind != kFrameUnit;
+    if (s_.kind(index) == kBy) return !before.is("order", "group", "partition");
+    if (s_.kind(index) == kIntroducer)
+      return !takes_xml_option(s_[index - 2]) && (group_ >= Statement::kFirst || !s_[index].is("return"));
+    return !is_among<kDefault, kAll, kAny>(s_.kind(index));
+  }
+
   Index fold_from(Index index) {
     switch (s_.kind(index)) {
       case kSelect:
-        return fold_select_list(index, ordinal_users_.contains(group_), {});
+        return fold_select_list(index, {});
       case kWhen:
-        if (s_.kind(group_) == kCase) return fold_case_arms(index);
+        return s_.kind(group_) == kCase ? fold_case_arms(index) : fold_merge_condition(index);
+      case kOf:
+        if (s_.kind(index - 1) == kUpdate && s_[Statement::kFirst].is("create"))
+          return after_trigger_columns(index);
         break;
       case kSet:
         if (is_word(s_.kind(index - 1)) && s_.kind(index + 1) != kEquals) return fold_assignments(index);
@@ -272,7 +298,8 @@ class OrderFolder {
       default:
         break;
     }
-    return fold_expression(index).end;
+    if (is_and_of_frame(s_, index + 1)) return index + 2;
+    return can_start_expression(index) ? fold_expression(index).end : index + 1;
   }
 
   void fold_group(Index opener, Index end) {
@@ -284,10 +311,10 @@ class OrderFolder {
     }
   }
 
-  EarlyStop& early_stop_;
+  const Workspace& work_;
   Statement& s_;
   TokenChain& chain_;
-  const OrdinalUsers ordinal_users_;
+  ColumnPlaces places_;
   const Folds folds_;
   const bool sorts_;
   const bool has_set_operation_ = s_.has<kSetOperation>();
@@ -301,6 +328,10 @@ class OrderFolder {
 
 }  // namespace
 
-bool fold_order_and_repeats(Workspace& work) { return OrderFolder(work).run(); }
+bool fold_order_and_repeats(Workspace& work) {
+  // In `commit and chain`, AND joins no conditions.
+  return !work.statement[Statement::kFirst].is("commit", "rollback", "abort", "end") &&
+         OrderFolder(work).run();
+}
 
 }  // namespace rk::sql

@@ -49,6 +49,7 @@ struct Level {
   Precedence last_operator = kBoundary;
   Precedence loosest = Precedence::kOperand;  // kUnknown once the group is more than one expression.
   Index open_betweens = 0;
+  bool has_rich_operator = false;  // AT TIME ZONE, COLLATE, ANY or ALL.
 };
 
 class ParenthesisFolder {
@@ -106,6 +107,8 @@ class ParenthesisFolder {
       in.open_betweens += s_.kind(index + (s_.kind(index) == kNot)) == kBetween;
       in.open_betweens -= s_.kind(index) == kAnd;
     }
+    in.has_rich_operator |= is_any(found.precedence, Precedence::kTimeZone, Precedence::kCollate) ||
+                            is_any(s_.kind(found.end), kAny, kAll);
     in.loosest = std::min(in.loosest, found.precedence);
     in.is_operand_due = found.takes != Operator::Takes::kNothing;
     in.last_operator = found.takes == Operator::Takes::kOperand ? found.precedence : kUnknown;
@@ -169,7 +172,8 @@ class ParenthesisFolder {
       inner.left_of_query = left_of_query(outer, opener);
       inner.starts_from_item = is_from_item && starts_item;
       inner.may_be_query = is_operand || is_from_item || inner.left_of_query != kUnknown ||
-                           is_any(before.kind, kAny, kAll, kArray, kAs) ||
+                           is_any(before.kind, kAny, kAll, kArray) ||
+                           (before.kind == kAs && !s_[opener - 2].is("always")) ||
                            before.is("exists", "lateral", "materialized");
     }
     levels_.push_back(inner);
@@ -190,8 +194,17 @@ class ParenthesisFolder {
 
   bool is_spare_around_expression(const Level& inner, const Level& outer) const {
     if (inner.is_operand_due || inner.open_betweens > 0) return false;
+    // The grammar allows only plainer expressions as the lower bound of BETWEEN, and in POSITION.
+    if (inner.has_rich_operator && (outer.open_betweens > 0 || s_[outer.opener - 1].is("position")))
+      return false;
     // Without its pair, `-($1::int)` would lose its sign to the value.
     if (inner.left_of_expression == Precedence::kSign && inner.loosest == Precedence::kCast) return false;
+    // The alias in `(a or b) between` would be taken for an operator on b.
+    const Node& next = s_[inner.last + 1];
+    if ((next.flags & Node::kIsName) != 0 && inner.loosest != Precedence::kOperand &&
+        next.is_spelled("and", "or", "not", "is", "in", "between", "like", "ilike", "similar", "escape", "at",
+                        "collate", "operator"))
+      return false;
     Precedence right = operator_at(outer, inner.last + 1).precedence;
     if (right == kUnknown && ends_expression(outer, inner.last + 1)) right = kBoundary;
     return binds_before_neighbours(inner.loosest, inner.left_of_expression, right);
@@ -239,6 +252,7 @@ class ParenthesisFolder {
     } else {
       if (!is_spare_around_expression(inner, outer)) return;
       outer.loosest = std::min(outer.loosest, inner.loosest);
+      outer.has_rich_operator |= inner.has_rich_operator;
     }
     s_.remove(inner.opener, inner.opener + 1);
     s_.remove(inner.last, inner.last + 1);

@@ -230,7 +230,9 @@ class TemplateFolder {
 }  // namespace
 
 bool fold_templates(Message& message) {
-  return may_hold_placeholder(message.normalized, message.interrupt) && TemplateFolder(message).run();
+  // `password @p0` is taken for a secret without quotes, which leaves no trace.
+  return (message.has_bare_secret || may_hold_placeholder(message.normalized, message.interrupt)) &&
+         TemplateFolder(message).run();
 }
 
 }  // namespace rk::sql
