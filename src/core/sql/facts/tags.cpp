@@ -11,17 +11,28 @@
 //   /* beware:this is slow */               one tag, with other words after it
 //   /* https://example.com */               a URL, a Windows path, or a place such as views.py:12
 //   -- id=5                                 SQL that was commented out
+#include "core/sql/facts/tags.h"
+
 #include <algorithm>
-#include <charconv>
+#include <array>
 #include <optional>
 
+#include "core/sql/facts/comments.h"
 #include "core/sql/facts/facts.h"
-#include "core/sql/lex/lexer.h"
 
 namespace rk::sql {
 namespace {
 
-constexpr bool is_key_character(char c) { return starts_word(c) || is_digit(c) || is_any(c, '.', '-', '%'); }
+constexpr auto kIsKeyCharacter = [] {
+  std::array<bool, 256> table{};
+  for (size_t byte = 0; byte < table.size(); ++byte) {
+    const auto c = static_cast<char>(byte);
+    table[byte] = starts_word(c) || is_digit(c) || is_any(c, '.', '-', '%');
+  }
+  return table;
+}();
+
+constexpr bool is_key_character(char c) { return kIsKeyCharacter[static_cast<uint8_t>(c)]; }
 constexpr bool is_separator(char c) { return c == ',' || c == ';'; }
 constexpr bool ends_word(char c) { return is_separator(c) || is_space(c); }
 constexpr bool is_quote(char c) { return c == '\'' || c == '"'; }
@@ -37,14 +48,6 @@ bool is_source_file(std::string_view key) {
   return std::any_of(std::begin(kEndings), std::end(kEndings),
                      [&](std::string_view ending) { return key.ends_with(ending); });
 }
-
-struct WrittenTag {
-  std::string_view key;
-  std::string_view value;
-  size_t end;  // After the value and any quote.
-  bool is_encoded = false;
-  bool has_loose_words = false;  // The value has spaces, and no quotes.
-};
 
 // The tags of one comment, in turn.
 class CommentReader {
@@ -81,8 +84,13 @@ class CommentReader {
 
   template <class Test>
   size_t skip(size_t at, Test test) {
-    for (; at < text_.size() && test(text_[at]); ++at) interrupt_.advance();
-    return at;
+    for (const size_t begin = at;; interrupt_.poll()) {
+      const size_t slice_end = std::min(text_.size(), at + Interrupt::kUnitsPerPoll);
+      while (at < slice_end && test(text_[at])) ++at;
+      if (at == slice_end && at < text_.size()) continue;
+      interrupt_.advance(at - begin);
+      return at;
+    }
   }
 
   std::optional<WrittenTag> tag_at(size_t at) {
@@ -96,10 +104,13 @@ class CommentReader {
 
   std::optional<WrittenTag> with_quoted_value(std::string_view key, size_t open) {
     const char quote = text_[open];
-    size_t close = open + 1;
-    for (; close < text_.size() && text_[close] != quote; interrupt_.advance())
-      close += text_[close] == '\\' && char_at(close + 1) == quote ? 2 : 1;
-    if (close >= text_.size()) return std::nullopt;
+    size_t close = open;
+    do {
+      const size_t from = close + 1;
+      close = text_.find(quote, from);
+      interrupt_.advance(std::min(close, text_.size()) - from + 1);
+      if (close == std::string_view::npos) return std::nullopt;
+    } while (text_[close - 1] == '\\');
     return WrittenTag{
         .key = key, .value = between(open + 1, close), .end = close + 1, .is_encoded = quote == '\''};
   }
@@ -144,60 +155,56 @@ class CommentReader {
   bool is_cut_off_;
 };
 
-class TagSet {
- public:
-  explicit TagSet(Interrupt& interrupt) : interrupt_(interrupt) {}
+std::string decoded(const WrittenTag& tag, std::string_view part, Interrupt& interrupt) {
+  std::string text(part);
+  if (tag.is_encoded) text.resize(decode_tag(part, text.data(), interrupt));
+  return text;
+}
 
-  void add(const WrittenTag& written) {
-    const auto read = [&](std::string_view text) {
-      return written.is_encoded ? decode(text) : std::string(text);
-    };
-    const size_t size = written.key.size() + written.value.size();
-    if (size <= kMaxTagBytes) {
-      Tag& tag = tags_[read(written.key)];
-      bytes_ += size - (tag.written_key.size() + tag.written_value.size());
-      tag = {read(written.value), written.key, written.value};
-    }
-    if (size > kMaxTagBytes || bytes_ > kMaxTagBytes || tags_.size() > kMaxTags) {
-      throw LimitExceeded("query exceeds the limit of " + std::to_string(kMaxTags) + " tags or " +
-                          std::to_string(kMaxTagBytes) + " bytes of tags");
-    }
-  }
-
-  std::map<std::string, Tag> take() { return std::move(tags_); }
-
- private:
-  std::string decode(std::string_view text) {
-    std::string decoded;
-    for (size_t at = 0; at < text.size(); ++at, interrupt_.advance()) {
-      uint8_t byte = text[at];
-      if (byte == '%' && at + 2 < text.size() && is_hex_digit(text[at + 1]) && is_hex_digit(text[at + 2])) {
-        std::from_chars(&text[at + 1], &text[at + 1] + 2, byte, 16);
-        at += 2;
-      } else if (text.substr(at, 2) == "\\'") {
-        byte = text[++at];
-      }
-      decoded.push_back(static_cast<char>(byte));
-    }
-    return decoded;
-  }
-
-  Interrupt& interrupt_;
-  std::map<std::string, Tag> tags_;
-  size_t bytes_ = 0;
-};
+constexpr int value_of_hex_digit(char c) { return is_digit(c) ? c - '0' : to_lower(c) - 'a' + 10; }
 
 }  // namespace
 
-std::map<std::string, Tag> tags_of(std::string_view query, Interrupt& interrupt) {
-  TagSet tags(interrupt);
-  Lexer lexer(query, interrupt);
-  for (Token token = lexer.next_or_comment(); token.kind != Kind::kEnd; token = lexer.next_or_comment()) {
-    if (!is_comment(token)) continue;
-    CommentReader comment(token, interrupt);
-    for (std::optional<WrittenTag> tag = comment.first(); tag; tag = comment.after(*tag)) tags.add(*tag);
+size_t decode_tag(std::string_view text, char* out, Interrupt& interrupt) {
+  size_t size = 0;
+  for (size_t at = 0; at < text.size(); ++at, interrupt.advance()) {
+    char byte = text[at];
+    if (byte == '%' && at + 2 < text.size() && is_hex_digit(text[at + 1]) && is_hex_digit(text[at + 2])) {
+      byte = static_cast<char>(value_of_hex_digit(text[at + 1]) << 4 | value_of_hex_digit(text[at + 2]));
+      at += 2;
+    } else if (byte == '\\' && text.substr(at + 1).starts_with('\'')) {
+      byte = text[++at];
+    }
+    out[size++] = byte;
   }
-  return tags.take();
+  return size;
+}
+
+void read_tags(std::string_view query, Interrupt& interrupt,
+               const std::function<void(const WrittenTag&)>& take) {
+  Comments comments(query, interrupt);
+  for (Token token = comments.next(); token.kind != Kind::kEnd; token = comments.next()) {
+    CommentReader comment(token, interrupt);
+    for (std::optional<WrittenTag> tag = comment.first(); tag; tag = comment.after(*tag)) take(*tag);
+  }
+}
+
+std::map<std::string, Tag> tags_of(std::string_view query, Interrupt& interrupt) {
+  std::map<std::string, Tag> tags;
+  size_t bytes = 0;
+  read_tags(query, interrupt, [&](const WrittenTag& written) {
+    const size_t size = written.key.size() + written.value.size();
+    if (size <= kMaxTagBytes) {
+      Tag& tag = tags[decoded(written, written.key, interrupt)];
+      bytes += size - (tag.written_key.size() + tag.written_value.size());
+      tag = {decoded(written, written.value, interrupt), written.key, written.value};
+    }
+    if (size > kMaxTagBytes || bytes > kMaxTagBytes || tags.size() > kMaxTags) {
+      throw LimitExceeded("query exceeds the limit of " + std::to_string(kMaxTags) + " tags or " +
+                          std::to_string(kMaxTagBytes) + " bytes of tags");
+    }
+  });
+  return tags;
 }
 
 }  // namespace rk::sql
