@@ -15,7 +15,7 @@ def rooms_of(area: str) -> Callable[..., list[str]]:
     return lambda *folders: [*COMMON, *(f"core/{area}/{folder}" for folder in folders)]
 
 
-sql, log, search = map(rooms_of, ("sql", "log", "search"))
+sql, log, search, stats = map(rooms_of, ("sql", "log", "search", "stats"))
 
 # What each folder may include besides itself. A name stands for all that is below it too.
 MAY_USE: dict[str, list[str]] = {
@@ -43,15 +43,23 @@ MAY_USE: dict[str, list[str]] = {
     "core/search/filters": search("needles"),
     "core/search/plan": search("needles", "filters"),
     "core/search/set": search("needles", "plan"),
-    "core/shapes": COMMON,
+    "core/stats/model": stats(),
+    "core/stats/period": stats("model"),
+    "core/stats/table": stats("model", "period"),
+    "core/stats/history": [*stats("model", "period"), "core/sql/folds/folds.h"],
+    "core/stats/session": [*stats("model", "table"), "core/sql"],
+    "core/stats/sampler": stats("model", "session"),
+    "core/stats/findings": [*stats("model", "period"), "core/sql/texts"],
+    "core/stats/rows": stats("model", "period", "table", "history", "session"),
+    "core/stats/server": stats("model", "history", "session", "findings", "rows"),
     "core/matcher": [*COMMON, "core/search"],
     "core/similarity": COMMON,
     PUBLIC: [],
     "abi": ["core"],
     "cli": [PUBLIC, "abi/internal"],
     "pg": [PUBLIC, "abi/internal"],
-    "pg/shapes/table": [*PG, "pg/shapes/settings.h"],
-    "pg/shapes/calls": [*PG, "pg/query_id", "pg/shapes/settings.h", "pg/shapes/table"],
+    "pg/query_id": [*PG, "pg/preloading.h", "pg/statement_text.h"],
+    "pg/stats": [*PG, "pg/preloading.h", "pg/statement_text.h", "pg/encoding.h"],
     "pg/search/matcher": PG,
     "pg/search/cache": [*PG, "pg/search/matcher"],
     "pg/search/planner": [*PG, "pg/search/matcher", "pg/search/cache"]}

@@ -35,6 +35,177 @@ SELECT a.datid, a.datname, a.pid, a.leader_pid, a.usesysid, a.usename, a.applica
  WHERE pg_catalog.has_table_privilege('pg_catalog.pg_stat_activity'::pg_catalog.regclass::pg_catalog.oid,
                                       'SELECT'::pg_catalog.text);
 
+-- Shape statistics
+
+CREATE FUNCTION rk_shapes(since timestamptz, until timestamptz)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, calls bigint, errors bigint, rows bigint,
+    total_ms double precision, mean_ms double precision, p50_ms double precision, p95_ms double precision,
+    p99_ms double precision, max_ms double precision, latencies bigint[], recent_load double precision,
+    recent_calls double precision, recent_errors double precision, first_seen timestamptz, last_seen timestamptz)
+  AS 'MODULE_PATHNAME', 'pg_rk_shapes' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 1000;
+COMMENT ON FUNCTION rk_shapes(timestamptz, timestamptz) IS 'rk_shapes for a range of the history';
+
+CREATE FUNCTION rk_shape_errors(since timestamptz, until timestamptz)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, sqlstate text, errors bigint, total_ms double precision,
+    last_seen timestamptz)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_errors' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 100;
+COMMENT ON FUNCTION rk_shape_errors(timestamptz, timestamptz) IS 'rk_shape_errors for a range of the history';
+
+CREATE FUNCTION rk_shape_sources(since timestamptz, until timestamptz)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, kind text, name text, calls bigint, errors bigint,
+    total_ms double precision, recent_load double precision)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_sources' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 5000;
+COMMENT ON FUNCTION rk_shape_sources(timestamptz, timestamptz) IS 'rk_shape_sources for a range of the history';
+
+CREATE FUNCTION rk_shape_waits(sample interval DEFAULT NULL)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, wait_event_type text, wait_event text,
+    wait_ms double precision, blocker_fingerprint bigint, blocker_query text, blocker_state text,
+    blocker_application text, blocker_tags jsonb)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_waits' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 1000;
+COMMENT ON FUNCTION rk_shape_waits(interval) IS 'what each query shape waited for, and who held the lock';
+
+CREATE FUNCTION rk_shape_waits(since timestamptz, until timestamptz)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, wait_event_type text, wait_event text,
+    wait_ms double precision, blocker_fingerprint bigint, blocker_query text, blocker_state text,
+    blocker_application text, blocker_tags jsonb)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_waits' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 1000;
+COMMENT ON FUNCTION rk_shape_waits(timestamptz, timestamptz) IS 'rk_shape_waits for a range of the history';
+
+CREATE FUNCTION rk_shape_plans(sample interval DEFAULT NULL)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, plan_fingerprint bigint, plan text, calls bigint,
+    errors bigint, total_ms double precision, mean_ms double precision, max_ms double precision, blocks_read bigint,
+    temp_bytes bigint, first_seen timestamptz, last_seen timestamptz, example text, trace_id text)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_plans' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 1000;
+COMMENT ON FUNCTION rk_shape_plans(interval) IS 'the plans of each query shape';
+
+CREATE FUNCTION rk_shape_plans(since timestamptz, until timestamptz)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, plan_fingerprint bigint, plan text, calls bigint,
+    errors bigint, total_ms double precision, mean_ms double precision, max_ms double precision, blocks_read bigint,
+    temp_bytes bigint, first_seen timestamptz, last_seen timestamptz, example text, trace_id text)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_plans' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 1000;
+COMMENT ON FUNCTION rk_shape_plans(timestamptz, timestamptz) IS 'rk_shape_plans for a range of the history';
+
+CREATE FUNCTION rk_shape_loops(sample interval DEFAULT NULL)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, parent_fingerprint bigint, parent_query text,
+    loops bigint, calls bigint, max_calls bigint, total_ms double precision, application text, tags jsonb)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_loops' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 100;
+COMMENT ON FUNCTION rk_shape_loops(interval) IS 'query shapes that are sent once for each row of another';
+
+CREATE FUNCTION rk_shape_loops(since timestamptz, until timestamptz)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, parent_fingerprint bigint, parent_query text,
+    loops bigint, calls bigint, max_calls bigint, total_ms double precision, application text, tags jsonb)
+  AS 'MODULE_PATHNAME', 'pg_rk_shape_loops' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 100;
+COMMENT ON FUNCTION rk_shape_loops(timestamptz, timestamptz) IS 'rk_shape_loops for a range of the history';
+
+CREATE FUNCTION rk_transactions(sample interval DEFAULT NULL)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, fingerprints bigint[], queries text[], calls bigint,
+    rollbacks bigint, total_ms double precision, idle_ms double precision, max_ms double precision,
+    application text, tags jsonb)
+  AS 'MODULE_PATHNAME', 'pg_rk_transactions' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 100;
+COMMENT ON FUNCTION rk_transactions(interval) IS 'transactions, by the query shapes in them';
+
+CREATE FUNCTION rk_transactions(since timestamptz, until timestamptz)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, fingerprints bigint[], queries text[], calls bigint,
+    rollbacks bigint, total_ms double precision, idle_ms double precision, max_ms double precision,
+    application text, tags jsonb)
+  AS 'MODULE_PATHNAME', 'pg_rk_transactions' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 100;
+COMMENT ON FUNCTION rk_transactions(timestamptz, timestamptz) IS 'rk_transactions for a range of the history';
+
+CREATE FUNCTION rk_history(since timestamptz, until timestamptz, step interval DEFAULT NULL)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, period_start timestamptz, period_end timestamptz,
+    load double precision, calls bigint, errors bigint, rows bigint, total_ms double precision,
+    p50_ms double precision, p95_ms double precision, p99_ms double precision, latencies bigint[])
+  AS 'MODULE_PATHNAME', 'pg_rk_history' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 10000;
+COMMENT ON FUNCTION rk_history(timestamptz, timestamptz, interval) IS
+  'the figures of each query shape, period by period';
+
+CREATE FUNCTION rk_findings(since timestamptz DEFAULT pg_catalog.now() OPERATOR(pg_catalog.-) interval '1 hour',
+                            until timestamptz DEFAULT NULL)
+  RETURNS TABLE (
+    dbid oid, datname name, fingerprint bigint, query text, kind text, started timestamptz, ended timestamptz,
+    lost_ms double precision, message text)
+  AS 'MODULE_PATHNAME', 'pg_rk_findings' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 10;
+COMMENT ON FUNCTION rk_findings(timestamptz, timestamptz) IS
+  'what went wrong in a range of time and why, the greatest loss first';
+
+CREATE FUNCTION rk_status_row()
+  RETURNS TABLE (
+    shapes bigint, max_shapes bigint, memory_bytes bigint, max_memory_bytes bigint, history_bytes bigint,
+    history_start timestamptz, history_end timestamptz, last_sample timestamptz)
+  AS 'MODULE_PATHNAME', 'pg_rk_status' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 1;
+COMMENT ON FUNCTION rk_status_row() IS 'internal: the row of rk_status';
+
+CREATE VIEW rk_status AS
+SELECT shapes, max_shapes, memory_bytes, max_memory_bytes, history_bytes,
+       pg_catalog.pg_size_bytes(pg_catalog.current_setting('rk_fingerprint.history_size')) AS max_history_bytes,
+       history_start, history_end, last_sample
+  FROM rk_status_row();
+COMMENT ON VIEW rk_status IS 'how full the statistics and their history are, and when the worker last sampled';
+GRANT SELECT ON rk_status TO PUBLIC;
+
+-- Sessions
+
+COMMENT ON FUNCTION rk_session_shape(integer, text) IS
+  'internal: normalizes a text under the folds of a session';
+
+CREATE FUNCTION rk_session_call(pid integer, query_start timestamptz)
+  RETURNS TABLE (
+    fingerprint bigint, query text, tags jsonb)
+  AS 'MODULE_PATHNAME', 'pg_rk_session_call' LANGUAGE C VOLATILE STRICT PARALLEL SAFE COST 100 ROWS 1;
+COMMENT ON FUNCTION rk_session_call(integer, timestamptz) IS
+  'internal: what a session shows of the statement that it began then';
+
+CREATE OR REPLACE VIEW rk_sessions AS
+WITH RECURSIVE sessions AS MATERIALIZED (
+  SELECT a.pid, a.datid, a.datname, a.usename, a.application_name, a.state, a.xact_start, a.query_start,
+         a.wait_event_type, a.wait_event,
+         CASE WHEN shown.tags IS NOT NULL THEN shown.fingerprint
+              WHEN shape OPERATOR(pg_catalog.<>) a.query THEN rk_hash(shape) ELSE a.fingerprint END AS fingerprint,
+         CASE WHEN shown.tags IS NULL OR shown.fingerprint IS NOT NULL THEN coalesce(shown.query, shape, a.query)
+         END AS query,
+         a.truncated AND shown.query IS NULL AS truncated, shown.tags,
+         (a.wait_event_type OPERATOR(pg_catalog.=) 'Lock') IS TRUE AS is_waiting
+    FROM rk_activity a
+         CROSS JOIN rk_session_shape(a.pid, a.query) shape
+         LEFT JOIN rk_session_call(a.pid, a.query_start) shown ON a.query IS NOT NULL
+   WHERE a.leader_pid IS NULL AND a.datid IS NOT NULL
+     AND (a.backend_type OPERATOR(pg_catalog.=) 'walsender') IS NOT TRUE
+), waits AS MATERIALIZED (
+  SELECT DISTINCT ON (waiter.pid) waiter.pid, next_pid
+    FROM sessions waiter,
+         pg_catalog.unnest(CASE WHEN waiter.is_waiting THEN pg_catalog.pg_blocking_pids(waiter.pid) END) next_pid
+         LEFT JOIN sessions holder ON holder.pid OPERATOR(pg_catalog.=) next_pid
+   ORDER BY waiter.pid, holder.is_waiting IS TRUE, holder.query_start
+), chains AS (
+  SELECT pid, next_pid, ARRAY[pid] AS passed FROM waits
+  UNION ALL
+  SELECT c.pid, w.next_pid, pg_catalog.array_append(c.passed, w.pid)
+    FROM chains c JOIN waits w ON w.pid OPERATOR(pg_catalog.=) c.next_pid
+   WHERE w.next_pid OPERATOR(pg_catalog.<>) ALL (c.passed)
+), ends AS (
+  SELECT DISTINCT ON (pid) pid, next_pid FROM chains ORDER BY pid, pg_catalog.cardinality(passed) DESC
+)
+SELECT s.pid, s.datid, s.datname, s.usename, s.application_name, s.state, s.xact_start, s.query_start,
+       s.wait_event_type, s.wait_event, s.fingerprint, s.query, s.truncated,
+       ends.next_pid AS blocker_pid, blocker.state AS blocker_state, blocker.fingerprint AS blocker_fingerprint,
+       blocker.query AS blocker_query, s.tags
+  FROM sessions s
+  LEFT JOIN ends ON ends.pid OPERATOR(pg_catalog.=) s.pid
+  LEFT JOIN sessions blocker ON blocker.pid OPERATOR(pg_catalog.=) ends.next_pid;
+COMMENT ON VIEW rk_sessions IS 'sessions by the shape of their statement, each with the session that holds it up';
+
 -- Rebuilds each index on a corrected function, and names whatever else has stored its results.
 -- This stays last, since it changes the search path.
 DO $migration$

@@ -1,10 +1,10 @@
-#include "core/shapes/latency_buckets.h"
+#include "core/stats/model/latency_buckets.h"
 
 #include <gtest/gtest.h>
 
 #include <cmath>
 
-namespace rk::shapes {
+namespace rk::stats {
 namespace {
 
 // The bounds are a stored format.
@@ -23,4 +23,4 @@ TEST(LatencyBuckets, EachStartsAtItsPowerOfTwoAndItsMiddleIsNearAllThatItHolds) 
 }
 
 }  // namespace
-}  // namespace rk::shapes
+}  // namespace rk::stats

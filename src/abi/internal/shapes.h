@@ -1,4 +1,5 @@
-/* The figures that the server's statistics and the program share. core/shapes/latency_buckets.h has more. */
+/* The figures that the server's statistics and the program share. core/stats/model/latency_buckets.h has
+ * more. */
 #ifndef RK_ABI_INTERNAL_SHAPES_H
 #define RK_ABI_INTERNAL_SHAPES_H
 

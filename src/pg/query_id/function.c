@@ -1,4 +1,4 @@
-#include "pg/query_id/statement_id.h"
+#include "pg/statement_text.h"
 
 #include "abi/internal/statements.h"
 #include "pg/query_id/settings.h"

@@ -4,8 +4,9 @@
 
 #include "abi/internal/statements.h"
 #include "pg/compat.h"
+#include "pg/query_id/analysis.h"
 #include "pg/query_id/settings.h"
-#include "pg/query_id/statement_id.h"
+#include "pg/statement_text.h"
 
 /* The hooks are shown an empty query, since some change what they are given. */
 static void show_to_hooks(uint64_t id, const char* text) {

@@ -1,7 +1,7 @@
 /*
  * pg_stat_statements hides a query's values only if it meets the query's id when that is analyzed, and at the
- * level of nesting where the query ends. An introduction makes up for an analysis that it does not see. It
- * shows our normalized text, since the server can no longer tell where all the values and comments were.
+ * level of nesting where the query ends. The query in `DECLARE c CURSOR FOR SELECT 1` may not be analyzed
+ * there, so we introduce it: the analysis hooks are called with its id and the text `select $1`.
  */
 #ifndef RK_PG_QUERY_ID_INTRODUCTION_H
 #define RK_PG_QUERY_ID_INTRODUCTION_H

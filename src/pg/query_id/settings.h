@@ -12,10 +12,7 @@ extern uint32_t rk_query_id_folds;
 /* Under compute_query_id = off nobody finds the constants, and an id would put them into the statistics. */
 static inline bool rk_query_id_is_active(void) { return rk_query_id_is_on && IsQueryIdEnabled(); }
 
-extern void rk_define_query_id_settings(void);
-
-/* For the check hooks of settings that need these. */
-extern void rk_warn_unless_preloaded(const char* setting, GucSource source);
-extern void rk_warn_unless_query_id_is_on(const char* setting, GucSource source);
+/* `on_folds` is told each value of the folds. */
+extern void rk_define_query_id_settings(void (*on_folds)(uint32_t folds));
 
 #endif

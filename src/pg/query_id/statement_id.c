@@ -1,34 +1,16 @@
-#include "pg/query_id/statement_id.h"
+#include "pg/query_id/analysis.h"
 
-#include "commands/prepare.h"
-#include "parser/parser.h"
+#include "utils/backend_status.h"
 
 #include "abi/internal/statements.h"
+#include "abi/internal/values.h"
 #include "pg/query_id/memo.h"
 #include "pg/query_id/settings.h"
+#include "pg/statement_text.h"
 #include "rk_fingerprint/hash.h"
 #include "rk_fingerprint/sql.h"
 
 #define NO_ID 0
-
-#if PG_VERSION_NUM < 190000
-static bool has_had_other_strings = false;
-
-void rk_watch_string_syntax(void) { has_had_other_strings |= !standard_conforming_strings; }
-
-bool rk_lexers_agree(rk_bytes text) {
-  if (!standard_conforming_strings) return memchr(text.data, '\\', text.size) == NULL;
-  /* The text may have been parsed before the setting changed: in the same message, or to be prepared. */
-  for (size_t at = 1; has_had_other_strings && at < text.size; at++) {
-    if (text.data[at] == '\'' && text.data[at - 1] == '\\') return false;
-  }
-  return true;
-}
-#else
-void rk_watch_string_syntax(void) {}
-
-bool rk_lexers_agree(rk_bytes text pg_attribute_unused()) { return true; }
-#endif
 
 static uint64_t id_of_query(rk_bytes text, const char* source, const JumbleState* constants) {
   RkSkeleton skeleton;
@@ -58,31 +40,31 @@ static uint64_t id_of_block(const DoStmt* block) {
   return rk_succeeded(rk_hash(rk_cstring_bytes(code), &rk_server, &hash)) ? hash : NO_ID;
 }
 
-/* Not through the memo: a rule or a function's body can hold several statements, and DDL seldom repeats. */
-uint64_t rk_id_of_command(const Node* command, rk_bytes text) {
+/*
+ * Not through the memo: a rule or a function's body can hold several statements, and DDL seldom repeats.
+ *
+ * pg_stat_statements shows the first text of each id, less the constants that the server has found. It finds
+ * none in most commands, so under our id `SET work_mem = '1GB'` would be shown for every other value too.
+ */
+static uint64_t id_of_command(const Node* command, rk_bytes text, const JumbleState* constants) {
+  const size_t hidden_by_server = constants != NULL ? constants->clocations_count : 0;
+  size_t values;
   uint64_t id;
 
   if (IsA(command, DoStmt)) return id_of_block((const DoStmt*)command);
+  if (!IsA(command, DeclareCursorStmt) || !rk_is_counted_as_its_cursor(text)) {
+    if (!rk_succeeded(rk_count_values(text, &rk_server, &values)) || values > hidden_by_server) return NO_ID;
+  }
   return rk_succeeded(rk_fingerprint(text, rk_query_id_folds, &rk_server, &id)) ? id : NO_ID;
 }
 
-const CachedPlanSource* rk_prepared_by(const ExecuteStmt* command) {
-  const PreparedStatement* prepared = FetchPreparedStatement(command->name, false);
+/* Otherwise the first query to start is shown, which can be one that computes an argument. */
+void rk_report_id_of_execute(const Node* command) {
+  const CachedPlanSource* prepared =
+      IsA(command, ExecuteStmt) ? rk_prepared_by((const ExecuteStmt*)command) : NULL;
 
-  return prepared != NULL ? prepared->plansource : NULL;
-}
-
-uint64_t rk_id_of_prepared(const CachedPlanSource* prepared) {
-  return prepared != NULL && prepared->query_list != NIL ? linitial_node(Query, prepared->query_list)->queryId
-                                                         : NO_ID;
-}
-
-rk_bytes rk_statement_text(const Query* query, const char* source) {
-  const char* start;
-
-  if (source == NULL || query->stmt_location < 0) return (rk_bytes){NULL, 0};
-  start = source + query->stmt_location;
-  return (rk_bytes){start, query->stmt_len > 0 ? strnlen(start, query->stmt_len) : strlen(start)};
+  if (prepared != NULL && prepared->query_list != NIL)
+    pgstat_report_query_id(linitial_node(Query, prepared->query_list)->queryId, false);
 }
 
 /* Most statements are told at a glance: no command that holds a query starts as SELECT, INSERT or UPDATE. */
@@ -126,7 +108,7 @@ static void assign_wrapped_id(Query* query, const char* source, const JumbleStat
   query->stmt_len = (int)text.size;
 }
 
-void rk_assign_query_id(Query* query, const char* source, const JumbleState* constants) {
+uint64_t rk_assign_query_id(Query* query, const char* source, const JumbleState* constants) {
   const Node* utility = query->utilityStmt;
   const rk_bytes statement = rk_statement_text(query, source);
   rk_bytes text = statement;
@@ -135,17 +117,18 @@ void rk_assign_query_id(Query* query, const char* source, const JumbleState* con
   /* With no id of its own, EXECUTE shows that of the prepared query once that starts. */
   if (utility != NULL && IsA(utility, ExecuteStmt)) {
     query->queryId = NO_ID;
-    return;
+    return NO_ID;
   }
-  if (statement.size == 0 || !rk_lexers_agree(statement)) return;
+  if (statement.size == 0 || !rk_lexers_agree(statement)) return NO_ID;
   if (may_be_wrapped(query, statement) && !rk_succeeded(rk_wrapped_query(statement, &rk_server, &text)))
-    return;
+    return NO_ID;
   if (text.size != statement.size) {
     if (text.size > 0 && holds_constants(text, source, constants)) {
       assign_wrapped_id(query, source, constants, statement, text);
     }
-    return;
+    return NO_ID;
   }
-  id = utility == NULL ? id_of_query(text, source, constants) : rk_id_of_command(utility, text);
+  id = utility == NULL ? id_of_query(text, source, constants) : id_of_command(utility, text, constants);
   if (id != NO_ID) query->queryId = id;
+  return utility == NULL ? id : NO_ID;
 }

@@ -1,0 +1,62 @@
+#include "abi/internal/stats_worker.h"
+
+#include "abi/internal/stats_handles.h"
+#include "core/stats/sampler/sampler.h"
+
+using rk::Interrupt;
+using namespace rk::abi;
+using namespace rk::stats;
+
+static_assert(RK_WAITS_FOR_TABLE == static_cast<int>(Activity::State::kWaitsForTable) &&
+              RK_OTHER_LOCK == static_cast<int>(Lock::Kind::kOther));
+
+struct rk_worker {
+  rk_stats& stats;
+  Sampler sampler;
+  PeriodClock clock{};
+  std::optional<PeriodClock::Turn> turn{};
+};
+
+rk_status rk_worker_new(rk_stats* stats, rk_worker** worker) noexcept {
+  return guarded(nullptr, [&](Interrupt&) {
+    *worker = new rk_worker{*stats, Sampler(stats->keeper.shared())};
+  });
+}
+
+bool rk_worker_wants_locks(const rk_worker* worker, const rk_activity* activities, size_t count,
+                           int64_t now) noexcept {
+  return worker->sampler.wants_locks({as_core<Activity>(activities), count}, now);
+}
+
+rk_status rk_worker_see_locks(rk_worker* worker, const rk_lock* locks, size_t count, int64_t now) noexcept {
+  return guarded(nullptr, [&](Interrupt&) { worker->sampler.see_locks({as_core<Lock>(locks), count}, now); });
+}
+
+rk_status rk_worker_sample(rk_worker* worker, const rk_activity* activities, size_t count, int64_t now,
+                           int64_t elapsed, const rk_stats_settings* settings, const uint32_t** to_signal,
+                           size_t* signal_count) noexcept {
+  return guarded(nullptr, [&](Interrupt&) {
+    const std::span<const uint32_t> slots =
+        worker->sampler.sample({as_core<Activity>(activities), count}, now, elapsed, settings_of(*settings));
+    *to_signal = slots.data();
+    *signal_count = slots.size();
+  });
+}
+
+bool rk_worker_has_work(rk_worker* worker, int64_t interval, int64_t now, int64_t elapsed) noexcept {
+  const Keeper& keeper = worker->stats.keeper;
+  worker->turn = worker->clock.tick(keeper.shared().period_start, interval, now, elapsed);
+  return worker->turn.has_value() || keeper.needs_tidying();
+}
+
+rk_status rk_worker_keep(rk_worker* worker, rk_history_settings history, int64_t now) noexcept {
+  return guarded(nullptr, [&](Interrupt&) {
+    Keeper& keeper = worker->stats.keeper;
+    if (const auto turn = worker->turn) keeper.close_period(*turn, settings_of(worker->stats, history));
+    if (keeper.needs_tidying()) keeper.tidy(now);
+  });
+}
+
+int64_t rk_worker_pause(rk_worker* worker, int64_t interval, int64_t now) noexcept {
+  return worker->clock.pause(interval, now);
+}

@@ -1,0 +1,57 @@
+// When a figure of a shape stood out from the time before.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "core/stats/period/period.h"
+
+namespace rk::stats {
+
+// The time that is looked at, cut into steps.
+struct Slices {
+  struct Slice {
+    size_t first;  // Its periods in the timeline.
+    size_t last;
+    Span span;
+  };
+
+  // How far before a range the timeline is needed.
+  static Time lookback(Time length);
+
+  // The periods that end after `since` are the range.
+  Slices(const Timeline& timeline, Time since);
+
+  std::vector<Slice> each;
+  size_t before = 0;  // How many lie before the range.
+  // Where little was recorded before the range, its own first third shows what is usual. This counts those
+  // too.
+  size_t early = 0;
+  Time early_time = 0;
+  Time range_time = 0;
+  Time usual_length = 0;
+};
+
+// What makes a rise usual, besides that it was there twice in the reference.
+enum class Steady : uint8_t {
+  kNever,
+  kIfThroughout,  // It filled nearly all of the reference.
+  kIfAtEnd,       // It was there as the reference ended.
+};
+
+struct Episode {
+  std::vector<bool> holds;  // For each slice.
+  size_t first;
+  size_t last;    // Inclusive.
+  double excess;  // Over the usual, in the unit of the values.
+  Time length;    // Of the slices that it holds.
+};
+
+// `values` has one for each slice, of which the first `reference` show what is usual. Nothing unless the
+// highest rate in the range is three times what is.
+std::optional<Episode> find_episode(const Slices& slices, std::span<const double> values, size_t reference,
+                                    Steady steady);
+
+}  // namespace rk::stats

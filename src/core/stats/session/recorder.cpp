@@ -1,0 +1,120 @@
+#include "core/stats/session/recorder.h"
+
+#include "core/stats/model/sqlstates.h"
+
+namespace rk::stats {
+
+void Recorder::add_plan(uint64_t plan, std::string text) {
+  constexpr size_t kMostBytes = 256 << 10, kBytesOfEntry = 100;
+  if (plan_bytes_ > kMostBytes) {
+    plan_texts_.clear();
+    plan_bytes_ = last_plan_ = 0;
+  }
+  plan_bytes_ += text.size() + kBytesOfEntry;
+  plan_texts_.try_emplace(plan, std::move(text));
+}
+
+std::string_view Recorder::text_of_plan(uint64_t plan) {
+  if (plan == last_plan_) return last_plan_text_;
+  const auto found = plan_texts_.find(plan);
+  if (found == plan_texts_.end()) return {};
+  last_plan_ = plan;
+  return last_plan_text_ = found->second;
+}
+
+void Recorder::submit(const Update& update) {
+  if (slot_.parked.is_empty() && tables_.of(update.key).try_add(update)) [[likely]] {
+    return;
+  }
+  const std::lock_guard guard(slot_.lock);
+  slot_.submit(update, tables_);
+}
+
+void Recorder::count(const Call& call) {
+  const Call::Head& head = call.head;
+  const bool has_failed = call.has_failed();
+  const Time time = head.usage.time;
+  Mention mentions[Parked::kMaxMentions];
+  size_t count = 0;
+  Update update{
+      .key = slot_.key_of(head.fingerprint), .now = head.end, .is_timed = head.is_timed && !has_failed};
+  Figures& figures = update.figures;
+  figures[kCalls] = head.is_counted && (has_failed || head.role != Role::kFetch);
+  figures[kErrors] = has_failed;
+  figures[kTime] = figures[kMaxTime] = time;
+  figures[kRows] = has_failed ? 0 : head.rows;
+  figures[kTimedTime] = figures[kMaxTimedTime] = update.is_timed ? time : 0;
+  figures[kFirstSeen] = figures[kLastSeen] = head.end;
+  call.each_source([&](const Source& source) { mentions[count++] = source.mention(); });
+  if (has_failed) mentions[count++] = Mention::of(kError, 0, head.sqlstate);
+  if (head.plan != 0 && head.fingerprint != kNoFingerprint) {
+    figures[kPlanCalls] = head.starts_plan;
+    figures[kPlanErrors] = has_failed;
+    figures[kPlanTime] = time;
+    figures[kBlocksRead] = head.usage.blocks_read;
+    figures[kTempBytes] = head.usage.temp_bytes;
+    if (call.tags.trace != TraceId()) {
+      figures[kTraceRank] = rank_of_call(head.end, time);
+      figures[kTraceHigh] = static_cast<int64_t>(call.tags.trace[0]);
+      figures[kTraceLow] = static_cast<int64_t>(call.tags.trace[1]);
+    }
+    mentions[count++] = Mention::of(kPlan, head.plan, text_of_plan(head.plan));
+  }
+  update.mentions = {mentions, count};
+  submit(update);
+}
+
+const Sender& Recorder::sender_of(const Call& call) {
+  if (sender_.id() != Sender::id_of(call.application, call.tags)) sender_.set(call.application, call.tags);
+  return sender_;
+}
+
+void Recorder::end_transaction(Time end, bool is_rollback) {
+  const Key key{transaction_.fingerprint(), slot_.database, true};
+  Table& table = tables_.transactions;
+  if (table.listing_of(key) == Table::Listing::kNone && table.room_for_text(key) > 0)
+    table.enter(key, transaction_.text(), true, slot_.encoding, end);
+  const Mention sender = Mention::of(kSender, 0, transaction_.sender().label());
+  submit(
+      {.key = key, .now = end, .figures = transaction_.figures(end, is_rollback), .mentions = {&sender, 1}});
+  is_in_transaction_ = false;
+}
+
+void Recorder::abort_transaction(Time now) {
+  if (is_in_transaction_) end_transaction(now, true);
+}
+
+void Recorder::follow_transaction(const Call& call, bool is_rollback) {
+  const Call::Head& head = call.head;
+  if (!is_in_transaction_) {
+    if (call.has_failed()) return;
+    transaction_.begin(head.end - head.usage.time);
+    is_in_transaction_ = true;
+  }
+  transaction_.add_call(head.usage.time, sender_of(call), call.tags.count > 0);
+  const bool was_refused = head.sqlstate == kTransactionHasFailed;
+  if (!controls_transaction(head.role) && head.fingerprint != kNoFingerprint && !was_refused)
+    transaction_.add_shape(head.fingerprint);
+  if ((head.role != Role::kEnd && head.role != Role::kEndAndChain) || was_refused) return;
+  end_transaction(head.end, is_rollback || call.has_failed());
+  is_in_transaction_ = head.role == Role::kEndAndChain && !call.has_failed();
+  if (is_in_transaction_) transaction_.begin(head.end);
+}
+
+void Recorder::follow_loops(const Call& call) {
+  const Call::Head& head = call.head;
+  const Loops::Step step{head.fingerprint, call.has_failed() ? 0 : head.rows_sent, head.end - head.usage.time,
+                         head.end};
+  if (slot_.loops.skip(step)) return;
+  const auto found = [&](const Loop& loop) { slot_.submit(loop, head.end, tables_); };
+  const std::lock_guard guard(slot_.lock);
+  slot_.loops.follow(step, sender_of(call), std::ref(found));
+}
+
+void Recorder::record(const Call& call, bool is_rollback) {
+  count(call);
+  if (is_in_transaction_ || call.head.role == Role::kBegin) follow_transaction(call, is_rollback);
+  if (!controls_transaction(call.head.role) && call.head.fingerprint != kNoFingerprint) follow_loops(call);
+}
+
+}  // namespace rk::stats
