@@ -16,7 +16,7 @@ namespace rk::cli {
 namespace {
 
 constexpr const char* kExamples = R"(  rk-fingerprint report /var/log/postgresql
-  docker logs db 2>&1 | rk-fingerprint report --fold orm2 -
+  docker logs db 2>&1 | rk-fingerprint report --fold orm -
   rk-fingerprint report -o report.html --since 1h postgresql.log.gz
   rk-fingerprint report --format json monday.log > monday.json
   rk-fingerprint report --baseline monday.json tuesday.log
@@ -79,7 +79,7 @@ CLI::App& add_command(CLI::App& program, const char* name, const char* help, Opt
   add_choice(command, "--format", options.format, formats, "What to write");
   add_text(command, "-o,--output", "FILE", options.output,
            "Write there. Its ending, such as .html, sets the format");
-  add_list(command, "--fold", options.folds, "Coarser groups, such as orm2 or orm2,schemas,generated")
+  add_list(command, "--fold", options.folds, "Coarser groups, such as orm or orm,schemas,generated")
       ->delimiter(',');
   command.callback([&options, formats] { settle_output(options, formats); });
   return command;

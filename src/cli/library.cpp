@@ -6,6 +6,7 @@
 #include "abi/internal/log.h"
 #include "abi/internal/statements.h"
 #include "cli/errors.h"
+#include "rk_fingerprint/hash.h"
 
 namespace rk::cli {
 namespace {
@@ -53,7 +54,14 @@ uint32_t folds_named(const std::vector<std::string>& names) {
     check(rk_fold_named(bytes_of(name), &fold));
     folds |= fold;
   }
-  return folds;
+  // It chooses nothing, so sets that differ by it are equal.
+  return folds & ~RK_FOLD_NAMES;
+}
+
+uint64_t hash_of(std::string_view text) {
+  uint64_t hash = 0;
+  check(rk_hash(bytes_of(text), nullptr, &hash));
+  return hash;
 }
 
 uint64_t fingerprint_of(std::string_view query, uint32_t folds) {

@@ -20,6 +20,7 @@ void check(rk_status status);
 
 std::vector<std::string> fold_names();
 uint32_t folds_named(const std::vector<std::string>& names);
+uint64_t hash_of(std::string_view text);
 uint64_t fingerprint_of(std::string_view query, uint32_t folds);
 // As the fingerprint, but it tells DO blocks apart, as the query id does.
 uint64_t statement_id(std::string_view query, uint32_t folds);

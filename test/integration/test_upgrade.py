@@ -11,6 +11,7 @@ from extension_objects import describe_objects, differences
 from released_objects import (RELEASES, check_objects, make_objects_under, released_matchers, spans_of,
                               users_objects)
 from search_support import receive
+from stale_objects import check_migration, make_stale_objects
 
 RELEASED_SCRIPTS = {
     "test/data/released/rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4",
@@ -135,6 +136,11 @@ def test_objects_that_the_library_of_a_release_itself_made(connect, tmp_path, re
         make_objects_under(release, session)
         as_made = users_objects(session)
         check_objects(release, session, as_made)
+        fold = "order" if release == "0.1.0" else "orm"
+        cluster.create_database("stale")
+        stale = connect(cluster, "stale")
+        stale.rows("CREATE EXTENSION rk_fingerprint")
+        make_stale_objects(stale, fold)
         cluster.stop()
         install_extension(cluster.folder / "stage")
         cluster.start()
@@ -142,3 +148,4 @@ def test_objects_that_the_library_of_a_release_itself_made(connect, tmp_path, re
         check_objects(release, session, as_made)
         session.rows("ALTER EXTENSION rk_fingerprint UPDATE")
         check_objects(release, session, as_made)
+        check_migration(connect(cluster, "stale"), fold)

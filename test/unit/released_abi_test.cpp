@@ -162,7 +162,6 @@ static_assert(RK_FOLD_WRAPPERS == 2048);
 static_assert(RK_FOLD_TEMPLATES == 4096);
 static_assert(RK_FOLD_GENERATED == 8192);
 static_assert(RK_FOLD_COLUMNS == 16384);
-static_assert(RK_FOLD_ORM == 8188);
 
 FUNCTION(rk_last_error, const char*());
 FUNCTION(rk_hash, rk_status(rk_bytes, const rk_host*, uint64_t*));
@@ -229,3 +228,29 @@ static_assert(RK_FOLD_CONDITIONS == 65536);
 static_assert(RK_FOLD_ORM2 == 106492);
 
 FUNCTION(rk_match_redact, rk_status(const rk_matcher*, rk_bytes, rk_bytes, const rk_host*, rk_bytes*));
+
+// Release 0.4.0
+
+static_assert(RK_FOLD_ORM == 106492);
+static_assert(RK_LOG_CALLS_AND_NOTES == 2);
+static_assert(RK_LOG_NO_NOTE == 0 && RK_LOG_LOCK_WAIT == 1 && RK_LOG_TEMP_FILES == 2 &&
+              RK_LOG_LONE_FATAL == 3);
+static_assert(RK_LOG_NO_OBSTACLE == 0 && RK_LOG_YAML == 1 && RK_LOG_JOURNAL_LEFT_OUT == 2 &&
+              RK_LOG_NO_LINE_FIELD == 3 && RK_LOG_SEVERAL_LINE_FIELDS == 4);
+
+STRUCT(rk_log_blocker, 24);
+MEMBER(rk_log_blocker, query, 0, rk_bytes);
+MEMBER(rk_log_blocker, knows_idle, 16, bool);
+MEMBER(rk_log_blocker, is_idle, 17, bool);
+
+MEMBER(rk_log_entry, ends_at_its_time, 132, bool);
+MEMBER(rk_log_entry, is_cursor_fetch, 133, bool);
+MEMBER(rk_log_entry, error, 136, rk_bytes);
+MEMBER(rk_log_entry, note, 152, rk_log_note);
+MEMBER(rk_log_entry, has_waited_ms, 156, bool);
+MEMBER(rk_log_entry, waited_ms, 160, double);
+MEMBER(rk_log_entry, blockers, 168, const rk_log_blocker*);
+MEMBER(rk_log_entry, blocker_count, 176, size_t);
+MEMBER(rk_log_entry, temp_files, 184, uint64_t);
+MEMBER(rk_log_entry, temp_bytes, 192, uint64_t);
+MEMBER(rk_log_summary, obstacle, 60, rk_log_obstacle);

@@ -90,11 +90,13 @@ Baseline parse_baseline(Source& json) {
     reject("a number is out of range");
   }
   const uint64_t rules = get(report, "rules_version", &Value::is_number_unsigned);
-  if (rules != static_cast<uint64_t>(rk_rules_version())) {
-    throw InputError("its fingerprints are of rules version " + std::to_string(rules) + ", not " +
-                     std::to_string(rk_rules_version()));
+  const auto own_rules = static_cast<uint64_t>(rk_rules_version());
+  if (rules > own_rules) {
+    throw InputError("it is of a later release: its fingerprints are of rules version " +
+                     std::to_string(rules) + ", not " + std::to_string(own_rules));
   }
   Baseline baseline;
+  baseline.has_earlier_rules = rules < own_rules;
   baseline.folds = get_texts(report, "folds");
   baseline.filters = get_texts(report, "filters");
   baseline.seconds = get_number(report, "seconds");

@@ -23,6 +23,7 @@ struct EarlierShape {
 };
 
 struct Baseline {
+  bool has_earlier_rules = false;
   std::vector<std::string> folds;
   std::vector<std::string> filters;
   std::optional<double> seconds;

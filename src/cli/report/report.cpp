@@ -7,6 +7,7 @@
 #include "cli/output/safe_text.h"
 #include "cli/output/words.h"
 #include "cli/report/columns.h"
+#include "cli/report/earlier_rules.h"
 
 namespace rk::cli {
 namespace {
@@ -39,6 +40,12 @@ void add_baseline_notes(const Report& report, const Comparison& comparison, std:
     notes.emplace_back(
         "The baseline lists only some of its shapes, so one that is called new may have run before.");
   }
+  if (baseline.has_earlier_rules) {
+    notes.emplace_back(
+        "The baseline is of earlier rules, so shapes whose text was corrected are matched by their words. "
+        "Where "
+        "those rules joined different statements, the baseline's figures are those of all of them.");
+  }
   if (baseline.had_read_errors) notes.emplace_back("Some of the baseline's input could not be read.");
   if (baseline.filters != report.reading.filters) {
     notes.push_back("The baseline has other filters: " +
@@ -57,14 +64,16 @@ void add_baseline_notes(const Report& report, const Comparison& comparison, std:
 
 }  // namespace
 
-Report::Report(const Options& options, const Totals& totals, Reading reading, const Baseline* baseline)
+Report::Report(const Options& options, const Totals& totals, Reading reading, Baseline* baseline)
     : options(options),
       totals(totals),
       reading(std::move(reading)),
       overall(totals.overall()),
       top(top_of(options)),
       rows(top_shapes(totals, options.order, top)) {
-  if (baseline != nullptr) comparison.emplace(*baseline, totals);
+  if (baseline == nullptr) return;
+  if (baseline->has_earlier_rules) carry_over(*baseline, totals, folds_named(options.folds));
+  comparison.emplace(*baseline, totals);
 }
 
 std::optional<std::string_view> Report::text_of(const Shape& shape) const {
@@ -113,7 +122,7 @@ std::vector<std::string> Report::notes() const {
         "There are more shapes than --max-shapes has room for. Minor ones, with " +
         counted(totals.dropped().calls, "call") + " and " + grouped(totals.dropped().total_ms.value_or(0)) +
         " ms, count in the totals alone, and a shape marked partial may lack earlier calls. Raise it, "
-        "or try --fold orm2,schemas,generated.");
+        "or try --fold orm,schemas,generated.");
   }
   if (comparison) add_baseline_notes(*this, *comparison, notes);
   return notes;

@@ -24,7 +24,7 @@ struct Reading {
 };
 
 struct Report {
-  Report(const Options& options, const Totals& totals, Reading reading, const Baseline* baseline);
+  Report(const Options& options, const Totals& totals, Reading reading, Baseline* baseline);
 
   // Every text of a query passes through these, which withhold what may hold values.
   std::optional<std::string_view> text_of(const Shape& shape) const;

@@ -24,7 +24,7 @@ std::string action(const OptionUsage& option) {
   return option.has_commas ? "_sequence compadd - " + choices : "(" + choices + ")";
 }
 
-// As in '*--fold=[Coarser groups]:NAME:(orm orm2)'.
+// As in '*--fold=[Coarser groups]:NAME:(orm digits)'.
 std::string specifications(const CommandUsage& command, std::string_view indent) {
   std::string lines;
   const auto add = [&](const std::string& text) {
