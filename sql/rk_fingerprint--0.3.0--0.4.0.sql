@@ -218,7 +218,7 @@ DECLARE
   cause text;
 BEGIN
   SET LOCAL search_path = pg_catalog, pg_temp;
-  SELECT concat_ws(', ', nullif(reset_val, ''), extnamespace::regnamespace, 'pg_temp') INTO owners_path
+  SELECT concat_ws(', ', 'pg_catalog', nullif(reset_val, ''), extnamespace::regnamespace, 'pg_temp') INTO owners_path
     FROM pg_settings, pg_extension WHERE name = 'search_path' AND extname = 'rk_fingerprint';
 
   FOR task IN
@@ -248,8 +248,8 @@ BEGIN
           FROM pg_proc callee, pg_proc caller
          WHERE (callee.tableoid, callee.oid) = (used.classid, used.objid)
            AND caller.pronamespace <> 'pg_catalog'::regnamespace
-           AND caller.prosrc ~* ($$(?<!\w)$$ || regexp_replace(replace(callee.proname, '"', '""'), $$\W$$, $$\\\&$$, 'g')
-                                 || $$"?\s*\($$)
+           AND caller.prosrc ~* format($$(?<!\w)%s"?\s*\($$,
+                                       regexp_replace(replace(callee.proname, '"', '""'), $$\W$$, $$\\\&$$, 'g'))
       ) dependent (classid, objid, objsubid)
        WHERE (dependent.classid, dependent.objid) NOT IN (TABLE members)
     ), relations AS (

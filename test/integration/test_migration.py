@@ -57,6 +57,18 @@ def test_rows_that_now_conflict_stop_the_update_and_stay(old: Session, definitio
         old.rows("INSERT INTO seen VALUES ('SELECT 3')")
 
 
+def test_a_function_that_needs_the_search_path(old: Session) -> None:
+    if old.cluster.server.major >= 17:
+        pytest.skip("the server builds no index on such a function")
+    old.rows("CREATE FUNCTION shape(query text) RETURNS bigint IMMUTABLE LANGUAGE sql"
+             "  AS 'SELECT rk_fingerprint(query)';"
+             "CREATE TABLE seen AS VALUES ('SELECT 1'); CREATE INDEX by_shape ON seen (shape(column1))")
+    path = old.value("SHOW search_path")
+    old.rows("BEGIN")
+    assert update_extension(old) == ["INFO:  rebuilt index public.by_shape\n"]
+    assert old.value("SHOW search_path") == path
+
+
 def test_indexes_that_are_not_in_use_are_left_alone(old: Session, connect: Callable[..., Session]) -> None:
     other = connect(old.cluster, old.database)
     other.rows("CREATE TEMP TABLE mine (query text); CREATE INDEX ON mine (rk_fingerprint(query))")

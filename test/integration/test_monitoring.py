@@ -179,7 +179,8 @@ def test_texts_of_databases_in_other_encodings_are_valid(new_database, encoding,
         for sender, name in zip(senders, expected):
             pid = sender.connection.get_backend_pid()
             [(fingerprint, query, _)] = reader.rows(ACTIVITY, (pid,))
-            assert query == f"select $1 as {name}" == reader.value("SELECT query FROM rk_sessions WHERE pid = %s", (pid,))
+            assert query == f"select $1 as {name}"
+            assert reader.value("SELECT query FROM rk_sessions WHERE pid = %s", (pid,)) == query
             assert reader.value("SELECT query FROM rk_statements() WHERE (datname, fingerprint) = (%s, %s)",
                                 (sender.database, fingerprint)) == query
         assert reader.value("SELECT getdatabaseencoding()") == encoding

@@ -6,7 +6,9 @@ import psycopg2.errors
 import pytest
 
 from devtools.build import ROOT
+from devtools.packages import extension_version
 from extension_objects import MEMBERS, describe_objects, differences, sample_calls
+from released_objects import RELEASES
 
 SCRIPT_WORDS = sorted({word for script in (ROOT / "sql").rglob("*.sql")
                        for word in re.findall(r"\w+", script.read_text().lower())})
@@ -68,12 +70,15 @@ def results(session, calls):
             for call in calls}
 
 
-def test_planted_objects_capture_nothing(installer, connect):
+@pytest.mark.parametrize("version", [RELEASES[0], extension_version()])
+def test_planted_objects_capture_nothing(installer, connect, version):
     clean, planted = installer(), installer()
+    planted.cluster.offer_releases()
     clean.rows("CREATE EXTENSION rk_fingerprint SCHEMA home")
     plantings = [statement for [statement] in planted.rows(PLANTINGS, {"words": SCRIPT_WORDS, "types": TYPES})]
     planted.rows(";".join([OWN_TWINS, *sorted(plantings, key=lambda statement: "pg_temp" in statement)]))
-    planted.rows("SET search_path = home, pg_temp, pg_catalog; CREATE EXTENSION rk_fingerprint SCHEMA home")
+    planted.rows("SET search_path = home, pg_temp, pg_catalog; CREATE EXTENSION rk_fingerprint SCHEMA home VERSION %s;"
+                 "ALTER EXTENSION rk_fingerprint UPDATE", (version,))
     with pytest.raises(psycopg2.errors.RaiseException, match="captured"):
         planted.rows("SELECT 1 = 1")
 
