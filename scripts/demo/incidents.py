@@ -7,7 +7,7 @@ import psycopg2.errors
 from devtools.cluster import Cluster, throwaway_cluster
 
 SETTINGS = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id": "on",
-            "rk_fingerprint.query_id_fold": "orm2, schemas", "rk_fingerprint.track_shapes": "on"}
+            "rk_fingerprint.query_id_fold": "orm, schemas", "rk_fingerprint.track_shapes": "on"}
 TENANTS = 200
 
 FINDINGS = {

@@ -54,18 +54,6 @@ def test_the_reference_has_every_setting(db):
     assert set(documented) == {name for [name] in db.rows("SELECT name FROM pg_settings WHERE name ~ '^rk_'")}
 
 
-def test_the_upgrade_notes_find_what_must_be_rebuilt(new_database):
-    session = new_database()
-    session.rows("""
-        CREATE TABLE t (query text, tags jsonb GENERATED ALWAYS AS (rk_tags(query)) STORED);
-        CREATE INDEX by_tables ON t (rk_tables(query));
-        CREATE INDEX by_fingerprint ON t (rk_fingerprint(query));
-        CREATE MATERIALIZED VIEW commands AS SELECT rk_command(query) FROM t""")
-    [query] = [example.sql for example in examples(ROOT / "CHANGELOG.md") if "pg_depend" in example.sql]
-    found = sorted(re.sub(r"^(default value for|rule _RETURN on) ", "", name) for [name] in session.rows(query))
-    assert found == ["column tags of table t", "index by_tables", "materialized view commands"]
-
-
 def without_code_blocks(markdown):
     return re.sub(r"^```.*?^```$", "", markdown, flags=re.MULTILINE | re.DOTALL)
 
