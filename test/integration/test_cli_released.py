@@ -66,6 +66,12 @@ def test_a_baseline_whose_texts_were_corrected(name: str, fold: list[str]) -> No
         "slower": ["lock table pot in share update exclusive mode"]}
 
 
+def test_a_query_that_gained_a_column_is_new_against_earlier_rules_too() -> None:
+    log = call("SELECT name, email FROM users name") + call("SELECT id, size FROM kiln WHERE heat > 900")
+    changes = report(log, "--baseline", BASELINES / "0.3.0_orm2.json", "--fold", "orm")["baseline"]
+    assert changes["counts"]["new"] == 2
+
+
 @pytest.mark.parametrize("change, cause", [
     (('"rules_version":1', '"rules_version":99'), "of a later release"), (('"calls":1', '"calls":-1'), "wrong type"),
     (('"calls":1', '"calls":1e999'), "out of range"), (("]}", ""), "no valid JSON")])

@@ -11,8 +11,8 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <numeric>
-#include <set>
 #include <unordered_map>
 
 #include "cli/library.h"
@@ -26,6 +26,7 @@ using Shapes = std::map<uint64_t, EarlierShape>;
 constexpr std::array<std::string_view, 3> kJoiningWords = {"in", "union", "all"};
 constexpr std::string_view kSeparators = " (),;=.:[]";
 constexpr std::string_view kAliasStart = "t_";
+constexpr size_t kMaxAliasSize = 4;  // A table can be named t_orders.
 
 void add_to(EarlierShape& sum, const EarlierShape& shape) {
   if (shape.mean_ms) {
@@ -56,18 +57,22 @@ void move_missing(Shapes& shapes, const Totals& totals, Find find) {
   shapes = std::move(moved);
 }
 
-// A hash for each distinct word. All aliases have the same one.
+// A hash for each distinct word. All aliases have the same one. An alias that also stands where a column
+// could, as in `select t_a from users t_a`, counts twice.
 std::vector<uint64_t> words_of(std::string_view text) {
-  std::set<std::string_view> words;
+  std::map<std::string_view, size_t> times_alone;
   for (size_t start = 0, end = 0; start < text.size(); start = end + 1) {
     end = std::min(text.find_first_of(kSeparators, start), text.size());
     const std::string_view word = text.substr(start, end - start);
-    if (!word.empty() && word[0] != '$' && std::ranges::count(kJoiningWords, word) == 0) words.insert(word);
+    if (word.empty() || word[0] == '$' || std::ranges::count(kJoiningWords, word) > 0) continue;
+    times_alone[word] += !text.substr(end).starts_with('.');
   }
   std::vector<uint64_t> hashes;
-  hashes.reserve(words.size());
-  for (const std::string_view word : words)
-    hashes.push_back(std::hash<std::string_view>()(word.starts_with(kAliasStart) ? kAliasStart : word));
+  for (const auto& [word, times] : times_alone) {
+    const bool is_alias = word.starts_with(kAliasStart) && word.size() <= kMaxAliasSize;
+    hashes.insert(hashes.end(), is_alias && times > 1 ? 2 : 1,
+                  std::hash<std::string_view>()(is_alias ? kAliasStart : word));
+  }
   return hashes;
 }
 
@@ -75,19 +80,23 @@ uint64_t sum_of(const std::vector<uint64_t>& words) {
   return std::accumulate(words.begin(), words.end(), uint64_t{0});
 }
 
-// The shapes that the baseline lacks, by the sum of their words: as they are, with an alias for any one of
-// them, and with one more alias. Nothing where several have the same sum.
+// The shapes that the baseline lacks, by each sum of words that they may have had: a word may have been an
+// alias, or have had one beside it. Nothing where several have the same sum.
 auto new_shapes_by_words(const Shapes& earlier, const Totals& totals) {
   const uint64_t alias = words_of(kAliasStart)[0];
   std::unordered_map<uint64_t, std::optional<uint64_t>> found;
   for (const auto& [fingerprint, shape] : totals.shapes()) {
     if (earlier.contains(fingerprint)) continue;
-    std::vector<uint64_t> words = words_of(shape.text);
+    const auto add = [&, id = fingerprint](uint64_t sum) {
+      if (auto& only = found.try_emplace(sum, id).first->second; only != id) only.reset();
+    };
+    const std::vector<uint64_t> words = words_of(shape.text);
     const uint64_t sum = sum_of(words);
-    words.insert(words.end(), {alias, 0});
+    add(sum);
+    add(sum + alias);
     for (const uint64_t word : words) {
-      std::optional<uint64_t>& only = found.try_emplace(sum - word + alias, fingerprint).first->second;
-      if (only != fingerprint) only.reset();
+      add(sum - word + alias);
+      add(sum - word + 2 * alias);
     }
   }
   return found;
