@@ -61,9 +61,7 @@ static void note_transaction(XactEvent event, void* argument pg_attribute_unused
 }
 
 static int put_message(char type, const char* body, size_t size) {
-  const rk_bytes sent = rk_note_answer(type, (rk_bytes){body, size});
-
-  return next_methods->putmessage(type, sent.data, sent.size);
+  return rk_note_answer(type, body, size, next_methods->putmessage);
 }
 
 #if PG_VERSION_NUM < 180000

@@ -24,12 +24,6 @@ const Core* as_core(const C* items) {
   return reinterpret_cast<const Core*>(items);
 }
 
-inline stats::Settings settings_of(const rk_stats_settings& settings) {
-  return {settings.is_tracking, settings.keeps_examples, settings.folds,
-          reinterpret_cast<const stats::TrackedTags*>(settings.tags),
-          reinterpret_cast<const stats::Limits*>(settings.limits)};
-}
-
 inline stats::HistorySettings settings_of(const rk_stats& stats, rk_history_settings history) {
   return {history.max_bytes, history.folds, history.syncs, stats.keeper.shared().max_shapes};
 }

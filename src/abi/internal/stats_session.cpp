@@ -12,13 +12,7 @@ using namespace rk::stats;
 static_assert(RK_ROLE_SAVEPOINT == static_cast<int>(Role::kSavepoint));
 
 struct rk_session {
-  Session& configured() {
-    core.settings = settings_of(*settings);
-    return core;
-  }
-
   Session core;
-  const rk_stats_settings* settings;
 };
 
 namespace {
@@ -51,7 +45,7 @@ rk_status rk_session_open(rk_stats* stats, size_t slot, int32_t pid, uint32_t da
                           rk_session** session) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
     const Client client{pid, database, static_cast<uint8_t>(encoding), encoding_of(family)};
-    *session = new rk_session{Session(stats->keeper.shared(), slot, client), settings};
+    *session = new rk_session{Session(stats->keeper.shared(), slot, client, *as_core<Settings>(settings))};
   });
 }
 
@@ -63,7 +57,7 @@ void rk_session_close(rk_session* session, int64_t now) noexcept {
 rk_status rk_session_begin(rk_session* session, const rk_statement* statement, const rk_host* host,
                            rk_refusal* refusal) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    *refusal = refusal_of(session->configured().begin(statement_of(*statement), true, interrupt));
+    *refusal = refusal_of(session->core.begin(statement_of(*statement), true, interrupt));
   });
 }
 
@@ -71,7 +65,7 @@ size_t rk_session_begin_unhooked(rk_session* session, const rk_statement* sent, 
   size_t end = 0;
   (void)guarded(nullptr, [&](Interrupt& interrupt) {
     Statement statement = statement_of(*sent);
-    Session& core = session->configured();
+    Session& core = session->core;
     const std::string_view read = statement.message.substr(0, kMaxUnhookedBytes);
     const Unhooked found = surely_parsed || core.has_parsed(read) ? find_unhooked(read, interrupt)
                                                                   : Unhooked{{}, Role::kCommand};
@@ -84,7 +78,7 @@ size_t rk_session_begin_unhooked(rk_session* session, const rk_statement* sent, 
 }
 
 void rk_session_set_schema(rk_session* session, const char* name, rk_refusal* refusal) noexcept {
-  *refusal = refusal_of(session->configured().set_schema(name));
+  *refusal = refusal_of(session->core.set_schema(name));
 }
 
 void rk_session_use_tables(rk_session* session, const rk_table_use* uses, size_t count) noexcept {
@@ -124,21 +118,21 @@ void rk_session_completed(rk_session* session, const rk_answer* answer, rk_bytes
   int64_t rows = 0;
   if (rows_sent == 0)
     std::from_chars(words.data() + (words.rfind(' ') + 1), words.data() + words.size(), rows);
-  session->configured().completed(*as_core<Answer>(answer), rows, rows_sent, words == "ROLLBACK", is_simple);
+  session->core.completed(*as_core<Answer>(answer), rows, rows_sent, words == "ROLLBACK", is_simple);
 }
 
 int64_t rk_session_suspended(rk_session* session, const rk_answer* answer, int64_t rows_sent) noexcept {
-  return session->configured().suspended(*as_core<Answer>(answer), rows_sent);
+  return session->core.suspended(*as_core<Answer>(answer), rows_sent);
 }
 
 void rk_session_failed(rk_session* session, const rk_answer* answer, const char* sqlstate, const char* user,
                        const char* application) noexcept {
-  session->configured().failed(*as_core<Answer>(answer), sqlstate, user, application);
+  session->core.failed(*as_core<Answer>(answer), sqlstate, user, application);
 }
 
 void rk_session_ready(rk_session* session, int64_t arrival, bool is_in_transaction,
                       int64_t (*clock)()) noexcept {
-  session->configured().ready(arrival, is_in_transaction, clock);
+  session->core.ready(arrival, is_in_transaction, clock);
 }
 
 void rk_session_may_commit(rk_session* session, int64_t arrival, int64_t (*clock)()) noexcept {

@@ -36,8 +36,8 @@ rk_status rk_worker_sample(rk_worker* worker, const rk_activity* activities, siz
                            int64_t elapsed, const rk_stats_settings* settings, const uint32_t** to_signal,
                            size_t* signal_count) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
-    const std::span<const uint32_t> slots =
-        worker->sampler.sample({as_core<Activity>(activities), count}, now, elapsed, settings_of(*settings));
+    const std::span<const uint32_t> slots = worker->sampler.sample(
+        {as_core<Activity>(activities), count}, now, elapsed, *as_core<Settings>(settings));
     *to_signal = slots.data();
     *signal_count = slots.size();
   });

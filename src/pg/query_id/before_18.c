@@ -29,15 +29,22 @@ PlannedStmt* rk_introduce_and_plan(planner_hook_type plan, Query* query, const c
  * If its entry is reset or evicted while a query runs, pg_stat_statements stores the text as it was sent.
  * Without us it would store nothing of this query, so from here on the text is its first word.
  */
-void rk_start_introduced(ExecutorStart_hook_type start, QueryDesc* description, int flags) {
+static pg_noinline void start_introduced(ExecutorStart_hook_type start, QueryDesc* description, int flags) {
   const RkIntroduction introduced = about_to_start;
   PlannedStmt* planned = description->plannedstmt;
 
   about_to_start.id = 0;
   start(description, flags);
-  if (unlikely(introduced.id != 0) && planned->queryId == introduced.id &&
-      planned->stmt_location == introduced.location) {
+  if (planned->queryId == introduced.id && planned->stmt_location == introduced.location) {
     planned->stmt_len = introduced.harmless_length;
+  }
+}
+
+void rk_start_introduced(ExecutorStart_hook_type start, QueryDesc* description, int flags) {
+  if (likely(about_to_start.id == 0)) {
+    start(description, flags);
+  } else {
+    start_introduced(start, description, flags);
   }
 }
 

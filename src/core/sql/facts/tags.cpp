@@ -79,18 +79,15 @@ class CommentReader {
 
  private:
   char char_at(size_t at) const { return at < text_.size() ? text_[at] : '\0'; }
-  std::string_view between(size_t begin, size_t end) const { return text_.substr(begin, end - begin); }
+  std::string_view between(size_t begin, size_t end) const { return {text_.data() + begin, end - begin}; }
   bool is_cut_at(size_t at) const { return is_cut_off_ && at >= text_.size(); }
 
   template <class Test>
   size_t skip(size_t at, Test test) {
-    for (const size_t begin = at;; interrupt_.poll()) {
-      const size_t slice_end = std::min(text_.size(), at + Interrupt::kUnitsPerPoll);
-      while (at < slice_end && test(text_[at])) ++at;
-      if (at == slice_end && at < text_.size()) continue;
-      interrupt_.advance(at - begin);
-      return at;
+    while (at < text_.size() && test(text_[at])) {
+      if (++at % Interrupt::kUnitsPerPoll == 0) interrupt_.poll();
     }
+    return at;
   }
 
   std::optional<WrittenTag> tag_at(size_t at) {
@@ -185,6 +182,7 @@ void read_tags(std::string_view query, Interrupt& interrupt,
   Comments comments(query, interrupt);
   for (Token token = comments.next(); token.kind != Kind::kEnd; token = comments.next()) {
     CommentReader comment(token, interrupt);
+    interrupt.advance(token.text.size());
     for (std::optional<WrittenTag> tag = comment.first(); tag; tag = comment.after(*tag)) take(*tag);
   }
 }

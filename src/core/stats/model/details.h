@@ -60,10 +60,10 @@ constexpr std::span<const Figure> figures_of(DetailKind kind) {
 
 // How much a shape or a detail matters, in microseconds. Quick calls matter too if they are many.
 inline double weight_of(const Figures& figures) {
-  const auto at = [&](Figure figure) { return static_cast<double>(figures[figure]); };
-  return std::max(
-             {at(kTime), at(kPlanTime), at(kWaitTime), at(kLoopTime), at(kBlockingTime), at(kPauseTime)}) +
-         kMillisecond * (at(kCalls) + 10 * at(kErrors));
+  const int64_t time = std::max({figures[kTime], figures[kPlanTime], figures[kWaitTime], figures[kLoopTime],
+                                 figures[kBlockingTime], figures[kPauseTime]});
+  return static_cast<double>(time) +
+         kMillisecond * (static_cast<double>(figures[kCalls]) + 10 * static_cast<double>(figures[kErrors]));
 }
 
 inline uint64_t hash_of(std::string_view text) {

@@ -24,7 +24,7 @@ Usage Session::Stretches::take(uint64_t key) {
 }
 
 // In a message of several statements, each starts where the one before it ended.
-Usage Session::stretch_until(const Answer& answer) {
+inline Usage Session::stretch_until(const Answer& answer) {
   const Answer before = std::exchange(last_answer_, answer);
   const Time start = answer.arrival == before.arrival ? std::max(answer.arrival, before.now) : answer.arrival;
   return {std::max<Time>(answer.now - start, 0),
@@ -60,25 +60,26 @@ std::vector<Call>::iterator Session::find_suspended(const Call::Head& head) {
 }
 
 // False if it is not to be counted.
-bool Session::finish_call(const Answer& answer, int64_t rows, int64_t rows_sent) {
+[[gnu::always_inline]] inline bool Session::finish_call(const Answer& answer, int64_t rows,
+                                                        int64_t rows_sent) {
   settle_last();
   const Usage usage = stretch_until(answer);
   slot_.last_end = answer.now;
-  if (!has_begun_ || !settings.is_tracking) return false;
+  if (!has_begun_ || !settings_.is_tracking) return false;
   Call::Head& head = call_->head;
   head.usage = usage;
   head.end = answer.now;
   head.rows = rows_sent > 0 ? rows_sent : rows;
   head.rows_sent = rows_sent;
   head.is_timed = head.role != Role::kFetch;
-  head.usage.add(stretches_.take(head.fingerprint));
-  head.usage.add(stretches_.take(head.portal != 0 ? head.portal : last_bind_));
-  if (!example_.empty() && head.plan != 0 && settings.keeps_examples)
+  if (!stretches_.is_empty()) head.usage.add(stretches_.take(head.portal != 0 ? head.portal : last_bind_));
+  if (!stretches_.is_empty()) head.usage.add(stretches_.take(head.fingerprint));
+  if (!example_.empty() && head.plan != 0 && settings_.keeps_examples)
     shared_.examples.offer(slot_.key_of(head.fingerprint), head.plan, head.end, head.usage.time, example_);
   return true;
 }
 
-void Session::resume_suspended() {
+[[gnu::noinline]] void Session::resume_suspended() {
   const auto earlier = find_suspended(call_->head);
   if (earlier == suspended_.end()) return;
   const Call::Head head = call_->head;
@@ -91,14 +92,14 @@ void Session::resume_suspended() {
 }
 
 // A text that needs more memory than there is stays as it was.
-void Session::count_own_text() try {
+[[gnu::noinline]] void Session::count_own_text() try {
   Interrupt never;
   Call::Head& head = call_->head;
   const bool is_fetch = head.role == Role::kFetch;
   // Its text under other folds would not be that of its fingerprint.
-  if (slot_.folds != settings.folds) return;
+  if (slot_.folds != settings_.folds) return;
   const uint64_t fingerprint =
-      is_fetch ? fingerprint_of(text_, settings.folds, false, never) : head.fingerprint;
+      is_fetch ? fingerprint_of(text_, settings_.folds, false, never) : head.fingerprint;
   if (shared_.tables.shapes.listing_of(slot_.key_of(fingerprint)) != Table::Listing::kConfirmed)
     list_shape(shared_.tables.shapes, slot_, fingerprint, text_, true, head.end, never);
   if (!is_fetch) return;
@@ -116,8 +117,7 @@ void Session::await_sync(Time arrival) {
   call_ = other_call();
 }
 
-void Session::settle_last(Time now) {
-  if (last_ == nullptr) return;
+void Session::record_last(Time now) {
   if (commit_start_ != 0 && now != 0) {
     last_->head.usage.time += std::max<Time>(now - commit_start_, 0);
     last_->head.end = now;
@@ -222,8 +222,8 @@ void Session::ready(Time arrival, bool is_in_transaction, Time (*clock)()) {
   last_bind_ = 0;
   last_answer_.arrival = arrival;
   slot_.is_in_transaction = is_in_transaction;
-  slot_.is_tracking = settings.is_tracking;
-  slot_.folds = settings.folds;
+  slot_.is_tracking = settings_.is_tracking;
+  slot_.folds = settings_.folds;
   end_statement(Phase::kBetween);
 }
 

@@ -37,7 +37,7 @@ struct Usage {
 };
 
 struct Call {
-  // The names are large, and are set by whoever says that they are there.
+  // What each call starts afresh. The names are large, and mostly stay from the call before.
   struct Head {
     uint64_t fingerprint = kNoFingerprint;
     Role role = Role::kCommand;

@@ -21,15 +21,32 @@ struct Subtree {
 
 uint64_t roll(uint64_t hash, uint64_t more) { return hash::multiply(hash + more, hash::kBase); }
 
-uint64_t hash_of_node(const PlanNode& node) {
-  uint64_t hash = 1;
-  for (const char* word : node.words) hash = word != nullptr ? roll(hash, hash_of(word)) : hash;
-  return roll(roll(hash, node.table_hash), node.index_hash);
+// Words are literals, so each is known by its address.
+[[gnu::always_inline]] inline uint64_t hash_of_word(const char* word) {
+  struct Known {
+    const char* word;
+    uint64_t hash;
+  };
+  static thread_local Known known[128];
+  Known& place = known[reinterpret_cast<uintptr_t>(word) / 4 % std::size(known)];
+  if (place.word != word) place = {word, hash_of(word)};
+  return place.hash;
+}
+
+// A polynomial in its five parts, of which any may be 0.
+[[gnu::always_inline]] inline uint64_t hash_of_node(const PlanNode& node) {
+  using hash::base_power, hash::uint128;
+  constexpr uint64_t kSquare = base_power(2), kCube = base_power(3), kFourth = base_power(4);
+  const auto word = [&](size_t place) {
+    return node.words[place] != nullptr ? hash_of_word(node.words[place]) : 0;
+  };
+  return hash::reduce_wide(word(0) + uint128{word(1)} * hash::kBase + uint128{word(2)} * kSquare +
+                           uint128{node.table_hash} * kCube + uint128{node.index_hash} * kFourth);
 }
 
 // Goes from the last node to the first, so the children of each are on top of the stack, the first uppermost.
 // `parts` may be null.
-uint64_t fold(std::span<const PlanNode> nodes, Part* parts) {
+[[gnu::noinline]] uint64_t fold(std::span<const PlanNode> nodes, Part* parts) {
   Buffer<Subtree, 16> stack;
   Buffer<uint64_t, 8> ways;  // In which partitions are read.
   for (auto index = static_cast<uint32_t>(nodes.size()); index-- > 0;) {
@@ -71,7 +88,9 @@ std::string line_of(const PlanNode& node, size_t indent) {
 
 }  // namespace
 
-uint64_t fingerprint_of_plan(std::span<const PlanNode> nodes) { return fold(nodes, nullptr); }
+uint64_t fingerprint_of_plan(std::span<const PlanNode> nodes) {
+  return nodes.size() == 1 ? hash_of_node(nodes[0]) : fold(nodes, nullptr);
+}
 
 std::string text_of_plan(std::span<const PlanNode> nodes) {
   constexpr std::string_view kGap = "...";

@@ -12,7 +12,7 @@ struct PlanNode {
   uint32_t depth;
   bool is_append;
   bool reads_partition;
-  // Put together, the words of EXPLAIN: "Parallel ", "Hash", " Left Join". Any may be null.
+  // Put together, the words of EXPLAIN: "Parallel ", "Hash", " Left Join". Each is a literal, or null.
   const char* words[3];
   // The hash_of of each name, or 0. A partition goes by the name of its table.
   uint64_t table_hash;

@@ -15,29 +15,30 @@ void Recorder::add_plan(uint64_t plan, std::string text) {
 }
 
 std::string_view Recorder::text_of_plan(uint64_t plan) {
-  if (plan == last_plan_) return last_plan_text_;
   const auto found = plan_texts_.find(plan);
   if (found == plan_texts_.end()) return {};
   last_plan_ = plan;
   return last_plan_text_ = found->second;
 }
 
-void Recorder::submit(const Update& update) {
-  if (slot_.parked.is_empty() && tables_.of(update.key).try_add(update)) [[likely]] {
-    return;
-  }
+[[gnu::noinline]] void Recorder::submit_or_park(const Update& update) {
   const std::lock_guard guard(slot_.lock);
   slot_.submit(update, tables_);
+}
+
+void Recorder::submit(const Update& update) {
+  if (!slot_.parked.is_empty() || !tables_.of(update.key).try_add(update)) submit_or_park(update);
 }
 
 void Recorder::count(const Call& call) {
   const Call::Head& head = call.head;
   const bool has_failed = call.has_failed();
   const Time time = head.usage.time;
-  Mention mentions[Parked::kMaxMentions];
-  size_t count = 0;
-  Update update{
-      .key = slot_.key_of(head.fingerprint), .now = head.end, .is_timed = head.is_timed && !has_failed};
+  Mention* next = mentions_;
+  Update& update = update_;
+  update.key = slot_.key_of(head.fingerprint);
+  update.now = head.end;
+  update.is_timed = head.is_timed && !has_failed;
   Figures& figures = update.figures;
   figures[kCalls] = head.is_counted && (has_failed || head.role != Role::kFetch);
   figures[kErrors] = has_failed;
@@ -45,22 +46,21 @@ void Recorder::count(const Call& call) {
   figures[kRows] = has_failed ? 0 : head.rows;
   figures[kTimedTime] = figures[kMaxTimedTime] = update.is_timed ? time : 0;
   figures[kFirstSeen] = figures[kLastSeen] = head.end;
-  call.each_source([&](const Source& source) { mentions[count++] = source.mention(); });
-  if (has_failed) mentions[count++] = Mention::of(kError, 0, head.sqlstate);
-  if (head.plan != 0 && head.fingerprint != kNoFingerprint) {
-    figures[kPlanCalls] = head.starts_plan;
-    figures[kPlanErrors] = has_failed;
-    figures[kPlanTime] = time;
-    figures[kBlocksRead] = head.usage.blocks_read;
-    figures[kTempBytes] = head.usage.temp_bytes;
-    if (call.tags.trace != TraceId()) {
-      figures[kTraceRank] = rank_of_call(head.end, time);
-      figures[kTraceHigh] = static_cast<int64_t>(call.tags.trace[0]);
-      figures[kTraceLow] = static_cast<int64_t>(call.tags.trace[1]);
-    }
-    mentions[count++] = Mention::of(kPlan, head.plan, text_of_plan(head.plan));
-  }
-  update.mentions = {mentions, count};
+  call.each_source([&](const Source& source) { *next++ = source.mention(); });
+  if (has_failed) *next++ = Mention::of(kError, 0, head.sqlstate);
+  const bool has_plan = head.plan != 0 && head.fingerprint != kNoFingerprint;
+  figures[kPlanCalls] = has_plan && head.starts_plan;
+  figures[kPlanErrors] = has_plan && has_failed;
+  figures[kPlanTime] = has_plan ? time : 0;
+  figures[kBlocksRead] = has_plan ? head.usage.blocks_read : 0;
+  figures[kTempBytes] = has_plan ? head.usage.temp_bytes : 0;
+  figures[kTraceRank] = (call.tags.trace[0] | call.tags.trace[1]) != 0 ? rank_of_call(head.end, time) : 0;
+  figures[kTraceHigh] = static_cast<int64_t>(call.tags.trace[0]);
+  figures[kTraceLow] = static_cast<int64_t>(call.tags.trace[1]);
+  if (has_plan)
+    *next++ =
+        Mention::of(kPlan, head.plan, head.plan == last_plan_ ? last_plan_text_ : text_of_plan(head.plan));
+  update.mentions = {mentions_, next};
   submit(update);
 }
 
@@ -101,20 +101,20 @@ void Recorder::follow_transaction(const Call& call, bool is_rollback) {
   if (is_in_transaction_) transaction_.begin(head.end);
 }
 
-void Recorder::follow_loops(const Call& call) {
-  const Call::Head& head = call.head;
-  const Loops::Step step{head.fingerprint, call.has_failed() ? 0 : head.rows_sent, head.end - head.usage.time,
-                         head.end};
-  if (slot_.loops.skip(step)) return;
-  const auto found = [&](const Loop& loop) { slot_.submit(loop, head.end, tables_); };
+[[gnu::noinline]] void Recorder::follow_loops(const Call& call, const Loops::Step& step) {
+  const auto found = [&](const Loop& loop) { slot_.submit(loop, step.end, tables_); };
   const std::lock_guard guard(slot_.lock);
   slot_.loops.follow(step, sender_of(call), std::ref(found));
 }
 
 void Recorder::record(const Call& call, bool is_rollback) {
+  const Call::Head& head = call.head;
   count(call);
-  if (is_in_transaction_ || call.head.role == Role::kBegin) follow_transaction(call, is_rollback);
-  if (!controls_transaction(call.head.role) && call.head.fingerprint != kNoFingerprint) follow_loops(call);
+  if (is_in_transaction_ || head.role == Role::kBegin) follow_transaction(call, is_rollback);
+  if (controls_transaction(head.role) || head.fingerprint == kNoFingerprint) return;
+  const Loops::Step step{head.fingerprint, call.has_failed() ? 0 : head.rows_sent, head.end - head.usage.time,
+                         head.end};
+  if (!slot_.loops.skip(step)) follow_loops(call, step);
 }
 
 }  // namespace rk::stats

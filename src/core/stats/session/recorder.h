@@ -30,14 +30,18 @@ class Recorder {
 
  private:
   void submit(const Update& update);
+  void submit_or_park(const Update& update);
   std::string_view text_of_plan(uint64_t plan);
   const Sender& sender_of(const Call& call);
   void follow_transaction(const Call& call, bool is_rollback);
   void end_transaction(Time end, bool is_rollback);
-  void follow_loops(const Call& call);
+  void follow_loops(const Call& call, const Loops::Step& step);
 
   Tables& tables_;
   Slot& slot_;
+  // Of each call in turn, which all set the same figures.
+  Update update_;
+  Mention mentions_[Parked::kMaxMentions]{};
   uint64_t last_plan_ = 0;
   std::string_view last_plan_text_;
   std::unordered_map<uint64_t, std::string> plan_texts_;

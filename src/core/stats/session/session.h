@@ -63,16 +63,15 @@ void list_shape(Table& table, const Slot& slot, uint64_t fingerprint, std::strin
 
 class Session {
  public:
-  Session(Shared& shared, size_t slot, const Client& client);
-
-  Settings settings;
+  // `settings` are read again at each call.
+  Session(Shared& shared, size_t slot, const Client& client, const Settings& settings);
 
   // Gives the limit that refuses it, if it was to be `judged`. If it throws, it has begun with no shape.
   const Limit* begin(const Statement& statement, bool is_judged, Interrupt& interrupt);
   bool has_parsed(std::string_view message) const;
 
   // These are about the statement that has begun.
-  const Limit* set_schema(std::string_view name);
+  const Limit* set_schema(const char* name);
   void use_tables(std::span<const TableUse> uses);
   // False if the plan is new to this session, which then needs its nodes again, with their names.
   bool set_plan(std::span<const PlanNode> nodes, bool has_names, bool is_first_run);
@@ -108,6 +107,7 @@ class Session {
    public:
     void add(uint64_t key, const Usage& usage);
     Usage take(uint64_t key);
+    bool is_empty() const { return count_ == 0; }
 
    private:
     std::array<std::pair<uint64_t, Usage>, 16> each_{};
@@ -124,13 +124,17 @@ class Session {
   void resume_suspended();
   void count_own_text();
   void await_sync(Time arrival);
-  void settle_last(Time now = 0);
+  void settle_last(Time now = 0) {
+    if (last_ != nullptr) record_last(now);
+  }
+  void record_last(Time now);
   void end_statement(Phase phase);
   void forget_lock_takers();
   Call* other_call() { return &calls_[call_ == &calls_[0]]; }
 
   Shared& shared_;
   Slot& slot_;
+  const Settings& settings_;
   const Encoding encoding_;
   Recorder recorder_;
 
@@ -152,7 +156,7 @@ class Session {
   bool has_lock_takers_ = false;
 
   const SourceKind user_kind_{kUserKind}, application_kind_{kApplicationKind}, schema_kind_{kSchemaKind};
-  Source user_, application_, schema_;
+  RecentTags recent_tags_;
   IdentityMemo memo_;
 };
 

@@ -57,8 +57,8 @@ TraceId trace_id_in(std::string_view traceparent) {
   return id;
 }
 
-void set_tag(Source& source, const SourceKind& kind, const sql::WrittenTag& tag, Encoding encoding,
-             Interrupt& interrupt) {
+[[gnu::noinline]] void set_tag(Source& source, const SourceKind& kind, const sql::WrittenTag& tag,
+                               Encoding encoding, Interrupt& interrupt) {
   char decoded[kMaxReadBytes], pattern[kMaxNameBytes + 1];
   std::string_view value = utf8::cut(tag.value, kMaxReadBytes);
   std::string_view spelled = value;
@@ -74,6 +74,19 @@ void set_tag(Source& source, const SourceKind& kind, const sql::WrittenTag& tag,
   }
   if (kind.is_route()) value = {pattern, write_route_pattern(value, pattern, sizeof pattern)};
   source.set(kind, value, encoding);
+}
+
+const Source& recall_tag(RecentTags::Tag& recent, const SourceKind& kind, const sql::WrittenTag& tag,
+                         Encoding encoding, Interrupt& interrupt) {
+  if (recent.list == kind.list() && recent.is_encoded == tag.is_encoded &&
+      std::string_view(recent.written, recent.size) == tag.value)
+    return recent.source;
+  recent.list = 0;
+  set_tag(recent.source, kind, tag, encoding, interrupt);
+  recent.is_encoded = tag.is_encoded;
+  recent.size = tag.value.copy(recent.written, sizeof recent.written);
+  if (recent.size == tag.value.size()) recent.list = kind.list();
+  return recent.source;
 }
 
 }  // namespace
@@ -97,6 +110,7 @@ void Source::set(const SourceKind& kind, std::string_view name, Encoding encodin
     size += kGap.copy(label_ + size, kGap.size());
   }
   size_ = size;
+  label_[size] = '\0';
   list_ = kind.list();
   id_ = detail_id(kSource, 0, hash_of(label()));
 }
@@ -112,20 +126,31 @@ bool TrackedTags::add(std::string_view key) {
   return true;
 }
 
-void Tags::read(std::string_view text, const TrackedTags& tracked, Encoding encoding, Interrupt& interrupt) {
-  const auto take = [&](const sql::WrittenTag& tag) {
-    char decoded[3 * kMaxNameBytes];
-    std::string_view key = tag.key;
-    if (tag.is_encoded && key.size() <= sizeof decoded && key.find('%') != std::string_view::npos)
-      key = {decoded, sql::decode_tag(key, decoded, interrupt)};
-    if (key == "traceparent") trace = trace_id_in(tag.value);
-    for (const SourceKind& kind : std::span(tracked.kinds, tracked.count)) {
+void Tags::read(std::string_view text, const TrackedTags& tracked, Encoding encoding, Interrupt& interrupt,
+                RecentTags* recent) {
+  const auto take_as = [&](std::string_view key, const sql::WrittenTag& tag) {
+    for (size_t number = 0; number < tracked.count; ++number) {
+      const SourceKind& kind = tracked.kinds[number];
       if (kind.tag_key() != key) continue;
-      Source* place =
-          std::find_if(each, each + count, [&](const Source& own) { return own.list() == kind.list(); });
+      Source* place = each;
+      while (place < each + count && place->list() != kind.list()) ++place;
       count += place == each + count;
-      return set_tag(*place, kind, tag, encoding, interrupt);
+      if (recent != nullptr) {
+        *place = recall_tag(recent->each[number], kind, tag, encoding, interrupt);
+      } else {
+        set_tag(*place, kind, tag, encoding, interrupt);
+      }
+      return true;
     }
+    return false;
+  };
+  const auto take = [&](const sql::WrittenTag& tag) {
+    const bool is_trace = tag.key == "traceparent";
+    if (is_trace) trace = trace_id_in(tag.value);
+    if (take_as(tag.key, tag) || is_trace) return;
+    char decoded[3 * kMaxNameBytes];
+    if (tag.is_encoded && tag.key.size() <= sizeof decoded && tag.key.find('%') != std::string_view::npos)
+      take_as({decoded, sql::decode_tag(tag.key, decoded, interrupt)}, tag);
   };
   if (tracked.count > 0) sql::read_tags(text, interrupt, std::ref(take));
 }

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstdint>
+#include <cstring>
 #include <span>
 #include <string_view>
 
@@ -29,7 +30,7 @@ class SourceKind {
   explicit SourceKind(std::string_view text);
 
   std::string_view text() const { return {text_, size_}; }
-  std::string_view tag_key() const { return text().substr(kTagPrefix.size()); }
+  std::string_view tag_key() const { return {text_ + kTagPrefix.size(), size_ - kTagPrefix.size()}; }
   uint32_t list() const { return list_; }
   bool is_route() const { return is_route_; }
 
@@ -49,6 +50,7 @@ class Source {
   uint32_t list() const { return list_; }
   std::string_view label() const { return {label_, size_}; }
   std::string_view name() const { return label().substr(name_start_); }
+  bool is_named(const char* name) const { return std::strcmp(label_ + name_start_, name) == 0; }
   Mention mention() const { return {kSource, list_, id_, 0, label()}; }
 
  private:
@@ -56,7 +58,7 @@ class Source {
   uint32_t list_;
   uint8_t size_;
   uint8_t name_start_;
-  char label_[kTagPrefix.size() + 2 * kMaxNameBytes + 1];
+  char label_[kTagPrefix.size() + 2 * (kMaxNameBytes + 1)];  // It ends in a zero byte.
 };
 
 // rk_fingerprint.track_tags.
@@ -71,9 +73,23 @@ struct TrackedTags {
 
 using TraceId = std::array<uint64_t, 2>;
 
+// The last value of each tracked tag. The queries of one request have the same, which are then decoded once.
+struct RecentTags {
+  struct Tag {
+    uint32_t list = 0;
+    bool is_encoded = false;
+    uint8_t size = 0;
+    char written[122] = {};
+    Source source{};
+  };
+
+  Tag each[kMaxTrackedTags];
+};
+
 struct Tags {
-  // Adds those in the comments of `text`. Of equal keys the last counts.
-  void read(std::string_view text, const TrackedTags& tracked, Encoding encoding, Interrupt& interrupt);
+  // Adds those in the comments of `text`. Of equal keys the last counts. `recent` only saves time.
+  void read(std::string_view text, const TrackedTags& tracked, Encoding encoding, Interrupt& interrupt,
+            RecentTags* recent = nullptr);
   void copy(const Tags& other);
   void clear() { count = 0, trace = {}; }
 

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "core/base/ascii.h"
+#include "core/sql/facts/comments.h"
 #include "core/sql/lex/lexer.h"
 #include "core/sql/texts/splitter.h"
 #include "core/stats/session/admission.h"
@@ -11,8 +12,11 @@
 namespace rk::stats {
 namespace {
 
-void rename(Source& source, const SourceKind& kind, std::string_view name, Encoding encoding) {
-  if (source.name() != name) source.set(kind, name, encoding);
+// A call mostly has the names of the one before it.
+void rename(Source& source, const SourceKind& kind, const char* name, Encoding encoding) {
+  if (!source.is_named(name)) [[unlikely]] {
+    source.set(kind, name, encoding);
+  }
 }
 
 // With the comments before it, and those after its semicolon if it is the last statement.
@@ -48,11 +52,17 @@ void list_shape(Table& table, const Slot& slot, uint64_t fingerprint, std::strin
               is_confirmed, slot.encoding, now);
 }
 
-Session::Session(Shared& shared, size_t slot, const Client& client)
-    : shared_(shared), slot_(shared.slots[slot]), encoding_(client.family), recorder_(shared, slot_) {
-  user_.set(user_kind_, "", encoding_);
-  application_.set(application_kind_, "", encoding_);
-  schema_.set(schema_kind_, "", encoding_);
+Session::Session(Shared& shared, size_t slot, const Client& client, const Settings& settings)
+    : shared_(shared),
+      slot_(shared.slots[slot]),
+      settings_(settings),
+      encoding_(client.family),
+      recorder_(shared, slot_) {
+  for (Call& call : calls_) {
+    call.user.set(user_kind_, "", encoding_);
+    call.application.set(application_kind_, "", encoding_);
+    call.schema.set(schema_kind_, "", encoding_);
+  }
   const std::lock_guard guard(slot_.lock);
   slot_.database = client.database;
   slot_.encoding = client.encoding;
@@ -65,47 +75,17 @@ Session::Session(Shared& shared, size_t slot, const Client& client)
 }
 
 void Session::start_call(Role role, const char* user, const char* application) {
-  rename(user_, user_kind_, user, encoding_);
-  rename(application_, application_kind_, application, encoding_);
-  call_->head = {.role = role};
-  call_->user = user_;
-  call_->application = application_;
+  rename(call_->user, user_kind_, user, encoding_);
+  rename(call_->application, application_kind_, application, encoding_);
+  call_->head = {};
+  call_->head.role = role;
   call_->tags.clear();
   text_ = {};
   example_.clear();
   has_begun_ = true;
 }
 
-void Session::identify(const Statement& statement, Interrupt& interrupt) {
-  const bool is_earlier = !statement.earlier.empty();
-  const bool is_query = statement.role == Role::kQuery || is_earlier;
-  const auto own_text = [&] { return is_earlier ? query_at(statement.earlier, interrupt) : statement.text; };
-  Tags& tags = call_->tags;
-  uint64_t fingerprint = is_earlier ? 0 : statement.known_fingerprint;
-  const bool repeats = statement.is_prepared || is_earlier;
-  const uint64_t key = repeats ? IdentityMemo::key_of(is_earlier ? statement.earlier : statement.message,
-                                                      settings, interrupt) +
-                                     2 * is_earlier
-                               : 0;
-  if (!repeats || !memo_.find(key, fingerprint, tags)) {
-    const std::string_view text = own_text();
-    if (fingerprint == 0) fingerprint = fingerprint_of(text, settings.folds, is_query, interrupt);
-    tags.read(is_earlier ? text : with_comments(statement, interrupt), *settings.tags, encoding_, interrupt);
-    if (repeats) memo_.add(key, fingerprint, tags);
-  }
-  if (is_earlier) tags.read(with_comments(statement, interrupt), *settings.tags, encoding_, interrupt);
-  call_->head.fingerprint = fingerprint;
-  show(statement.arrival, !is_judged_);
-  const auto needed = is_query ? Table::Listing::kConfirmed : Table::Listing::kUnconfirmed;
-  if (settings.is_tracking && shared_.tables.shapes.listing_of(slot_.key_of(fingerprint)) < needed)
-      [[unlikely]] {
-    list_shape(shared_.tables.shapes, slot_, fingerprint, own_text(), is_query, statement.arrival, interrupt);
-  }
-  // A command's names are confirmed when it succeeds, and FETCH is counted under its own text too.
-  if (!is_query || statement.role == Role::kFetch) text_ = statement.text;
-}
-
-void Session::show(Time arrival, bool is_admitted) {
+inline void Session::show(Time arrival, bool is_admitted) {
   const std::lock_guard guard(slot_.lock);
   slot_.show(*call_, arrival, is_admitted);
   slot_.phase = Phase::kRunning;
@@ -115,37 +95,75 @@ void Session::show(Time arrival, bool is_admitted) {
   }
 }
 
+[[gnu::always_inline]] inline void Session::identify(const Statement& statement, Interrupt& interrupt) {
+  const bool is_earlier = !statement.earlier.empty();
+  const bool is_query = statement.role == Role::kQuery || is_earlier;
+  const auto own_text = [&] { return is_earlier ? query_at(statement.earlier, interrupt) : statement.text; };
+  Tags& tags = call_->tags;
+  const auto read_own_tags = [&] {
+    const std::string_view text = statement.message.end() - statement.text.end() <= 1
+                                      ? statement.message
+                                      : with_comments(statement, interrupt);
+    if (sql::may_have_comments(text)) tags.read(text, *settings_.tags, encoding_, interrupt, &recent_tags_);
+  };
+  uint64_t fingerprint = is_earlier ? 0 : statement.known_fingerprint;
+  const bool repeats = statement.is_prepared || is_earlier;
+  const uint64_t key = repeats ? IdentityMemo::key_of(is_earlier ? statement.earlier : statement.message,
+                                                      settings_, interrupt) +
+                                     2 * is_earlier
+                               : 0;
+  if (!repeats || !memo_.find(key, fingerprint, tags)) {
+    const std::string_view text = own_text();
+    if (fingerprint == 0) fingerprint = fingerprint_of(text, settings_.folds, is_query, interrupt);
+    if (is_earlier) {
+      tags.read(text, *settings_.tags, encoding_, interrupt, &recent_tags_);
+    } else {
+      read_own_tags();
+    }
+    if (repeats) memo_.add(key, fingerprint, tags);
+  }
+  if (is_earlier) read_own_tags();
+  call_->head.fingerprint = fingerprint;
+  show(statement.arrival, !is_judged_);
+  const auto needed = is_query ? Table::Listing::kConfirmed : Table::Listing::kUnconfirmed;
+  if (settings_.is_tracking && shared_.tables.shapes.listing_of(slot_.key_of(fingerprint)) < needed)
+      [[unlikely]] {
+    list_shape(shared_.tables.shapes, slot_, fingerprint, own_text(), is_query, statement.arrival, interrupt);
+  }
+  // A command's names are confirmed when it succeeds, and FETCH is counted under its own text too.
+  if (!is_query || statement.role == Role::kFetch) text_ = statement.text;
+}
+
 const Limit* Session::begin(const Statement& statement, bool is_judged, Interrupt& interrupt) {
   settle_last();
   start_call(statement.role, statement.user, statement.application);
   Call::Head& head = call_->head;
   head.portal = statement.portal;
-  slot_.folds = settings.folds;
+  slot_.folds = settings_.folds;
   // A call whose first rows were sent is not refused halfway.
-  is_judged_ = is_judged && settings.limits->count > 0 && can_be_limited(statement.role) &&
+  is_judged_ = is_judged && settings_.limits->count > 0 && can_be_limited(statement.role) &&
                (statement.portal == 0 || find_suspended(head) == suspended_.end());
   if (statement.text.empty()) {
     show(statement.arrival, !is_judged_);
   } else {
     identify(statement, interrupt);
   }
-  return is_judged_ ? admit(shared_, slot_, *settings.limits) : nullptr;
+  return is_judged_ ? admit(shared_, slot_, *settings_.limits) : nullptr;
 }
 
 bool Session::has_parsed(std::string_view message) const {
   Interrupt never;
-  return memo_.knows(IdentityMemo::key_of(message, settings, never));
+  return memo_.knows(IdentityMemo::key_of(message, settings_, never));
 }
 
-const Limit* Session::set_schema(std::string_view name) {
+const Limit* Session::set_schema(const char* name) {
   if (!has_begun_ || call_->head.has_schema) return nullptr;
-  rename(schema_, schema_kind_, name, encoding_);
-  call_->schema = schema_;
+  rename(call_->schema, schema_kind_, name, encoding_);
   call_->head.has_schema = true;
-  if (is_judged_) return admit(shared_, slot_, *settings.limits, &schema_);
+  if (is_judged_) return admit(shared_, slot_, *settings_.limits, &call_->schema);
   // Also without a limit, so that a new one counts the calls that are running already.
   const std::lock_guard guard(slot_.lock);
-  slot_.shown.sources.add(schema_.id());
+  slot_.shown.sources.add(call_->schema.id());
   return nullptr;
 }
 

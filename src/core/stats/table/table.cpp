@@ -17,6 +17,9 @@ double recent_part(Time duration) {
   return duration < kSecond ? time : -kRecentSpan * std::expm1(-time / kRecentSpan);
 }
 
+// Known not to overlap, they are added two at a time.
+void add_apart(Figures& __restrict sum, const Figures& __restrict more) { sum.add(more); }
+
 }  // namespace
 
 // With these, a shape takes 8 kB.
@@ -69,18 +72,23 @@ std::atomic<Link>& Table::bucket_of(const Key& key) const {
   return buckets_[Key::Hash()(key) & (buckets_.size() - 1)];
 }
 
-Link Table::find(const Key& key) const {
+// Misses an entry if another is removed meanwhile.
+[[gnu::always_inline]] inline Link Table::glance(const Key& key) const {
+  Link link = bucket_of(key);
+  while (link != kNoLink && !holds(entry(link), key)) link = entry(link).next;
+  return link;
+}
+
+[[gnu::noinline]] Link Table::find(const Key& key) const {
   for (;;) {
     const uint32_t removals = removals_;
-    for (Link link = bucket_of(key); link != kNoLink; link = entry(link).next) {
-      if (holds(entry(link), key)) return link;
-    }
-    if (removals == removals_) return kNoLink;
+    if (const Link link = glance(key); link != kNoLink || removals == removals_) return link;
   }
 }
 
 Table::Listing Table::listing_of(const Key& key) const {
-  const Link link = find(key);
+  Link link = glance(key);
+  if (link == kNoLink) link = find(key);
   return link == kNoLink            ? Listing::kNone
          : entry(link).is_confirmed ? Listing::kConfirmed
                                     : Listing::kUnconfirmed;
@@ -154,10 +162,8 @@ void Table::enter(const Key& key, std::string_view text, bool is_confirmed, uint
   entered.encoding = encoding;
 }
 
-Link Table::find_or_rest(const Key& key, Time now) {
-  if (const Link link = find(key); link != kNoLink) [[likely]] {
-    return link;
-  }
+[[gnu::noinline]] Link Table::find_or_rest(const Key& key, Time now) {
+  if (const Link link = find(key); link != kNoLink) return link;
   const Key anywhere{kNoFingerprint, kNoDatabase, key.is_transaction};
   if (const Link link = find(key.rest()); link != kNoLink) return link;
   const std::lock_guard guard(chains_lock_);
@@ -185,7 +191,8 @@ bool Table::add_or_give_up(const Update& update) {
   const Figures& figures = update.figures;
   Link link;
   for (;; entry(link).lock.unlock()) {
-    link = find_or_rest(update.key, update.now);
+    link = glance(update.key);
+    if (link == kNoLink) link = find_or_rest(update.key, update.now);
     if constexpr (kWaits) {
       entry(link).lock.lock();
     } else if (!entry(link).lock.try_lock()) {
@@ -198,7 +205,7 @@ bool Table::add_or_give_up(const Update& update) {
   if (std::abs(update.now - own.scaled_at) >= kSecond) rescale(own, update.now);
   const double recent_time = recent_part(figures[kTime]) * own.scale;
   const double weight = weight_of(figures) * own.scale;
-  own.open.add(figures);
+  add_apart(own.open, figures);
   own.recent.calls += static_cast<double>(figures[kCalls]) * own.scale;
   own.recent.errors += static_cast<double>(figures[kErrors]) * own.scale;
   own.recent.time += recent_time;
@@ -209,10 +216,7 @@ bool Table::add_or_give_up(const Update& update) {
     // Only a period that is never closed gets this far. The totals then stay right.
     if (++counts.open[bucket] == 0) counts.closed[bucket] += int64_t{1} << 32;
   }
-  for (const Mention& mention : update.mentions) {
-    tallies_.add(own.lists, mention, figures, mention.kind == kSource ? recent_time : weight, recent_time,
-                 kOpen);
-  }
+  tallies_.add(own.lists, update.mentions, figures, weight, recent_time);
   own.lock.unlock();
   return true;
 }

@@ -93,6 +93,7 @@ class Table {
   Latencies* latencies(Link link) const;
   Key key_of(const Entry& entry) const;
   std::atomic<Link>& bucket_of(const Key& key) const;
+  Link glance(const Key& key) const;
   Link find(const Key& key) const;
   Link find_or_rest(const Key& key, Time now);
   bool holds(const Entry& entry, const Key& key) const;

@@ -14,7 +14,7 @@ Figures unpack(DetailKind kind, const int64_t* packed) {
   return figures;
 }
 
-void add_packed(DetailKind kind, int64_t* packed, const Figures& more) {
+[[gnu::always_inline]] inline void add_packed(DetailKind kind, int64_t* packed, const Figures& more) {
   with_figures_of(kind, [&](auto list) { list.add(packed, more); });
 }
 
@@ -51,24 +51,43 @@ Tallies::Tallies(Region& region, const std::array<TallyRoom, kDetailKinds>& room
                   Pool(region, sizeof(PooledText::Cell), rooms[kEach].label_cells)}...};
       }(std::make_index_sequence<kDetailKinds>())) {}
 
-void Tallies::add(Lists& lists, const Mention& mention, const Figures& figures, double weight,
-                  double recent_time, Side side) {
+[[gnu::always_inline]] inline Tallies::Tally* Tallies::place_of(Lists& lists, const Mention& mention) {
   Lists::List* list = lists.each;
   const Lists::List* end = lists.each + lists.count;
   while (list < end && list->id != mention.list) ++list;
   if (list == end) [[unlikely]] {
-    if (lists.count == Lists::kMost) return;
+    if (lists.count == Lists::kMost) return nullptr;
     lists.each[lists.count++] = {mention.list, kNoLink, mention.kind};
   }
-  Tally* found = nullptr;
-  for (Link link = list->first; link != kNoLink && found == nullptr;) {
+  for (Link link = list->first; link != kNoLink;) {
     Tally& each = tally(mention.kind, link);
-    if (each.id == mention.id) found = &each;
+    if (each.id == mention.id) return &each;
     link = each.next;
   }
-  if (found == nullptr && (found = admit(*list, mention)) == nullptr) return;
+  return admit(*list, mention);
+}
+
+void Tallies::add(Lists& lists, std::span<const Mention> mentions, const Figures& __restrict figures,
+                  double weight, double recent_time) {
+  for (const Mention& mention : mentions) {
+    const DetailKind kind = mention.kind;
+    Tally* found = place_of(lists, mention);
+    if (found == nullptr) continue;
+    found->recent_time += recent_time;
+    if (kind == kSource) {
+      found->weight += recent_time;
+      add_packed(kSource, found->packed(kSource, kOpen), figures);
+    } else {
+      found->weight += weight;
+      add_packed(kind, found->packed(kind, kOpen), figures);
+    }
+  }
+}
+
+void Tallies::add(Lists& lists, const Mention& mention, const Figures& figures, double weight, Side side) {
+  Tally* found = place_of(lists, mention);
+  if (found == nullptr) return;
   found->weight += weight;
-  found->recent_time += recent_time;
   add_packed(mention.kind, found->packed(mention.kind, side), figures);
 }
 
@@ -153,8 +172,8 @@ void Tallies::move_errors(const Lists& from, Lists& to, double factor) {
       Tally& each = tally(kError, link);
       link = each.next;
       const Mention mention{kError, list.id, each.id, 0, each.label.head()};
-      add(to, mention, each.figures(kError, kOpen), each.weight * factor, 0, kOpen);
-      add(to, mention, each.figures(kError, kClosed), 0, 0, kClosed);
+      add(to, mention, each.figures(kError, kOpen), each.weight * factor, kOpen);
+      add(to, mention, each.figures(kError, kClosed), 0, kClosed);
     }
   }
 }

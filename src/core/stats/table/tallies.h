@@ -39,9 +39,12 @@ class Tallies {
  public:
   Tallies(Region& region, const std::array<TallyRoom, kDetailKinds>& rooms);
 
-  // `weight` and `recent_time` are on the entry's scale. What finds no place is left out.
-  void add(Lists& lists, const Mention& mention, const Figures& figures, double weight, double recent_time,
-           Side side);
+  // `weight` and `recent_time` are on the entry's scale. Sources go by the latter alone. What finds no place
+  // is left out.
+  void add(Lists& lists, std::span<const Mention> mentions, const Figures& figures, double weight,
+           double recent_time);
+  // The same for the figures of either side.
+  void add(Lists& lists, const Mention& mention, const Figures& figures, double weight, Side side);
 
   // `scale` turns the entry's recent times into present ones.
   void copy_to(Account& account, const Lists& lists, Side side, const Parts& parts, double scale) const;
@@ -72,6 +75,7 @@ class Tallies {
   };
 
   Tally& tally(DetailKind kind, Link link) const { return stores_[kind].tallies.at<Tally>(link); }
+  Tally* place_of(Lists& lists, const Mention& mention);
   Tally* admit(Lists::List& list, const Mention& mention);
   Link* lightest_in(Lists::List& list, size_t& count);
   void remove(DetailKind kind, Link* link);

@@ -173,7 +173,7 @@ void Table::load(const Period& totals) {
       for (size_t rank = 1; rank <= details.size(); ++rank) {
         const Detail& detail = *details[details.size() - rank];
         tallies_.add(own.lists, Mention::of(detail.kind, detail.subject, detail.label), detail.figures,
-                     static_cast<double>(rank), 0, kClosed);
+                     static_cast<double>(rank), kClosed);
       }
     }
   }

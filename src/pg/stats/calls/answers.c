@@ -25,7 +25,7 @@ enum {
 
 static int64 rows_sent = 0;
 
-static rk_answer answer_now(void) {
+static inline rk_answer answer_now(void) {
   return (rk_answer){GetCurrentStatementStartTimestamp(), GetCurrentTimestamp(),
                      pgBufferUsage.shared_blks_read + pgBufferUsage.local_blks_read,
                      pgBufferUsage.temp_blks_written * BLCKSZ};
@@ -65,7 +65,7 @@ static void note_completed(rk_bytes body) {
                        is_simple);
   end_statement(!is_simple);
   /* For the worker's signal, if the next statement waits before any hook. */
-  (void)rk_user_name();
+  if (rk_client.done + 1 < rk_client.message_size) (void)rk_user_name();
 }
 
 typedef struct Suspension {
@@ -78,7 +78,7 @@ static void end_with_portal(void* suspension) {
     rk_session_portal_dropped(rk_client.session, ((Suspension*)suspension)->portal);
 }
 
-static void note_suspended(void) {
+static pg_noinline void note_suspended(void) {
   const rk_answer answer = answer_now();
   Suspension* suspension = NULL;
   int64 portal;
@@ -122,7 +122,7 @@ static const char* sqlstate_in(rk_bytes fields) {
 }
 
 /* A signal handler can only cancel, so the client is told the true cause here. */
-static rk_bytes note_error(rk_bytes fields) {
+static pg_noinline int put_error(rk_bytes fields, RkPutMessage put) {
   static const char refusal[] =
       "SERROR\0VERROR\0C53400\0Mrk_fingerprint.limits blocks this query, which was waiting for a lock\0"
       "HTo lift the limit, take it out of that setting and reload the configuration.\0";
@@ -130,52 +130,55 @@ static rk_bytes note_error(rk_bytes fields) {
   if (rk_client.is_cancelled_by_limit && strcmp(sqlstate_in(fields), "57014") == 0)
     fields = (rk_bytes){refusal, sizeof refusal};
   note_failure(sqlstate_in(fields));
-  return fields;
+  return put(ERROR_RESPONSE, fields.data, fields.size);
 }
 
-static pg_noinline rk_bytes note_other_answer(char type, rk_bytes body) {
-  rk_answer answer;
+static pg_noinline int put_end_of_stretch(char type, const char* body, size_t size, RkPutMessage put) {
+  if (type == COMMAND_COMPLETE) {
+    note_completed((rk_bytes){body, size});
+  } else if (type == PORTAL_SUSPENDED) {
+    note_suspended();
+  } else {
+    const rk_answer answer = answer_now();
 
-  if (unlikely(rk_client.session == NULL)) {
-    if (type == READY_FOR_QUERY) rk_open_client();
-    if (rk_client.session == NULL) return body;
+    (type == PARSE_COMPLETE ? rk_session_parsed : rk_session_bound)(rk_client.session, &answer);
+    end_statement(true);
   }
-  switch (type) {
-    case PARSE_COMPLETE:
-    case BIND_COMPLETE:
-      answer = answer_now();
-      (type == PARSE_COMPLETE ? rk_session_parsed : rk_session_bound)(rk_client.session, &answer);
-      end_statement(true);
-      break;
-    case ROW_DESCRIPTION:
-    case NO_DATA:
-      if (debug_query_string == NULL)
-        rk_session_described(rk_client.session, GetCurrentStatementStartTimestamp());
-      break;
-    case COMMAND_COMPLETE:
-      note_completed(body);
-      break;
-    case PORTAL_SUSPENDED:
-      note_suspended();
-      break;
-    case ERROR_RESPONSE:
-      return note_error(body);
-    case READY_FOR_QUERY:
-      rk_session_ready(rk_client.session, GetCurrentStatementStartTimestamp(), body.data[0] != 'I',
-                       GetCurrentTimestamp);
-      end_statement(true);
-      (void)rk_user_name();
-      break;
-    default:
-      break;
-  }
-  return body;
+  return put(type, body, size);
 }
 
-rk_bytes rk_note_answer(char type, rk_bytes body) {
-  if (type != DATA_ROW) return note_other_answer(type, body);
-  rows_sent++;
-  return body;
+static pg_noinline int put_description(char type, const char* body, size_t size, RkPutMessage put) {
+  rk_session_described(rk_client.session, GetCurrentStatementStartTimestamp());
+  return put(type, body, size);
+}
+
+static pg_noinline int put_ready(const char* body, size_t size, RkPutMessage put) {
+  if (unlikely(rk_client.session == NULL)) rk_open_client();
+  if (rk_client.session != NULL) {
+    rk_session_ready(rk_client.session, GetCurrentStatementStartTimestamp(), body[0] != 'I',
+                     GetCurrentTimestamp);
+    end_statement(true);
+    (void)rk_user_name();
+  }
+  return put(READY_FOR_QUERY, body, size);
+}
+
+int rk_note_answer(char type, const char* body, size_t size, RkPutMessage put) {
+  if (type == DATA_ROW) {
+    rows_sent++;
+  } else if (type == READY_FOR_QUERY) {
+    return put_ready(body, size, put);
+  } else if (rk_client.session == NULL) {
+    return put(type, body, size);
+  } else if (type == ROW_DESCRIPTION || type == NO_DATA) {
+    if (debug_query_string == NULL) return put_description(type, body, size, put);
+  } else if (type == COMMAND_COMPLETE || type == BIND_COMPLETE || type == PARSE_COMPLETE ||
+             type == PORTAL_SUSPENDED) {
+    return put_end_of_stretch(type, body, size, put);
+  } else if (type == ERROR_RESPONSE) {
+    return put_error((rk_bytes){body, size}, put);
+  }
+  return put(type, body, size);
 }
 
 void rk_note_client_is_gone(void) {

@@ -8,8 +8,10 @@
 
 #include "pg/bridge.h"
 
-/* Gives the body to send: the same, unless a limit has cancelled the statement. */
-extern rk_bytes rk_note_answer(char type, rk_bytes body);
+typedef int (*RkPutMessage)(char type, const char* body, size_t size);
+
+/* Passes the answer on unchanged, unless a limit has cancelled the statement. */
+extern int rk_note_answer(char type, const char* body, size_t size, RkPutMessage put);
 
 /* The session ends, perhaps in the middle of a call and without an answer. */
 extern void rk_note_client_is_gone(void);

@@ -21,23 +21,11 @@ RkClient rk_client = {0};
 static pthread_t main_thread;
 
 /* From the settings, since the catalog cannot be read in a failed transaction. */
-const char* rk_user_name(void) {
-  static Oid known_user = InvalidOid;
-
-  if (known_user != GetOuterUserId()) {
-    known_user = GetOuterUserId();
-    strlcpy(rk_client.user,
-            GetConfigOption(OidIsValid(GetCurrentRoleId()) ? "role" : "session_authorization", false, false),
-            sizeof rk_client.user);
-  }
-  return rk_client.user;
-}
-
-const char* rk_application_name(void) { return application_name != NULL ? application_name : ""; }
-
-rk_bytes rk_rest_of_message(void) {
-  if (rk_client.message_size == 0) rk_client.message_size = strlen(debug_query_string);
-  return (rk_bytes){debug_query_string + rk_client.done, rk_client.message_size - rk_client.done};
+void rk_read_user_name(void) {
+  rk_client.user_id = GetOuterUserId();
+  strlcpy(rk_client.user,
+          GetConfigOption(OidIsValid(GetCurrentRoleId()) ? "role" : "session_authorization", false, false),
+          sizeof rk_client.user);
 }
 
 /*

@@ -6,6 +6,10 @@
 
 #include <signal.h>
 
+#include "miscadmin.h"
+#include "tcop/tcopprot.h"
+#include "utils/guc.h"
+
 #include "abi/internal/stats_session.h"
 #include "pg/stats/settings.h"
 
@@ -34,6 +38,7 @@ typedef struct RkClient {
   size_t message_size; /* 0 until it is measured. */
 
   volatile sig_atomic_t is_cancelled_by_limit;
+  Oid user_id;
   char user[NAMEDATALEN];
 } RkClient;
 
@@ -44,11 +49,22 @@ static inline bool rk_is_watching(void) { return rk_settings.is_tracking || rk_h
 /* Call when the client has logged in. Raises no error. */
 extern void rk_open_client(void);
 
+extern void rk_read_user_name(void);
+
 /* The role after any SET ROLE. Raises no error. */
-extern const char* rk_user_name(void);
-extern const char* rk_application_name(void);
+static inline const char* rk_user_name(void) {
+  if (unlikely(rk_client.user_id != GetOuterUserId())) rk_read_user_name();
+  return rk_client.user;
+}
+
+static inline const char* rk_application_name(void) {
+  return application_name != NULL ? application_name : "";
+}
 
 /* The message from the end of its last statement. */
-extern rk_bytes rk_rest_of_message(void);
+static inline rk_bytes rk_rest_of_message(void) {
+  if (rk_client.message_size == 0) rk_client.message_size = strlen(debug_query_string);
+  return (rk_bytes){debug_query_string + rk_client.done, rk_client.message_size - rk_client.done};
+}
 
 #endif

@@ -19,7 +19,7 @@ typedef struct Walk {
   rk_plan_node* nodes;
 } Walk;
 
-static uint64_t name_relation(const Walk* walk, Oid oid, rk_plan_node* node, const char** name) {
+static inline uint64_t name_relation(const Walk* walk, Oid oid, rk_plan_node* node, const char** name) {
   const RkRelation* relation = rk_relation(oid);
 
   node->reads_partition |= relation->is_partition;
@@ -27,17 +27,27 @@ static uint64_t name_relation(const Walk* walk, Oid oid, rk_plan_node* node, con
   return relation->name_hash;
 }
 
+static pg_noinline void make_room(Walk* walk) {
+  rk_plan_node* more = palloc_extended(2 * walk->room * sizeof *more, MCXT_ALLOC_HUGE);
+
+  memcpy(more, walk->nodes, walk->count * sizeof *more);
+  if (walk->room > USUAL_NODES) pfree(walk->nodes);
+  walk->nodes = more;
+  walk->room *= 2;
+}
+
+/* Most nodes are plain scans, for which the server's walker would find nothing at some cost. */
+static bool may_have_children(const PlanState* state) {
+  return state->initPlan != NIL || state->subPlan != NIL ||
+         !(IsA(state, IndexScanState) || IsA(state, IndexOnlyScanState) || IsA(state, SeqScanState));
+}
+
 static bool add_node(PlanState* state, void* context) {
   Walk* walk = context;
   rk_plan_node* node;
   RkScanned scanned;
 
-  if (walk->count == walk->room) {
-    rk_plan_node* more = palloc_extended(2 * walk->room * sizeof *node, MCXT_ALLOC_HUGE);
-
-    walk->nodes = memcpy(more, walk->nodes, walk->count * sizeof *node);
-    walk->room *= 2;
-  }
+  if (unlikely(walk->count == walk->room)) make_room(walk);
   node = &walk->nodes[walk->count++];
   *node = (rk_plan_node){.depth = walk->depth,
                          .is_append = IsA(state, AppendState) || IsA(state, MergeAppendState)};
@@ -48,30 +58,35 @@ static bool add_node(PlanState* state, void* context) {
     if (OidIsValid(table)) node->table_hash = name_relation(walk, table, node, &node->table);
   }
   if (OidIsValid(scanned.index)) node->index_hash = name_relation(walk, scanned.index, node, &node->index);
+  if (!may_have_children(state)) return false;
   walk->depth++;
   planstate_tree_walker(state, add_node, walk);
   walk->depth--;
   return false;
 }
 
-static bool tell_session(const QueryDesc* description, bool with_names) {
+static inline bool tell_session(const QueryDesc* description, bool with_names) {
   rk_plan_node usual[USUAL_NODES];
   Walk walk = {description->plannedstmt->rtable, with_names, 0, 0, USUAL_NODES, usual};
+  bool is_known;
 
   add_node(description->planstate, &walk);
-  return rk_session_set_plan(rk_client.session, walk.nodes, walk.count, with_names,
-                             !description->already_executed);
+  is_known = rk_session_set_plan(rk_client.session, walk.nodes, walk.count, with_names,
+                                 !description->already_executed);
+  if (walk.nodes != usual) pfree(walk.nodes);
+  return is_known;
 }
 
-/* A cursor's query is told at each FETCH, so nothing may stay in the memory of the query. */
-void rk_note_plan(const QueryDesc* description) {
-  static MemoryContext scratch = NULL;
-  MemoryContext caller_context;
+static pg_noinline void tell_names(const QueryDesc* description) {
+  MemoryContext names =
+      AllocSetContextCreate(CurrentMemoryContext, "rk_fingerprint plan", ALLOCSET_SMALL_SIZES);
+  MemoryContext caller_context = MemoryContextSwitchTo(names);
 
-  if (scratch == NULL)
-    scratch = AllocSetContextCreate(TopMemoryContext, "rk_fingerprint plan", ALLOCSET_SMALL_SIZES);
-  caller_context = MemoryContextSwitchTo(scratch);
-  if (!tell_session(description, false)) tell_session(description, true);
+  tell_session(description, true);
   MemoryContextSwitchTo(caller_context);
-  MemoryContextReset(scratch);
+  MemoryContextDelete(names);
+}
+
+void rk_note_plan(const QueryDesc* description) {
+  if (!tell_session(description, false)) tell_names(description);
 }

@@ -75,7 +75,7 @@ static rk_role role_of_control(const TransactionStmt* command) {
   }
 }
 
-static rk_role role_of(rk_statement* statement, const Node* command) {
+static pg_noinline rk_role role_of(rk_statement* statement, const Node* command) {
   if (IsA(command, TransactionStmt)) return role_of_control((const TransactionStmt*)command);
   if (IsA(command, ExecuteStmt)) return role_of_execute(statement, (const ExecuteStmt*)command);
   if (IsA(command, FetchStmt)) return role_of_fetch(statement, (const FetchStmt*)command);
@@ -135,14 +135,16 @@ void rk_note_analysis(const ParseState* parse_state, const Query* query, uint64_
 }
 
 /* Execute works with a copy of the portal's text. */
-static inline void begin_if_execute(const char* source, const Node* command) {
-  rk_statement statement = {.is_prepared = true};
+static inline bool is_execute(const char* source) {
+  return rk_client.progress == RK_NOT_BEGUN && source != NULL && ActivePortal != NULL &&
+         strcmp(source, debug_query_string) == 0;
+}
 
-  if (rk_client.progress != RK_NOT_BEGUN || source == NULL || ActivePortal == NULL ||
-      strcmp(source, debug_query_string) != 0)
-    return;
-  statement.message = statement.text = rk_rest_of_message();
-  statement.portal = ActivePortal->creation_time;
+static pg_noinline void begin_execute(const Node* command) {
+  const rk_bytes text = rk_rest_of_message();
+  rk_statement statement = {
+      .message = text, .text = text, .is_prepared = true, .portal = ActivePortal->creation_time};
+
   rk_client.portal = ActivePortal;
   begin_statement(&statement, command);
 }
@@ -157,11 +159,14 @@ static const char* own_query_in(const char* source) {
 }
 
 void rk_note_run(const QueryDesc* description) {
-  const char* query;
+  const char* query = NULL;
   const char* schema;
 
   if (rk_client.session == NULL || is_outside_any_message()) return;
-  begin_if_execute(description->sourceText, NULL);
+  if (is_execute(description->sourceText)) {
+    query = debug_query_string;
+    begin_execute(NULL);
+  }
   if (rk_client.progress != RK_BEGUN) return;
   if (rk_client.lacks_schema && (schema = rk_schema_of_plan(description->plannedstmt)) != NULL) {
     rk_refusal refusal;
@@ -170,7 +175,7 @@ void rk_note_run(const QueryDesc* description) {
     rk_session_set_schema(rk_client.session, schema, &refusal);
     if (refusal.is_refused) refuse(refusal);
   }
-  if (rk_client.lacks_plan && (query = own_query_in(description->sourceText)) != NULL) {
+  if (rk_client.lacks_plan && (query != NULL || (query = own_query_in(description->sourceText)) != NULL)) {
     rk_client.lacks_plan = false;
     rk_note_plan(description);
     if (rk_settings.keeps_examples) rk_note_example(query, description->params);
@@ -180,7 +185,7 @@ void rk_note_run(const QueryDesc* description) {
 
 RkCommandLocks* rk_note_command(const PlannedStmt* planned, const char* source) {
   if (rk_client.session == NULL || is_outside_any_message()) return NULL;
-  begin_if_execute(source, planned->utilityStmt);
+  if (is_execute(source)) begin_execute(planned->utilityStmt);
   return rk_client.progress == RK_BEGUN && rk_settings.is_tracking && IsTransactionBlock()
              ? rk_locks_before_command(planned->utilityStmt)
              : NULL;
