@@ -47,10 +47,12 @@ uint64_t load(const char* bytes) {
   return sum;
 }
 
-[[gnu::always_inline]] inline uint128 run_sum(const char* run, size_t blocks) {
+// Of the blocks that start within `size` bytes.
+[[gnu::always_inline]] inline uint128 run_sum(const char* run, size_t size) {
   uint128 sum = 0;
 #pragma GCC unroll 1
-  for (size_t block = 0; block < blocks; ++block) sum += block_sum(run + block * kBlockBytes, block);
+  for (size_t block = 0; block * kBlockBytes < size; ++block)
+    sum += block_sum(run + block * kBlockBytes, block);
   return sum;
 }
 
@@ -58,10 +60,16 @@ uint64_t load(const char* bytes) {
 [[gnu::always_inline]] inline uint64_t finish(std::string_view data, uint128 last_run, Interrupt& interrupt) {
   uint128 sum = last_run;
   for (size_t run = data.size() / kRunBytes; run-- > 0;) {
-    sum = uint128{reduce_wide(sum)} * kRunFactor + run_sum(data.data() + run * kRunBytes, kRunBlocks);
+    sum = uint128{reduce_wide(sum)} * kRunFactor + run_sum(data.data() + run * kRunBytes, kRunBytes);
     interrupt.advance(kRunBytes);
   }
   return reduce_wide(sum + uint128{data.size()} * kBase);
+}
+
+// Apart, so that a short text saves no registers for it.
+[[gnu::noinline]] uint64_t of_padded_runs(std::string_view data, Interrupt& interrupt) {
+  const size_t in_last_run = data.size() % kRunBytes;
+  return finish(data, run_sum(data.end() - in_last_run, in_last_run), interrupt);
 }
 
 }  // namespace
@@ -69,7 +77,7 @@ uint64_t load(const char* bytes) {
 uint64_t polynomial(std::string_view data, Interrupt& interrupt) {
   const size_t in_last_run = data.size() % kRunBytes;
   const size_t whole_blocks = in_last_run / kBlockBytes;
-  uint128 sum = run_sum(data.data() + (data.size() - in_last_run), whole_blocks);
+  uint128 sum = run_sum(data.data() + (data.size() - in_last_run), whole_blocks * kBlockBytes);
   if (const size_t rest = in_last_run % kBlockBytes; rest != 0) {
     char padded[kBlockBytes] = {};
     std::memcpy(padded, data.data() + (data.size() - rest), rest);
@@ -80,9 +88,8 @@ uint64_t polynomial(std::string_view data, Interrupt& interrupt) {
 
 uint64_t polynomial_of_padded(std::string_view data, Interrupt& interrupt) {
   assert(std::all_of(data.end(), data.end() + kBlockBytes, [](char c) { return c == 0; }));
-  const size_t in_last_run = data.size() % kRunBytes;
-  const size_t blocks = (in_last_run + kBlockBytes - 1) / kBlockBytes;
-  return finish(data, run_sum(data.data() + (data.size() - in_last_run), blocks), interrupt);
+  if (data.size() >= kRunBytes) return of_padded_runs(data, interrupt);
+  return finish(data, run_sum(data.data(), data.size()), interrupt);
 }
 
 }  // namespace rk::hash

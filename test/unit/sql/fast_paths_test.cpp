@@ -70,5 +70,21 @@ TEST(SqlFastPaths, DoNotDependOnWhereBlocksAndBatchesEnd) {
   });
 }
 
+TEST(SqlFastPaths, AgreeOnCommentsAndBackslashesAtEachPlaceOfABlockAndOfTheWindow) {
+  const std::string_view endings[] = {"/*c*/;",    "/*c*/ ;",    "/*c*/;;",         "/*/*c*/*/x",
+                                      "/*c",       "--c\n;",     ";/*c*/",          "+/*c*/-1",
+                                      R"('a\'b')", R"(N'a\'b')", "'a' --c\n'\\'b'", R"(/*\'*/'a\'b';)"};
+  for_each_vector_target([&](const char* target) {
+    for (const size_t first : {size_t{0}, sql::TokenBatch::kWindow - 40}) {
+      for (size_t spaces = first; spaces < first + 70; ++spaces) {
+        for (const std::string_view ending : endings) {
+          const std::string text = "/**/a=" + std::string(spaces, ' ').append(ending);
+          ASSERT_EQ(broken_normalizer_invariant(text, 0), "") << target << ": " << text;
+        }
+      }
+    }
+  });
+}
+
 }  // namespace
 }  // namespace rk::testing

@@ -14,14 +14,6 @@ using enum Kind;
 
 enum class Reading : uint8_t { kWhole, kCutOff, kImpossible };
 
-bool has_backslash_quote(std::string_view text, Interrupt& interrupt) {
-  bool is_found = false;
-  interrupt.in_slices(text.size(), [&](size_t from, size_t to) {
-    is_found = is_found || text.substr(from, to - from + 1).find("\\'") != std::string_view::npos;
-  });
-  return is_found;
-}
-
 // The end of the first string that escapes would end elsewhere, or null.
 const char* end_of_first_doubt(std::string_view text, Interrupt& interrupt) {
   for (Lexer lexer(text, interrupt);;) {
@@ -103,6 +95,14 @@ Reading read(TerminatedText& text, bool with_escapes, Interrupt& interrupt) {
 }
 
 }  // namespace
+
+bool has_backslash_quote(std::string_view text, Interrupt& interrupt) {
+  bool is_found = false;
+  interrupt.in_slices(text.size(), [&](size_t from, size_t to) {
+    is_found = is_found || text.substr(from, to - from + 1).find("\\'") != std::string_view::npos;
+  });
+  return is_found;
+}
 
 std::string_view settle_backslash_quotes(std::string_view text, Buffer<char>& room, Interrupt& interrupt) {
   if (!has_backslash_quote(text, interrupt)) return text;

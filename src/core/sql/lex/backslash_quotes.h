@@ -18,8 +18,6 @@ namespace rk::sql {
 std::string_view settle_backslash_quotes(std::string_view text, Buffer<char>& room, Interrupt& interrupt);
 
 // If not, settle_backslash_quotes gives the text itself.
-inline bool may_have_backslash_quotes(std::string_view text) {
-  return text.size() > Interrupt::kUnitsPerPoll || text.find('\\') != std::string_view::npos;
-}
+bool has_backslash_quote(std::string_view text, Interrupt& interrupt);
 
 }  // namespace rk::sql

@@ -51,6 +51,9 @@ class Lexer {
   // The end of all the operator characters from `from`, up to a comment.
   const char* operator_run_end(const char* from) const;
 
+  // The end of the comment that starts at `from`.
+  const char* comment_end(const char* from) const;
+
  private:
   char at(const char* position) const { return position < end_ ? *position : '\0'; }
   bool starts_comment(const char* position) const;
@@ -61,7 +64,6 @@ class Lexer {
   const char* find(const char* from, char wanted) const;
 
   const char* skip_space(const char* from) const;
-  const char* comment_end(const char* from) const;
   const char* continuation(const char* from) const;
   const char* string_end(const char* quote, bool backslash_escapes) const;
   const char* quoted_name_end(const char* quote) const;

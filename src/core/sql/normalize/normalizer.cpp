@@ -3,11 +3,22 @@
 
 #include <cassert>
 
+#include "core/sql/lex/backslash_quotes.h"
+
 namespace rk::sql {
 
 using ListType = Lists::Type;
 
+// Before the first token is handled. True if that changed the source.
+bool Normalizer::choose_reading() {
+  const std::string_view written = source_;
+  source_ = settle_backslash_quotes(written, settled_, interrupt_);
+  lexer_ = Lexer(source_, interrupt_);
+  return source_.begin() != written.begin() || source_.end() != written.end();
+}
+
 void Normalizer::run_token_by_token() {
+  choose_reading();
   for (Token token = lexer_.next(); token.kind != Kind::kEnd; token = lexer_.next()) handle(token);
   finish();
 }

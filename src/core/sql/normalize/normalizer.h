@@ -6,7 +6,6 @@
 
 #include "core/base/buffer.h"
 #include "core/base/interrupt.h"
-#include "core/sql/lex/backslash_quotes.h"
 #include "core/sql/lex/lexer.h"
 #include "core/sql/normalize/known_rows.h"
 #include "core/sql/normalize/lists.h"
@@ -26,7 +25,7 @@ class Normalizer {
  public:
   Normalizer(std::string_view text, Interrupt& interrupt)
       : interrupt_(interrupt),
-        source_(may_have_backslash_quotes(text) ? settle_backslash_quotes(text, settled_, interrupt) : text),
+        source_(text),
         lexer_(source_, interrupt),
         output_(interrupt),
         lists_(output_, interrupt),
@@ -43,7 +42,7 @@ class Normalizer {
 
   std::string_view text() const { return output_.text(); }
 
-  // The text as it is read, for others that must find the same strings in it.
+  // The text as it was read, for others that must find the same strings in it.
   std::string_view source() const { return source_; }
 
   // Whether the rest of a statement was dropped after a password or an option that lacks its quotes.
@@ -98,6 +97,7 @@ class Normalizer {
   bool is_bare_label() const;
 
   // normalizer.cpp
+  bool choose_reading();
   Frame& frame() { return frames_[depth_]; }
   Frame frame() const { return frames_[depth_]; }
   bool in(Frame bits) const { return (frame() & bits) != 0; }

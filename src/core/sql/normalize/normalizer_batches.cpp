@@ -14,10 +14,14 @@ namespace rk::sql {
 
 void Normalizer::run() {
   TokenBatch batch;
-  for (Lexer scanner(lexer_.rest(), interrupt_); !scanner.rest().empty();) {
-    batch.fill(scanner);
+  Lexer scanner = lexer_;
+  batch.fill(scanner);
+  // Most texts fit one batch, which spares them a search for backslashes.
+  if ((batch.may_have_backslash || !batch.ends_text) && choose_reading()) batch.fill(scanner = lexer_);
+  for (;; batch.fill(scanner)) {
     interrupt_.advance(scanner.position() - batch.source);
     run_batch(batch);
+    if (batch.ends_text) break;
     if (lexer_.position() < scanner.position()) lexer_.seek(scanner.position());
     if (batch.count == 0) {
       // The next token is too long for a batch. All of a run of operators goes now, to be measured only once.

@@ -67,23 +67,22 @@ inline size_t Normalizer::take_ordinal(const TokenBatch& batch, size_t index) {
 // `index` is that of CREATE or ALTER.
 inline bool may_define_secret(const TokenBatch& batch, size_t index) {
   const Kind object = batch.kinds[index + 1];
-  return object != Kind::kTable && (!is_word(object) || object == Kind::kAsc ||
-                                    UtilityStatement::may_have_secret(batch.token(index + 1)));
+  const char* const word = batch.lowered + batch.starts[index + is_word(object)];
+  const bool is_unsure = !is_word(object) | (object == Kind::kAsc);
+  return UtilityStatement::may_have_secret(word) | is_unsure;
 }
 
 // The first word of a statement. Only the utility commands take a branch of their own.
 inline size_t Normalizer::take_command(const TokenBatch& batch, size_t index) {
-  // Words to which handle_word() does nothing special here.
-  static constexpr KindSet kStartsPlainly{Kind::kName, Kind::kReserved, Kind::kSelect,
-                                          Kind::kWith, Kind::kVerb,     Kind::kUpdate};
+  // To these handle_word() does nothing special here. For SELECT and its like, the table suffices.
+  static constexpr KindSet kStartsPlainly{Kind::kName, Kind::kReserved};
   const Kind kind = batch.kinds[index];
   if (!kStartsPlainly.has(kind)) return index;
   const std::string_view word = batch.token(index).text;
   const Command command = command_named_padded(word);
-  if (command != Command::kOther) {
-    if (command >= Command::kTakesName) return take_command_with_name(batch, index, command);
-    if (command == Command::kDefinition && may_define_secret(batch, index)) return index;
-  }
+  if (command >= Command::kTakesName) return take_command_with_name(batch, index, command);
+  if (const bool has_secret = may_define_secret(batch, index); has_secret & (command == Command::kDefinition))
+    return index;
   const Step& step = step_for(context_, kind);
   output_.write_space_if(step.space);
   output_.write_padded<TokenBatch::kLongestText>(word);

@@ -41,9 +41,10 @@ bool may_precede_string(const Token& token) { return is_any(token.kind, kEquals,
 }  // namespace
 
 UtilityStatement::Phase UtilityStatement::phase_for_object(const Token& object) {
-  if (object.spells_any("role", "user", "group", "login")) return Phase::kRole;
-  if (object.spells_any("server", "foreign")) return Phase::kForeignObject;
-  return object.spells("subscription") ? Phase::kSubscription : Phase::kNone;
+  for (const Object& known : kObjects) {
+    if (object.spells(known.word)) return known.phase;
+  }
+  return Phase::kNone;
 }
 
 Verdict UtilityStatement::judge_definition(const Token& token) {

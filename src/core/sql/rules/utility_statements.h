@@ -1,11 +1,22 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
+#include <bit>
 #include <cstdint>
+#include <string_view>
 
 #include "core/sql/lex/token.h"
 #include "core/sql/rules/commands.h"
 
 namespace rk::sql {
+
+// A hash of the first four bytes of a word.
+constexpr uint8_t slot_of_start(const char* word) {
+  std::array<char, 4> start{};
+  std::copy_n(word, start.size(), start.begin());
+  return std::bit_cast<uint32_t>(start) * 0xC2B2AE35 >> 24;
+}
 
 // Finds the values that only a statement's grammar shows: settings, the names of savepoints, cursors and
 // prepared statements, positions in the log, and secrets that lack their quotes. Tested by
@@ -39,8 +50,16 @@ class UtilityStatement {
 
   bool has_bare_secret() const { return has_bare_secret_; }
 
-  // Takes the word after CREATE or ALTER.
-  static bool may_have_secret(const Token& object) { return phase_for_object(object) != Phase::kNone; }
+  // A filter without branches, for the word after CREATE or ALTER. It is in lower case, and four bytes can be
+  // read from its start.
+  static bool may_have_secret(const char* object) {
+    static constexpr auto kStarts = [] {
+      std::array<bool, 256> starts{};
+      for (const Object& known : kObjects) starts[slot_of_start(known.word.data())] = true;
+      return starts;
+    }();
+    return kStarts[slot_of_start(object)];
+  }
 
  private:
   enum class Phase : uint8_t {
@@ -78,6 +97,19 @@ class UtilityStatement {
     kOptionValue,
     kRestOfStatement,
   };
+
+  // What can hold a secret.
+  struct Object {
+    std::string_view word;
+    Phase phase;
+  };
+  static constexpr Object kObjects[] = {{"role", Phase::kRole},
+                                        {"user", Phase::kRole},
+                                        {"group", Phase::kRole},
+                                        {"login", Phase::kRole},
+                                        {"server", Phase::kForeignObject},
+                                        {"foreign", Phase::kForeignObject},
+                                        {"subscription", Phase::kSubscription}};
 
   Verdict go(Phase phase, Verdict verdict) {
     phase_ = phase;

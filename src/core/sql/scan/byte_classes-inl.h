@@ -54,6 +54,7 @@ struct Block {
   uint64_t needs_lookup;
 #endif
   ByteClasses is;
+  bool has_backslash;
 };
 
 // Bit i of the result is the parity of bits 0 to i. Multiplying by all ones without carries gives that.
@@ -84,6 +85,9 @@ HWY_INLINE void for_each_vector(std::string_view text, size_t at, Visit visit) {
     std::memset(padded + kBlock, ' ', kBlock);
     if (text.size() >= kBlock) {
       std::memcpy(padded, source + available - kBlock, kBlock);
+    } else if (constexpr size_t kHalf = kBlock / 2; available >= kHalf) {
+      std::memcpy(padded + kBlock - available, source, kHalf);
+      std::memcpy(padded + kHalf, source + available - kHalf, kHalf);
     } else {
       std::memcpy(padded + kBlock - available, source, available);
     }
@@ -136,6 +140,7 @@ struct ByteTables {
     kSpace = 64
   };
   static constexpr uint8_t kRuns = kWord | kOperator | kColon | kSingleQuote;
+  static constexpr uint8_t kCommentPair = 1;
 
   uint8_t classes[128];
   // A bit for each kind of hard pair: a pair is hard if its bytes have one in common.
@@ -182,8 +187,9 @@ HWY_INLINE uint64_t may_start_long_run(uint64_t bits) {
   return bits;
 }
 
-// Also stores the block in lower case. Bytes past the text count as spaces.
-HWY_INLINE void classify(std::string_view text, size_t at, char* lowered, Block& classified) {
+// Also stores the block in lower case. Bytes past the text count as spaces. True if a comment may start in
+// it.
+HWY_INLINE bool classify(std::string_view text, size_t at, char* lowered, Block& classified) {
   const __m512i bytes = _mm512_mask_loadu_epi8(
       _mm512_set1_epi8(' '), _bzhi_u64(UINT64_MAX, std::min(text.size() - at, kBlock)), text.data() + at);
   // Bytes beyond ASCII are letters.
@@ -213,9 +219,10 @@ HWY_INLINE void classify(std::string_view text, size_t at, char* lowered, Block&
   is.double_quote = equal('"');
   is.string_parity = running_parity(is.single_quote);
   is.run_goes_on = _mm512_test_epi8_mask(classes & _mm512_set1_epi8(ByteTables::kRuns), of_next(classes));
-  is.hard_pair =
-      _mm512_test_epi8_mask(look_up(kByteTables.first_of_pair), of_next(look_up(kByteTables.second_of_pair)));
+  const __m512i pairs = look_up(kByteTables.first_of_pair) & of_next(look_up(kByteTables.second_of_pair));
+  is.hard_pair = _mm512_test_epi8_mask(pairs, pairs);
   classified.is = is;
+  classified.has_backslash = equal('\\') != 0;
 
   const KeywordTable& table = kKeywordTable;
   classified.simple_kinds = look_up(reinterpret_cast<const uint8_t*>(table.simple_kinds));
@@ -227,6 +234,7 @@ HWY_INLINE void classify(std::string_view text, size_t at, char* lowered, Block&
   const uint64_t word_start = is.word & ~(is.digit | is.dollar);
   classified.needs_lookup = ((may_start_keyword | may_start_long_run(is.word)) & word_start) | beyond_ascii |
                             (is.run_goes_on & ~(is.word | is.single_quote));
+  return _mm512_test_epi8_mask(pairs, _mm512_set1_epi8(ByteTables::kCommentPair)) != 0;
 }
 
 #else
@@ -257,9 +265,9 @@ class Splats {
   const Table* table_ = &kTable;
 };
 
-HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
+HWY_INLINE hn::Mask<Bytes> are_no_operators(hn::Vec<Bytes> bytes) {
 #if HWY_TARGET == HWY_SCALAR
-  return hn::FirstN(Bytes(), is_operator_character(static_cast<char>(bytes.raw)));
+  return hn::FirstN(Bytes(), !is_operator_character(static_cast<char>(bytes.raw)));
 #else
   // For each low nibble, a bit for each high nibble with which it makes an operator character.
   // `+` is 0x2B, so kByLow[0xB] has the bit kByHigh[2].
@@ -269,54 +277,76 @@ HWY_INLINE hn::Mask<Bytes> operator_characters(hn::Vec<Bytes> bytes) {
   const Bytes d;
   const auto low = hn::TableLookupBytes(hn::LoadDup128(d, kByLow), hn::And(bytes, hn::Set(d, 15)));
   const auto high = hn::TableLookupBytes(hn::LoadDup128(d, kByHigh), hn::ShiftRight<4>(bytes));
-  return hn::Ne(hn::And(low, high), hn::Zero(d));
+  return hn::Eq(hn::And(low, high), hn::Zero(d));
 #endif
 }
 
-// Also stores the block in lower case. Bytes past the text count as spaces.
-HWY_INLINE void classify(std::string_view text, size_t at, char* lowered, Block& classified) {
+// Also stores the block in lower case. Bytes past the text count as spaces. True if a comment may start in
+// it.
+HWY_INLINE bool classify(std::string_view text, size_t at, char* lowered, Block& classified) {
   const Bytes d;
   const hn::RebindToSigned<Bytes> as_signed;
   const Splats splats;
-  ByteClasses is{};
-  uint64_t colon = 0;
-  uint64_t operator_character = 0;
-  uint64_t comment_first = 0;
-  uint64_t comment_second = 0;
-  uint64_t may_join_value = 0;
-  for_each_vector(text, at, [&](hn::Vec<Bytes> bytes, size_t lane) RK_INLINE_LAMBDA {
-    const auto bits = [&](hn::Mask<Bytes> mask) HWY_ATTR { return bits_of(mask) << lane; };
-    const auto equal = [&](char byte) HWY_ATTR { return hn::Eq(bytes, splats.of(byte)); };
-    const auto upper = splats.in_range(bytes, 'A', 'Z');
-    const auto lower = hn::Or(bytes, hn::And(hn::VecFromMask(d, upper), splats.of(kCaseOffset)));
-    hn::StoreU(lower, d, reinterpret_cast<uint8_t*>(lowered) + lane);
-    const auto beyond_ascii = hn::RebindMask(d, hn::Lt(hn::BitCast(as_signed, bytes), hn::Zero(as_signed)));
-    is.space |= bits(hn::Or(equal(' '), splats.in_range(bytes, '\t', '\r')));
-    is.word |= bits(hn::Or(hn::Or(splats.in_range(lower, 'a', 'z'), equal('_')), beyond_ascii));
-    is.upper |= bits(upper);
-    is.digit |= bits(splats.in_range(bytes, '0', '9'));
-    is.dollar |= bits(equal('$'));
-    is.dot |= bits(equal('.'));
-    colon |= bits(equal(':'));
-    is.single_quote |= bits(equal('\''));
-    is.double_quote |= bits(equal('"'));
-    operator_character |= bits(operator_characters(bytes));
-    comment_first |= bits(hn::Or(equal('-'), equal('/')));
-    comment_second |= bits(hn::Or(equal('-'), equal('*')));
-    may_join_value |= bits(hn::Or(equal('&'), equal('?')));
-  });
-  is.word |= is.digit | is.dollar;
-  is.string_parity = running_parity(is.single_quote);
-
+  hn::Vec<Bytes> vectors[kBlock / kLanes];
+  for_each_vector(
+      text, at, [&](hn::Vec<Bytes> bytes, size_t lane) RK_INLINE_LAMBDA { vectors[lane / kLanes] = bytes; });
+  // A class at a time, since the halves of all would not fit the registers.
+  const auto where = [&](auto test) RK_INLINE_LAMBDA {
+    uint64_t bits = 0;
+#pragma GCC unroll 4
+    for (size_t lane = 0; lane < kBlock; lane += kLanes)
+      bits |= bits_of(test(vectors[lane / kLanes])) << lane;
+    asm("" : "+r"(bits));
+    return bits;
+  };
+  const auto equal = [&](char byte) RK_INLINE_LAMBDA {
+    return where([&](auto bytes) RK_INLINE_LAMBDA { return hn::Eq(bytes, splats.of(byte)); });
+  };
+  const auto either = [&](char one, char other) RK_INLINE_LAMBDA {
+    return where([&](auto bytes) RK_INLINE_LAMBDA {
+      return hn::Or(hn::Eq(bytes, splats.of(one)), hn::Eq(bytes, splats.of(other)));
+    });
+  };
   const auto pair = [](uint64_t first, uint64_t second) { return first & (second >> 1); };
+
+  ByteClasses is;
+  const uint64_t comment = pair(either('-', '/'), either('-', '*'));
+  const uint64_t colon = equal(':');
+  const uint64_t operator_character =
+      ~where([](auto bytes) RK_INLINE_LAMBDA { return are_no_operators(bytes); });
+  is.run_goes_on = pair(operator_character, operator_character) | pair(colon, colon);
+  is.hard_pair = comment | pair(colon, operator_character);
+
+  is.digit = where([&](auto bytes) RK_INLINE_LAMBDA { return splats.in_range(bytes, '0', '9'); });
+  is.single_quote = equal('\'');
+  is.double_quote = equal('"');
   const uint64_t quote = is.single_quote | is.double_quote;
-  is.run_goes_on = pair(is.word, is.word) | pair(operator_character, operator_character) |
-                   pair(colon, colon) | pair(is.single_quote, is.single_quote);
-  is.hard_pair = pair(comment_first, comment_second) | pair(is.dot, is.dot) |
-                 pair(is.double_quote, is.double_quote | is.digit) | pair(is.word, is.dollar | quote) |
-                 pair(is.dollar, ~is.digit) | pair(colon, operator_character) |
-                 pair(may_join_value, is.digit | quote);
+  is.hard_pair |=
+      pair(either('&', '?'), is.digit | quote) | pair(is.double_quote, is.double_quote | is.digit);
+
+  is.upper = where([&](auto& bytes) RK_INLINE_LAMBDA {
+    const auto upper = splats.in_range(bytes, 'A', 'Z');
+    bytes = hn::Or(bytes, hn::And(hn::VecFromMask(d, upper), splats.of(kCaseOffset)));
+    hn::StoreU(bytes, d, reinterpret_cast<uint8_t*>(lowered) + (&bytes - vectors) * kLanes);
+    return upper;
+  });
+  is.dollar = equal('$');
+  is.word =
+      is.digit | is.dollar | where([&](auto bytes) RK_INLINE_LAMBDA {
+        const auto beyond_ascii =
+            hn::RebindMask(d, hn::Lt(hn::BitCast(as_signed, bytes), hn::Zero(as_signed)));
+        return hn::Or(hn::Or(splats.in_range(bytes, 'a', 'z'), hn::Eq(bytes, splats.of('_'))), beyond_ascii);
+      });
+  is.dot = equal('.');
+  is.run_goes_on |= pair(is.word, is.word) | pair(is.single_quote, is.single_quote);
+  is.hard_pair |= pair(is.dot, is.dot) | pair(is.word, is.dollar | quote) | pair(is.dollar, ~is.digit);
+  is.space = where([&](auto bytes) RK_INLINE_LAMBDA {
+    return hn::Or(hn::Eq(bytes, splats.of(' ')), splats.in_range(bytes, '\t', '\r'));
+  });
+  is.string_parity = running_parity(is.single_quote);
   classified.is = is;
+  classified.has_backslash = equal('\\') != 0;
+  return comment != 0;
 }
 
 #endif

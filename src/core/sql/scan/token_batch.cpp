@@ -30,18 +30,26 @@ HWY_BEFORE_NAMESPACE();
 namespace rk::sql::HWY_NAMESPACE {
 namespace {
 
-constexpr size_t kBlocksAhead = 8;
+constexpr size_t kBlocksAhead = RK_HAS_BYTE_PERMUTES ? 8 : 1;
 
 // All the bits below the lowest of `bits`.
 constexpr uint64_t before_first(uint64_t bits) { return (bits - 1) & ~bits; }
 
 #if !RK_HAS_BYTE_PERMUTES
 // For each byte, where its bits are: 0b10010 has 1 and 4.
-alignas(16) constexpr auto kPlacesInByte = [] {
-  std::array<std::array<uint16_t, 8>, 256> table{};
-  for (unsigned byte = 0; byte < table.size(); ++byte) {
-    for (unsigned bits = byte, i = 0; bits != 0; bits &= bits - 1) table[byte][i++] = std::countr_zero(bits);
+struct PlacesInByte {
+  uint8_t places[256][8];
+  size_t sizes[256];  // In bytes, of that many offsets.
+  uint16_t eights[8];
+};
+alignas(64) constexpr PlacesInByte kPlacesInByte = [] {
+  PlacesInByte table{};
+  for (unsigned byte = 0; byte < std::size(table.places); ++byte) {
+    for (unsigned bits = byte, i = 0; bits != 0; bits &= bits - 1)
+      table.places[byte][i++] = std::countr_zero(bits);
+    table.sizes[byte] = std::popcount(byte) * sizeof(uint16_t);
   }
+  std::ranges::fill(table.eights, 8);
   return table;
 }();
 #endif
@@ -59,14 +67,21 @@ HWY_INLINE void store_places(uint64_t bits, size_t base, uint16_t* places) {
   }
 #else
   const hn::CappedTag<uint16_t, 8> d;
+  // Hidden from GCC, which would shift each byte out of a register and build each base anew.
+  auto bytes = std::bit_cast<std::array<uint8_t, sizeof bits> >(bits);
+  const PlacesInByte* table = &kPlacesInByte;
+  asm("" : "+m"(bytes));
+  asm("" : "+r"(table));
+  const auto eight = hn::LoadU(d, table->eights);
   auto bases = hn::Set(d, base);
 #pragma GCC unroll 8
-  for (size_t byte = 0; byte < sizeof bits; ++byte) {
-    const auto eight = static_cast<uint8_t>(bits >> 8 * byte);
-    for (size_t lane = 0; lane < 8; lane += hn::MaxLanes(d))
-      hn::StoreU(hn::Add(hn::LoadU(d, &kPlacesInByte[eight][lane]), bases), d, places + lane);
-    bases = hn::Add(bases, hn::Set(d, 8));
-    places += std::popcount(uint64_t{eight});
+  for (const size_t byte : bytes) {
+    for (size_t lane = 0; lane < 8; lane += hn::MaxLanes(d)) {
+      const auto found = hn::LoadU(hn::Rebind<uint8_t, decltype(d)>(), &table->places[byte][lane]);
+      hn::StoreU(hn::Add(hn::PromoteTo(d, found), bases), d, places + lane);
+    }
+    bases = hn::Add(bases, eight);
+    places = reinterpret_cast<uint16_t*>(reinterpret_cast<char*>(places) + table->sizes[byte]);
   }
 #endif
 }
@@ -179,8 +194,9 @@ HWY_INLINE bool is_sure_border(std::string_view text, size_t trouble) {
          (text[trouble] != '"' && is_any(text[trouble - 1], '(', ')', ',', ';'));
 }
 
-HWY_INLINE bool starts_line_comment(std::string_view text, size_t at) {
-  return at + 1 < text.size() && text[at] == '-' && text[at + 1] == '-';
+HWY_INLINE bool starts_comment(std::string_view text, size_t at) {
+  return at + 1 < text.size() &&
+         (std::memcmp(&text[at], "/*", 2) == 0 || std::memcmp(&text[at], "--", 2) == 0);
 }
 
 // Takes back the tokens that trouble has spoiled in the block at `at`, which is the last one added. Returns
@@ -191,37 +207,40 @@ HWY_INLINE size_t stop_at_trouble(TokenBatch& batch, std::string_view text, size
   const bool has_whole_token = (ends >> place & 1) != 0 && is_sure_border(text, at + place);
   batch.count -= std::popcount(ends >> place) - has_whole_token;
   const bool token_starts_there = started > batch.count && batch.starts[batch.count] == at + place;
-  return token_starts_there && starts_line_comment(text, at + place) ? at + place
-                                                                     : after_last_token(batch, from);
+  return token_starts_there && starts_comment(text, at + place) ? at + place : after_last_token(batch, from);
 }
 
 // Adds tokens from `from`, which is between tokens, up to trouble or the end of the window. Returns where it
 // stopped, between tokens again.
-HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from,
+HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t from, size_t limit,
                                [[maybe_unused]] Lookups& lookups) {
-  const size_t limit = std::min(text.size(), TokenBatch::kWindow);
   size_t started = batch.count;
   size_t ended = batch.count;
   uint64_t string_is_open = 0;  // All ones or none.
   uint64_t name_is_open = 0;
   KeptNames kept_names;
   size_t at = from;
-  // Vector work runs a few blocks ahead of the bit arithmetic, which would otherwise crowd it out while
-  // waiting.
+  // With byte permutes, vector work runs a few blocks ahead of the bit arithmetic, which would otherwise
+  // crowd it out while waiting. It does not run ahead into a comment, which will be skipped.
   Block classified[kBlocksAhead];
   const Block* next = classified;
   const Block* last = classified;
   for (uint64_t is_first = 1; at < limit; at += kBlockStride, is_first = 0) {
-    if (next == last) {
+    if constexpr (kBlocksAhead == 1) {
+      classify(text, at, batch.lowered + at, classified[0]);
+      next = classified;
+    } else if (next == last) {
       Block* block = classified;
       const size_t end = std::min(limit, at + kBlocksAhead * kBlockStride);
-      for (size_t ahead = at; ahead < end; ahead += kBlockStride)
-        classify(text, ahead, batch.lowered + ahead, *block++);
+      for (size_t ahead = at; !classify(text, ahead, batch.lowered + ahead, *block++);) {
+        if ((ahead += kBlockStride) >= end) break;
+      }
       next = classified;
       last = block;
     }
     const Block& block = *next++;
     const ByteClasses& is = block.is;
+    batch.may_have_backslash |= block.has_backslash;
     const uint64_t in_string = is.string_parity ^ string_is_open;
     const uint64_t in_name = running_parity(is.double_quote & ~in_string) ^ name_is_open;
     // Spreads the bit of the last byte before the next block over the whole mask.
@@ -265,6 +284,7 @@ HWY_NOINLINE bool add_by_lexer(TokenBatch& batch, Lexer& lexer) {
   const bool fits = static_cast<size_t>(end - batch.source) <= TokenBatch::kWindow;
   lexer.seek(fits ? end : token.begin());
   if (!fits) return false;
+  batch.may_have_backslash |= token.kind == Kind::kString;
   batch.starts[batch.count] = token.begin() - batch.source;
   batch.ends[batch.count] = end - batch.source;
   // find_kinds takes these bytes for a string, or for something that it does not know.
@@ -273,6 +293,21 @@ HWY_NOINLINE bool add_by_lexer(TokenBatch& batch, Lexer& lexer) {
   batch.kinds[batch.count] = token.kind == Kind::kString ? Kind::kString : Kind::kUnsure;
   batch.lowered[batch.ends[batch.count++]] = ' ';
   return true;
+}
+
+// Skips the comment at `at`, or as many `--` lines as follow. A semicolon that ends the text is added here,
+// which saves a block.
+HWY_INLINE size_t pass_comment(TokenBatch& batch, Lexer& lexer, std::string_view text, size_t at,
+                               size_t limit) {
+  const size_t after_lines = text[at] == '-' ? skip_line_comments(text, at, limit) : at;
+  at = after_lines != at ? after_lines : lexer.comment_end(&text[at]) - text.data();
+  if (at < limit && is_space(text[at])) ++at;
+  if (at + 1 != limit || limit != text.size() || text[at] != ';') return at;
+  batch.starts[batch.count] = at;
+  batch.ends[batch.count] = limit;
+  batch.kinds[batch.count++] = Kind::kSemicolon;
+  std::memcpy(batch.lowered + at, ";       ", sizeof(uint64_t));
+  return limit;
 }
 
 // What token_batch.h promises, and the normalizer's copies of fixed size rely on.
@@ -295,19 +330,23 @@ void fill_batch(TokenBatch& batch, Lexer& lexer) {
   const size_t limit = std::min(text.size(), TokenBatch::kWindow);
   batch.source = text.data();
   batch.count = 0;
+  batch.may_have_backslash = false;
   Lookups lookups;
   size_t at = 0;
   for (bool fitted = true; fitted && at < limit;) {
-    if (!starts_line_comment(text, at)) {
-      at = add_by_masks(batch, text, at, lookups);
+    if (!starts_comment(text, at)) {
+      at = add_by_masks(batch, text, at, limit, lookups);
       if (at == text.size()) break;
       while (lookups.count > 0 && lookups.indexes[lookups.count - 1] >= batch.count) --lookups.count;
       if (at >= limit) break;
     }
-    const size_t after_comments = starts_line_comment(text, at) ? skip_line_comments(text, at, limit) : at;
-    lexer.seek(text.data() + after_comments);
-    if (after_comments == at) fitted = add_by_lexer(batch, lexer);
-    at = lexer.position() - text.data();
+    if (starts_comment(text, at)) {
+      at = pass_comment(batch, lexer, text, at, limit);
+    } else {
+      lexer.seek(text.data() + at);
+      fitted = add_by_lexer(batch, lexer);
+      at = lexer.position() - text.data();
+    }
   }
   lexer.seek(text.data() + at);
   batch.ends_text = at == text.size();

@@ -49,6 +49,7 @@ struct TokenBatch {
   const char* source = nullptr;  // What the offsets count from.
   size_t count = 0;
   bool ends_text = false;
+  bool may_have_backslash = false;  // In one of its strings.
   uint16_t starts[kCapacity];
   uint16_t ends[kCapacity];
   Kind kinds[kCapacity];    // kinds[count] is kUnsure, which ends any loop over them.
