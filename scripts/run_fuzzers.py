@@ -16,7 +16,7 @@ def prepare_sql(name: str, corpus: Path) -> Path:
     """Seeds the corpus with the statements of the tests, and returns a dictionary of the keywords."""
     golden = (ROOT / "test/data/golden_fingerprints.tsv").read_bytes().splitlines()
     statements = [line.split(b"\t")[2] for line in golden if not line.startswith(b"#")]
-    for cases in ("orm", "orm2", "fold_edges"):
+    for cases in ("orm", "orm2", "fold_edges", "corrections"):
         statements += re.findall(rb"^  (.*)", (ROOT / f"test/data/{cases}.cases").read_bytes(), re.MULTILINE)
     # The normalizer's target starts with its folds: the first seven, orm2, or all.
     for folds in [b"\x7f\0\0\0", b"\xfc\x9f\1\0", b"\xff" * 4] if name == "normalize" else [b""]:
