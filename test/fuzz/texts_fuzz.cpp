@@ -23,7 +23,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   for (std::string_view statement; !(statement = splitter.next()).empty(); previous_end = statement.end()) {
     require(statement.begin() >= previous_end && statement.end() <= text.end(),
             "statements are out of order");
-    require(rk::sql::Splitter(statement, never).next() == statement, "a statement splits again");
+    // How `\'` is read depends on the statements after it too.
+    require(
+        statement.find("\\'") != statement.npos || rk::sql::Splitter(statement, never).next() == statement,
+        "a statement splits again");
   }
 
   require(rk::testing::broken_splitter_invariant(text).empty(), "skipping changes a statement");

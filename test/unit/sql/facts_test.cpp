@@ -22,6 +22,8 @@ TEST(Facts, Command) {
       {"WITH a AS (SELECT 1) (WITH b AS (SELECT 1) SELECT 1)", "SELECT"},
       {"WITH a AS (SELECT 1) MERGE INTO t", "MERGE"},
       {"WITH a AS (SELECT 'cut", "WITH"},
+      {R"(WITH a AS (SELECT f('it\'s)) delete')) SELECT 1)", "SELECT"},
+      {R"(WITH a AS (SELECT '\') DELETE FROM t WHERE b = '')", "DELETE"},
       {"create unique index concurrently on t (a)", "CREATE INDEX"},
       {"CREATE OR REPLACE TEMP RECURSIVE VIEW v", "CREATE VIEW"},
       {"create materialized view v", "CREATE MATERIALIZED VIEW"},

@@ -36,6 +36,30 @@ TEST(Splitter, AnOpenStringOrBodyRunsToTheEndButAParenthesisDoesNot) {
   EXPECT_EQ(split("SELECT (1; SELECT 2"), (Texts{"SELECT (1", "SELECT 2"}));
 }
 
+TEST(Splitter, ReadsBackslashesAsTheNormalizerDoes) {
+  EXPECT_EQ(split(R"(a; UPDATE t SET a = 'it\'s; b'; SELECT 'c\'d;' ; e)"),
+            (Texts{"a", R"(UPDATE t SET a = 'it\'s; b')", R"(SELECT 'c\'d;')", "e"}));
+  EXPECT_EQ(split(R"(a; UPDATE t SET a = 'b\'; c'; d)"), (Texts{"a", R"(UPDATE t SET a = 'b\'; c'; d)"}));
+  EXPECT_EQ(split(R"(SELECT '\'; SELECT '\'; SELECT ';')"),
+            (Texts{R"(SELECT '\')", R"(SELECT '\')", "SELECT ';'"}));
+  EXPECT_EQ(split("SELECT f('\\', 'a'); SELECT 1;\n\\connect d").size(), 3);
+}
+
+TEST(Splitter, NoStatementShowsAValueOfEitherReading) {
+  for (const std::string before : {"", "BEGIN; ", R"(SELECT E'\';'; /* \' */ )"}) {
+    for (const std::string statement :
+         {R"(UPDATE t SET a = 'it\'s; canary')", R"(UPDATE t SET a = 'it\'s; canary)",
+          R"(SELECT 'a\'; canary')", R"(SELECT N'a\'; canary; \'b')",
+          R"(INSERT INTO t VALUES ('boys\' toys; canary', 'canary; canary'))",
+          R"(SELECT 'C:\'; SELECT 'canary; canary)", R"(SELECT 'C:\', 'a; canary' \gset)"}) {
+      for (const std::string after : {"", ";", "; COMMIT"}) {
+        for (const std::string& piece : split(before + statement + after))
+          EXPECT_EQ(normalize(piece).find("canary"), std::string::npos) << before << statement << after;
+      }
+    }
+  }
+}
+
 TEST(Splitter, SkipsToTheSameStatementsAndReadsOnlyTheText) {
   GuardedText guarded(1 << 16);
   OrmGenerator generator(2);
@@ -51,6 +75,8 @@ TEST(Splitter, AgreesWithTheParser) {
   const Texts statements = {
       R"(SELECT ';', E'\';', $a$;$$;$a$, ";" /* ; /* ; */ ; */)",
       "SELECT 1 -- ;\n + 2",
+      R"(SELECT a LIKE 'x;' ESCAPE '\')",
+      R"(SELECT replace(a, '\', ';') b, '\'c)",
       "BEGIN",
       "END",
       "SELECT begin atomic",

@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <utility>
 
 #include "core/sql/facts/autovacuum.h"
 #include "core/sql/facts/facts.h"
+#include "core/sql/lex/backslash_quotes.h"
 #include "core/sql/lex/lexer.h"
 
 namespace rk::sql {
@@ -168,8 +170,13 @@ std::string command_of(std::string_view query, Interrupt& interrupt) {
   Token word = lexer.next();
   if (const auto activity = autovacuum_activity({word.begin(), query.data() + query.size()}))
     return std::string(activity->command);
+  Buffer<char> settled;
+  bool has_chosen_reading = false;
   while (is_any(word.kind, Kind::kSemicolon, Kind::kOpen, Kind::kWith)) {
     const bool is_with = word.kind == Kind::kWith;
+    // Only CTEs can hold a string before the command.
+    if (is_with && !std::exchange(has_chosen_reading, true))
+      lexer = Lexer(settle_backslash_quotes(lexer.rest(), settled, interrupt), interrupt);
     word = is_with ? token_after_ctes(lexer) : lexer.next();
     if (is_with && ends_statement(word.kind)) return "WITH";
   }

@@ -14,13 +14,20 @@ using enum Kind;
 
 enum class Reading : uint8_t { kWhole, kCutOff, kImpossible };
 
+bool has_backslash_quote(std::string_view text, Interrupt& interrupt) {
+  bool is_found = false;
+  interrupt.in_slices(text.size(), [&](size_t from, size_t to) {
+    is_found = is_found || text.substr(from, to - from + 1).find("\\'") != std::string_view::npos;
+  });
+  return is_found;
+}
+
 // The end of the first string that escapes would end elsewhere, or null.
 const char* end_of_first_doubt(std::string_view text, Interrupt& interrupt) {
   for (Lexer lexer(text, interrupt);;) {
-    Lexer escaping = lexer;
     const Token token = lexer.next_or_comment();
     if (token.kind == kEnd) return nullptr;
-    if (token.kind == kString && escaping.next_with_escapes().end() != token.end()) return token.end();
+    if (token.kind == kString && has_two_readings(token, lexer)) return token.end();
   }
 }
 
@@ -74,13 +81,25 @@ class Places {
   Token command_{kEnd, {}};
 };
 
+// Such as `\gset` or `\.`. It may also be the `\n` of a string, so it speaks for neither reading.
+bool starts_psql_command(const Token& backslash, std::string_view text) {
+  const char following = *backslash.end();
+  return (is_letter(following) || following == '.') &&
+         (backslash.begin() == text.begin() || !continues_word(backslash.begin()[-1]));
+}
+
 // With escapes, it also blanks the strings that hold `\'`.
 Reading read(TerminatedText& text, bool with_escapes, Interrupt& interrupt) {
   Places places;
+  bool has_psql_command = false;
   for (Reader reader{Lexer(text.view(), interrupt), with_escapes};;) {
     const Token token = reader.next_or_comment();
-    if (token.kind == kEnd) return places.has_open_bracket() ? Reading::kCutOff : Reading::kWhole;
-    if (token.text == "\\") return Reading::kImpossible;
+    if (token.kind == kEnd)
+      return places.has_open_bracket() || has_psql_command ? Reading::kCutOff : Reading::kWhole;
+    if (token.text == "\\") {
+      if (!starts_psql_command(token, text.view())) return Reading::kImpossible;
+      has_psql_command = true;
+    }
     if (token.kind == kString && token.text[0] != '$' && has_backslash_quote(token.text, interrupt)) {
       if (!places.allows_what_follows(token, reader)) return Reading::kImpossible;
       if (with_escapes) {
@@ -96,12 +115,9 @@ Reading read(TerminatedText& text, bool with_escapes, Interrupt& interrupt) {
 
 }  // namespace
 
-bool has_backslash_quote(std::string_view text, Interrupt& interrupt) {
-  bool is_found = false;
-  interrupt.in_slices(text.size(), [&](size_t from, size_t to) {
-    is_found = is_found || text.substr(from, to - from + 1).find("\\'") != std::string_view::npos;
-  });
-  return is_found;
+bool has_two_readings(const Token& string, Lexer lexer) {
+  lexer.seek(string.begin());
+  return lexer.next_with_escapes().end() != string.end();
 }
 
 std::string_view settle_backslash_quotes(std::string_view text, Buffer<char>& room, Interrupt& interrupt) {

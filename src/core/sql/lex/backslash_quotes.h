@@ -10,6 +10,7 @@
 
 #include "core/base/buffer.h"
 #include "core/base/interrupt.h"
+#include "core/sql/lex/lexer.h"
 
 namespace rk::sql {
 
@@ -17,7 +18,7 @@ namespace rk::sql {
 // strings are blank. Takes linear time.
 std::string_view settle_backslash_quotes(std::string_view text, Buffer<char>& room, Interrupt& interrupt);
 
-// If not, settle_backslash_quotes gives the text itself.
-bool has_backslash_quote(std::string_view text, Interrupt& interrupt);
+// Whether escapes would end this string elsewhere. `lexer` is the one that gave it.
+bool has_two_readings(const Token& string, Lexer lexer);
 
 }  // namespace rk::sql

@@ -9,6 +9,7 @@
 #include <bit>
 #include <cstdint>
 
+#include "core/sql/lex/backslash_quotes.h"
 #include "core/sql/syntax/byte_search.h"
 
 namespace rk::sql {
@@ -101,6 +102,15 @@ void Splitter::skip_ordinary_text() {
   if (at > 0) lexer_.seek(text.data() + at);
 }
 
+// For all the rest of the text, since `'a\'; b'` looks whole up to its semicolon.
+void Splitter::choose_reading(const char* from) {
+  has_chosen_ = true;
+  written_ = {from, written_.end()};
+  source_ = settle_backslash_quotes(written_, settled_, interrupt_);
+  lexer_ = Lexer(source_, interrupt_);
+  scanned_end_ = source_.begin();
+}
+
 std::string_view Splitter::next() {
   Nesting nesting;
   const char* begin = nullptr;
@@ -110,7 +120,8 @@ std::string_view Splitter::next() {
     const Token token = lexer_.next_or_comment();
     was_terminated_ = token.kind == Kind::kSemicolon && !nesting.holds_semicolons();
     if (was_terminated_ || token.kind == Kind::kEnd) {
-      if (has_code) return {begin, end};
+      const bool is_in_doubt = !was_terminated_ && source_.size() < written_.size();
+      if (has_code) return {as_written(begin), is_in_doubt ? written_.end() : as_written(end)};
       if (!was_terminated_) return {};
       begin = nullptr;
       continue;
@@ -118,9 +129,13 @@ std::string_view Splitter::next() {
     if (begin == nullptr) begin = token.begin();
     end = token.end();
     if (is_comment(token)) continue;
+    if (token.kind == Kind::kString && !has_chosen_ && has_two_readings(token, lexer_)) {
+      choose_reading(begin);
+      return next();
+    }
     has_code = true;
     nesting.follow(token);
-    if (nesting.is_settled() && lexer_.position() > scanned_end_) skip_ordinary_text();
+    if (skips_ && nesting.is_settled() && lexer_.position() > scanned_end_) skip_ordinary_text();
   }
 }
 
