@@ -137,7 +137,10 @@ void Sampler::sample_work(const Activity& activity, Time now, Time elapsed, cons
     if (!is_known && activity.is_worker) return;
     if (!is_known) slot.is_asked = true;
     shown = slot.shown;
-    shown.can_be_limited &= phase == Phase::kQueued;
+    // EXECUTE, and a query of a view or of partitions, have passed a hook when they queue for a table.
+    const bool queues_late = phase == Phase::kRunning && activity.state == State::kWaitsForTable;
+    shown.can_be_limited &= phase == Phase::kQueued || (queues_late && !activity.is_worker);
+    if (queues_late) watch.queued_serial = shown.serial;
   }
   const bool is_blocked =
       shown.can_be_limited && std::ranges::any_of(limits.items(), [&](const Limit& limit) {
@@ -170,7 +173,7 @@ void Sampler::sample_rest(size_t number, Time now) {
   // Time before the worker began to watch, or that a step of the clock made up, is left out.
   const Time from = std::max({std::exchange(watch.paused_until, now), last_end, now - 2 * kLongPause});
   // A pause in which others wait for it is told as a lock.
-  if (from >= now || watch.last_blocked_others > from) return;
+  if (from >= now || watch.last_blocked_others >= from) return;
   std::unique_lock guard(slot.lock);
   const Sender sender = slot.sender;
   const Key shape = slot.key_of(slot.shown.fingerprint);

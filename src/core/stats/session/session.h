@@ -99,7 +99,7 @@ class Session {
 
   // For the handler of the worker's signal, while the session waits for a lock.
   void post_letter(std::string_view message, Time arrival, const char* user, const char* application) const;
-  bool is_doomed() const { return !has_begun_ && slot_.doomed_serial == uint64_t{slot_.serial} + 1; }
+  bool is_doomed() const { return slot_.doomed_serial == uint64_t{slot_.serial} + 1; }
 
  private:
   // The time of Parse and Bind messages, until their Execute comes. Some drivers send a batch of them first.

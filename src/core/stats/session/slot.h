@@ -21,6 +21,7 @@ enum class Phase : uint8_t {
 struct Shown {
   uint64_t fingerprint = kNoFingerprint;
   Time arrival = 0;
+  uint32_t serial = 0;
   bool can_be_limited = false;
   bool is_admitted = false;  // It holds a place in the limits that it matches.
   SourceIds sources;
@@ -63,6 +64,7 @@ struct alignas(kCacheLine) Slot {
   void show(const Call& call, Time arrival, bool is_admitted) {
     shown.fingerprint = call.head.fingerprint;
     shown.arrival = arrival;
+    shown.serial = serial;
     shown.can_be_limited = can_be_limited(call.head.role);
     shown.is_admitted = is_admitted && shown.can_be_limited;
     shown.sources.count = 0;
