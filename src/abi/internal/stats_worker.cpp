@@ -15,12 +15,17 @@ struct rk_worker {
   Sampler sampler;
   PeriodClock clock{};
   std::optional<PeriodClock::Turn> turn{};
+  uint64_t max_bytes = UINT64_MAX;  // What the history was last fitted to.
 };
 
 rk_status rk_worker_new(rk_stats* stats, rk_worker** worker) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
     *worker = new rk_worker{*stats, Sampler(stats->keeper.shared())};
   });
+}
+
+void rk_worker_note_shape(const rk_worker* worker, rk_activity* activity) noexcept {
+  activity->shape = worker->sampler.shape_in(activity->slot);
 }
 
 bool rk_worker_wants_locks(const rk_worker* worker, const rk_activity* activities, size_t count,
@@ -43,16 +48,20 @@ rk_status rk_worker_sample(rk_worker* worker, const rk_activity* activities, siz
   });
 }
 
-bool rk_worker_has_work(rk_worker* worker, int64_t interval, int64_t now, int64_t elapsed) noexcept {
+bool rk_worker_has_work(rk_worker* worker, int64_t interval, uint64_t max_bytes, int64_t now,
+                        int64_t elapsed) noexcept {
   const Keeper& keeper = worker->stats.keeper;
   worker->turn = worker->clock.tick(keeper.shared().period_start, interval, now, elapsed);
-  return worker->turn.has_value() || keeper.needs_tidying();
+  return worker->turn.has_value() || worker->max_bytes != max_bytes || keeper.needs_tidying();
 }
 
 rk_status rk_worker_keep(rk_worker* worker, rk_history_settings history, int64_t now) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
     Keeper& keeper = worker->stats.keeper;
-    if (const auto turn = worker->turn) keeper.close_period(*turn, settings_of(worker->stats, history));
+    const HistorySettings settings = settings_of(worker->stats, history);
+    if (std::exchange(worker->max_bytes, settings.max_bytes) != settings.max_bytes)
+      keeper.fit_history(now, settings);
+    if (const auto turn = worker->turn) keeper.close_period(*turn, settings);
     if (keeper.needs_tidying()) keeper.tidy(now);
   });
 }

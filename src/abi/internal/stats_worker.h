@@ -14,6 +14,7 @@ typedef struct rk_activity {
   uint8_t state;
   const char* wait_type;
   const char* wait_event;
+  uint64_t shape;
 } rk_activity;
 
 enum { RK_LOCK_OF_TABLE, RK_LOCK_OF_ROW, RK_LOCK_OF_TRANSACTION, RK_OTHER_LOCK };
@@ -32,6 +33,9 @@ typedef struct rk_lock {
 /* It lasts as long as its process. */
 RK_INTERNAL rk_status rk_worker_new(rk_stats* stats, rk_worker** worker) RK_NOEXCEPT;
 
+/* Call right after reading what the process does. */
+RK_INTERNAL void rk_worker_note_shape(const rk_worker* worker, rk_activity* activity) RK_NOEXCEPT;
+
 RK_INTERNAL bool rk_worker_wants_locks(const rk_worker* worker, const rk_activity* activities, size_t count,
                                        int64_t now) RK_NOEXCEPT;
 RK_INTERNAL rk_status rk_worker_see_locks(rk_worker* worker, const rk_lock* locks, size_t count,
@@ -43,7 +47,7 @@ RK_INTERNAL rk_status rk_worker_sample(rk_worker* worker, const rk_activity* act
                                        const uint32_t** to_signal, size_t* signal_count) RK_NOEXCEPT;
 
 /* Call once for each sample. If it gives true, call rk_worker_keep under the keeper's lock. */
-RK_INTERNAL bool rk_worker_has_work(rk_worker* worker, int64_t interval, int64_t now,
+RK_INTERNAL bool rk_worker_has_work(rk_worker* worker, int64_t interval, uint64_t max_bytes, int64_t now,
                                     int64_t elapsed) RK_NOEXCEPT;
 RK_INTERNAL rk_status rk_worker_keep(rk_worker* worker, rk_history_settings history, int64_t now) RK_NOEXCEPT;
 

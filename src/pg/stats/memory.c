@@ -48,8 +48,7 @@ static void shut_down(int code, Datum argument pg_attribute_unused()) {
     report_outcome(rk_stats_stop(rk_server_stats, rk_history_settings_now(), GetCurrentTimestamp()));
 }
 
-/* pg_basebackup and pg_rewind bring the files of the server that they copy, whose calls a standby never ran.
- */
+/* pg_basebackup and pg_rewind bring the files of their source, whose calls a standby never ran. */
 static bool is_new_standby(void) {
   return access(BACKUP_LABEL_FILE, F_OK) == 0 && access(STANDBY_SIGNAL_FILE, F_OK) == 0;
 }

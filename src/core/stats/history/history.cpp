@@ -6,6 +6,7 @@
 
 #include <numeric>
 
+#include "core/sql/folds/folds.h"
 #include "core/stats/history/stored_range.h"
 
 namespace rk::stats {
@@ -13,6 +14,11 @@ namespace {
 
 constexpr int64_t kHoursOfPeriods = 24;
 constexpr size_t kMostFilesOfPeriods = 48;
+constexpr std::string_view kUnfinishedTotals = "totals.new";
+
+Stamp stamp_of(uint64_t origin, const HistorySettings& settings) {
+  return {origin, settings.folds, sql::kRulesVersion};
+}
 
 // The oldest goes first, a file at a time, so a file is a small part of the whole.
 bool is_full(const HistoryFile& file, const HistorySettings& settings) {
@@ -36,17 +42,19 @@ void keep_within_size(Folder& folder, uint64_t max_bytes) {
   while (!folder.hours.empty() &&
          (folder.bytes() > max_bytes || folder.hours.size() + kMostFilesOfPeriods >= StoredRange::kMostFiles))
     remove_oldest(folder.hours);
+  while (!folder.periods.empty() && (folder.bytes() > max_bytes ||
+                                     folder.hours.size() + folder.periods.size() >= StoredRange::kMostFiles))
+    remove_oldest(folder.periods);
 }
 
 }  // namespace
 
-void History::write(HistoryFile& file, Written& written, const Period& period, uint64_t origin,
-                    const HistorySettings& settings) {
+void History::write(HistoryFile& file, Written& written, const Period& period, const Stamp& stamp,
+                    bool syncs) {
   if (written.path != file.path || written.size > file.size) written = {file.path, 0, {}};
   // Until the write is done, nothing counts as stored.
   std::unordered_set<uint64_t> texts = std::exchange(written.texts, {});
-  file.size = written.size =
-      append_to_file(file.path, records_of(period, origin, settings.folds, texts), settings.syncs);
+  file.size = written.size = append_to_file(file.path, records_of(period, stamp, texts), syncs);
   written.texts = std::move(texts);
 }
 
@@ -57,23 +65,26 @@ bool History::append(const Period& period, uint64_t totals_id, const HistorySett
   const bool goes_on = !folder.periods.empty() && folder.periods.back().hour == hour &&
                        !is_full(folder.periods.back(), settings);
   HistoryFile file = goes_on ? folder.periods.back() : folder.new_file(false, hour);
-  write(file, periods_, period, totals_id, settings);
+  write(file, periods_, period, stamp_of(totals_id, settings), settings.syncs);
   return !goes_on;
 }
 
 uint64_t History::save_totals(const Period& totals, const HistorySettings& settings) {
-  const std::filesystem::path aside = folder_ / "totals.new";
+  const std::filesystem::path aside = folder_ / kUnfinishedTotals;
   const uint64_t id = random_id();
   std::unordered_set<uint64_t> texts;
   make_folder(folder_);
   remove_file(aside);
-  append_to_file(aside, records_of(totals, id, settings.folds, texts), settings.syncs);
+  append_to_file(aside, records_of(totals, stamp_of(id, settings), texts), settings.syncs);
   if (rename(aside.c_str(), (folder_ / kTotalsFile).c_str()) != 0) throw FileError("rename", aside);
   if (settings.syncs) fsync(Descriptor(folder_, O_RDONLY).number());
   return id;
 }
 
-void History::forget_totals() { remove_file(folder_ / kTotalsFile); }
+void History::forget_totals() {
+  remove_file(folder_ / kTotalsFile);
+  remove_file(folder_ / kUnfinishedTotals);
+}
 
 uint64_t History::load_totals(Period& totals, size_t most_accounts, Warnings& warnings) const {
   const Folder folder(folder_);
@@ -88,9 +99,9 @@ uint64_t History::load_totals(Period& totals, size_t most_accounts, Warnings& wa
   for (const std::filesystem::path& path : paths) {
     StoredRange file(path);
     file.index(never);
-    if (id == 0 && file.size() > 0) id = file.origin(0);
+    if (id == 0 && file.size() > 0) id = file.stamp(0).origin;
     for (size_t index = 0; index < file.size(); ++index) {
-      if (file.origin(index) == id) file.add_to(totals, index, Parts::all());
+      if (file.stamp(index).origin == id) file.add_to(totals, index, Parts::all());
       if (totals.accounts.size() > 3 * most_accounts) totals.shrink(most_accounts);
     }
     warnings.insert(warnings.end(), file.warnings.begin(), file.warnings.end());
@@ -107,15 +118,18 @@ void History::merge_oldest(Folder& folder, const HistorySettings& settings, Warn
     Warnings told_by_readers;
     const std::vector<RecordFile::Record> hours =
         RecordFile(folder.hours.back().path).index(told_by_readers, never);
-    was_merged = !hours.empty() && hours.back().origin == oldest.id();
+    was_merged = !hours.empty() && hours.back().stamp.origin == oldest.id();
   }
   StoredRange periods(oldest.path);
   periods.most_accounts = settings.most_accounts;
   periods.index(never);
-  if (!was_merged && periods.size() > 0) {
+  const Period hour = was_merged ? Period() : periods.sum(0, periods.size(), Parts::all());
+  if (hour.span != Span()) {
+    Stamp stamp = periods.stamp(periods.size() - 1);
+    stamp.origin = oldest.id();
     if (folder.hours.empty() || is_full(folder.hours.back(), settings))
       folder.hours.push_back(folder.new_file(true, 0));
-    write(folder.hours.back(), hours_, periods.sum(0, periods.size(), Parts::all()), oldest.id(), settings);
+    write(folder.hours.back(), hours_, hour, stamp, settings.syncs);
   }
   warnings.insert(warnings.end(), periods.warnings.begin(), periods.warnings.end());
   remove_oldest(folder.periods);
@@ -132,10 +146,14 @@ void History::tidy(Time now, const HistorySettings& settings, Warnings& warnings
     return folder.periods.front().hour < now / kHour - kHoursOfPeriods ||
            bytes > settings.max_bytes / 3 * 2 || folder.periods.size() > kMostFilesOfPeriods;
   };
-  while (folder.periods.size() > 1 && has_too_many_periods()) merge_oldest(folder, settings, warnings);
+  try {
+    while (folder.periods.size() > 1 && has_too_many_periods()) merge_oldest(folder, settings, warnings);
+  } catch (const FileError&) {
+    // A full disk is when a smaller size is most wanted.
+    keep_within_size(folder, settings.max_bytes);
+    throw;
+  }
   keep_within_size(folder, settings.max_bytes);
-  if (folder.periods.size() == 1 && folder.periods.front().size > settings.max_bytes)
-    remove_oldest(folder.periods);
 }
 
 void History::remove_all() {

@@ -34,7 +34,7 @@ class History {
   // Adds the saved totals and the periods that were written since, and gives their id or 0.
   uint64_t load_totals(Period& totals, size_t most_accounts, Warnings& warnings) const;
 
-  // Makes hours of old periods, and removes the oldest files.
+  // Makes hours of old periods, and removes the oldest files. The size holds even if it throws.
   void tidy(Time now, const HistorySettings& settings, Warnings& warnings);
   void remove_all();
 
@@ -46,8 +46,8 @@ class History {
     std::unordered_set<uint64_t> texts;
   };
 
-  static void write(HistoryFile& file, Written& written, const Period& period, uint64_t origin,
-                    const HistorySettings& settings);
+  static void write(HistoryFile& file, Written& written, const Period& period, const Stamp& stamp,
+                    bool syncs);
   void merge_oldest(Folder& folder, const HistorySettings& settings, Warnings& warnings);
 
   std::filesystem::path folder_;

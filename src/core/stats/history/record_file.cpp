@@ -6,12 +6,10 @@
 #include <cerrno>
 #include <cstring>
 
-#include "core/sql/folds/folds.h"
-
 namespace rk::stats {
 namespace {
 
-// No text holds a zero byte, so none can pass for a record.
+// It has a zero byte, so that no query can pass for a record.
 constexpr std::string_view kMagic("\xF7rk\0his1", 8);
 constexpr size_t kTrailerBytes = sizeof(uint64_t);
 // About 18,000 years.
@@ -31,7 +29,6 @@ void append_record(std::string& out, RecordHead head, std::string_view body) {
   if (body.size() > UINT32_MAX) throw LimitExceeded("a period of the history exceeds 4 GB");
   std::memcpy(&head.magic, kMagic.data(), kMagic.size());
   head.size = static_cast<uint32_t>(body.size());
-  head.rules_version = sql::kRulesVersion;
   head.body_hash = hash_of(body);
   head.head_hash = hash_of_head(head);
   out.append(bytes_of(head)).append(body).append(bytes_of(head).substr(offsetof(RecordHead, head_hash)));
@@ -58,13 +55,11 @@ Descriptor::~Descriptor() {
   if (number_ >= 0) close(number_);
 }
 
-std::string records_of(const Period& period, uint64_t origin, uint32_t folds,
-                       std::unordered_set<uint64_t>& stored) {
+std::string records_of(const Period& period, const Stamp& stamp, std::unordered_set<uint64_t>& stored) {
   const EncodedPeriod encoded = encode(period, stored);
   RecordHead head{};
   head.span = period.span;
-  head.origin = origin;
-  head.folds = folds;
+  head.stamp = stamp;
   std::string bytes;
   head.kind = RecordHead::kLongTexts;
   if (!encoded.long_texts.empty()) append_record(bytes, head, encoded.long_texts);
@@ -150,7 +145,7 @@ std::vector<RecordFile::Record> RecordFile::index(Warnings& warnings, Interrupt&
       offset = next_magic(offset + 1, interrupt);
       continue;
     }
-    const Record record{offset + sizeof *head, head->size, head->span, head->origin, head->body_hash};
+    const Record record{offset + sizeof *head, head->size, head->span, head->stamp, head->body_hash};
     if (head->kind == RecordHead::kFigures) periods.push_back(record);
     if (head->kind == RecordHead::kLongTexts) text_records_.push_back(record);
     offset = record.offset + record.size + kTrailerBytes;

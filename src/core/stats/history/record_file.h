@@ -36,6 +36,13 @@ class Descriptor {
   int number_;
 };
 
+struct Stamp {
+  // For a period, the saved totals that it adds to. For an hour, the file that it was made of.
+  uint64_t origin;
+  uint32_t folds;
+  uint32_t rules_version;
+};
+
 struct RecordHead {
   enum Kind : uint32_t { kFigures = 1, kLongTexts = 2 };
 
@@ -43,17 +50,13 @@ struct RecordHead {
   uint32_t kind;
   uint32_t size;  // Of the body.
   Span span;
-  // For a period, the saved totals that it adds to. For an hour, the file that it was made of.
-  uint64_t origin;
-  uint32_t folds;
-  uint32_t rules_version;
+  Stamp stamp;
   uint64_t body_hash;
   uint64_t head_hash;  // Of all before it. It follows the body again, which proves that to be whole.
 };
 
 // The one or two records of a period. `stored` is as for encode.
-std::string records_of(const Period& period, uint64_t origin, uint32_t folds,
-                       std::unordered_set<uint64_t>& stored);
+std::string records_of(const Period& period, const Stamp& stamp, std::unordered_set<uint64_t>& stored);
 
 // Gives the size of the file. After a failure it is as it was.
 uint64_t append_to_file(const std::filesystem::path& path, std::string_view bytes, bool syncs);
@@ -65,7 +68,7 @@ class RecordFile {
     uint64_t offset;  // Of the body.
     uint32_t size;
     Span span;
-    uint64_t origin;
+    Stamp stamp;
     uint64_t body_hash;
   };
 

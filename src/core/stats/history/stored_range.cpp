@@ -7,9 +7,16 @@ namespace rk::stats {
 
 StoredRange::StoredRange(const Folder& folder, const Range& range)
     : warnings(folder.of_later_formats), range_(range) {
-  for (const HistoryFile& file : folder.hours) sources_.push_back({RecordFile(file.path), 0});
+  const auto open = [&](const HistoryFile& file, uint64_t id) {
+    try {
+      sources_.push_back({RecordFile(file.path), id});
+    } catch (const FileError& error) {
+      warnings.push_back(std::string("a part of the history is skipped: ") + error.what());
+    }
+  };
+  for (const HistoryFile& file : folder.hours) open(file, 0);
   for (const HistoryFile& file : folder.periods) {
-    if (file.hour >= range.since / kHour - 1) sources_.push_back({RecordFile(file.path), file.id()});
+    if (file.hour >= range.since / kHour - 1) open(file, file.id());
   }
 }
 
@@ -22,15 +29,14 @@ void StoredRange::index(Interrupt& interrupt) {
   // A crash can leave a file of periods behind after it was made into an hour. The hours come first.
   std::unordered_set<uint64_t> merged;
   for (Source& source : sources_) {
-    if (merged.contains(source.id)) continue;
+    if (source.id != 0 && merged.contains(source.id)) continue;
     const std::vector<RecordFile::Record> records = source.file.index(warnings, interrupt);
-    if (source.id == 0 && !records.empty())
-      merged.insert(records.back().origin | (records.back().origin == 0));
+    if (source.id == 0 && !records.empty()) merged.insert(records.back().stamp.origin);
     for (const RecordFile::Record& record : records) {
       if (range_.touches(record.span)) places_.push_back({&source.file, record});
     }
   }
-  if (open_period) places_.push_back({nullptr, {0, 0, open_period->span, 0, 0}});
+  if (open_period) places_.push_back({nullptr, {0, 0, open_period->span, {}, 0}});
   std::ranges::sort(places_, {}, [](const Place& place) {
     return std::pair(place.record.span.start, place.record.span.end);
   });

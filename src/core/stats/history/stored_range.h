@@ -24,8 +24,9 @@ class StoredRange : public Timeline {
   // At most this many are open at once.
   static constexpr size_t kMostFiles = 100;
 
+  // A file that cannot be opened is skipped with a warning.
   StoredRange(const Folder& folder, const Range& range);
-  // The periods of one file.
+  // The periods of one file. It can throw FileError.
   explicit StoredRange(const std::filesystem::path& file);
 
   // Must come before the rest. `interrupt` serves those too.
@@ -34,7 +35,7 @@ class StoredRange : public Timeline {
 
   size_t size() const override { return places_.size(); }
   Span span(size_t index) const override { return places_[index].record.span; }
-  uint64_t origin(size_t index) const { return places_[index].record.origin; }
+  const Stamp& stamp(size_t index) const { return places_[index].record.stamp; }
   void add_to(Period& sum, size_t index, const Parts& parts) override;
   void complete(Period& sum) override {
     if (find_texts) find_texts(sum);

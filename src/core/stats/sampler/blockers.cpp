@@ -80,17 +80,27 @@ const Edge* last_edge(Edge& first, Edges& edges) {
 // index, it may be any table that it writes to.
 Blocker blocker_at(const Edge& edge, std::span<const Lock* const> own) {
   const Lock& wait = *edge.wait;
-  if (wait.kind == Lock::Kind::kTable) return {edge.next, {wait.table}, wait.conflicts};
-  if (wait.kind == Lock::Kind::kRow) return {edge.next, {wait.table}, kWritingModes};
-  Blocker blocker{edge.next, {}, kWritingModes};
+  if (wait.kind == Lock::Kind::kTable) return {edge.next, wait.pid, {wait.table}, wait.conflicts};
+  if (wait.kind == Lock::Kind::kRow) return {edge.next, wait.pid, {wait.table}, kWritingModes};
+  Blocker blocker{edge.next, wait.pid, {}, kWritingModes};
   for (const Lock* lock : wait.kind == Lock::Kind::kTransaction ? own : std::span<const Lock* const>()) {
-    if (lock->kind == Lock::Kind::kRow) return {edge.next, {lock->table}, kWritingModes};
+    if (lock->kind == Lock::Kind::kRow) return {edge.next, wait.pid, {lock->table}, kWritingModes};
     blocker.tables.push_back(lock->table);
   }
   return blocker;
 }
 
 }  // namespace
+
+void Blocker::narrow_to(uint64_t statement, std::span<const LockTakers::Taker> takers) {
+  std::vector<uint32_t> used;
+  for (const LockTakers::Taker& taker : takers) {
+    if (taker.fingerprint == statement && (modes >> taker.use.mode & 1) != 0 &&
+        std::ranges::count(tables, taker.use.table) > 0)
+      used.push_back(taker.use.table);
+  }
+  if (!used.empty()) tables = std::move(used);
+}
 
 const LockTakers::Taker* Blocker::taker_among(std::span<const LockTakers::Taker> takers) const {
   const LockTakers::Taker* found = nullptr;

@@ -28,9 +28,13 @@ struct Lock {
 
 struct Blocker {
   int32_t pid;
-  // What the session right behind it wants: it used one of these tables in one of these modes.
+  int32_t next_pid;  // Of the session right behind it.
+  // What that session wants: the blocker used one of these tables in one of these modes.
   std::vector<uint32_t> tables;
   uint16_t modes;
+
+  // Keeps the tables that `statement` of the session behind it uses, if it uses any of them.
+  void narrow_to(uint64_t statement, std::span<const LockTakers::Taker> takers);
 
   // The statement that took the lock, or null.
   const LockTakers::Taker* taker_among(std::span<const LockTakers::Taker> takers) const;

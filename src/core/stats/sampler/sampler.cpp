@@ -16,19 +16,29 @@ bool waits_for_lock(const Activity& activity) { return activity.state >= State::
 
 }  // namespace
 
+uint64_t Sampler::shape_in(uint32_t number) const {
+  Slot& slot = shared_.slots[number];
+  const std::lock_guard guard(slot.lock);
+  return slot.phase == Phase::kRunning ? slot.shown.fingerprint : kNoFingerprint;
+}
+
 bool Sampler::wants_locks(std::span<const Activity> activities, Time now) const {
   constexpr Time kRestForEachLock = 25;
   return std::ranges::any_of(activities, waits_for_lock) &&
          std::abs(now - last_look_) >= static_cast<Time>(lock_count_) * kRestForEachLock;
 }
 
-Sampler::Holder Sampler::holder_of(const Blocker& blocker, uint32_t database,
+Sampler::Holder Sampler::holder_of(Blocker blocker, uint32_t database,
                                    const std::unordered_map<int32_t, Slot*>& slots) const {
   const auto found = slots.find(blocker.pid);
   if (found == slots.end())
     return {{kNoFingerprint, database},
             blocker.pid == 0 ? "prepared transaction" : "background process",
             nullptr};
+  if (const auto next = slots.find(blocker.next_pid); next != slots.end() && blocker.tables.size() > 1) {
+    const std::lock_guard guard(next->second->lock);
+    blocker.narrow_to(next->second->shown.fingerprint, next->second->lock_takers.all());
+  }
   Slot& slot = *found->second;
   const std::lock_guard guard(slot.lock);
   const LockTakers::Taker* taker = blocker.taker_among(slot.lock_takers.all());
@@ -45,7 +55,7 @@ void Sampler::see_locks(std::span<const Lock> locks, Time now) {
   lock_count_ = locks.size();
   const std::unordered_map<int32_t, Blocker> blockers = find_blockers(locks);
   std::unordered_map<int32_t, Slot*> slots;
-  for (const auto& [waiter, blocker] : blockers) slots[blocker.pid] = nullptr;
+  for (const auto& [waiter, blocker] : blockers) slots[blocker.pid] = slots[blocker.next_pid] = nullptr;
   for (Slot& slot : shared_.slots) {
     if (const auto found = slots.find(slot.pid); slot.pid != 0 && found != slots.end()) found->second = &slot;
   }
@@ -134,13 +144,19 @@ void Sampler::sample_work(const Activity& activity, Time now, Time elapsed, cons
     // After one Execute of a pipeline, a wait for a table is more likely that of the next statement.
     is_known =
         phase != Phase::kBetween && !(phase == Phase::kEnding && activity.state == State::kWaitsForTable);
-    if (!is_known && activity.is_worker) return;
-    if (!is_known) slot.is_asked = true;
     shown = slot.shown;
     // EXECUTE, and a query of a view or of partitions, have passed a hook when they queue for a table.
     const bool queues_late = phase == Phase::kRunning && activity.state == State::kWaitsForTable;
     shown.can_be_limited &= phase == Phase::kQueued || (queues_late && !activity.is_worker);
     if (queues_late) watch.queued_serial = shown.serial;
+    // The session may have gone on since its wait was read.
+    if (activity.shape != kNoFingerprint &&
+        (phase != Phase::kRunning || shown.fingerprint != activity.shape)) {
+      shown = {.fingerprint = activity.shape, .arrival = now, .sources = {}};
+      is_known = true;
+    }
+    if (!is_known && activity.is_worker) return;
+    if (!is_known) slot.is_asked = true;
   }
   const bool is_blocked =
       shown.can_be_limited && std::ranges::any_of(limits.items(), [&](const Limit& limit) {

@@ -23,11 +23,15 @@ struct Activity {
   // Null unless it waits.
   const char* wait_type;
   const char* wait_event;
+  uint64_t shape = kNoFingerprint;  // From Sampler::shape_in.
 };
 
 class Sampler {
  public:
   explicit Sampler(Shared& shared) : shared_(shared), watches_(shared.slots.size()) {}
+
+  // The statement that is running, if any. It may have ended by the time of the sample.
+  uint64_t shape_in(uint32_t slot) const;
 
   // Copying the lock table holds up all who want a lock, so a large one is copied less often.
   bool wants_locks(std::span<const Activity> activities, Time now) const;
@@ -64,8 +68,7 @@ class Sampler {
     Time last_blocked_others = 0;
   };
 
-  Holder holder_of(const Blocker& blocker, uint32_t database,
-                   const std::unordered_map<int32_t, Slot*>& slots) const;
+  Holder holder_of(Blocker blocker, uint32_t database, const std::unordered_map<int32_t, Slot*>& slots) const;
   void read_letter(size_t number, const Settings& settings, Time now);
   void place(size_t number, Time now);
   void add(const Key& shape, const Wait& wait, Time now);

@@ -73,13 +73,10 @@ void Keeper::close(Time end, Time next_start, const HistorySettings& settings, T
   if (drops) find_texts(period);
   shared_.tables.shapes.close_period(period, end, drops ? &kept : nullptr);
   shared_.period_start = next_start;
-  if (settings.max_bytes == 0) {
-    shared_.totals_id = 0;
-    try_on_files([&] { history_.remove_all(); });
-    return;
-  }
+  if (settings.max_bytes == 0) return fit_history(end, settings);
   find_texts(period);
-  bool saves = totals != Totals::kAsDue || shared_.totals_id == 0;
+  // After a failure the saved totals and the periods no longer add up.
+  bool saves = totals != Totals::kAsDue || shared_.totals_id == 0 || has_failed_;
   bool is_well = try_on_files([&] { saves |= history_.append(period, shared_.totals_id, settings); });
   is_well &= try_on_files([&] {
     if (drops) {
@@ -98,6 +95,12 @@ void Keeper::close(Time end, Time next_start, const HistorySettings& settings, T
 void Keeper::close_period(const PeriodClock::Turn& turn, const HistorySettings& settings) {
   // A reset may have closed it while the worker waited for the lock.
   if (shared_.period_start == turn.start) close(turn.end, turn.next_start, settings, Totals::kAsDue);
+}
+
+void Keeper::fit_history(Time now, const HistorySettings& settings) {
+  if (settings.max_bytes == 0) shared_.totals_id = 0;
+  try_on_files(
+      [&] { settings.max_bytes == 0 ? history_.remove_all() : history_.tidy(now, settings, warnings); });
 }
 
 // The open period goes to the history first, which a reset leaves alone.

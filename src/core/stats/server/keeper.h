@@ -26,6 +26,8 @@ class Keeper {
   // `is_copy` says that the files came with a copy of another server.
   void start(const HistorySettings& settings, bool is_copy);
   void close_period(const PeriodClock::Turn& turn, const HistorySettings& settings);
+  // Applies a new size without waiting for the period's end.
+  void fit_history(Time now, const HistorySettings& settings);
   void reset(Time now, const HistorySettings& settings);
   // Once all other processes are gone. It does nothing if one of them died in the tables.
   void stop(Time now, const HistorySettings& settings);

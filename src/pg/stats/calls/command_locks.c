@@ -5,6 +5,7 @@
 #include "nodes/parsenodes.h"
 #include "storage/lock.h"
 #include "storage/proc.h"
+#include "utils/rel.h"
 
 #include "pg/stats/calls/client.h"
 
@@ -115,12 +116,24 @@ static bool holds(const HeldLocks* held, rk_table_use use) {
   return false;
 }
 
+/* Nobody can wait for it, and a migration makes enough of them to crowd out the locks that matter. */
+static bool is_new_in_transaction(Oid table) {
+  Relation relation = RelationIdGetRelation(table);
+  bool is_new;
+
+  if (relation == NULL) return false;
+  is_new = relation->rd_createSubid != InvalidSubTransactionId;
+  RelationClose(relation);
+  return is_new;
+}
+
 void rk_note_locks_of_command(RkCommandLocks* before) {
   HeldLocks after;
 
   if (find_strong_locks(&after)) {
     for (int i = 0; i < after.count; i++) {
-      if (!holds(&before->held, after.each[i])) rk_session_use_tables(rk_client.session, &after.each[i], 1);
+      if (!holds(&before->held, after.each[i]) && !is_new_in_transaction(after.each[i].table))
+        rk_session_use_tables(rk_client.session, &after.each[i], 1);
     }
   }
   note_named_tables(before->command);

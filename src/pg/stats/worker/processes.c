@@ -25,7 +25,7 @@ static uint8_t state_of(uint32 wait, const volatile PgBackendStatus* status) {
 }
 
 /* Reads without locks, as pg_stat_activity does for the wait event. */
-static size_t find_activities(rk_activity* activities) {
+static size_t find_activities(const rk_worker* worker, rk_activity* activities) {
   size_t count = 0;
 
   for (int i = 0; i < MaxBackends; i++) {
@@ -39,6 +39,7 @@ static size_t find_activities(rk_activity* activities) {
     *activity =
         (rk_activity){rk_slot_of(client), is_worker, state_of(wait, is_worker ? NULL : rk_slot_statuses[i])};
     if (activity->state != RK_IS_IDLE) {
+      rk_worker_note_shape(worker, activity);
       activity->wait_type = pgstat_get_wait_event_type(wait);
       activity->wait_event = pgstat_get_wait_event(wait);
     }
@@ -85,7 +86,7 @@ static void show_locks(rk_worker* worker, TimestampTz now) {
 
 void rk_sample_processes(rk_worker* worker, TimestampTz now, int64 elapsed) {
   rk_activity* activities = palloc(MaxBackends * sizeof(rk_activity));
-  const size_t count = find_activities(activities);
+  const size_t count = find_activities(worker, activities);
   const uint32_t* to_signal;
   size_t signal_count;
 

@@ -84,10 +84,10 @@ void pg_rk_worker_main(Datum argument pg_attribute_unused()) {
     last += elapsed;
     /* After a long stall, one sample cannot stand for all of it. */
     rk_sample_processes(worker, now, Min(Max(elapsed, 0), USECS_PER_SEC));
-    if (rk_worker_has_work(worker, interval(), now, elapsed)) keep(worker, now);
+    if (rk_worker_has_work(worker, interval(), rk_history_settings_now().max_bytes, now, elapsed))
+      keep(worker, now);
     MemoryContextReset(scratch);
   }
-  /* The open period stays in shared memory. With this code the worker starts again, unless the server stops.
-   */
+  /* The open period stays in shared memory. With 1 the worker starts again, unless the server stops. */
   proc_exit(1);
 }
