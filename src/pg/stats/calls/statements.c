@@ -158,6 +158,13 @@ static const char* own_query_in(const char* source) {
                                                                                  : NULL;
 }
 
+/* A pipeline holds its locks until Sync, even without BEGIN. Reads are left out: most come alone. */
+static inline bool keeps_locks(const PlannedStmt* planned) {
+  return IsTransactionBlock() ||
+         (rk_client.portal != NULL &&
+          (planned->commandType != CMD_SELECT || planned->rowMarks != NIL || planned->hasModifyingCTE));
+}
+
 void rk_note_run(const QueryDesc* description) {
   const char* query = NULL;
   const char* schema;
@@ -180,13 +187,14 @@ void rk_note_run(const QueryDesc* description) {
     rk_note_plan(description);
     if (rk_settings.keeps_examples) rk_note_example(query, description->params);
   }
-  if (rk_settings.is_tracking && IsTransactionBlock()) rk_note_tables_of_plan(description->plannedstmt);
+  if (rk_settings.is_tracking && keeps_locks(description->plannedstmt))
+    rk_note_tables_of_plan(description->plannedstmt);
 }
 
 RkCommandLocks* rk_note_command(const PlannedStmt* planned, const char* source) {
   if (rk_client.session == NULL || is_outside_any_message()) return NULL;
   if (is_execute(source)) begin_execute(planned->utilityStmt);
-  return rk_client.progress == RK_BEGUN && rk_settings.is_tracking && IsTransactionBlock()
+  return rk_client.progress == RK_BEGUN && rk_settings.is_tracking && keeps_locks(planned)
              ? rk_locks_before_command(planned->utilityStmt)
              : NULL;
 }
