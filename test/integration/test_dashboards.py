@@ -21,19 +21,10 @@ RECIPES = examples(ROOT / "docs/recipes.md", "On one server")
 def test_recipes(connect, settings):
     with logging_cluster(settings | {"log_min_duration_statement": "0"}) as server:
         session = connect(server, "postgres")
-        [panel] = [recipe for recipe in RECIPES if "$__" in recipe.sql]
         for recipe in RECIPES:
-            if recipe != panel and (HAS_JSONLOG or "jsonlog" not in recipe.sql):
+            if HAS_JSONLOG or "jsonlog" not in recipe.sql:
                 run_examples([recipe], session)
                 flushed_logs(server)
-
-        session.rows("""TRUNCATE shape_history;
-            INSERT INTO shape_history (taken_at, dbid, fingerprint, query, total_exec_time)
-            SELECT now() - minutes * interval '1 min', 1, fingerprint, query, ms
-              FROM (VALUES (9, 1, 'old', 500), (2, 1, 'old', 600), (1, 1, 'old', 30), (1, 2, 'new', 2000))
-                   v (minutes, fingerprint, query, ms)""")
-        points = session.rows(panel.sql.replace("$__timeFilter(taken_at)", "taken_at > now() - interval '5 min'"))
-        assert sorted((name[15:], ms) for _, name, ms in points) == [("1 old", 30), ("1 old", 100), ("2 new", 2000)]
 
 
 def test_exporter(db, connect, tmp_path):

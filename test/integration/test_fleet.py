@@ -7,7 +7,7 @@ from devtools.build import ROOT
 from devtools.cluster import throwaway_cluster
 from devtools.workload import traffic
 from docs_pages import examples, run_examples
-from shapes import TRACKING
+from history import EACH_SECOND, end_period, send, value
 
 RECIPES = examples(ROOT / "docs/recipes.md", "Across servers")
 
@@ -20,10 +20,28 @@ def run_recipes(coordinator, shards):
             run_examples([recipe._replace(sql=sql)], session)
 
 
+def check_percentiles_over_a_range(coordinator, first, second):
+    """The slow calls of one shard decide the fleet's p99, and the slower one after the range does not count."""
+    since = min(end_period(first), end_period(second))
+    send(first, "SELECT pg_sleep(0)", 90)
+    send(second, "SELECT pg_sleep(0.02)", 10)
+    until = max(end_period(first), end_period(second))
+    end_period(first)
+    send(first, "SELECT pg_sleep(0.1)", 3)
+    query = RECIPES[-1].sql.split(";")[-2].replace("LIMIT 10", "")
+    query = query.replace("2027-03-01 03:00", str(since)).replace("2027-03-01 03:30", str(until))
+    [(calls, p99)] = [row[1:] for row in coordinator.rows(query) if row[0] == "select pg_sleep($1)"]
+    counts = [value(shard, f"SELECT latencies FROM rk_shapes('{since}', '{until}') WHERE query = 'select pg_sleep($1)'")
+              for shard in (first, second)]
+    assert calls == 100 and p99 > 19
+    assert p99 == coordinator.value("SELECT rk_percentile(%s::bigint[], 0.99)", (list(map(sum, zip(*counts))),))
+
+
 def test_shards_filter_and_group(new_database, connect):
-    with throwaway_cluster(TRACKING) as first, throwaway_cluster(TRACKING) as second:
+    with throwaway_cluster(EACH_SECOND) as first, throwaway_cluster(EACH_SECOND) as second:
         coordinator, single = new_database(extension=False), new_database()
         run_recipes(coordinator, [connect(first, "postgres"), connect(second, "postgres")])
+        check_percentiles_over_a_range(coordinator, first, second)
 
         single.rows("CREATE TABLE queries (shard integer, duration_ms double precision, query text)")
         for shard in ("shard1", "shard2"):

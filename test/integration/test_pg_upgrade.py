@@ -77,6 +77,14 @@ def test_what_users_made_comes_through(old_and_new, connect):
     assert counted(session) == []
     session.rows(QUERY)
     assert counted(session) == before != []
+    new.stop()
+    shutil.rmtree(new.data / "rk_fingerprint")
+    subprocess.run(["cp", "-a", old.data / "rk_fingerprint", new.data], check=True)
+    new.start()
+    session = connect(new, RELEASES[-1])
+    assert counted(session) == before
+    datname = session.value("SELECT datname FROM rk_shapes() WHERE fingerprint = %s", (before[0][0],))
+    assert datname == RELEASES[-1] or new.server.major < 15
     for release in RELEASES[-2:]:
         session = connect(new, release)
         # Each major version prints definitions in its own way, so only the rows are compared with the old server's.
@@ -85,3 +93,5 @@ def test_what_users_made_comes_through(old_and_new, connect):
         assert session.value("SELECT extversion FROM pg_extension WHERE extname LIKE 'rk%'") == release
         session.rows("ALTER EXTENSION rk_fingerprint UPDATE")
         check_objects(release, session, as_upgraded)
+    assert session.rows("SELECT fingerprint, calls FROM rk_shapes(NULL, NULL) WHERE fingerprint = %s",
+                        (before[0][0],)) == before

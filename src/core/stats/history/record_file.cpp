@@ -25,15 +25,6 @@ uint64_t hash_of_head(const RecordHead& head) {
   return hash_of(bytes_of(head).substr(0, offsetof(RecordHead, head_hash)));
 }
 
-void append_record(std::string& out, RecordHead head, std::string_view body) {
-  if (body.size() > UINT32_MAX) throw LimitExceeded("a period of the history exceeds 4 GB");
-  std::memcpy(&head.magic, kMagic.data(), kMagic.size());
-  head.size = static_cast<uint32_t>(body.size());
-  head.body_hash = hash_of(body);
-  head.head_hash = hash_of_head(head);
-  out.append(bytes_of(head)).append(body).append(bytes_of(head).substr(offsetof(RecordHead, head_hash)));
-}
-
 bool is_plausible(const Span& span) {
   return span.start > -kLatest && span.start <= span.end && span.end < kLatest && span.recorded >= 0 &&
          span.recorded < kLatest;
@@ -55,6 +46,17 @@ Descriptor::~Descriptor() {
   if (number_ >= 0) close(number_);
 }
 
+std::string record_of(RecordHead head, std::string_view body) {
+  if (body.size() > UINT32_MAX) throw LimitExceeded("a period of the history exceeds 4 GB");
+  std::memcpy(&head.magic, kMagic.data(), kMagic.size());
+  head.size = static_cast<uint32_t>(body.size());
+  head.body_hash = hash_of(body);
+  head.head_hash = hash_of_head(head);
+  return std::string(bytes_of(head))
+      .append(body)
+      .append(bytes_of(head).substr(offsetof(RecordHead, head_hash)));
+}
+
 std::string records_of(const Period& period, const Stamp& stamp, std::unordered_set<uint64_t>& stored) {
   const EncodedPeriod encoded = encode(period, stored);
   RecordHead head{};
@@ -62,10 +64,9 @@ std::string records_of(const Period& period, const Stamp& stamp, std::unordered_
   head.stamp = stamp;
   std::string bytes;
   head.kind = RecordHead::kLongTexts;
-  if (!encoded.long_texts.empty()) append_record(bytes, head, encoded.long_texts);
+  if (!encoded.long_texts.empty()) bytes = record_of(head, encoded.long_texts);
   head.kind = RecordHead::kFigures;
-  append_record(bytes, head, encoded.figures);
-  return bytes;
+  return bytes + record_of(head, encoded.figures);
 }
 
 uint64_t append_to_file(const std::filesystem::path& path, std::string_view bytes, bool syncs) {

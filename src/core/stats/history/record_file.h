@@ -55,6 +55,9 @@ struct RecordHead {
   uint64_t head_hash;  // Of all before it. It follows the body again, which proves that to be whole.
 };
 
+// Fills in the magic, the size and the hashes.
+std::string record_of(RecordHead head, std::string_view body);
+
 // The one or two records of a period. `stored` is as for encode.
 std::string records_of(const Period& period, const Stamp& stamp, std::unordered_set<uint64_t>& stored);
 

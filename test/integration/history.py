@@ -1,0 +1,62 @@
+"""What the tests of the history and the waits share."""
+import subprocess
+from contextlib import contextmanager
+
+import psycopg2
+
+from devtools.cluster import PORT
+from server_logs import run_alone, wait_for
+
+PRELOADED = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.max_shapes": "200"}
+EACH_SECOND = PRELOADED | {"rk_fingerprint.history_interval": "1s"}
+WORKER = "SELECT pid FROM pg_stat_activity WHERE backend_type = 'rk_fingerprint worker'"
+
+
+def value(cluster, query):
+    """In a session of its own, so it works after a restart."""
+    row = run_alone(cluster, query)
+    return row and row[0]
+
+
+def send(cluster, query, times=1):
+    run_alone(cluster, *[query] * times)
+
+
+def calls_of(cluster, example, arguments="NULL, NULL"):
+    """In the history, or with no arguments in the running totals."""
+    return value(cluster, f"SELECT coalesce(sum(calls), 0) FROM rk_shapes({arguments})"
+                          f" WHERE fingerprint = rk_query_id($${example}$$)")
+
+
+def end_period(cluster):
+    """Waits until all that has happened is in the files, and gives the end of the last period."""
+    now = value(cluster, "SELECT clock_timestamp()")
+    return wait_for(lambda: value(cluster, f"SELECT history_end FROM rk_status WHERE history_end > '{now}'"))
+
+
+def worker_of(cluster):
+    """None while there is none, or the server is recovering from a crash."""
+    try:
+        return value(cluster, WORKER)
+    except psycopg2.Error:
+        return None
+
+
+def files_of(cluster, pattern="*"):
+    return sorted((cluster.data / "rk_fingerprint").glob(pattern))
+
+
+@contextmanager
+def pgbouncer(cluster, pool_size):
+    """Gives a function that connects an application to it."""
+    settings = cluster.folder / "pgbouncer.ini"
+    settings.write_text(f"[databases]\npostgres = host={cluster.folder} port={PORT} user=postgres\n[pgbouncer]\n"
+                        f"unix_socket_dir = {cluster.folder}\nlisten_port = 6432\nauth_type = any\n"
+                        f"pool_mode = transaction\ndefault_pool_size = {pool_size}\n")
+    with subprocess.Popen(["/usr/sbin/pgbouncer", "--quiet", settings], **cluster.as_server()) as pooler:
+        try:
+            wait_for((cluster.folder / ".s.PGSQL.6432").exists)
+            yield lambda name: psycopg2.connect(host=str(cluster.folder), port=6432, dbname="postgres",
+                                                user="postgres", application_name=name)
+        finally:
+            pooler.kill()
