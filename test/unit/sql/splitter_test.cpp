@@ -53,7 +53,7 @@ TEST(Splitter, NoStatementShowsAValueOfEitherReading) {
           R"(INSERT INTO t VALUES ('boys\' toys; canary', 'canary; canary'))",
           R"(SELECT 'C:\'; SELECT 'canary; canary)", R"(SELECT 'C:\', 'a; canary' \gset)"}) {
       for (const std::string after : {"", ";", "; COMMIT"}) {
-        for (const std::string& piece : split(before + statement + after))
+        for (const std::string& piece : split(std::string(before).append(statement).append(after)))
           EXPECT_EQ(normalize(piece).find("canary"), std::string::npos) << before << statement << after;
       }
     }

@@ -116,6 +116,8 @@ Reading read(TerminatedText& text, bool with_escapes, Interrupt& interrupt) {
 }  // namespace
 
 bool has_two_readings(const Token& string, Lexer lexer) {
+  if (string.text.size() < Interrupt::kUnitsPerPoll && string.text.find('\\') == std::string_view::npos)
+    return false;
   lexer.seek(string.begin());
   return lexer.next_with_escapes().end() != string.end();
 }

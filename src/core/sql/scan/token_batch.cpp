@@ -223,8 +223,8 @@ HWY_INLINE size_t add_by_masks(TokenBatch& batch, std::string_view text, size_t 
   // With byte permutes, vector work runs a few blocks ahead of the bit arithmetic, which would otherwise
   // crowd it out while waiting. It does not run ahead into a comment, which will be skipped.
   Block classified[kBlocksAhead];
-  const Block* next = classified;
-  const Block* last = classified;
+  const Block* next = nullptr;
+  const Block* last = nullptr;
   for (uint64_t is_first = 1; at < limit; at += kBlockStride, is_first = 0) {
     if constexpr (kBlocksAhead == 1) {
       classify(text, at, batch.lowered + at, classified[0]);
