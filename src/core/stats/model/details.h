@@ -28,7 +28,7 @@ enum DetailKind : uint8_t { kError, kSource, kPlan, kSender, kLoop, kWait, kDeta
 
 template <Figure... kEach>
 struct FigureList {
-  static constexpr Figure kAll[] = {kEach...};
+  static constexpr Figure kAll[sizeof...(kEach)] = {kEach...};
 
   // `packed` holds just these figures.
   static void add(int64_t* packed, const Figures& more) { (Figures::combine<kEach>(packed++, more), ...); }
