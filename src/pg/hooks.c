@@ -43,12 +43,12 @@ static void after_analysis(ParseState* parse_state, Query* query, RkHookJumbleSt
 static void run_command(PlannedStmt* planned, const char* source, bool is_read_only,
                         ProcessUtilityContext context, ParamListInfo parameters,
                         QueryEnvironment* environment, DestReceiver* receiver, QueryCompletion* completion) {
-  RkCommandLocks* locks;
+  RkCommand command;
 
   if (rk_query_id_is_active()) rk_report_id_of_execute(planned->utilityStmt);
-  locks = rk_note_command(planned, source);
+  command = rk_note_command(planned, source);
   next_utility(planned, source, is_read_only, context, parameters, environment, receiver, completion);
-  if (locks != NULL) rk_note_locks_of_command(locks);
+  rk_note_end_of_command(command);
 }
 
 static void run_executor(QueryDesc* description, RK_RUN_PARAMETERS) {

@@ -85,13 +85,18 @@ void rk_session_use_tables(rk_session* session, const rk_table_use* uses, size_t
   session->core.use_tables({as_core<TableUse>(uses), count});
 }
 
-bool rk_session_set_plan(rk_session* session, const rk_plan_node* nodes, size_t count, bool has_names,
-                         bool is_first_run) noexcept {
-  bool is_known = true;
-  (void)guarded(nullptr, [&](Interrupt&) {
-    is_known = session->core.set_plan({as_core<PlanNode>(nodes), count}, has_names, is_first_run);
-  });
-  return is_known;
+uint64_t rk_plan_fingerprint(const rk_plan_node* nodes, size_t count) noexcept {
+  uint64_t plan = 0;
+  (void)guarded(nullptr, [&](Interrupt&) { plan = fingerprint_of_plan({as_core<PlanNode>(nodes), count}); });
+  return plan;
+}
+
+bool rk_session_set_plan(rk_session* session, uint64_t plan, bool is_first_run) noexcept {
+  return session->core.set_plan(plan, is_first_run);
+}
+
+void rk_session_name_plan(rk_session* session, const rk_plan_node* nodes, size_t count) noexcept {
+  (void)guarded(nullptr, [&](Interrupt&) { session->core.add_plan_text({as_core<PlanNode>(nodes), count}); });
 }
 
 rk_status rk_session_set_example(rk_session* session, rk_bytes source, const char* const* literals,

@@ -85,9 +85,12 @@ RK_INTERNAL void rk_session_set_schema(rk_session* session, const char* name,
                                        rk_refusal* refusal) RK_NOEXCEPT;
 RK_INTERNAL void rk_session_use_tables(rk_session* session, const rk_table_use* uses,
                                        size_t count) RK_NOEXCEPT;
-/* False if it needs the nodes again, with their names. */
-RK_INTERNAL bool rk_session_set_plan(rk_session* session, const rk_plan_node* nodes, size_t count,
-                                     bool has_names, bool is_first_run) RK_NOEXCEPT;
+/* Needs no names. 0 if memory runs out. */
+RK_INTERNAL uint64_t rk_plan_fingerprint(const rk_plan_node* nodes, size_t count) RK_NOEXCEPT;
+/* False if it needs the plan's nodes, with their names. */
+RK_INTERNAL bool rk_session_set_plan(rk_session* session, uint64_t plan, bool is_first_run) RK_NOEXCEPT;
+RK_INTERNAL void rk_session_name_plan(rk_session* session, const rk_plan_node* nodes,
+                                      size_t count) RK_NOEXCEPT;
 RK_INTERNAL rk_status rk_session_set_example(rk_session* session, rk_bytes source,
                                              const char* const* literals, size_t count,
                                              const rk_host* host) RK_NOEXCEPT;

@@ -73,8 +73,15 @@ class Session {
   // These are about the statement that has begun.
   const Limit* set_schema(const char* name);
   void use_tables(std::span<const TableUse> uses);
-  // False if the plan is new to this session, which then needs its nodes again, with their names.
-  bool set_plan(std::span<const PlanNode> nodes, bool has_names, bool is_first_run);
+  // False if the plan is new to this session, which then needs to be given its text.
+  bool set_plan(uint64_t plan, bool is_first_run) {
+    call_->head.plan = plan;
+    call_->head.starts_plan = is_first_run;
+    return recorder_.knows_plan(plan);
+  }
+  void add_plan_text(std::span<const PlanNode> nodes) {
+    recorder_.add_plan(call_->head.plan, text_of_plan(nodes));
+  }
   void set_example(std::string_view source, std::span<const char* const> literals, Interrupt& interrupt);
 
   // The answers. None throws, and each ends the statement that has begun.

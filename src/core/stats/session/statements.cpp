@@ -174,14 +174,6 @@ void Session::use_tables(std::span<const TableUse> uses) {
   has_lock_takers_ = true;
 }
 
-bool Session::set_plan(std::span<const PlanNode> nodes, bool has_names, bool is_first_run) {
-  const uint64_t plan = fingerprint_of_plan(nodes);
-  if (has_names) recorder_.add_plan(plan, text_of_plan(nodes));
-  call_->head.plan = plan;
-  call_->head.starts_plan = is_first_run;
-  return recorder_.knows_plan(plan);
-}
-
 void Session::set_example(std::string_view source, std::span<const char* const> literals,
                           Interrupt& interrupt) {
   example_ = example_of(query_at(source, interrupt), literals, encoding_, interrupt);

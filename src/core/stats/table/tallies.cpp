@@ -51,14 +51,18 @@ Tallies::Tallies(Region& region, const std::array<TallyRoom, kDetailKinds>& room
                   Pool(region, sizeof(PooledText::Cell), rooms[kEach].label_cells)}...};
       }(std::make_index_sequence<kDetailKinds>())) {}
 
-[[gnu::always_inline]] inline Tallies::Tally* Tallies::place_of(Lists& lists, const Mention& mention) {
-  Lists::List* list = lists.each;
+// `next` is where to look first, and moves past the one that was found: calls name their details in one
+// order.
+[[gnu::always_inline]] inline Tallies::Tally* Tallies::place_of(Lists& lists, Lists::List*& next,
+                                                                const Mention& mention) {
   const Lists::List* end = lists.each + lists.count;
-  while (list < end && list->id != mention.list) ++list;
-  if (list == end) [[unlikely]] {
-    if (lists.count == Lists::kMost) return nullptr;
-    lists.each[lists.count++] = {mention.list, kNoLink, mention.kind};
+  Lists::List* list = next;
+  if (list == end || list->id != mention.list) {
+    for (list = lists.each; list < end && list->id != mention.list;) ++list;
+    if (list == end && lists.count == Lists::kMost) return nullptr;
+    if (list == end) lists.each[lists.count++] = {mention.list, kNoLink, mention.kind};
   }
+  next = list + 1;
   for (Link link = list->first; link != kNoLink;) {
     Tally& each = tally(mention.kind, link);
     if (each.id == mention.id) return &each;
@@ -69,9 +73,10 @@ Tallies::Tallies(Region& region, const std::array<TallyRoom, kDetailKinds>& room
 
 void Tallies::add(Lists& lists, std::span<const Mention> mentions, const Figures& __restrict figures,
                   double weight, double recent_time) {
+  Lists::List* next = lists.each;
   for (const Mention& mention : mentions) {
     const DetailKind kind = mention.kind;
-    Tally* found = place_of(lists, mention);
+    Tally* found = place_of(lists, next, mention);
     if (found == nullptr) continue;
     found->recent_time += recent_time;
     if (kind == kSource) {
@@ -85,7 +90,8 @@ void Tallies::add(Lists& lists, std::span<const Mention> mentions, const Figures
 }
 
 void Tallies::add(Lists& lists, const Mention& mention, const Figures& figures, double weight, Side side) {
-  Tally* found = place_of(lists, mention);
+  Lists::List* next = lists.each;
+  Tally* found = place_of(lists, next, mention);
   if (found == nullptr) return;
   found->weight += weight;
   add_packed(mention.kind, found->packed(mention.kind, side), figures);

@@ -75,7 +75,7 @@ class Tallies {
   };
 
   Tally& tally(DetailKind kind, Link link) const { return stores_[kind].tallies.at<Tally>(link); }
-  Tally* place_of(Lists& lists, const Mention& mention);
+  Tally* place_of(Lists& lists, Lists::List*& next, const Mention& mention);
   Tally* admit(Lists::List& list, const Mention& mention);
   Link* lightest_in(Lists::List& list, size_t& count);
   void remove(DetailKind kind, Link* link);

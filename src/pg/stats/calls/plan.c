@@ -13,6 +13,7 @@
 typedef struct Walk {
   List* tables;
   bool wants_names;
+  bool has_append;
   uint32 depth;
   size_t count;
   size_t room;
@@ -59,34 +60,41 @@ static bool add_node(PlanState* state, void* context) {
   }
   if (OidIsValid(scanned.index)) node->index_hash = name_relation(walk, scanned.index, node, &node->index);
   if (!may_have_children(state)) return false;
+  walk->has_append |= node->is_append;
   walk->depth++;
   planstate_tree_walker(state, add_node, walk);
   walk->depth--;
   return false;
 }
 
-static inline bool tell_session(const QueryDesc* description, bool with_names) {
-  rk_plan_node usual[USUAL_NODES];
-  Walk walk = {description->plannedstmt->rtable, with_names, 0, 0, USUAL_NODES, usual};
-  bool is_known;
+static inline Walk walk_plan(const QueryDesc* description, bool with_names, rk_plan_node usual[USUAL_NODES]) {
+  Walk walk = {.tables = description->plannedstmt->rtable,
+               .wants_names = with_names,
+               .room = USUAL_NODES,
+               .nodes = usual};
 
   add_node(description->planstate, &walk);
-  is_known = rk_session_set_plan(rk_client.session, walk.nodes, walk.count, with_names,
-                                 !description->already_executed);
-  if (walk.nodes != usual) pfree(walk.nodes);
-  return is_known;
+  return walk;
 }
 
-static pg_noinline void tell_names(const QueryDesc* description) {
+uint64_t rk_fingerprint_of_plan(const QueryDesc* description, bool* can_be_pruned) {
+  rk_plan_node usual[USUAL_NODES];
+  const Walk walk = walk_plan(description, false, usual);
+  const uint64_t plan = rk_plan_fingerprint(walk.nodes, walk.count);
+
+  if (walk.nodes != usual) pfree(walk.nodes);
+  *can_be_pruned = walk.has_append;
+  return plan;
+}
+
+void rk_name_plan(const QueryDesc* description) {
   MemoryContext names =
       AllocSetContextCreate(CurrentMemoryContext, "rk_fingerprint plan", ALLOCSET_SMALL_SIZES);
   MemoryContext caller_context = MemoryContextSwitchTo(names);
+  rk_plan_node usual[USUAL_NODES];
+  const Walk walk = walk_plan(description, true, usual);
 
-  tell_session(description, true);
+  rk_session_name_plan(rk_client.session, walk.nodes, walk.count);
   MemoryContextSwitchTo(caller_context);
   MemoryContextDelete(names);
-}
-
-void rk_note_plan(const QueryDesc* description) {
-  if (!tell_session(description, false)) tell_names(description);
 }

@@ -5,7 +5,10 @@
 
 #include "executor/execdesc.h"
 
-/* Tells the session the plan that is about to run, without the partitions that were pruned as it started. */
-extern void rk_note_plan(const QueryDesc* description);
+/* Of the plan that is about to run, without the partitions that were pruned as it started. */
+extern uint64_t rk_fingerprint_of_plan(const QueryDesc* description, bool* can_be_pruned);
+
+/* Gives the session its text. */
+extern void rk_name_plan(const QueryDesc* description);
 
 #endif

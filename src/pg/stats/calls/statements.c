@@ -3,11 +3,13 @@
 #include "access/xact.h"
 #include "tcop/pquery.h"
 #include "tcop/tcopprot.h"
+#include "utils/builtins.h"
 #include "utils/timestamp.h"
 
 #include "pg/statement_text.h"
 #include "pg/stats/calls/client.h"
 #include "pg/stats/calls/example.h"
+#include "pg/stats/calls/notes.h"
 #include "pg/stats/calls/plan.h"
 #include "pg/stats/calls/tables.h"
 #include "rk_fingerprint/hash.h"
@@ -54,7 +56,7 @@ static rk_role role_of_fetch(rk_statement* statement, const FetchStmt* command) 
   Portal cursor = command->portalname[0] != '\0' ? GetPortalByName(command->portalname) : NULL;
 
   if (cursor == NULL || cursor->stmts == NIL) return RK_ROLE_COMMAND;
-  take_earlier(statement, cursor->sourceText, linitial_node(PlannedStmt, cursor->stmts)->stmt_location);
+  take_earlier(statement, cursor->sourceText, *rk_location_of_cursor(cursor));
   return RK_ROLE_FETCH;
 }
 
@@ -165,36 +167,70 @@ static inline bool keeps_locks(const PlannedStmt* planned) {
           (planned->commandType != CMD_SELECT || planned->rowMarks != NIL || planned->hasModifyingCTE));
 }
 
+static inline void note_schema(const PlannedStmt* planned, RkPlanFacts* facts) {
+  const bool is_known = facts != NULL && facts->knows_schema;
+  const char* schema = is_known ? NameStr(facts->schema) : rk_schema_of_plan(planned);
+  rk_refusal refusal;
+
+  if (facts != NULL && !is_known) {
+    namestrcpy(&facts->schema, schema);
+    facts->knows_schema = true;
+  }
+  if (schema[0] == '\0') return;
+  rk_client.lacks_schema = false;
+  rk_session_set_schema(rk_client.session, schema, &refusal);
+  if (refusal.is_refused) refuse(refusal);
+}
+
+static inline void note_plan(const QueryDesc* description, RkPlanFacts* facts) {
+  uint64_t plan = facts != NULL ? facts->fingerprint : 0;
+
+  if (plan == 0) {
+    bool can_be_pruned;
+
+    plan = rk_fingerprint_of_plan(description, &can_be_pruned);
+    if (facts != NULL && !can_be_pruned) facts->fingerprint = plan;
+  }
+  rk_client.lacks_plan = false;
+  if (!rk_session_set_plan(rk_client.session, plan, !description->already_executed))
+    rk_name_plan(description);
+}
+
 void rk_note_run(const QueryDesc* description) {
   const char* query = NULL;
-  const char* schema;
+  RkPlanFacts* facts = NULL;
 
   if (rk_client.session == NULL || is_outside_any_message()) return;
   if (is_execute(description->sourceText)) {
     query = debug_query_string;
     begin_execute(NULL);
+    facts = rk_facts_of_generic_plan(ActivePortal);
   }
   if (rk_client.progress != RK_BEGUN) return;
-  if (rk_client.lacks_schema && (schema = rk_schema_of_plan(description->plannedstmt)) != NULL) {
-    rk_refusal refusal;
-
-    rk_client.lacks_schema = false;
-    rk_session_set_schema(rk_client.session, schema, &refusal);
-    if (refusal.is_refused) refuse(refusal);
-  }
+  if (rk_client.lacks_schema) note_schema(description->plannedstmt, facts);
   if (rk_client.lacks_plan && (query != NULL || (query = own_query_in(description->sourceText)) != NULL)) {
-    rk_client.lacks_plan = false;
-    rk_note_plan(description);
+    note_plan(description, facts);
     if (rk_settings.keeps_examples) rk_note_example(query, description->params);
   }
   if (rk_settings.is_tracking && keeps_locks(description->plannedstmt))
     rk_note_tables_of_plan(description->plannedstmt);
 }
 
-RkCommandLocks* rk_note_command(const PlannedStmt* planned, const char* source) {
-  if (rk_client.session == NULL || is_outside_any_message()) return NULL;
-  if (is_execute(source)) begin_execute(planned->utilityStmt);
-  return rk_client.progress == RK_BEGUN && rk_settings.is_tracking && keeps_locks(planned)
-             ? rk_locks_before_command(planned->utilityStmt)
-             : NULL;
+RkCommand rk_note_command(const PlannedStmt* planned, const char* source) {
+  const Node* command = planned->utilityStmt;
+  RkCommand noted = {.location = planned->stmt_location};
+
+  if (rk_client.session == NULL || is_outside_any_message()) return noted;
+  if (is_execute(source)) begin_execute(command);
+  if (IsA(command, DeclareCursorStmt)) noted.cursor = ((const DeclareCursorStmt*)command)->portalname;
+  if (rk_client.progress == RK_BEGUN && rk_settings.is_tracking && keeps_locks(planned))
+    noted.locks = rk_locks_before_command(command);
+  return noted;
+}
+
+void rk_note_end_of_command(RkCommand command) {
+  Portal cursor = command.cursor != NULL ? GetPortalByName(command.cursor) : NULL;
+
+  if (cursor != NULL) *rk_location_of_cursor(cursor) = command.location;
+  if (command.locks != NULL) rk_note_locks_of_command(command.locks);
 }

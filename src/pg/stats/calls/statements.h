@@ -17,8 +17,15 @@
 extern void rk_note_analysis(const ParseState* parse_state, const Query* query, uint64_t fingerprint);
 extern void rk_note_run(const QueryDesc* description);
 
-/* Gives what rk_note_locks_of_command needs once it has run, or NULL. */
-extern RkCommandLocks* rk_note_command(const PlannedStmt* planned, const char* source);
+/* What must be remembered while a command runs. */
+typedef struct RkCommand {
+  RkCommandLocks* locks;
+  const char* cursor; /* That it declares. */
+  int location;
+} RkCommand;
+
+extern RkCommand rk_note_command(const PlannedStmt* planned, const char* source);
+extern void rk_note_end_of_command(RkCommand command);
 
 extern void rk_note_commit(void);
 

@@ -51,7 +51,7 @@ const char* rk_schema_of_plan(const PlannedStmt* planned) {
     best = table;
     best_schema = schema;
   }
-  if (!OidIsValid(best)) return NULL;
+  if (!OidIsValid(best)) return "";
   return NameStr((last->schema == best_schema ? last : rk_relation(best))->schema_name);
 }
 

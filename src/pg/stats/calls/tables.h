@@ -6,7 +6,8 @@
 
 #include "nodes/plannodes.h"
 
-/* The schema that says most about who sent it. NULL if it uses no table. Valid until the next rk_relation. */
+/* The schema that says most about who sent it. Empty if it uses no table. Valid until the next rk_relation.
+ */
 extern const char* rk_schema_of_plan(const PlannedStmt* planned);
 
 /* Tells the session which locks it takes. */
