@@ -3,8 +3,7 @@ import threading
 
 from server_logs import configure, wait_for
 
-TRACKING = {"shared_preload_libraries": "pg_stat_statements, rk_fingerprint", "rk_fingerprint.query_id": "on",
-            "rk_fingerprint.query_id_fold": "orm2, schemas", "rk_fingerprint.track_shapes": "on"}
+TRACKING = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id_fold": "orm, schemas"}
 
 
 class Shapes:
@@ -14,9 +13,6 @@ class Shapes:
         self.session = session
         if not session.value("SELECT pg_is_in_recovery()"):
             session.rows("SET rk_fingerprint.track_shapes = off; CREATE EXTENSION IF NOT EXISTS rk_fingerprint")
-            # With the setting on for some role, a session that has it off may read.
-            session.rows("DO $$BEGIN CREATE ROLE bystander; EXCEPTION WHEN duplicate_object THEN END$$;"
-                         "ALTER ROLE bystander SET rk_fingerprint.track_shapes = on")
         session.rows("SET rk_fingerprint.track_shapes = off")
         if reset:
             self.reset()

@@ -34,13 +34,13 @@ bool is_comparison(const Token& token) {
 class Finder {
  public:
   Finder(std::string_view text, Interrupt& interrupt) : lexer_(text, interrupt), interrupt_(interrupt) {
-    levels_.push_back({Zone::kNames, Zone::kNames, true});
+    levels_.push_back({Zone::kNames, Zone::kNames});
     for (Token token = lexer_.next(); token.kind != kEnd; token = lexer_.next()) {
       const bool is_keyword = follow_keyword(token);
       const bool is_name = !is_keyword && can_be_name(token.kind);
       const bool is_operand = is_name && follow_name(token);
       after_operand_ = is_operand || is_literal(token.kind) || is_closer(token.kind) ||
-                       is_any(token.kind, kNull, kBoolean, kEndCase, kNiladic, kNiladicTime);
+                       is_any(token.kind, kNull, kBoolean, kEndCase, kNiladic, kNiladicTime, kAsc, kDesc);
       after_other_word_ = is_name && !is_operand;
       previous_ = token;
     }
@@ -93,12 +93,13 @@ class Finder {
                                                !is_any(previous_.kind, kComma, kWhere, kAnd, kOr) &&
                                                !is_any(lexer_.peek().kind, kComma, kClose))) {
       start_clause(Zone::kNames);
-      level.is_query = true;
+      level.is_query |= kind != kTable;
       is_in_query_ |= kind != kTable;
       is_in_insert_ |= token.spells("insert");
     } else if (kind == kSet && is_any(level.clause, Zone::kNames, Zone::kTables)) {
       start_clause(Zone::kTargets);
-    } else if (is_any(kind, kWhere, kLimit, kClause) || (kind == kValues && lexer_.peek().kind == kOpen) ||
+    } else if (is_any(kind, kWhere, kLimit, kClause) ||
+               (kind == kValues && is_any(lexer_.peek().kind, kOpen, kIn, kFrom, kWith)) ||
                (previous_.kind == kEnd && token.spells_any("call", "execute"))) {
       start_clause(Zone::kValues);
     } else if (token.spells("conflict") && previous_.kind == kOn) {
@@ -146,12 +147,12 @@ class Finder {
     if (after_operand_ ||
         (after_other_word_ && (!is_any(token.kind, kName, kQuotedName) || token.spells("last"))))
       return false;
-    const bool stays =
-        next.kind == kOpen || is_literal(next.kind) ||
-        is_any(previous_.kind, kDoubleColon, kAs, kIs, kOver) || previous_.spells("collate") ||
-        (zone == Zone::kTargets && is_listed) ||
-        (zone == Zone::kItems && is_listed && !is_operator(next.kind) && !is_comparison(next)) ||
-        is_compared_with_constant();
+    const bool stays = next.kind == kOpen || is_literal(next.kind) ||
+                       is_any(previous_.kind, kDoubleColon, kAs, kIs, kOver) || previous_.spells("collate") ||
+                       (zone == Zone::kTargets && is_listed) ||
+                       (zone == Zone::kItems && is_listed && !is_operator(next.kind) &&
+                        next.kind != kDoubleColon && !is_comparison(next)) ||
+                       is_compared_with_constant();
     if (!stays) suspects_.push_back(name);
     return true;
   }
