@@ -51,12 +51,25 @@ def explained_id(session, query):
 
 def test_each_statement_of_a_message_has_its_fingerprint(app, stats):
     statements = ["BEGIN", "/* first */ SELECT id FROM t WHERE id IN (1, 2)", 'select "id" from T where id in (3)',
-                  "SAVEPOINT a", "SAVEPOINT b", "SET LOCAL work_mem = '9MB'", "INSERT INTO t VALUES (10), (11)",
+                  "SAVEPOINT a", "SAVEPOINT b", "RESET work_mem", "INSERT INTO t VALUES (10), (11)",
                   "UPDATE t SET id = 12 WHERE id = 10", "WITH gone AS (DELETE FROM t RETURNING 'é;') TABLE gone",
-                  "CREATE VIEW v AS SELECT 1", "SELECT 1 INTO made", "(VALUES (1))", "ROLLBACK -- last"]
+                  "CREATE VIEW v AS TABLE t", "SELECT id INTO made FROM t", "(VALUES (1))", "ROLLBACK -- last"]
     app.rows(";\n".join(statements))
     assert stats.calls("toplevel") == stats.expected(statements)
     assert not stats.calls("NOT toplevel").keys() & stats.expected(statements).keys()
+
+
+@pytest.mark.parametrize("command", ["SET work_mem = '{}MB'", "SET search_path = s{}", "CALL pg_temp.p({})",
+                                     "NOTIFY jobs, '{}'", "ALTER ROLE plain SET application_name = a{}",
+                                     "EXPLAIN SELECT {}", "COMMENT ON TABLE t IS '{}'"])
+def test_no_entry_shows_one_callers_values_for_all(app, stats, command):
+    app.rows("CREATE PROCEDURE pg_temp.p(int) LANGUAGE sql AS ''")
+    stats.reset()
+    for value in (71, 72, 72):
+        app.rows(command.format(value))
+    entries = stats.session.rows("SELECT query, calls FROM pg_stat_statements WHERE toplevel ORDER BY calls")
+    assert entries == [(command.format(71), 1), (command.format(72), 2)] or (
+        [(re.search("7[12]", text), calls) for text, calls in entries] == [(None, 3)])
 
 
 def test_tables_with_one_alias_stay_apart(app, stats):
@@ -210,9 +223,9 @@ def test_the_query_of_create_table_as_shows_no_comment_and_no_value_that_a_rule_
 @pytest.mark.parametrize("track", ["top", "'all'"])
 @pytest.mark.parametrize("query", [QUERY, "SELECT id FROM t"])
 def test_plain_queries_never_appear_as_a_declare(app, stats, track, query):
-    app.rows(f"SET rk_fingerprint.query_id_fold = orm2; SET pg_stat_statements.track = {track}")
+    app.rows(f"SET rk_fingerprint.query_id_fold = orm; SET pg_stat_statements.track = {track}")
     app.rows(f"BEGIN; DECLARE c CURSOR FOR {query}; END; {query}; {query}")
-    query_id = stats.fingerprint(query, "{orm2}")
+    query_id = stats.fingerprint(query, "{orm}")
     [text] = stats.texts(f"queryid = {query_id}")
     assert stats.calls()[query_id] == 3 and text.startswith("select id") and "hush" not in text
 
@@ -304,6 +317,17 @@ def test_a_reload_turns_it_on_and_off_even_with_no_other_module(connect):
         wait_for(lambda: explained_id(session, query) == folded)
         configure(cluster, {})
         wait_for(lambda: explained_id(session, query) not in (plain, folded))
+
+
+@pytest.mark.parametrize("folds", ["orm, schema, digits", "ORM digits"])
+def test_a_server_that_starts_with_a_misspelled_fold_keeps_the_valid_ones(connect, folds):
+    query = "SELECT o.id FROM s.orders_2027 o"
+    with throwaway_cluster({"shared_preload_libraries": "rk_fingerprint",
+                            "rk_fingerprint.query_id_fold": folds}) as cluster:
+        session = connect(cluster, "postgres")
+        session.rows("CREATE EXTENSION rk_fingerprint")
+        assert session.value("SELECT rk_query_id(%s) = rk_fingerprint(%s, '{orm,digits}')", (query, query))
+        assert ('unknown fold "schema"' in cluster.log.read_text()) == ("schema" in folds)
 
 
 def test_without_memory_the_servers_id_stays_and_a_cancel_still_cancels(connect):

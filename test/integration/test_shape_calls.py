@@ -1,4 +1,5 @@
 """What counts as a call, under which shape, and for how long. make test-versions runs this on every version."""
+import random
 import time
 
 import pytest
@@ -132,8 +133,108 @@ def test_errors_of_each_message_of_the_extended_protocol(wire, shapes):
         assert "E" in wire.parse(query).bind(value).execute().sync()
     assert "E" in wire.bind(name="none").sync()
     assert shapes.calls() == {"select glaze": (1, 1), "insert into kilns values ($1)": (2, 2),
-                              "select $1 / $2 from pots": (1, 1)}
-    assert shapes.errors(insert) == {"22P02": 1, "23505": 1}
+                              "select $1 / $2 from pots": (1, 1), None: (1, 1)}
+    assert (shapes.errors(insert), shapes.errors(None)) == ({"22P02": 1, "23505": 1}, {"26000": 1})
+
+
+def test_each_error_that_reaches_a_client_counts_once(wire, shapes):
+    """Any order of messages, most of which name something that is not there."""
+    generator = random.Random(1)
+    queries = ["TABLE pots", "INSERT INTO kilns VALUES (1), (1) RETURNING id", "SELECT 1 / $1::int", "SELEC", "BEGIN",
+               "COMMIT", "", "SELECT glaze", "DEALLOCATE ALL", "TABLE pots; TABLE pots", "SELECT '\\xff'::bytea::text::int"]
+
+    def name():
+        return generator.choice(["", "a", "b"])
+
+    messages = [lambda: wire.parse(generator.choice(queries), name()), lambda: wire.bind(name=name(), portal=name()),
+                lambda: wire.bind("0", name=name()), lambda: wire.execute(name(), generator.randrange(2)),
+                lambda: wire.send("D", f"{generator.choice('SP')}{name()}\0".encode()),
+                lambda: wire.send("C", f"{generator.choice('SP')}{name()}\0".encode()),
+                lambda: wire.parse(generator.choice(queries)).bind().execute()]
+    answers = ""
+    for _ in range(1500):
+        for _ in range(generator.randrange(5)):
+            generator.choice(messages)()
+        answers += wire.sync() + wire.query(generator.choice([*queries, "ROLLBACK"]))
+    answers += wire.send("Q", b"SELECT '\xff'\0").read_until("Z") + wire.send("F", bytes(10)).read_until("Z")
+    wire.query("ROLLBACK")
+    assert shapes.session.rows("SELECT sum(errors), (SELECT sum(errors) FROM rk_shape_errors()) FROM rk_shapes()") == [
+        (answers.count("E"),) * 2]
+
+
+def test_an_error_in_a_pipeline_is_not_charged_to_the_statement_before(wire, shapes):
+    for failing in (lambda: wire.bind(name="gone"), lambda: wire.execute("gone"), lambda: wire.send("D", b"Sgone\0")):
+        wire.parse("UPDATE pots SET id = 1").bind().execute()
+        assert failing().sync().endswith("CEZ")
+    assert (shapes.of("UPDATE pots SET id = 1"), shapes.errors(None)) == ([(3, 0)], {"26000": 2, "34000": 1})
+
+
+def test_a_pause_after_a_description_is_no_commit(wire, app, shapes):
+    wire.parse("TABLE kilns", "stale").sync()
+    app.rows("ANALYZE kilns; GRANT SELECT ON kilns TO PUBLIC")
+    wire.parse("INSERT INTO slow VALUES (1)").bind().execute().send("D", b"Sstale\0").flush("T")
+    time.sleep(PAUSE)
+    wire.sync()
+    assert LEAST_MS < shapes.ms("INSERT INTO slow VALUES (1)") < MOST_MS
+
+
+def test_a_session_that_is_ended_for_idling_in_a_transaction_has_an_error_and_no_call(app, shapes):
+    app.rows("SET idle_in_transaction_session_timeout = 50; BEGIN")
+    assert wait_for(lambda: shapes.errors(None)) == {"25P03": 1} and shapes.of(None) == [(0, 1)]
+
+
+@pytest.mark.parametrize("statement", [
+    'UPDATE pots SET id = "Canary!" WHERE id = 1', "INSERT INTO pots VALUES (canary)", "TABLE missing; SELECT 1 canary canary",
+    'ALTER TABLE pots ADD pw text DEFAULT "canary"', 'PREPARE p AS SELECT id FROM pots WHERE id = "canary"',
+    r"INSERT INTO pots VALUES (E'C:\users', 'O'Brien has a canary')", r"SELECT U&'\d800', 'O'Brien has a canary'",
+    r"SELECT E'\xff', 'O'Brien has a canary'", "SELECT 1 FROM a.b.c.d.e, 'O'Brien has a canary'",
+    "SELECT canary FROM pots FETCH FIRST 1 ROWS WITH TIES", "CALL twice(canary)",
+    'BEGIN; SELECT 1 / 0; COMMIT; UPDATE pots SET id = "canary"'])
+def test_a_value_that_reads_as_a_name_is_not_shown(server, wire, shapes, statement):
+    wire.query(statement)
+    wire.parse(statement).bind().execute().sync()
+    wire.query('UPDATE pots SET id = "canary"')
+    wire.query("ROLLBACK")
+    assert shapes.session.value("SELECT sum(errors) FROM rk_shapes()") == 3
+    assert "canary" not in str(shapes.calls()).lower()
+    shapes.reset()
+    assert not [file for file in (server.data / "rk_fingerprint").iterdir() if b"anary" in file.read_bytes()]
+
+
+def test_a_shape_shows_its_names_once_it_has_passed_analysis(app, shapes):
+    query = "SELECT lid FROM jars WHERE lid = spare"
+    sqlstate_of(app, query)
+    assert shapes.of(query, "query") == [("select lid from jars where ? = ?",)]
+    app.rows(f"CREATE TEMP TABLE jars (lid int, spare int); {query}")
+    assert shapes.of(query, "query, calls, errors") == [("select lid from jars where lid = spare", 2, 1)]
+
+
+def test_a_failure_under_a_local_role_is_that_roles(app, wire, shapes):
+    app.rows("CREATE ROLE tenant")
+    wire.query("BEGIN; SET LOCAL ROLE tenant; TABLE pots")
+    wire.query("ROLLBACK")
+    wire.parse("SELECT set_config('role', 'tenant', true)").bind().execute().parse("TABLE pots").bind().execute().sync()
+    assert shapes.of("TABLE pots", "name, errors", "rk_shape_sources", "AND kind = 'user'") == [("tenant", 2)]
+
+
+@pytest.mark.parametrize("path, tables", [("big, public", "pots, bills"), ("public", "pots, big.bills"),
+                                          ("big, common", "rates, bills"), ("public", "pg_am, big.bills")])
+def test_a_tenant_is_found_behind_a_shared_table(app, shapes, path, tables):
+    app.rows("CREATE SCHEMA IF NOT EXISTS big; CREATE TABLE IF NOT EXISTS big.bills ();"
+             f"CREATE SCHEMA IF NOT EXISTS common; CREATE TABLE IF NOT EXISTS common.rates (); SET search_path = {path}")
+    app.rows(f"SELECT FROM {tables}")
+    assert shapes.sources(f"SELECT FROM {tables}", "schema") == {"big": 1}
+
+
+def test_a_prepared_statement_follows_its_search_path_and_a_renamed_schema(app, wire, shapes):
+    app.rows("CREATE SCHEMA one CREATE TABLE lids (); CREATE SCHEMA two CREATE TABLE lids ()")
+    wire.query("SET search_path = one")
+    wire.parse("TABLE lids", "s").sync()
+    for change in ("", "SET search_path = two", "ALTER SCHEMA two RENAME TO three; SET search_path = three"):
+        wire.query(change)
+        for _ in range(3):
+            wire.bind(name="s").execute().sync()
+    assert shapes.sources("TABLE lids", "schema") == {"one": 3, "two": 3, "three": 3}
 
 
 def test_a_pipeline_charges_its_commit_to_its_last_statement(wire, shapes):

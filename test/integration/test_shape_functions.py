@@ -9,11 +9,12 @@ import pytest
 from devtools.build import ROOT
 from devtools.cluster import throwaway_cluster
 from docs_pages import run_page
-from server_logs import run_alone
+from server_logs import run_alone, wait_for
 from shapes import TRACKING, Shapes, in_background, sqlstate_of
 
 MAX_SHAPES = 100
-READERS = ["rk_shapes", "rk_shape_errors", "rk_shape_sources"]
+READERS = ["rk_shapes", "rk_shape_errors", "rk_shape_sources", "rk_shape_waits", "rk_shape_plans", "rk_shape_loops",
+           "rk_transactions", "rk_findings"]
 
 
 @pytest.fixture(scope="module")
@@ -88,8 +89,8 @@ def test_a_full_table_keeps_what_matters_and_exact_totals(app, shapes):
     assert None not in shapes.calls()
     for number in range(1000):
         sqlstate_of(app, f"TABLE pots; {shape_number(number)}{', 1 / 0' * (number % 50 == 0)}")
-    calls = shapes.calls()
-    assert calls["table pots"] == (1000, 0) and len(calls) == MAX_SHAPES + 1
+    calls = wait_for(lambda: len(found := shapes.calls()) == MAX_SHAPES + 1 and found)
+    assert calls["table pots"] == (1000, 0)
     assert list(map(sum, zip(*calls.values()))) == [2000 + MAX_SHAPES, 20]
     assert shapes.session.rows("SELECT sqlstate, sum(errors) FROM rk_shape_errors() GROUP BY 1") == [("22012", 20)]
     assert shapes.session.value("SELECT sum(calls) FROM rk_shape_sources() WHERE kind = 'user'") == 2000 + MAX_SHAPES
@@ -152,17 +153,29 @@ def test_a_missing_setting_is_named(db, function):
         db.rows(f"SELECT {function}()")
 
 
-def test_missing_settings_of_a_server_that_has_the_library_alone(connect):
+def test_preloading_alone_collects_and_changes_nothing_else(connect):
     with throwaway_cluster({"shared_preload_libraries": "rk_fingerprint"}) as cluster:
         session = connect(cluster, "postgres")
-        session.rows("CREATE EXTENSION rk_fingerprint")
-        for setting in ("rk_fingerprint.query_id", "rk_fingerprint.track_shapes"):
-            with pytest.raises(psycopg2.errors.ObjectNotInPrerequisiteState, match=f"needs {setting} = on"):
-                session.rows("SELECT rk_shapes()")
-            session.rows(f"SET {setting} = on")
-        session.rows("SELECT 1")
+        session.rows("CREATE EXTENSION rk_fingerprint; SELECT 1")
         assert ("select $1", 1) in session.rows("SELECT query, calls FROM rk_shapes()")
-        assert session.value("SELECT size FROM pg_shmem_allocations WHERE name = 'rk_fingerprint'") < 32_000_000
+        assert session.value("SELECT query_id FROM pg_stat_activity WHERE pid = pg_backend_pid()") is None
+        assert session.value("SELECT size FROM pg_shmem_allocations WHERE name = 'rk_fingerprint'") < 48_000_000
+        cluster.restart({"rk_fingerprint.track_shapes": "off", "rk_fingerprint.history_size": "0"})
+        with pytest.raises(psycopg2.errors.ObjectNotInPrerequisiteState, match="rk_fingerprint.track_shapes = on"):
+            connect(cluster, "postgres").rows("SELECT rk_shapes()")
+
+
+def test_details_cost_no_shape(app, shapes):
+    for sender in range(30):
+        app.rows(";".join(f"{shape_number(number)} /*route:/r{sender},job:j{sender},action:a{sender}*/"
+                          for number in range(MAX_SHAPES - 10)))
+    assert list(shapes.calls().values()) == [(30, 0)] * (MAX_SHAPES - 10)
+    assert shapes.session.rows("SELECT DISTINCT sum(calls) FROM rk_shape_sources() GROUP BY fingerprint, kind") == [(30,)]
+
+
+def test_the_text_of_a_huge_statement(app, shapes):
+    app.rows("SELECT FROM pots WHERE id::text = %s AND id = 7", ("x" * 5_000_000,))
+    assert list(shapes.calls()) == ["select from pots where id = $1 and id::text = $2"]
 
 
 def test_wrong_arguments_and_settings(app, shapes):
@@ -180,5 +193,5 @@ def test_the_query_id_of_a_text(db):
 
 
 def test_the_examples_of_the_page(connect):
-    with throwaway_cluster(TRACKING) as cluster:
+    with throwaway_cluster({"shared_preload_libraries": "pg_stat_statements, rk_fingerprint"}) as cluster:
         run_page(ROOT / "docs/reference/statistics.md", connect(cluster, "postgres"))
