@@ -22,6 +22,7 @@ BUSY = "".join(f"SELECT pg_sleep(0.1){', pi()' * number} /*route='/{number}'*/;\
 READS = {"`rk_shapes`, an hour": ("rk_shapes(now() - interval '1 hour', NULL)", 100),
          "`rk_shapes`, 30 days": ("rk_shapes(now() - interval '30 days', NULL)", 2000),
          "`rk_shape_waits`, 30 days": ("rk_shape_waits(now() - interval '30 days', NULL)", None),
+         "`rk_findings`, an hour": ("rk_findings()", 300),
          "`rk_history`, an hour": ("rk_history(now() - interval '1 hour', NULL)", None)}
 
 

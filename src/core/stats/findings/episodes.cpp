@@ -5,9 +5,8 @@
 namespace rk::stats {
 namespace {
 
-constexpr Time kSlicesOfRange = 60;
-constexpr size_t kMostSlicesBefore = 300;
-constexpr double kRise = 3;
+constexpr Time kSlicesOfRange = 180;
+constexpr size_t kMostSlicesBefore = 540;
 
 // A step that periods of a second or a minute divide, so that all slices are equally long.
 Time step_for(Time length) {
@@ -18,23 +17,34 @@ Time step_for(Time length) {
   return (length / (kSlicesOfRange * kHour) + 1) * kHour;
 }
 
-bool is_usual(std::span<const double> rates, double least, Steady steady) {
-  size_t bursts = 0, count = 0;
-  for (size_t slice = 0; slice < rates.size(); ++slice) {
-    count += rates[slice] >= least;
-    bursts += rates[slice] >= least && (slice == 0 || rates[slice - 1] < least);
+size_t count_bursts(std::span<const double> rates, double least) {
+  size_t bursts = 0;
+  bool was_high = false;
+  for (const double rate : rates) {
+    if (rate < 0) continue;
+    bursts += rate >= least && !was_high;
+    was_high = rate >= least;
   }
-  return bursts >= 2 || (count > 0 && steady == Steady::kIfAtEnd && rates.back() >= least) ||
-         (count > 0 && steady == Steady::kIfThroughout && 5 * count >= 4 * rates.size());
+  return bursts;
 }
 
-double median_of(std::vector<double> rates) {
-  if (rates.empty()) return 0;
-  std::nth_element(rates.begin(), rates.begin() + (rates.size() - 1) / 2, rates.end());
-  return rates[(rates.size() - 1) / 2];
+size_t count_high(std::span<const double> rates, double least) {
+  return std::ranges::count_if(rates, [&](double rate) { return rate >= least; });
+}
+
+bool is_steady(std::span<const double> rates, double least, Steady steady) {
+  const size_t count = count_high(rates, least);
+  return count > 0 && ((steady == Steady::kIfAtEnd && rates.back() >= least) ||
+                       (steady == Steady::kIfThroughout && 5 * count >= 4 * rates.size()));
 }
 
 }  // namespace
+
+double median_of(std::vector<double> values) {
+  if (values.empty()) return 0;
+  std::nth_element(values.begin(), values.begin() + (values.size() - 1) / 2, values.end());
+  return values[(values.size() - 1) / 2];
+}
 
 // An hourly job is there twice.
 Time Slices::lookback(Time length) { return std::max(2 * length, 3 * kHour); }
@@ -62,13 +72,14 @@ Slices::Slices(const Timeline& timeline, Time since) {
     if (slice >= before) lengths.push_back(static_cast<double>(each[slice].span.recorded));
   }
   usual_length = std::max<Time>(static_cast<Time>(median_of(lengths)), 1);
+  least_loss = static_cast<double>(std::max(250 * kMillisecond, range_time / 1000));
   early = before;
   if (early_time >= range_time / 4) return;
   for (; early < each.size() && early_time < range_time / 3; ++early) early_time += each[early].span.recorded;
 }
 
-std::optional<Episode> find_episode(const Slices& slices, std::span<const double> values, size_t reference,
-                                    Steady steady) {
+std::optional<Episode> find_episode(const Slices& slices, std::span<const double> values,
+                                    Reference reference) {
   // In a short slice, such as the period that has just begun, a little would look like a lot.
   const auto length_of = [&](size_t slice) {
     return std::max(slices.each[slice].span.recorded, slices.usual_length);
@@ -78,12 +89,18 @@ std::optional<Episode> find_episode(const Slices& slices, std::span<const double
     rates[slice] = values[slice] / static_cast<double>(length_of(slice));
   const double peak = *std::max_element(rates.begin() + slices.before, rates.end());
   // The last slice of a reference is cut where the range begins, so it goes by its own length.
-  std::vector<double> known(rates.begin(), rates.begin() + reference);
-  if (reference > 0)
-    known.back() = values[reference - 1] /
-                   static_cast<double>(std::max<Time>(slices.each[reference - 1].span.recorded, 1));
-  if (peak <= 0 || is_usual(known, peak / kRise, steady)) return std::nullopt;
-  const double usual = steady == Steady::kIfAtEnd ? median_of(known) : 0;
+  std::vector<double> known(rates.begin(), rates.begin() + reference.size);
+  if (!known.empty())
+    known.back() = values[reference.size - 1] /
+                   static_cast<double>(std::max<Time>(slices.each[reference.size - 1].span.recorded, 1));
+  const double high = peak / kRise;
+  if (peak <= 0 || count_bursts(known, high) >= 2) return std::nullopt;
+  const size_t rise = std::ranges::find_if(known, [&](double rate) { return rate >= high; }) - known.begin();
+  // What is brief in a range is not usual for having been there as its first third ended.
+  const bool is_brief = rise >= slices.before && 2 * count_high(rates, high) < rates.size() - slices.before;
+  if (is_brief || rise >= std::max(slices.before, reference.known_from)) known.resize(rise);
+  if (is_steady(known, high, reference.steady)) return std::nullopt;
+  const double usual = reference.steady == Steady::kIfAtEnd ? median_of(known) : 0;
 
   // The slices near the peak's height, and those beside them in which it rose or ebbed.
   Episode episode{std::vector<bool>(rates.size()), rates.size(), 0, 0, 0};
@@ -91,7 +108,7 @@ std::optional<Episode> find_episode(const Slices& slices, std::span<const double
     double highest = 0;
     for (end = begin; end < rates.size() && rates[end] > 2 * usual; ++end)
       highest = std::max(highest, rates[end]);
-    for (size_t slice = begin; slice < end && highest >= peak / kRise; ++slice) {
+    for (size_t slice = begin; slice < end && highest >= high; ++slice) {
       episode.holds[slice] = true;
       episode.first = std::min(episode.first, slice);
       episode.last = slice;

@@ -32,6 +32,7 @@ struct Slices {
   Time early_time = 0;
   Time range_time = 0;
   Time usual_length = 0;
+  double least_loss = 0;  // Less is not worth a finding.
 };
 
 // What makes a rise usual, besides that it was there twice in the reference.
@@ -39,6 +40,14 @@ enum class Steady : uint8_t {
   kNever,
   kIfThroughout,  // It filled nearly all of the reference.
   kIfAtEnd,       // It was there as the reference ended.
+};
+
+// The first slices, which show what is usual.
+struct Reference {
+  size_t size;
+  Steady steady;
+  // From this slice on the shape is known, so a rise ends a reference that reaches into the range.
+  size_t known_from = SIZE_MAX;
 };
 
 struct Episode {
@@ -49,9 +58,15 @@ struct Episode {
   Time length;    // Of the slices that it holds.
 };
 
-// `values` has one for each slice, of which the first `reference` show what is usual. Nothing unless the
-// highest rate in the range is three times what is.
-std::optional<Episode> find_episode(const Slices& slices, std::span<const double> values, size_t reference,
-                                    Steady steady);
+inline constexpr double kRise = 3;
+// The value of a slice that tells nothing, and so does not part two bursts.
+inline constexpr double kSilent = -1;
+
+// The lower one of an even number, and 0 of none.
+double median_of(std::vector<double> values);
+
+// `values` has one for each slice. Nothing unless the highest rate in the range is kRise times the usual.
+std::optional<Episode> find_episode(const Slices& slices, std::span<const double> values,
+                                    Reference reference);
 
 }  // namespace rk::stats

@@ -1,4 +1,4 @@
-// Periods in, findings out. docs/reference/statistics.md has the rules, and test/unit/stats/findings_test.cpp
+// Periods in, findings out. docs/reference/findings.md has the rules, and test/unit/stats/findings_test.cpp
 // an incident for each.
 #pragma once
 

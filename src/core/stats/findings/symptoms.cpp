@@ -1,7 +1,7 @@
 #include "core/stats/findings/symptoms.h"
 
 #include <algorithm>
-#include <map>
+#include <cmath>
 
 #include "core/stats/model/sqlstates.h"
 
@@ -12,7 +12,7 @@ namespace {
 struct Point {
   uint32_t slice;
   float calls, errors, deadlocks, time, busy, longest, blocking, longest_blocked, pauses, loop_time,
-      loop_calls;
+      loop_calls, spilled;
 };
 
 Point point_of(size_t slice, const Account& account) {
@@ -32,7 +32,8 @@ Point point_of(size_t slice, const Account& account) {
           at(kMaxBlockedTime),
           at(kPauseTime),
           at(kLoopTime),
-          at(kLoopCalls)};
+          at(kLoopCalls),
+          at(kTempBytes)};
 }
 
 class Examiner {
@@ -44,7 +45,7 @@ class Examiner {
         found_(found),
         // A part of the range shows what is usual only if it is long enough for a job of every minute.
         reference_(slices.early_time >= 2 * kMinute ? slices.early : slices.before),
-        least_time_(static_cast<double>(std::max(250 * kMillisecond, slices.range_time / 1000))) {}
+        known_from_(slice_after_first_calls()) {}
 
   void run() {
     check_locks();
@@ -58,15 +59,26 @@ class Examiner {
   }
 
  private:
+  static constexpr double kManyCalls = 20;
+
+  // Traffic that begins fills its first slice only in part, and its loops end a second later.
+  size_t slice_after_first_calls() const {
+    double calls = 0;
+    for (const Point& point : points_) {
+      if ((calls += point.calls) >= kManyCalls) return point.slice + 2;
+    }
+    return SIZE_MAX;
+  }
+
   template <class Value>
-  std::optional<Episode> episode_of(Value value, size_t reference, Steady steady) const {
+  std::optional<Episode> episode_of(Value value, size_t reference, Steady steady, double absent = 0) const {
     const auto is_in_range = [&](const Point& point) {
       return point.slice >= slices_.before && std::invoke(value, point) > 0;
     };
     if (std::ranges::none_of(points_, is_in_range)) return std::nullopt;
-    std::vector<double> values(slices_.each.size());
+    std::vector<double> values(slices_.each.size(), absent);
     for (const Point& point : points_) values[point.slice] = std::invoke(value, point);
-    return find_episode(slices_, values, reference, steady);
+    return find_episode(slices_, values, {reference, steady, known_from_});
   }
 
   double sum_in(const Episode& episode, float Point::*figure) const {
@@ -75,89 +87,173 @@ class Examiner {
     return sum;
   }
 
-  double sum_before(float Point::*figure) const {
+  double sum_before(size_t slice, float Point::*figure) const {
     double sum = 0;
-    for (const Point& point : points_) sum += point.slice < slices_.before ? point.*figure : 0;
+    for (const Point& point : points_) sum += point.slice < slice ? point.*figure : 0;
     return sum;
   }
 
-  void add(Symptom::Kind kind, Episode episode, double usual_time = 0) {
-    found_.push_back({kind, shape_, std::move(episode), usual_time});
+  double greatest_in_range(float Point::*figure) const {
+    float greatest = 0;
+    for (const Point& point : points_)
+      greatest = std::max(greatest, point.slice >= slices_.before ? point.*figure : 0);
+    return greatest;
   }
 
-  // A stall is told even from a range that lies inside it. Brief waits are part of any busy table's life.
+  double length_of(size_t slice) const { return static_cast<double>(slices_.each[slice].span.recorded); }
+
+  void add(Symptom::Kind kind, Episode episode, double usual = 0) {
+    found_.push_back({kind, shape_, std::move(episode), usual});
+  }
+
+  // A queue that does not clear is told even from a range that lies inside it.
+  Steady when_stalls_are_usual() const {
+    if (greatest_in_range(&Point::longest_blocked) >= kMinute) return Steady::kNever;
+    const bool is_unbroken =
+        2 * greatest_in_range(&Point::blocking) >= static_cast<double>(slices_.usual_length);
+    return is_unbroken ? Steady::kIfThroughout : Steady::kIfAtEnd;
+  }
+
+  // Brief waits are part of any busy table's life.
   void check_locks() {
     const auto stalls = [](const Point& point) {
       return point.longest_blocked >= kSecond / 2 ? point.blocking : 0;
     };
-    const bool has_stall = episode_of(stalls, reference_, Steady::kIfThroughout).has_value();
+    const bool has_stall = episode_of(stalls, reference_, when_stalls_are_usual()).has_value();
     const auto episode = has_stall ? episode_of(&Point::blocking, 0, Steady::kNever)
                                    : episode_of(&Point::blocking, slices_.early, Steady::kIfAtEnd);
     // Brief waits are sampled now and then by chance, so they must add up to more.
-    if (episode && episode->excess >= (has_stall ? least_time_ : 8 * least_time_))
+    if (episode && episode->excess >= (has_stall ? 1 : kBeyondChance) * slices_.least_loss)
       add(Symptom::kBlocks, *episode);
     if (const auto deadlocks = episode_of(&Point::deadlocks, reference_, Steady::kIfThroughout))
       add(Symptom::kDeadlocks, *deadlocks);
   }
 
+  // Before the range, or else in its first third, if some calls have failed early and late.
+  double usual_share_of_errors() const {
+    const auto share_before = [&](size_t slice) {
+      return sum_before(slice, &Point::errors) / std::max(sum_before(slice, &Point::calls), 1.0);
+    };
+    if (sum_before(slices_.before, &Point::calls) > 0) return share_before(slices_.before);
+    const size_t sixth = points_.size() / 6;
+    for (const size_t part : {0, 1, 4}) {
+      const auto points = points_.subspan(part * sixth, sixth);
+      if (std::ranges::none_of(points, [](const Point& point) { return point.errors > 0; })) return 0;
+    }
+    const double share = share_before(points_[2 * sixth].slice);
+    return share < 0.5 ? share : 0;
+  }
+
   void check_errors() {
-    const double usual_share = sum_before(&Point::errors) / std::max(sum_before(&Point::calls), 1.0);
-    const auto episode = episode_of(
-        [&](const Point& point) { return point.errors > 2 * usual_share * point.calls ? point.errors : 0; },
-        reference_, Steady::kIfAtEnd);
+    const double usual = usual_share_of_errors();
+    // A few more than usual are chance, and a share that is high already cannot double.
+    const auto unusual = [&](const Point& point) {
+      const double expected = usual * point.calls;
+      const double most = std::max(std::min(2 * expected, (expected + point.calls) / 2),
+                                   expected + 4 * std::sqrt(expected * (1 - usual)));
+      return point.errors > most ? point.errors : 0;
+    };
+    const auto episode = episode_of(unusual, reference_, Steady::kIfAtEnd);
     if (!episode) return;
-    const bool is_many = episode->excess >= 100 ||
-                         (episode->excess >= 5 && episode->excess >= sum_in(*episode, &Point::calls) / 100);
-    if (is_many) add(Symptom::kFails, *episode);
+    const double errors = episode->excess, calls = sum_in(*episode, &Point::calls);
+    // Slices with many errors come by chance too, so those between them count here.
+    const double expected =
+        usual * (sum_before(episode->last + 1, &Point::calls) - sum_before(episode->first, &Point::calls));
+    const bool is_many = errors >= 100 || (errors >= 5 && errors >= calls / 100);
+    const bool is_costly =
+        errors >= 2 && 2 * errors >= calls && sum_in(*episode, &Point::time) >= slices_.least_loss;
+    if ((is_many || is_costly) && errors > expected + 5 * std::sqrt(expected * (1 - usual)))
+      add(Symptom::kFails, *episode);
   }
 
   void check_loops() {
     const auto episode = episode_of(&Point::loop_time, reference_, Steady::kIfAtEnd);
-    if (episode && (episode->excess >= least_time_ / 2 || sum_in(*episode, &Point::loop_calls) >= 500))
+    if (episode && (episode->excess >= slices_.least_loss / 2 || sum_in(*episode, &Point::loop_calls) >= 500))
       add(Symptom::kLoops, *episode);
   }
 
+  // Minutes of pause without a call are a transaction that was left open, which never becomes usual.
   void check_pauses() {
-    const auto episode = episode_of(&Point::pauses, reference_, Steady::kIfAtEnd);
-    if (episode && episode->excess >= 4 * least_time_) add(Symptom::kPauses, *episode);
+    auto episode = episode_of(&Point::pauses, reference_, Steady::kIfAtEnd);
+    if (!episode) {
+      episode = episode_of([](const Point& point) { return point.calls == 0 ? point.pauses : 0; }, reference_,
+                           Steady::kNever);
+      if (episode && episode->length < 2 * kMinute) return;
+    }
+    if (episode && episode->excess >= 4 * slices_.least_loss) add(Symptom::kPauses, *episode);
   }
 
-  // What a call took before the range, or else at first in it.
-  void check_speed() {
-    constexpr double kLeastCalls = 5;
-    double calls = 0, time = 0;
+  // Where it began and where it ended, a slice can hold many calls of the usual speed. They would hide how
+  // slow the others were.
+  void drop_mixed_ends(Episode& episode) const {
+    double slowest = 0;
+    for (const Point& point : points_)
+      slowest = std::max<double>(slowest, episode.holds[point.slice] ? point.time / point.calls : 0);
     for (const Point& point : points_) {
-      if (point.slice >= slices_.before && calls >= kLeastCalls) break;
+      const bool is_end = point.slice == episode.first || point.slice == episode.last;
+      if (is_end && kRise * point.time < slowest * point.calls) episode.holds[point.slice] = false;
+    }
+  }
+
+  // The usual is what a call took in the reference, or else at first.
+  void check_speed() {
+    const double enough = std::max(kLeastUsualCalls, sum_before(SIZE_MAX, &Point::calls) / 50);
+    double calls = 0, time = 0, spilled = 0;
+    for (const Point& point : points_) {
+      if (point.slice >= reference_ && calls >= enough) break;
       calls += point.calls;
       time += point.time;
+      spilled += point.spilled;
     }
-    if (calls < kLeastCalls) return;
+    if (calls < kLeastUsualCalls) return;
     const double usual = time / calls;
-    const auto episode = episode_of(
-        [&](const Point& point) {
-          return point.calls > 0 && point.time > 2 * usual * point.calls ? point.time - usual * point.calls
-                                                                         : 0;
-        },
-        slices_.early, Steady::kNever);
-    if (episode && episode->excess >= least_time_) add(Symptom::kSlower, *episode, usual);
+    const auto delay = [&](const Point& point) {
+      const double least = point.spilled * calls > 2 * spilled * point.calls ? kRiseWithSpill : 2;
+      if (point.calls == 0) return kSilent;
+      return point.time > least * usual * point.calls ? point.time - usual * point.calls : 0;
+    };
+    auto episode = episode_of(delay, slices_.early, Steady::kNever, kSilent);
+    if (episode && episode->excess >= slices_.least_loss) {
+      drop_mixed_ends(*episode);
+      add(Symptom::kSlower, *episode, usual);
+    }
+    if (points_[0].slice >= slices_.before && sum_before(SIZE_MAX, &Point::time) >= slices_.least_loss)
+      add(Symptom::kIsNew,
+          {std::vector(slices_.each.size(), true), points_[0].slice, points_.back().slice, 0, 0});
   }
 
-  // Heavy is a tenth of a session, or a hundred calls a second.
   void check_calls() {
     const auto episode =
         slices_.early > 0 ? episode_of(&Point::calls, slices_.early, Steady::kIfAtEnd) : std::nullopt;
-    if (!episode || episode->excess < 20) return;
-    const double time = sum_in(*episode, &Point::time) * episode->excess / sum_in(*episode, &Point::calls);
+    if (!episode || episode->excess < kManyCalls) return;
+    const double calls = sum_in(*episode, &Point::calls);
+    const double time = sum_in(*episode, &Point::time) * episode->excess / calls;
     const auto length = static_cast<double>(episode->length);
-    if ((time >= 2 * least_time_ && time >= length / 10) ||
-        (episode->excess >= 1000 && episode->excess >= 100 * length / kSecond))
-      add(Symptom::kMoreCalls, *episode);
+    // Heavy is a tenth of a session, or a hundred calls a second.
+    const bool is_heavy = (time >= 2 * slices_.least_loss && time >= length / 10) ||
+                          (episode->excess >= 1000 && episode->excess >= 100 * length / kSecond);
+    std::vector<double> rates;
+    for (const Point& point : points_) {
+      if (point.slice < episode->first && point.calls > 0)
+        rates.push_back(point.calls / std::max(length_of(point.slice), 1.0));
+    }
+    // Work that comes back after a rest is no rise.
+    const double usual = median_of(std::move(rates));
+    const double peak = greatest_in_range(&Point::calls) / static_cast<double>(slices_.usual_length);
+    if (is_heavy && (peak >= kRise * usual || calls >= kRise * sum_before(episode->first, &Point::calls)))
+      add(Symptom::kMoreCalls, *episode, usual);
   }
 
+  // It is usual if two calls that were nearly as long have ended before.
   void check_long_calls() {
+    const double longest = greatest_in_range(&Point::longest);
+    const auto was_as_long = [&](const Point& point) {
+      return point.slice < reference_ && kRise * std::min(point.longest, point.time) >= longest;
+    };
+    if (longest < kMinute || std::ranges::count_if(points_, was_as_long) >= 2) return;
     const auto episode = episode_of(
-        [](const Point& point) { return point.longest >= kMinute ? std::max(point.busy, 1.0F) : 0; },
-        slices_.before, Steady::kNever);
+        [](const Point& point) { return point.longest >= kMinute ? std::max(point.busy, 1.0F) : 0; }, 0,
+        Steady::kNever);
     if (episode) add(Symptom::kRunsLong, *episode);
   }
 
@@ -166,7 +262,7 @@ class Examiner {
   std::span<const Point> points_;
   std::vector<Symptom>& found_;
   size_t reference_;
-  double least_time_;
+  size_t known_from_;
 };
 
 }  // namespace
@@ -182,7 +278,8 @@ std::vector<Symptom> find_symptoms(Timeline& timeline, const Slices& slices,
       const bool is_in_range = slice >= slices.before;
       if (!series.contains(key) && (!is_in_range || series.size() >= 4 * timeline.most_accounts)) continue;
       series[key].push_back(point_of(slice, account));
-      if (is_in_range && account.figures[kBlockingTime] > 0) named.insert(key);
+      if (is_in_range && (account.figures[kBlockingTime] > 0 || account.figures[kLockTime] > 0))
+        named.insert(key);
       for (const auto& [id, detail] : account.details) {
         if (is_in_range && detail.kind == kLoop) named.insert(key.shape(detail.subject));
       }

@@ -10,18 +10,37 @@
 
 namespace rk::stats {
 
+// Fewer calls do not tell what is usual.
+inline constexpr double kLeastUsualCalls = 3;
+// Temporary files prove a cause, so less than kRise is enough with them.
+inline constexpr double kRiseWithSpill = 1.3;
+
+// A busy machine stalls for a moment now and then. So many times the least loss are more than that.
+inline constexpr double kBeyondChance = 8;
+
 struct Symptom {
   // In the order in which they are explained, since an earlier one can account for a later one.
-  enum Kind : uint8_t { kBlocks, kDeadlocks, kLoops, kPauses, kSlower, kFails, kMoreCalls, kRunsLong };
+  enum Kind : uint8_t {
+    kBlocks,
+    kDeadlocks,
+    kLoops,
+    kPauses,
+    kSlower,
+    kIsNew,  // Nothing tells how quick it was before, unless its own plans do.
+    kFails,
+    kMoreCalls,
+    kRunsLong
+  };
 
   Kind kind;
   Key shape;
   Episode episode;
-  double usual_time = 0;  // Of one call. Only for kSlower.
+  // For kSlower the time of a call. For kMoreCalls the calls a microsecond, while there were any.
+  double usual = 0;
 
   // From the second reading, with details.
   Account before{};
-  Time before_length = 0;
+  Time before_length = 0;  // From its first figures on.
   Account during{};
 };
 

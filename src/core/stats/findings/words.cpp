@@ -16,6 +16,8 @@ std::string with_decimals(double value, int decimals) {
   return decimals > 0 ? text + "." + std::to_string(scale + scaled % scale).substr(1) : text;
 }
 
+std::string with_two_digits(double value) { return with_decimals(value, value < 1 ? 2 : value < 10 ? 1 : 0); }
+
 }  // namespace
 
 std::string in_time(double microseconds) {
@@ -23,12 +25,20 @@ std::string in_time(double microseconds) {
                             : microseconds < 2 * kMinute ? std::pair(kSecond, " s")
                             : microseconds < 2 * kHour   ? std::pair(kMinute, " min")
                                                          : std::pair(kHour, " h");
-  const double value = microseconds / static_cast<double>(unit);
-  return with_decimals(value, value < 1 ? 2 : value < 10 ? 1 : 0) + name;
+  return with_two_digits(microseconds / static_cast<double>(unit)) + name;
 }
 
+std::string in_bytes(double bytes) {
+  const auto [power, name] = bytes < 1e6   ? std::pair(10, " kB")
+                             : bytes < 1e9 ? std::pair(20, " MB")
+                                           : std::pair(30, " GB");
+  return with_two_digits(std::ldexp(bytes, -power)) + name;
+}
+
+std::string in_digits(double count) { return with_decimals(count, 0); }
+
 std::string counted(double count, std::string_view thing) {
-  const std::string number = with_decimals(count, 0);
+  const std::string number = in_digits(count);
   return number + " " + std::string(thing) + (number == "1" ? "" : "s");
 }
 

@@ -9,6 +9,12 @@ namespace rk::stats {
 // 0.05 ms, 12 ms, 4.8 s, 12 min, 3.5 h.
 std::string in_time(double microseconds);
 
+// 12 kB, 4.8 MB.
+std::string in_bytes(double bytes);
+
+// 12,000.
+std::string in_digits(double count);
+
 // 1 call, 12,000 calls.
 std::string counted(double count, std::string_view thing);
 

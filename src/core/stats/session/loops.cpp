@@ -16,18 +16,19 @@ Loops::Fit Loops::fit_of(const Run& run, const Parent& parent) {
   return is_partial ? Fit::kPartial : Fit::kNone;
 }
 
-// A shape that the session sends all the time fits now and then by chance, so it must fit twice in a row.
+// A shape that the session sends all the time fits now and then by chance, so it must first earn trust.
 void Loops::judge(const Run& run, const Parent& parent, const Found& found) {
   constexpr int64_t kLeastTellingCalls = 4;
-  constexpr int32_t kMostTrust = 3;
+  constexpr int32_t kLeastTrust = -8, kNeededTrust = 2, kMostTrust = 4;
   if (run.calls < kLeastTellingCalls) return;
   const uint64_t pair = mix(run.fingerprint, parent.fingerprint);
   Trust& trust = trust_[pair % trust_.size()];
   if (trust.pair != pair >> 32) trust = {static_cast<uint32_t>(pair >> 32), 0};
   const Fit fit = fit_of(run, parent);
-  const bool is_loop = fit != Fit::kNone && trust.score >= (run.is_common ? 1 : 0);
-  const int32_t change = fit == Fit::kNone ? -2 : is_loop || fit == Fit::kExact;
-  trust.score = std::clamp(trust.score + change, -kMostTrust, kMostTrust);
+  const int32_t needed = !run.is_common ? 0 : fit == Fit::kExact ? kNeededTrust : kMostTrust;
+  const bool is_loop = fit != Fit::kNone && trust.score >= needed;
+  const int32_t change = is_loop ? kMostTrust : fit == Fit::kExact ? 1 : -2;
+  trust.score = std::clamp(trust.score + change, kLeastTrust, kMostTrust);
   if (is_loop && run.calls >= kLeastCalls)
     found({run.fingerprint, parent.fingerprint, run.calls, run.end - run.start, run.sender.label()});
 }
