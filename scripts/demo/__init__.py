@@ -1,1 +1,1 @@
-"""make demo: the top query shapes of live traffic, or of the log that LOG names."""
+"""make demo: the findings and top query shapes of staged traffic, or a report on the log that LOG names."""

@@ -1,56 +1,81 @@
-"""Stages three incidents, and finds each in the shape statistics."""
-import subprocess
-from contextlib import closing, suppress
+"""Stages a lost index, a lock and a loop, lets them end, and prints the findings."""
+import textwrap
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
 
 import psycopg2.errors
+from psycopg2.extensions import cursor as Cursor
 
 from devtools.cluster import Cluster, throwaway_cluster
 
-SETTINGS = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id": "on",
-            "rk_fingerprint.query_id_fold": "orm, schemas", "rk_fingerprint.track_shapes": "on"}
-TENANTS = 200
+# The incidents last seconds, so a period must be shorter than the usual minute.
+SHORT_PERIODS = {"rk_fingerprint.history_interval": "1s"}
+FINDINGS = "SELECT kind, query, message FROM rk_findings()"
+SCHEMA = """
+CREATE EXTENSION IF NOT EXISTS rk_fingerprint;
+CREATE TABLE members AS SELECT md5(n::text) AS mail FROM generate_series(1, 200000) n;
+CREATE UNIQUE INDEX by_mail ON members (mail);
+CREATE TABLE stock AS SELECT generate_series(1, 100) AS item, 9 AS amount;
+ALTER TABLE stock ADD PRIMARY KEY (item);
+CREATE TABLE products AS SELECT generate_series(1, 100) AS id;
+ANALYZE members, stock, products;
+ALTER ROLE CURRENT_USER SET max_parallel_workers_per_gather = 0"""
 
-FINDINGS = {
-    "The shapes that took the most time:": """
-SELECT calls, errors, round(total_ms) AS total_ms, round(p50_ms::numeric, 1) AS p50_ms,
-       round(p99_ms::numeric, 1) AS p99_ms, rk_abbreviate(query, 60) AS query
-  FROM rk_shapes() ORDER BY total_ms DESC LIMIT 3""",
-    "One call in 50 is slow. The mean hides that, and the 99th percentile does not:": """
-SELECT query, calls, round(mean_ms::numeric, 1) AS mean_ms, round(p50_ms::numeric, 1) AS p50_ms,
-       round(p99_ms::numeric, 1) AS p99_ms
-  FROM rk_shapes() WHERE calls >= 100 ORDER BY p99_ms DESC LIMIT 1""",
-    "A query times out. pg_stat_statements would not count those calls:": """
-SELECT query, sqlstate, errors, round(total_ms) AS total_ms FROM rk_shape_errors() ORDER BY total_ms DESC LIMIT 1""",
-    f"One tenant of {TENANTS} causes the load of a query:": """
-SELECT query, name AS tenant, calls, round(total_ms) AS total_ms
-  FROM rk_shape_sources() WHERE kind = 'schema' AND query LIKE '%orders%' ORDER BY total_ms DESC LIMIT 2"""}
+
+def lose_an_index(shop: Cursor, newsletter: Cursor) -> None:
+    def look_up(calls: int) -> None:
+        for call in range(calls):
+            (shop if call % 4 else newsletter).execute("SELECT * FROM members WHERE mail = md5(%s)", (str(call),))
+
+    look_up(400)
+    time.sleep(2)
+    shop.execute("DROP INDEX by_mail")
+    look_up(100)
+    shop.execute("CREATE UNIQUE INDEX by_mail ON members (mail)")
+
+
+def hold_a_lock(billing: Cursor, buyers: list[Cursor]) -> None:
+    with ThreadPoolExecutor(len(buyers)) as pool:
+        billing.execute("BEGIN; UPDATE stock SET amount = 0 WHERE item = 7 /*job='recount'*/")
+        for buyer in buyers:
+            pool.submit(buyer.execute, "UPDATE stock SET amount = amount - 1 WHERE item = 7")
+        time.sleep(2)
+        billing.execute("COMMIT")
+
+
+def run_a_loop(shop: Cursor) -> None:
+    for _ in range(50):
+        shop.execute("SELECT id FROM products /*route='/catalog'*/")
+        for [item] in shop.fetchall():
+            shop.execute("SELECT amount FROM stock WHERE item = %s /*route='/catalog'*/", (item,))
 
 
 def stage(cluster: Cluster) -> None:
     """The manual's examples show this traffic too."""
-    with closing(cluster.connect()) as connection, connection.cursor() as cursor:
-        cursor.execute("CREATE EXTENSION IF NOT EXISTS rk_fingerprint;"
-                       "CREATE TABLE carts AS SELECT generate_series(1, 50) AS id")
-        cursor.execute("".join(f"CREATE SCHEMA t{n} CREATE TABLE orders (total integer);" for n in range(TENANTS)))
-        cursor.execute("SET application_name = shop")
-        cursor.execute("INSERT INTO t77.orders SELECT generate_series(1, 50000); SELECT rk_shapes_reset()")
-        for call in range(1000):
-            cursor.execute("SELECT pg_sleep(%s) FROM carts WHERE id = 1", (0.05 if call % 50 == 0 else 0,))
-            cursor.execute(f"SELECT sum(total) FROM t{77 if call % 5 == 0 else call % TENANTS}.orders")
-        cursor.execute("SET statement_timeout = 100")
-        with closing(cluster.connect()) as holder:
-            holder.cursor().execute("BEGIN; LOCK carts")
-            for _ in range(5):
-                with suppress(psycopg2.errors.QueryCanceled):
-                    cursor.execute("DELETE FROM carts WHERE id = 7")
+    with ExitStack() as stack:
+        def session(application: str) -> Cursor:
+            cursor = stack.enter_context(closing(cluster.connect())).cursor()
+            cursor.execute("SET application_name = %s", (application,))
+            return cursor
+
+        session("setup").execute(f"SET rk_fingerprint.track_shapes = off; {SCHEMA}")
+        shop = session("shop")
+        lose_an_index(shop, session("newsletter"))
+        hold_a_lock(session("billing"), [session("shop") for _ in range(3)])
+        run_a_loop(shop)
+        # A single error is no finding. It is for the guide's query of errors.
+        with suppress(psycopg2.errors.UniqueViolation):
+            shop.execute("INSERT INTO stock VALUES (7, 1)")
 
 
 def show_incidents() -> None:
     """Starts a throw-away server of its own."""
-    print("\nStaging three incidents, with rk_fingerprint.track_shapes on.", flush=True)
-    with throwaway_cluster(SETTINGS) as cluster:
+    print("\nStaging a lost index, a lock and a loop.", flush=True)
+    with throwaway_cluster({"shared_preload_libraries": "rk_fingerprint", **SHORT_PERIODS}) as cluster:
         stage(cluster)
-        for title, query in FINDINGS.items():
-            print(f"\n{title}\n{query};\n", flush=True)
-            subprocess.run(["psql", "-X", "-P", "footer=off", "-P", "pager=off", "-c", query],
-                           env=cluster.environment(), check=True)
+        print(f"\nThey are over. What happened?\n\n{FINDINGS};")
+        with closing(cluster.connect()) as connection, connection.cursor() as cursor:
+            cursor.execute(FINDINGS)
+            for kind, query, message in cursor:
+                print(f"\n{kind}: {query}", *textwrap.wrap(message, 100), sep="\n    ")

@@ -1,7 +1,8 @@
 """Reads and runs the examples of a Markdown page.
 
 A ```text block right after a ```sql block is its exact output. In a ```text timings block, the figures in columns of
-milliseconds and of load vary, and so does the order of the rows. A ```console block has commands and their output.
+milliseconds and of load vary, and so does the order of the rows. In its expanded form all figures vary, and long lines
+may be wrapped. A ```console block has commands and their output.
 """
 import os
 import re
@@ -27,8 +28,8 @@ def examples(page, section=None):
 
 
 def settings_of(page):
-    """Those of its first ```ini block."""
-    block = re.search(r"^```ini\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)[1]
+    """Those of its ```ini blocks. A later line replaces an earlier one."""
+    block = "".join(re.findall(r"^```ini\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL))
     return dict(re.findall(r"^([\w.]+) = '?([^'\n]*)", block, re.MULTILINE))
 
 
@@ -37,6 +38,9 @@ def trimmed(output):
 
 
 def without_timings(output):
+    if output.startswith("-[ RECORD"):
+        records = re.split(r"-\[ RECORD.*", re.sub(r"(?<![$\d])\d[\d.,:]*\d?( m?s\b)?", "N", output))
+        return sorted(record.replace("|", " ").replace("+\n", " ").split() for record in records)
     names, _, *rows = ([cell.strip() for cell in line.split("|")] for line in trimmed(output))
     return names, sorted([re.sub(r"[\d.]+", "N", cell) if name.endswith(("_ms", "load")) else cell
                           for name, cell in zip(names, row, strict=True)] for row in rows)

@@ -3,7 +3,7 @@ import os
 import re
 import subprocess
 
-from demo.incidents import stage
+from demo.incidents import SHORT_PERIODS, stage
 from devtools.build import ROOT, run_quietly
 from devtools.cluster import throwaway_cluster
 from devtools.packages import extension_version
@@ -21,7 +21,7 @@ def exported_symbols(library):
 
 def check_on_demo_traffic(page, connect, install=None):
     """Sets a server up as the page says, and runs its examples. The first must create the extension."""
-    with throwaway_cluster(settings_of(page), install=install) as cluster:
+    with throwaway_cluster(settings_of(page) | SHORT_PERIODS, install=install) as cluster:
         session = connect(cluster, "postgres")
         first, *others = examples(page)
         run_examples([first], session)

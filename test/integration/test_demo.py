@@ -43,7 +43,6 @@ def test_own_traffic():
     assert "@example.com" in done.stdout.split("rk_contains_any")[1]
     assert re.search(r"^on +3 +0 +36,000 of 36,000$", done.stdout, re.MULTILINE)
     words = " ".join(done.stdout.split())
-    assert re.search(r"select pg_sleep\(\$1\) from carts where id = \$2 \| 1000 \| [\d.]+ \| [\d.]+ \| [4-9]\d\.",
-                     words)
-    assert "delete from carts where id = $1 | 57014 | 5 |" in words
-    assert re.search(r"-+ select sum\(total\) from orders \| t77 \|", words)
+    assert re.search(r"plan: select \* from members .*? Seq Scan on members where it had Index .*? by_mail", words)
+    assert re.search(r"lock: update stock set amount = \$1 .*? idle in transaction \(application billing", words)
+    assert re.search(r"loop: select amount from stock .*? 5,000 calls in 50 loops", words)
