@@ -15,7 +15,7 @@ RECIPES = examples(ROOT / "docs/recipes.md", "Across servers")
 def run_recipes(coordinator, shards):
     for recipe in RECIPES:
         sql = re.sub(r"host 'shard(\d)\.example'", lambda host: f"host '{shards[int(host[1]) - 1].cluster.folder}'",
-                     recipe.sql)
+                     recipe.sql.replace("NULL, '10 min'", "NULL, '1 s'"))
         for session in {"-- On each shard": shards, "-- On the coordinator": [coordinator]}[sql.split("\n")[0]]:
             run_examples([recipe._replace(sql=sql)], session)
 
