@@ -19,7 +19,7 @@ enum {
   ERROR_RESPONSE = 'E',
   ROW_DESCRIPTION = 'T',
   READY_FOR_QUERY = 'Z',
-  NO_DATA = 'n',
+  NO_ROW_DESCRIPTION = 'n',
   PORTAL_SUSPENDED = 's',
 };
 
@@ -170,7 +170,7 @@ int rk_note_answer(char type, const char* body, size_t size, RkPutMessage put) {
     return put_ready(body, size, put);
   } else if (rk_client.session == NULL) {
     return put(type, body, size);
-  } else if (type == ROW_DESCRIPTION || type == NO_DATA) {
+  } else if (type == ROW_DESCRIPTION || type == NO_ROW_DESCRIPTION) {
     if (debug_query_string == NULL) return put_description(type, body, size, put);
   } else if (type == COMMAND_COMPLETE || type == BIND_COMPLETE || type == PARSE_COMPLETE ||
              type == PORTAL_SUSPENDED) {
