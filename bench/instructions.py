@@ -1,7 +1,7 @@
 """Counts a backend's instructions with valgrind, since a difference of 1% is lost in the noise of CPU time."""
 import re
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,6 +10,7 @@ from devtools.cluster import Cluster, server_folder
 SETTINGS = {"autovacuum": "off", "log_connections": "on"}
 FEW_CALLS, MANY_CALLS = 500, 2500
 EXIT_SECONDS = 30
+AUTHORIZED = r"\[(\d+)\] LOG: +connection authorized: "
 
 
 class Counter:
@@ -18,9 +19,17 @@ class Counter:
         self.counts = counts
 
     def of_backend(self, calls: int, options: tuple[str, ...], script: str | None) -> int:
-        """pgbench's last connection does the work. Its backend writes the count when it ends."""
+        """pgbench's last connection does the work."""
         self.cluster.pgbench(*options, "--no-vacuum", "--random-seed=1", f"--transactions={calls}", script=script)
-        pid = re.findall(r"\[(\d+)\] LOG: +connection authorized: .*=pgbench", self.cluster.log.read_text())[-1]
+        return self.of_process(re.findall(AUTHORIZED + ".*=pgbench", self.cluster.log.read_text())[-1])
+
+    def of_sessions(self, work: Callable[[], None]) -> int:
+        start = len(self.cluster.log.read_text())
+        work()
+        return sum(map(self.of_process, re.findall(AUTHORIZED, self.cluster.log.read_text()[start:])))
+
+    def of_process(self, pid: str) -> int:
+        """A backend writes its count when it ends."""
         file = self.counts / f"{pid}.out"
         deadline = time.monotonic() + EXIT_SECONDS
         while time.monotonic() < deadline:

@@ -16,8 +16,9 @@ from run_tests import Tally, total
 
 ON_EVERY_VERSION = ["test_query_id.py", "test_query_id_traffic.py", "test_shape_calls.py",
                     "test_shape_functions.py", "test_shape_limits.py", "test_search_joined_lists.py",
-                    "test_pg_upgrade.py", "test_migration.py", "test_monitoring.py",
-                    "test_plans.py", "test_transactions.py", "test_loops.py"]
+                    "test_pg_upgrade.py", "test_migration.py", "test_monitoring.py", "test_sessions.py",
+                    "test_wide_workload.py", "test_history.py", "test_waits.py", "test_plans.py",
+                    "test_transactions.py", "test_loops.py"]
 # These test the builds, the program or the core, which are the same for every server, or need Debian's extensions.
 ON_NO_VERSION = ["test_install.py", "test_toolchains.py", "test_cli*.py", "test_demo.py", "test_parentheses.py",
                  "test_query_id_consumers.py", "test_includes.py", "test_prometheus.py", "test_matcher_lists.py",

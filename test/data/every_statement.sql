@@ -75,7 +75,6 @@ ALTER TABLE days RENAME TO nights; ALTER SCHEMA acme RENAME TO globex; SELECT co
 BEGIN; CREATE TEMP TABLE brief (a int) ON COMMIT DROP; INSERT INTO brief VALUES (1); DROP TABLE lids; COMMIT
 LISTEN pairs; NOTIFY pairs, 'x'; UNLISTEN *; LOAD 'plpgsql'; CHECKPOINT; SHOW work_mem
 SELECT lo_unlink(lo_from_bytea(0, 'x')), pg_try_advisory_lock(1)
-;
 SELEC -- fails
 DISCARD ALL
 SELECT * FROM scrap -- fails

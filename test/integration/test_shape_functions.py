@@ -175,7 +175,7 @@ def test_details_cost_no_shape(app, shapes):
 
 def test_the_text_of_a_huge_statement(app, shapes):
     app.rows("SELECT FROM pots WHERE id::text = %s AND id = 7", ("x" * 5_000_000,))
-    assert list(shapes.calls()) == ["select from pots where id = $1 and id::text = $2"]
+    assert list(shapes.calls()) == ["select from pots where id::text = $1 and id = $2"]
 
 
 def test_wrong_arguments_and_settings(app, shapes):

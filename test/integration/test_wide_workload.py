@@ -10,7 +10,7 @@ from contextlib import closing
 import psycopg2
 import pytest
 
-from devtools.build import ROOT
+from devtools.build import ROOT, chosen_server
 from devtools.cluster import throwaway_cluster
 from shapes import TRACKING
 
@@ -60,8 +60,8 @@ def compare(statements, settings, runs_alone):
     with throwaway_cluster(PLAIN) as cluster:
         expected = answers(cluster, statements, runs_alone)
     with throwaway_cluster(PLAIN | WATCHED | settings) as cluster:
-        cluster.create_database("reader")
         found = answers(cluster, statements, runs_alone)
+        cluster.create_database("reader")
         with closing(cluster.connect("reader")) as connection, connection.cursor() as cursor:
             cursor.execute("CREATE EXTENSION rk_fingerprint")
             for function in ("rk_shape_sources", "rk_shape_plans", "rk_transactions", "rk_history", "rk_findings"):
@@ -83,7 +83,8 @@ def test_every_kind_of_statement_and_relation(query_id):
             if isinstance(detail, str) != statement.endswith("-- fails") and "-- from " not in statement] == []
 
 
-@pytest.mark.skipif(not REGRESSION.exists(), reason="the statements are not beside the checkout")
+@pytest.mark.skipif(not REGRESSION.exists() or not chosen_server().is_fetched,
+                    reason="only make test-versions runs them, and only if they are beside the checkout")
 def test_the_statements_of_the_servers_regression_suite():
     with gzip.open(REGRESSION, "rt") as lines:
         statements = [sent for line in lines if not UNFIT.search(sent := json.loads(line)["sent"])]

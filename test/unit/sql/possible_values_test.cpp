@@ -4,6 +4,7 @@
 
 #include <random>
 
+#include "core/sql/facts/facts.h"
 #include "core/sql/folds/folds.h"
 #include "core/sql/texts/value_count.h"
 #include "support/comment_invariants.h"
@@ -106,6 +107,14 @@ TEST(ValueCount, NamesOfCursorsAndSavepointsAreNoValues) {
            {"CREATE TABLE t (a varchar(9) NOT NULL)", 0},
            {"NOTIFY jobs, 'x'", 1}})
     EXPECT_EQ(sql::count_of_values(statement, normalized(statement), never), count) << statement;
+}
+
+TEST(Comments, InAStringWithABackslashQuoteGiveNoTags) {
+  Interrupt never;
+  const auto tags = sql::tags_of(R"(UPDATE t SET a = 'it\'s /*pw:secret*/' /*job:fire*/)", never);
+  ASSERT_EQ(tags.size(), 1U);
+  EXPECT_EQ(tags.at("job").written_value, "fire");
+  EXPECT_EQ(sql::tags_of(R"(SELECT a LIKE b ESCAPE '\' /*job:fire*/)", never).size(), 1U);
 }
 
 TEST(Comments, AreThoseOfTheLexer) {

@@ -19,6 +19,7 @@
 
 #include "core/sql/facts/comments.h"
 #include "core/sql/facts/facts.h"
+#include "core/sql/lex/backslash_quotes.h"
 
 namespace rk::sql {
 namespace {
@@ -179,8 +180,11 @@ size_t decode_tag(std::string_view text, char* out, Interrupt& interrupt) {
 
 void read_tags(std::string_view query, Interrupt& interrupt,
                const std::function<void(const WrittenTag&)>& take) {
-  Comments comments(query, interrupt);
+  Buffer<char> room;
+  const std::string_view settled = settle_backslash_quotes(query, room, interrupt);
+  Comments comments(settled, interrupt);
   for (Token token = comments.next(); token.kind != Kind::kEnd; token = comments.next()) {
+    token.text = query.substr(token.begin() - settled.data(), token.text.size());
     CommentReader comment(token, interrupt);
     interrupt.advance(token.text.size());
     for (std::optional<WrittenTag> tag = comment.first(); tag; tag = comment.after(*tag)) take(*tag);

@@ -16,7 +16,7 @@ struct WrittenTag {
   bool has_loose_words = false;  // The value has spaces, and no quotes.
 };
 
-// In their order, without allocating.
+// In their order. They point into `query`.
 void read_tags(std::string_view query, Interrupt& interrupt,
                const std::function<void(const WrittenTag&)>& take);
 
