@@ -131,8 +131,7 @@ jobs:
              WHERE toplevel
           ), present AS (  -- Empty if there are no shape statistics.
             SELECT dbid, fingerprint, recent_load FROM rk_shapes()
-             WHERE (SELECT count(DISTINCT name) = 2 FROM settings
-                     WHERE CASE WHEN name IN ('rk_fingerprint.query_id', 'rk_fingerprint.track_shapes') THEN value::boolean END)
+             WHERE EXISTS (SELECT FROM settings WHERE CASE WHEN name = 'rk_fingerprint.track_shapes' THEN value::boolean END)
           )
           SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint, rk_abbreviate(min(query), 200) AS query,
                  sum(calls)::float8 AS calls, sum(total_exec_time) / 1000 AS seconds, sum(rows)::float8 AS rows

@@ -29,6 +29,7 @@ packages_for() {
       echo "prometheus libfaketime lintian man-db zsh python3-pexpect"
       for extension in pg-stat-kcache pg-wait-sampling powa pgaudit; do echo "postgresql-$major-$extension"; done
       ;;
+    ccache) echo ccache ;;
     orms) echo "python3-django python3-sqlalchemy ruby ruby-activerecord ruby-pg" ;;
     versions)
       packages_for test

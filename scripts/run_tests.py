@@ -17,7 +17,7 @@ DEFAULT_SUITES = ["unit", "regress", "integration"]
 RELEASES = ["0.1.0", "0.2.0", "0.3.0"]
 PYTEST_FOUND_NO_TESTS = 5
 QUERY_ID_ON = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.query_id": "on",
-               "rk_fingerprint.query_id_fold": "orm", "rk_fingerprint.track_shapes": "on",
+               "rk_fingerprint.query_id_fold": "orm", "rk_fingerprint.track_examples": "on",
                "compute_query_id": "regress"}
 
 

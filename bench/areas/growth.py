@@ -28,7 +28,7 @@ SHAPES = {
     "a batch of statements": "repeat('UPDATE t SET a = ARRAY[1];', n)",
     "operator characters": "'SELECT a ' || repeat('+-', n) || repeat('=?', n)",
 }
-FOLDS = ["", "order", "repeats", "aliases", "parentheses", "orm2", "orm2,schemas,generated,columns"]
+FOLDS = ["", "order", "repeats", "aliases", "parentheses", "orm", "orm,schemas,generated,columns"]
 CALLS = [*(f"rk_fingerprint(query, '{{{folds}}}')" for folds in FOLDS), "rk_tables(query)"]
 
 

@@ -84,8 +84,8 @@ def run(cluster: Cluster) -> Iterator[Result]:
         # Text is pgBadger's cheapest report. It runs once, between our repetitions.
         cases: dict[str, list[str]] = {"text report": [], "HTML report": ["--format", "html"],
                                        "text report, fold orm": ["--fold", "orm"],
-                                       "text report, fold orm2": ["--fold", "orm2"],
-                                       "HTML report, fold orm2": ["--format", "html", "--fold", "orm2"]}
+                                       "text report, fold orm": ["--fold", "orm"],
+                                       "HTML report, fold orm": ["--format", "html", "--fold", "orm"]}
         samples: dict[str, list[Usage]] = {case: [] for case in cases}
 
         def take_turns(rounds: int) -> None:

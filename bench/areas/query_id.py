@@ -11,7 +11,7 @@ ALONE = {"shared_preload_libraries": "pg_stat_statements"}
 ON = {"shared_preload_libraries": "pg_stat_statements, rk_fingerprint", "rk_fingerprint.query_id": "on",
       "rk_fingerprint.track_shapes": "off"}
 # For each case, its folds and how many percent more it may cost.
-CASES = {"no fold": ("", 1), "orm2, schemas": ("orm2, schemas", 2)}
+CASES = {"no fold": ("", 1), "orm, schemas": ("orm, schemas", 2)}
 TENANTS, TENANT_CALLS, TENANT_RUNS = 3000, 180_000, 3
 
 

@@ -104,17 +104,17 @@ def test_servers_are_merged_and_only_what_happened_meanwhile_counts(servers, wat
     assert {(source["kind"], source["name"], source["calls"]) for source in insert["sources"]} == {
         ("user", "postgres", 3), ("application", "till", 3), ("schema", "public", 3), ("tag:route", "/cart", 3)}
     assert (found["servers"], found["folds"], found["totals"]["calls"], found["totals"]["errors"]) == (
-        2, ["orm2", "schemas"], 17, 4)
+        2, ["orm", "schemas"], 17, 4)
     assert "canary" not in done.printed and done.said == ""
 
-    logged = report(call("SELECT * FROM pots WHERE id = 1"), "--fold", "orm2,schemas")
+    logged = report(call("SELECT * FROM pots WHERE id = 1"), "--fold", "orm,schemas")
     assert logged.keys() == found.keys() and logged["totals"].keys() == found["totals"].keys()
     [same] = (shape for shape in found["shapes"] if shape["fingerprint"] == logged["shapes"][0]["fingerprint"])
     assert same.keys() == logged["shapes"][0].keys()
 
 
 def test_a_baseline_from_a_log(servers, watch, connect, tmp_path):
-    (path := tmp_path / "before.json").write_text(json.dumps(report(call("SELECT old"), "--fold", "schemas,orm2")))
+    (path := tmp_path / "before.json").write_text(json.dumps(report(call("SELECT old"), "--fold", "schemas,orm")))
     with watch(servers[:1], "--format", "csv", "--baseline", path) as done:
         send(connect(servers[0], "postgres"), 2)
     assert {row["query"]: row["changes"] for row in csv_rows(done.printed)} == {SELECT: "new", "select old": "gone"}
@@ -194,7 +194,7 @@ def test_what_is_missing_is_named(servers, cluster, new_database):
     assert "--fold differs" in refusal(conninfo(first), "--fold", "digits", status=2)
     assert "length of time" in run("live", conninfo(first), "--for", "soon", status=2).stderr
     said = refusal(conninfo(first), conninfo(second, "user=postgres options=-crk_fingerprint.query_id_fold=digits"))
-    assert "has the folds orm2,schemas and server 2" in said and "has the folds digits" in said
+    assert "has the folds orm,schemas and server 2" in said and "has the folds digits" in said
 
 
 @pytest.mark.parametrize("given", [

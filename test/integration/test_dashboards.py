@@ -90,7 +90,7 @@ def test_the_label_is_the_query_id_of_a_database_with_settings_of_its_own(connec
         query = "SELECT o.id FROM public.orders o"
         holder.rows(f"CREATE TABLE orders (id int); {query}")
         holder.rows("BEGIN; LOCK orders")
-        key = admin.value("SELECT rk_fingerprint_hex(%s, '{orm2,schemas}')", (query,))
+        key = admin.value("SELECT rk_fingerprint_hex(%s, '{orm,schemas}')", (query,))
         waiter = threading.Thread(target=reader.rows, args=(query,), daemon=True)
         waiter.start()
         with exporter(admin, tmp_path) as served:

@@ -15,10 +15,10 @@ constexpr const char* kExtensionQuery =
     "SELECT extnamespace::pg_catalog.regnamespace, extversion, pg_catalog.current_database()"
     " FROM (SELECT) one LEFT JOIN pg_catalog.pg_extension ON extname OPERATOR(pg_catalog.=) 'rk_fingerprint'";
 
-// The session's own come first, with whether it has query ids.
+// The session's own come first, with whether it is tracked.
 constexpr const char* kFoldsQuery =
     "SELECT pg_catalog.current_setting('rk_fingerprint.query_id_fold', true),"
-    " pg_catalog.current_setting('rk_fingerprint.query_id', true), 0"
+    " pg_catalog.current_setting('rk_fingerprint.track_shapes', true), 0"
     " UNION SELECT pg_catalog.split_part(line, '=', 2), NULL, 1"
     " FROM pg_catalog.pg_db_role_setting, pg_catalog.unnest(setconfig) line"
     " WHERE pg_catalog.starts_with(line, 'rk_fingerprint.query_id_fold=') ORDER BY 3, 1";
@@ -92,7 +92,7 @@ void Server::prepare() {
 
 void Server::find_folds() {
   const Rows settings = run(kFoldsQuery);
-  // Where only some databases have query ids, the folds are theirs.
+  // Where only some databases are tracked, the folds are theirs.
   const int first = settings.text(0, 1) != "on" && settings.count() > 1 ? 1 : 0;
   folds_ = words_in(settings.text(first, 0));
   for (int row = first + 1; row < settings.count(); ++row)
