@@ -8,7 +8,7 @@ namespace {
 using State = Activity::State;
 
 // Shorter pauses are what any client takes between two statements.
-constexpr Time kLongPause = 250 * kMillisecond;
+constexpr Time kLongPause = 150 * kMillisecond;
 // A statement that passes no hook for long can wait behind many sessions in turn.
 constexpr size_t kMostUnplaced = 32;
 
@@ -187,7 +187,7 @@ void Sampler::sample_rest(size_t number, Time now) {
   if (slot.loops.has_runs() && now - last_end > Loops::kLongestPause) slot.end_loops(now, shared_.tables);
   if (!slot.is_in_transaction || !slot.is_tracking || now - last_end < kLongPause) return;
   // Time before the worker began to watch, or that a step of the clock made up, is left out.
-  const Time from = std::max({std::exchange(watch.paused_until, now), last_end, now - 2 * kLongPause});
+  const Time from = std::max({std::exchange(watch.paused_until, now), last_end, now - kSecond / 2});
   // A pause in which others wait for it is told as a lock.
   if (from >= now || watch.last_blocked_others >= from) return;
   std::unique_lock guard(slot.lock);
