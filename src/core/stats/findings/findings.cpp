@@ -21,25 +21,38 @@ bool reads_statistics(std::string_view query) {
   return false;
 }
 
-// The second reading. Gives the texts and the waits of the named shapes in the range.
+// The second reading, from the latest slice back. Gives the texts and waits of the named shapes in the range.
 Period read_details(Timeline& timeline, const Slices& slices, std::vector<Symptom>& symptoms,
-                    std::unordered_set<Key, Key::Hash>& named, Interrupt& interrupt) {
-  for (const Symptom& symptom : symptoms) named.insert(symptom.shape);
+                    std::unordered_set<Key, Key::Hash> named, Interrupt& interrupt) {
+  // Details are costly to read, and so many slices with a shape show what it was like before the range.
+  constexpr int kEnoughSlices = 30;
+  std::unordered_map<Key, int, Key::Hash> slices_left;
+  for (const Symptom& symptom : symptoms) {
+    named.insert(symptom.shape);
+    slices_left[symptom.shape] = kEnoughSlices;
+  }
+  std::vector<Time> passed(symptoms.size());  // Back from the start of each.
   Period range;
-  for (size_t slice = 0; slice < slices.each.size(); ++slice) {
-    const Parts parts{.texts = slice >= slices.before,
-                      .latencies = slice >= slices.before,
-                      .detail_kinds = ~0U,
-                      .only = &named};
+  for (size_t slice = slices.each.size(); slice-- > 0 && !named.empty();) {
+    const bool is_in_range = slice >= slices.before;
+    const Parts parts{.texts = is_in_range, .latencies = is_in_range, .detail_kinds = ~0U, .only = &named};
     const Period period = timeline.sum(slices.each[slice].first, slices.each[slice].last, parts);
-    if (parts.texts) range.add(period, {.detail_kinds = 1U << kWait, .only = &named});
-    for (Symptom& symptom : symptoms) {
-      const bool is_before = slice < symptom.episode.first;
+    if (is_in_range) range.add(period, {.detail_kinds = 1U << kWait, .only = &named});
+    for (size_t number = 0; number < symptoms.size(); ++number) {
+      Symptom& symptom = symptoms[number];
       const Account* account = period.find(symptom.shape);
-      if (is_before && (account != nullptr || symptom.before_length > 0))
-        symptom.before_length += period.span.recorded;
-      if (account != nullptr && (is_before || symptom.episode.holds[slice]))
-        (is_before ? symptom.before : symptom.during).add(*account);
+      if (slice < symptom.episode.first) {
+        passed[number] += period.span.recorded;
+        if (account == nullptr) continue;
+        symptom.before.add(*account);
+        symptom.before_length = passed[number];
+      } else if (account != nullptr && symptom.episode.holds[slice]) {
+        symptom.during.add(*account);
+      }
+    }
+    if (!is_in_range) {
+      for (const auto& [shape, account] : period.accounts) --slices_left[shape];
+      std::erase_if(named, [&](const Key& shape) { return slices_left[shape] <= 0; });
     }
     interrupt.poll();
   }
@@ -59,7 +72,7 @@ std::vector<Finding> find_findings(Timeline& timeline, Time since, const TimeOfD
     symptoms.erase(symptoms.begin() + kMostSymptoms, symptoms.end());
     std::ranges::sort(symptoms, {}, &Symptom::kind);
   }
-  const Period range = read_details(timeline, slices, symptoms, named, interrupt);
+  const Period range = read_details(timeline, slices, symptoms, std::move(named), interrupt);
   std::vector<Finding> findings = judge(symptoms, slices, range, interrupt);
   std::erase_if(findings, [](const Finding& finding) { return reads_statistics(finding.text.bytes); });
   for (Finding& finding : findings)

@@ -40,7 +40,7 @@ struct Symptom {
 
   // From the second reading, with details.
   Account before{};
-  Time before_length = 0;  // From its first figures on.
+  Time before_length = 0;  // From the first figures in `before` on.
   Account during{};
 };
 
