@@ -1,10 +1,8 @@
 // Checksums keep most changes of a file from the decoder, so the input is also stored as a record's body.
-#include <cstring>
 #include <fstream>
 
 #include "core/stats/server/reading.h"
 #include "support/random_periods.h"
-#include "support/shared_block.h"
 
 namespace {
 
@@ -17,19 +15,18 @@ std::string record_of(RecordHead::Kind kind, std::string_view body, int64_t minu
   return stats::record_of({0, kind, 0, testing::minute(minute), {1, 0, 0}, 0, 0}, body);
 }
 
-void read_all(const Keeper& keeper, Time now) {
+// One view for each input, as all of them would take ten times as long.
+void read(const Keeper& keeper, size_t choice, Time now) {
+  const View view{static_cast<uint8_t>(choice / 2 % (static_cast<size_t>(View::kStatus) + 1))};
+  Reading reading(keeper, view);
+  if (view < View::kHistory && choice % 2 == 0) {
+    reading.copy_totals(now);
+  } else {
+    reading.open_range({testing::minute(1).start, INT64_MAX}, 0, now, [](Time) { return std::string(); });
+  }
   Interrupt never;
-  for (uint8_t number = 0; number <= static_cast<uint8_t>(View::kStatus); ++number) {
-    for (const bool is_range : {true, false}) {
-      if (!is_range && View{number} >= View::kHistory) continue;
-      Reading reading(keeper, View{number});
-      is_range ? reading.open_range({testing::minute(1).start, INT64_MAX}, 0, now,
-                                    [](Time) { return std::string(); })
-               : reading.copy_totals(now);
-      for (Cells cells; reading.next(cells, never);) {
-        for (const Cell& cell : cells.each) hash_of({cell.data, cell.size});
-      }
-    }
+  for (Cells cells; reading.next(cells, never);) {
+    for (const Cell& cell : cells.each) hash_of({cell.data, cell.size});
   }
 }
 
@@ -50,14 +47,14 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string input(reinterpret_cast<const char*>(data), size);
   const testing::TemporaryFolder folder;
   std::ofstream(folder.path / kTotalsFile) << record_of(RecordHead::kFigures, input, 0);
-  std::ofstream(Folder(folder.path).new_file(false, testing::kSomeHour / kHour).path)
+  std::ofstream(Folder(folder.path).new_file(false, testing::kNoon / kHour).path)
       << record_of(RecordHead::kLongTexts, input, 0) << record_of(RecordHead::kFigures, input, 0) << input
       << record_of(RecordHead::kFigures, input, 1);
   const Time now = testing::minute(3000).start;
-  const testing::SharedBlock shared(100, 1, now);
-  Keeper keeper(*shared, folder.path);
+  const testing::TestServer server;
+  Keeper keeper(server.shared, folder.path);
   keeper.start(kSettings, false);
-  read_all(keeper, now);
-  keeper.stop(now + kSecond, kSettings);
+  read(keeper, size, now);
+  if (size % 7 == 0) keeper.stop(now, kSettings);
   return 0;
 }

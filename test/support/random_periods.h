@@ -9,20 +9,16 @@
 #include <vector>
 
 #include "core/stats/period/period.h"
+#include "support/test_server.h"
 
 namespace rk::testing {
 
-// An hour in 2027.
-inline constexpr stats::Time kSomeHour = 236'700 * stats::kHour;
-
-inline stats::Span minute(int64_t number) {
-  using stats::kMinute;
-  return {kSomeHour + number * kMinute, kSomeHour + (number + 1) * kMinute, kMinute};
+inline Span minute(int64_t number) {
+  return {kNoon + number * kMinute, kNoon + (number + 1) * kMinute, kMinute};
 }
 
 // Some of `shapes` shapes and kinds of transaction, with every figure, kind of detail and length of text.
-inline stats::Period random_period(uint64_t seed, const stats::Span& span, uint64_t shapes = 12) {
-  using namespace stats;
+inline Period random_period(uint64_t seed, const Span& span, uint64_t shapes = 12) {
   std::mt19937_64 random(seed);
   const auto value_of = [&](size_t figure) -> int64_t {
     if (figure >= kLastSeen && figure <= kTraceRank) return span.start - kHour + random() % (2 * kHour);
@@ -50,7 +46,7 @@ inline stats::Period random_period(uint64_t seed, const stats::Span& span, uint6
 
 using Contents = std::map<std::string, std::vector<int64_t>>;
 
-inline Contents contents_of(const stats::Period& period) {
+inline Contents contents_of(const Period& period) {
   Contents contents = {{"span", {period.span.start, period.span.end, period.span.recorded}}};
   for (const auto& [key, account] : period.accounts) {
     const std::string name = std::to_string(key.fingerprint) + " " + std::to_string(key.database) +
@@ -58,7 +54,7 @@ inline Contents contents_of(const stats::Period& period) {
     contents[name + "text " + account.text.bytes] = {account.text.is_confirmed, account.text.encoding};
     contents[name + "figures"].assign(account.figures.values.begin(), account.figures.values.end());
     contents[name + "latencies"] = account.latencies;
-    contents[name + "latencies"].resize(stats::kBuckets);
+    contents[name + "latencies"].resize(kBuckets);
     for (const auto& [id, detail] : account.details) {
       contents[name + std::to_string(detail.kind) + " " + std::to_string(detail.subject) + detail.label]
           .assign(detail.figures.values.begin(), detail.figures.values.end());

@@ -8,14 +8,13 @@
 #include "core/stats/server/keeper.h"
 #include "support/poll_counter.h"
 #include "support/random_periods.h"
-#include "support/shared_block.h"
 
 namespace rk::stats {
 namespace {
 
 namespace fs = std::filesystem;
 using testing::contents_of;
-using testing::kSomeHour;
+using testing::kNoon;
 using testing::minute;
 using testing::random_period;
 
@@ -134,7 +133,7 @@ TEST_F(HistoryTest, OldPeriodsBecomeExactHoursThatKeepTheirFolds) {
   }
   EXPECT_EQ(contents_of(read()), contents_of(written));
   EXPECT_EQ(period_count, 5 + 25 * 5U);
-  EXPECT_EQ(read({kSomeHour, kSomeHour + 1}).span, (Span{kSomeHour, minute(48).end, 5 * kMinute}));
+  EXPECT_EQ(read({kNoon, kNoon + 1}).span, (Span{kNoon, minute(48).end, 5 * kMinute}));
   Interrupt never;
   StoredRange hours(folder().hours[0].path);
   hours.index(never);
@@ -231,27 +230,28 @@ TEST_F(HistoryTest, ReadingCanBeInterrupted) {
 // A server's life, from its start to a crash.
 struct Server {
   Server(const fs::path& folder, const HistorySettings& settings)
-      : keeper(*shared, folder), settings(settings) {
+      : keeper(shared, folder), settings(settings) {
     keeper.start(settings, false);
   }
 
   void run(int64_t number, int64_t calls) {
     Update update{.key = kShape, .now = minute(number).start};
     update.figures[kCalls] = calls;
-    shared->tables.shapes.enter(kShape, "select $1", true, 6, update.now);
-    shared->tables.shapes.add(update);
+    shared.tables.shapes.enter(kShape, "select $1", true, 6, update.now);
+    shared.tables.shapes.add(update);
   }
 
   void run_period(int64_t number, int64_t calls) {
-    shared->period_start = minute(number).start;
+    shared.period_start = minute(number).start;
     run(number, calls);
     keeper.close_period({minute(number).start, minute(number).end, minute(number).end}, settings);
   }
 
-  int64_t total() const { return keeper.totals(Parts::all(), kSomeHour).accounts[kShape].figures[kCalls]; }
+  int64_t total() const { return keeper.totals(Parts::all(), kNoon).accounts[kShape].figures[kCalls]; }
 
   static constexpr Key kShape{7, 5};
-  testing::SharedBlock shared{100, 1, kSomeHour};
+  testing::TestServer memory;
+  Shared& shared = memory.shared;
   Keeper keeper;
   HistorySettings settings;
 };
@@ -264,7 +264,7 @@ TEST_F(HistoryTest, TotalsLoseJustTheOpenPeriodInACrashAndNothingInAStop) {
     ASSERT_EQ(server.total(), total) << life;
     for (size_t periods = random() % 5; periods > 0; --periods, total += 10, in_history += 10)
       server.run_period(number += random() % 40 + 1, 10);
-    server.shared->period_start = minute(++number).start;
+    server.shared.period_start = minute(++number).start;
     server.run(number, 1);
     const size_t end = random() % 4;
     if (end == 0) server.keeper.stop(minute(number).end, settings);

@@ -8,7 +8,7 @@ namespace rk::stats {
 namespace {
 
 using testing::contents_of;
-using testing::kSomeHour;
+using testing::kNoon;
 using testing::minute;
 using testing::random_period;
 
@@ -103,13 +103,13 @@ struct Worker {
     const std::optional<PeriodClock::Turn> turn = clock.tick(start, interval, now, elapsed);
     ++ticks;
     if (!turn) return;
-    periods.emplace_back(turn->start - kSomeHour, turn->end - kSomeHour);
+    periods.emplace_back(turn->start - kNoon, turn->end - kNoon);
     start = turn->next_start;
   }
 
   PeriodClock clock;
   Time interval = kMinute;
-  Time now = kSomeHour + 20 * kSecond;
+  Time now = kNoon + 20 * kSecond;
   Time start = now;
   int ticks = 0;
   std::vector<std::pair<Time, Time>> periods;
@@ -146,7 +146,7 @@ TEST(PeriodClock, LeavesOutTheTimeThatAStepMadeUp) {
     worker.tick(50 * kMillisecond);
     const Time end = 30'050 * kMillisecond;
     EXPECT_EQ(worker.periods, (decltype(worker.periods){{20 * kSecond, end}}));
-    EXPECT_EQ(worker.start, kSomeHour + end + step);
+    EXPECT_EQ(worker.start, kNoon + end + step);
   }
 }
 

@@ -5,37 +5,31 @@
 #include <deque>
 #include <map>
 
-#include "core/stats/session/session.h"
 #include "support/lock_table.h"
-#include "support/random_periods.h"
-#include "support/shared_block.h"
+#include "support/test_server.h"
 
 namespace rk::stats {
 namespace {
 
 using namespace testing::locks;
+using testing::kDatabase;
+using testing::key_of;
 using State = Activity::State;
 
 constexpr Time kTick = 50 * kMillisecond;
-constexpr uint32_t kDatabase = 5;
 constexpr std::string_view kUpdate = "UPDATE pots SET id = 1", kSelect = "SELECT * FROM pots",
                            kOtherQuery = "SELECT 1";
 
 // Ticks by the label of a wait, with | between its fields.
 using Waits = std::map<std::string, Time>;
 
-uint64_t shape_of(std::string_view text) {
-  Interrupt never;
-  return fingerprint_of(text, 0, true, never);
-}
-
 // The session in slot n has the pid n + 1.
 class SamplerTest : public ::testing::Test {
  protected:
   SamplerTest() {
     for (int32_t slot = 0; slot < 2; ++slot) {
-      sessions.emplace_back(*shared, slot, Client{slot + 1, kDatabase, 6, Encoding(Encoding::kUtf8)});
-      sessions.back().settings = settings;
+      sessions.emplace_back(server.shared, slot, Client{slot + 1, kDatabase, 6, Encoding(Encoding::kUtf8)},
+                            settings);
       sessions.back().ready(now, false, [] { return Time{0}; });
     }
   }
@@ -61,11 +55,7 @@ class SamplerTest : public ::testing::Test {
     return signals;
   }
 
-  Account account_of(std::string_view text) {
-    Period period;
-    shared->tables.shapes.copy_to(period, kBothSides, Parts::all(), now);
-    return period.accounts[{shape_of(text), kDatabase}];
-  }
+  Account account_of(std::string_view text) { return server.totals().accounts[key_of(text)]; }
 
   Waits waits_of(std::string_view text, uint64_t blocker = kNoFingerprint) {
     Waits waits;
@@ -82,13 +72,13 @@ class SamplerTest : public ::testing::Test {
       kSleeps{0, false, State::kWorks, "Timeout", "PgSleep"}, kIdle{0, false, State::kIdle, nullptr, nullptr},
       kAwaitsTable{0, false, State::kWaitsForTable, "Lock", "relation"};
 
-  Time now = testing::kSomeHour;
-  testing::SharedBlock shared{100, 2, now};
+  Time now = testing::kNoon;
+  testing::TestServer server;
   TrackedTags tags;
   Limits limits{0};
   Settings settings{.tags = &tags, .limits = &limits};
   std::deque<Session> sessions;
-  Sampler sampler{*shared};
+  Sampler sampler{server.shared};
 };
 
 TEST_F(SamplerTest, WorkersCountInTheWaitsButNotInTheLoad) {
@@ -144,7 +134,8 @@ TEST_F(SamplerTest, AQueuedStatementIsKnownByItsLetterAndBlamesTheTaker) {
   EXPECT_EQ(sample(2, {kAwaitsTable}, locks), 1U);
   sessions[0].post_letter(kSelect, now, "ann", "shop");
   EXPECT_EQ(sample(4, {kAwaitsTable}, locks), 0U);
-  EXPECT_EQ(waits_of(kSelect, shape_of(kUpdate)), (Waits{{"Lock|relation|idle in transaction|shop", 6}}));
+  EXPECT_EQ(waits_of(kSelect, key_of(kUpdate).fingerprint),
+            (Waits{{"Lock|relation|idle in transaction|shop", 6}}));
   EXPECT_EQ(account_of(kUpdate).figures[kBlockingTime], 6 * kTick);
 }
 

@@ -175,8 +175,7 @@ void RecordFile::add_to(Period& sum, const Record& record, const Parts& parts, W
     }
     return long_texts_.emplace(std::move(texts));
   };
-  std::string buffer;
-  const std::optional<std::string_view> body = body_of(record, buffer, warnings, interrupt);
+  const std::optional<std::string_view> body = body_of(record, body_, warnings, interrupt);
   if (body && !decode_figures(*body, record.span, long_texts, parts, sum)) warn(warnings);
 }
 

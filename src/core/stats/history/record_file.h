@@ -84,8 +84,11 @@ class RecordFile {
   void add_to(Period& sum, const Record& record, const Parts& parts, Warnings& warnings,
               Interrupt& interrupt);
 
-  // Frees the texts that add_to has read.
-  void forget_texts() { long_texts_.reset(); }
+  // Frees what add_to has read.
+  void free_memory() {
+    long_texts_.reset();
+    std::string().swap(body_);
+  }
 
  private:
   std::string_view read(uint64_t offset, size_t size, std::string& buffer) const;
@@ -101,6 +104,7 @@ class RecordFile {
   bool has_warned_ = false;
   std::vector<Record> text_records_;
   std::optional<LongTexts> long_texts_;
+  std::string body_;
 };
 
 }  // namespace rk::stats

@@ -48,7 +48,7 @@ void StoredRange::add_to(Period& sum, size_t index, const Parts& parts) {
     if (open_period) sum.add(*open_period, parts);
     return;
   }
-  if (last_read_ != nullptr && last_read_ != place.file) last_read_->forget_texts();
+  if (last_read_ != nullptr && last_read_ != place.file) last_read_->free_memory();
   last_read_ = place.file;
   place.file->add_to(sum, place.record, parts, warnings, *interrupt_);
 }
