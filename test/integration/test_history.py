@@ -321,7 +321,7 @@ def test_a_long_range_can_be_cancelled_and_takes_no_more_memory(server, app):
 @pytest.mark.soak
 def test_hundreds_of_kills_during_writes(server):
     """A reset writes a period and the totals, and a small size keeps the merging of files busy."""
-    server.restart({"rk_fingerprint.history_size": "4MB", "fsync": "on", "rk_fingerprint.max_shapes": "100"})
+    server.restart({"rk_fingerprint.history_size": "1MB", "rk_fingerprint.max_shapes": "100"})
     chance, stops = random.Random(1), threading.Event()
     sent = stored = 0
     failures = []
@@ -334,7 +334,7 @@ def test_hundreds_of_kills_during_writes(server):
                     while not stops.is_set():
                         sent += 1
                         cursor.execute(f"{QUERY}; SELECT rk_shapes_reset()")
-                        time.sleep(0.002)
+                        time.sleep(0.0005)
             except psycopg2.Error as error:
                 if error.pgcode and not error.pgcode.startswith("57P"):
                     failures.append(error)
