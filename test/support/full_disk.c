@@ -1,5 +1,4 @@
 /* Preloaded into a server: while the file RK_FULL_DISK exists, writes to the history stop halfway. */
-#define _GNU_SOURCE
 #include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -20,7 +20,7 @@ struct rk_worker {
 
 rk_status rk_worker_new(rk_stats* stats, rk_worker** worker) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
-    *worker = new rk_worker{*stats, Sampler(stats->keeper.shared())};
+    *worker = std::make_unique<rk_worker>(rk_worker{*stats, Sampler(stats->keeper.shared())}).release();
   });
 }
 
