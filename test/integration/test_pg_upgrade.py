@@ -9,6 +9,7 @@ import pytest
 
 from devtools.build import Server, chosen_server
 from devtools.cluster import SUPERUSER, throwaway_cluster
+from query_ids import QUERY_ID_ON
 from released_objects import RELEASES, check_objects, make_objects_under, users_objects
 from shapes import TRACKING
 
@@ -36,7 +37,7 @@ def old_and_new():
     """The new one is stopped."""
     servers = [chosen_server(), Server(os.environ.get("RK_OTHER_PG_CONFIG") or chosen_server().pg_config)]
     with ExitStack() as stack:
-        old, new = (stack.enter_context(throwaway_cluster(TRACKING, server=server))
+        old, new = (stack.enter_context(throwaway_cluster(TRACKING | QUERY_ID_ON, server=server))
                     for server in sorted(servers, key=lambda server: server.major))
         new.stop()
         yield old, new
