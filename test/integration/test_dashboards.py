@@ -16,8 +16,8 @@ RECIPES = examples(ROOT / "docs/recipes.md", "On one server")
 [MAKE_ROLE] = (example.sql for example in examples(ROOT / "docs/monitoring.md", "Prometheus and Grafana"))
 
 
-@pytest.mark.parametrize("settings", [{"shared_preload_libraries": "pg_stat_statements"}, TRACKING],
-                         ids=["pg_stat_statements alone", "as in the README"])
+@pytest.mark.parametrize("settings", [{"shared_preload_libraries": "pg_stat_statements"}, TRACKING | QUERY_ID_ON],
+                         ids=["pg_stat_statements alone", "with the query id"])
 def test_recipes(connect, settings):
     with logging_cluster(settings | {"log_min_duration_statement": "0"}) as server:
         session = connect(server, "postgres")
