@@ -148,6 +148,16 @@ TEST(Findings, ALockReplacesWhatItDoesToOthers) {
   });
 }
 
+TEST(Findings, ALockReplacesCallsThatEndInALaterPeriod) {
+  Story story(20, kSecond, [](Step& step) {
+    if (step.number < 10) step.send({});
+    if (step.is_in(12, 14)) step.block(kWrite, kRead, 4 * kSecond, kSecond);
+    if (step.number == 14) step.send({.count = 2, .each = 2 * kSecond});
+    if (step.number == 14) step.send({.count = 2, .each = 2 * kSecond, .sqlstate = "55P03"});
+  });
+  EXPECT_EQ(story.names(11), Names{"lock write"});
+}
+
 TEST(Findings, BriefWaitsAreALockOnceCallsTimeOut) {
   expect_incident({"lock write"}, [](Step& step) {
     step.send({.count = 3, .each = 100 * kMillisecond, .sqlstate = "55P03"});
