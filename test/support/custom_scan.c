@@ -9,6 +9,7 @@
 
 PG_MODULE_MAGIC;
 
+/* NOLINTBEGIN(misc-unused-parameters,bugprone-reserved-identifier): the server sets the signatures. */
 static void begin(CustomScanState* state, EState* executor, int flags) {}
 
 static TupleTableSlot* next_row(CustomScanState* state) { return NULL; }
@@ -48,3 +49,4 @@ static void offer_path(PlannerInfo* root, RelOptInfo* table, Index number, Range
 
 PGDLLEXPORT void _PG_init(void);
 void _PG_init(void) { set_rel_pathlist_hook = offer_path; }
+/* NOLINTEND(misc-unused-parameters,bugprone-reserved-identifier) */

@@ -370,6 +370,16 @@ TEST(Findings, NoneForAMomentsStallOfTheMachine) {
   expect_none_in_any_range(story, 20);
 }
 
+TEST(Findings, NoneForABenchmarkWhoseMachineGetsQuicker) {
+  for (const int64_t factor : {4, 8}) {
+    Story story(40, kSecond, [&](Step& step) {
+      step.number < 25 ? step.send({.count = 600, .each = 800})
+                       : step.send({.count = 600 * factor, .each = 1600 / factor});
+    });
+    expect_none_in_any_range(story, 20);
+  }
+}
+
 TEST(Findings, NoneForAJobThatComesAgainAndAgain) {
   struct Rhythm {
     Time length;

@@ -117,7 +117,7 @@ class Examiner {
   // Brief waits are part of any busy table's life.
   void check_locks() {
     const auto stalls = [](const Point& point) {
-      return point.longest_blocked >= kSecond / 2 ? point.blocking : 0;
+      return 2 * point.longest_blocked >= kSecond ? point.blocking : 0;
     };
     const bool has_stall = episode_of(stalls, reference_, when_stalls_are_usual()).has_value();
     const auto episode = has_stall ? episode_of(&Point::blocking, 0, Steady::kNever)
@@ -222,6 +222,16 @@ class Examiner {
           {std::vector(slices_.each.size(), true), points_[0].slice, points_.back().slice, 0, 0});
   }
 
+  // Of the earlier slices that had calls.
+  double usual_rate(const Episode& episode, float Point::*figure) const {
+    std::vector<double> rates;
+    for (const Point& point : points_) {
+      if (point.slice < episode.first && point.calls > 0)
+        rates.push_back(point.*figure / std::max(length_of(point.slice), 1.0));
+    }
+    return median_of(std::move(rates));
+  }
+
   void check_calls() {
     const auto episode =
         slices_.early > 0 ? episode_of(&Point::calls, slices_.early, Steady::kIfAtEnd) : std::nullopt;
@@ -232,16 +242,18 @@ class Examiner {
     // Heavy is a tenth of a session, or a hundred calls a second.
     const bool is_heavy = (time >= 2 * slices_.least_loss && time >= length / 10) ||
                           (episode->excess >= 1000 && episode->excess >= 100 * length / kSecond);
-    std::vector<double> rates;
-    for (const Point& point : points_) {
-      if (point.slice < episode->first && point.calls > 0)
-        rates.push_back(point.calls / std::max(length_of(point.slice), 1.0));
-    }
-    // Work that comes back after a rest is no rise.
-    const double usual = median_of(std::move(rates));
-    const double peak = greatest_in_range(&Point::calls) / static_cast<double>(slices_.usual_length);
-    if (is_heavy && (peak >= kRise * usual || calls >= kRise * sum_before(episode->first, &Point::calls)))
-      add(Symptom::kMoreCalls, *episode, usual);
+    const auto has_risen = [&](float Point::*figure, double factor) {
+      return greatest_in_range(figure) >=
+             factor * usual_rate(*episode, figure) * static_cast<double>(slices_.usual_length);
+    };
+    // Clients that never rest send more whenever the machine is quicker, and work that comes back after a
+    // rest is no rise either.
+    const bool has_rested = sum_before(episode->first, &Point::calls) ==
+                            sum_before(std::max<size_t>(episode->first, 1) - 1, &Point::calls);
+    const bool is_more = has_rested ? has_risen(&Point::calls, kRise) ||
+                                          calls >= kRise * sum_before(episode->first, &Point::calls)
+                                    : has_risen(&Point::calls, 5) && has_risen(&Point::time, kRise);
+    if (is_heavy && is_more) add(Symptom::kMoreCalls, *episode, usual_rate(*episode, &Point::calls));
   }
 
   // It is usual if two calls that were nearly as long have ended before.

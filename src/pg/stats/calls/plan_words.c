@@ -42,10 +42,10 @@ static const char* plain_name(const Plan* plan, bool* is_scan) {
     NODE(NestLoop, "Nested Loop");
     NODE(MergeJoin, "Merge");
     NODE(HashJoin, "Hash");
-    NODE(Hash, "Hash");
     NODE(Gather, "Gather");
     NODE(GatherMerge, "Gather Merge");
     NODE(Material, "Materialize");
+    NODE(Hash, "Hash");
     NODE(Memoize, "Memoize");
     NODE(Sort, "Sort");
     NODE(IncrementalSort, "Incremental Sort");
