@@ -276,6 +276,14 @@ TEST(Findings, SlowerCallsAfterARestAreNotMoreCalls) {
   EXPECT_EQ(story.names(13), Names{"slower read"});
 }
 
+TEST(Findings, ABurstOnTheBorderOfTwoPeriodsIsNoLowRate) {
+  Story story(20, kSecond, [](Step& step) {
+    if (step.is_in(10, 12)) step.send({.count = step.number == 10 ? 1 : 9, .each = 30 * kMillisecond});
+    if (step.is_in(14, 16)) step.send({.count = 10, .each = 95 * kMillisecond});
+  });
+  EXPECT_EQ(story.names(13), Names{"slower read"});
+}
+
 TEST(Findings, QuickCallsInItsFirstPeriodDoNotHideIt) {
   Story story(10, kSecond, [](Step& step) {
     if (step.number <= 5) step.send({.count = 10000, .each = 50});

@@ -229,7 +229,9 @@ class Examiner {
       if (point.slice < episode.first && point.calls > 0)
         rates.push_back(point.*figure / std::max(length_of(point.slice), 1.0));
     }
-    return median_of(std::move(rates));
+    const double median = median_of(rates);
+    // A brief burst fills its one or two slices only in part, so its rate was at least their sum.
+    return rates.size() == 2 ? rates[0] + rates[1] : median;
   }
 
   void check_calls() {
@@ -243,8 +245,7 @@ class Examiner {
     const bool is_heavy = (time >= 2 * slices_.least_loss && time >= length / 10) ||
                           (episode->excess >= 1000 && episode->excess >= 100 * length / kSecond);
     const auto has_risen = [&](float Point::*figure, double factor) {
-      return greatest_in_range(figure) >=
-             factor * usual_rate(*episode, figure) * static_cast<double>(slices_.usual_length);
+      return sum_in(*episode, figure) >= factor * usual_rate(*episode, figure) * length;
     };
     // Clients that never rest send more whenever the machine is quicker, and work that comes back after a
     // rest is no rise either.

@@ -227,8 +227,8 @@ class Judge {
     const bool are_queued = is_held_up(symptom, lost) && lock_behind(symptom) != nullptr;
     // Far more calls make each slower. The figure that has risen more is the cause.
     const double rate = calls / static_cast<double>(std::max<Time>(symptom.episode.length, 1));
-    const bool is_less_than_slower =
-        find_beside("slower", symptom) != nullptr && rate < symptom.usual * slowdowns_[symptom.shape];
+    const bool is_less_than_slower = find_beside("slower", symptom) != nullptr &&
+                                     (spills(symptom) || rate < symptom.usual * slowdowns_[symptom.shape]);
     if (is_baseline(symptom) || are_looped || are_retries || are_queued ||
         plan_or_source(symptom) != nullptr || is_transaction_control(range_.text_of(symptom.shape)) ||
         is_less_than_slower)
