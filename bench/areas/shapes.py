@@ -65,8 +65,9 @@ def throughput(cluster: Cluster) -> Iterator[Result]:
     servers = ("We", "pg_stat_statements")
     runs = [(rate({}), [rate(SERVERS[server]) for server in servers]) for _ in range(2 * TRAFFIC_RUNS + 1)]
     for place, server in enumerate(servers):
-        yield Figure(f"{CLIENTS} clients on one shape", f"{server} | Share of the calls a second with nothing preloaded",
-                     "", statistics.median(rates[place] / alone for alone, rates in runs))
+        yield Figure(f"{CLIENTS} clients on one shape",
+                     f"{server} | Share of the calls a second with nothing preloaded", "",
+                     statistics.median(rates[place] / alone for alone, rates in runs))
 
 
 def reading(cluster: Cluster) -> Iterator[Result]:

@@ -29,7 +29,7 @@ MERGE INTO scrap USING pairs ON scrap.a = b WHEN NOT MATCHED THEN INSERT VALUES 
 WITH gone AS (DELETE FROM scrap RETURNING a) INSERT INTO acme.hot SELECT a FROM gone
 VACUUM ANALYZE pots
 SELECT * FROM scrap
-SELECT * FROM scraps, counter, pg_temp.scrap WHERE a = 1
+SELECT * FROM scraps, counter, pg_temp.scrap WHERE scrap.a = 1
 SELECT count(*) FROM pots_id_seq, heats, outside, acme.hot, pairs, ONLY big_pots, information_schema.schemata
 SELECT count(*) FROM pg_toast.pg_toast_1255 WHERE chunk_id = 1
 SELECT * FROM pots_pkey -- fails
@@ -55,7 +55,7 @@ EXECUTE by_day (1) -- fails
 EXPLAIN (ANALYZE, COSTS OFF, TIMING OFF, SUMMARY OFF) SELECT 1 INTO TEMP explained
 BEGIN ISOLATION LEVEL SERIALIZABLE; DECLARE c SCROLL CURSOR FOR TABLE scrap; FETCH LAST FROM c; MOVE FIRST IN c
 DECLARE d CURSOR FOR SELECT FROM ONLY pots FOR UPDATE; FETCH d; UPDATE ONLY pots SET heat = 0 WHERE CURRENT OF d
-SAVEPOINT a; LOCK pots, scrap IN SHARE MODE; TRUNCATE scrap; ALTER TABLE lids ADD size degrees; DROP TABLE made
+CLOSE c; SAVEPOINT a; LOCK pots, scrap IN SHARE MODE; TRUNCATE scrap; ALTER TABLE lids ADD size degrees; DROP TABLE made
 SELECT 1 / 0 -- fails
 TABLE pots -- fails
 ROLLBACK TO a; RELEASE a; SET CONSTRAINTS ALL IMMEDIATE; CLOSE ALL; COMMIT AND CHAIN

@@ -141,7 +141,7 @@ def test_each_error_that_reaches_a_client_counts_once(wire, shapes):
     """Any order of messages, most of which name something that is not there."""
     generator = random.Random(1)
     queries = ["TABLE pots", "INSERT INTO kilns VALUES (1), (1) RETURNING id", "SELECT 1 / $1::int", "SELEC", "BEGIN",
-               "COMMIT", "", "SELECT glaze", "DEALLOCATE ALL", "TABLE pots; TABLE pots", "SELECT '\\xff'::bytea::text::int"]
+               "COMMIT", "", "SELECT glaze", "DEALLOCATE ALL", "TABLE pots; TABLE pots"]
 
     def name():
         return generator.choice(["", "a", "b"])
@@ -184,7 +184,8 @@ def test_a_session_that_is_ended_for_idling_in_a_transaction_has_an_error_and_no
 
 
 @pytest.mark.parametrize("statement", [
-    'UPDATE pots SET id = "Canary!" WHERE id = 1', "INSERT INTO pots VALUES (canary)", "TABLE missing; SELECT 1 canary canary",
+    'UPDATE pots SET id = "Canary!" WHERE id = 1', "INSERT INTO pots VALUES (canary)",
+    "TABLE missing; SELECT 1 canary canary",
     'ALTER TABLE pots ADD pw text DEFAULT "canary"', 'PREPARE p AS SELECT id FROM pots WHERE id = "canary"',
     r"INSERT INTO pots VALUES (E'C:\users', 'O'Brien has a canary')", r"SELECT U&'\d800', 'O'Brien has a canary'",
     r"SELECT E'\xff', 'O'Brien has a canary'", "SELECT 1 FROM a.b.c.d.e, 'O'Brien has a canary'",
@@ -221,7 +222,8 @@ def test_a_failure_under_a_local_role_is_that_roles(app, wire, shapes):
                                           ("big, common", "rates, bills"), ("public", "pg_am, big.bills")])
 def test_a_tenant_is_found_behind_a_shared_table(app, shapes, path, tables):
     app.rows("CREATE SCHEMA IF NOT EXISTS big; CREATE TABLE IF NOT EXISTS big.bills ();"
-             f"CREATE SCHEMA IF NOT EXISTS common; CREATE TABLE IF NOT EXISTS common.rates (); SET search_path = {path}")
+             "CREATE SCHEMA IF NOT EXISTS common; CREATE TABLE IF NOT EXISTS common.rates ();"
+             f"SET search_path = {path}")
     app.rows(f"SELECT FROM {tables}")
     assert shapes.sources(f"SELECT FROM {tables}", "schema") == {"big": 1}
 

@@ -170,7 +170,8 @@ def test_details_cost_no_shape(app, shapes):
         app.rows(";".join(f"{shape_number(number)} /*route:/r{sender},job:j{sender},action:a{sender}*/"
                           for number in range(MAX_SHAPES - 10)))
     assert list(shapes.calls().values()) == [(30, 0)] * (MAX_SHAPES - 10)
-    assert shapes.session.rows("SELECT DISTINCT sum(calls) FROM rk_shape_sources() GROUP BY fingerprint, kind") == [(30,)]
+    assert shapes.session.rows("SELECT DISTINCT sum(calls) FROM rk_shape_sources()"
+                               " GROUP BY fingerprint, kind") == [(30,)]
 
 
 def test_the_text_of_a_huge_statement(app, shapes):

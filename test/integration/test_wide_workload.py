@@ -20,14 +20,20 @@ PLAIN = {"autovacuum": "off", "jit": "off", "max_prepared_transactions": "5", "l
          "log_min_error_statement": "panic", "statement_timeout": "20s", "compute_query_id": "regress"}
 WATCHED = TRACKING | {"rk_fingerprint.track_examples": "on", "rk_fingerprint.history_interval": "1s",
                       "rk_fingerprint.limits": "0123456789abcdef: 0, schema=public: 9"}
-# These wait for a client, a clock or another session, end the session, or write outside the cluster.
+# These wait for a client or another session, end the session, store the time, or write outside the cluster.
 UNFIT = re.compile(r"\b(stdin|stdout|program|pg_sleep|pg_terminate_backend|pg_cancel_backend|lo_export|alter system"
-                   r"|(create|alter|drop) (database|tablespace|subscription)|prepare transaction|copy .* to)\b", re.I | re.S)
-# These answer differently on any two servers, or show our settings and our worker.
-VARYING = re.compile(r"random|uuid|\bnow\b|'today|current_time|localtime|_timestamp\(|timeofday|explain|pg_stat|pg_locks"
-                     r"|pg_settings|pg_file_settings|show all|pg_ls_|pg_read_|lsn|pg_backend|pg_control|pg_shmem|tablesample"
-                     r"|pg_prepared|pg_cursors|pg_timezone|pg_wal|pg_get_wal|array_s(huffle|ample)|\bage\(|rolpassword",
-                     re.I)
+                   r"|(create|alter|drop) (database|tablespace|subscription)|prepare transaction|copy .* to)\b"
+                   r"|\b(insert|update)\b.*('now'|now\(\))", re.I | re.S)
+# The rows of these differ on any two servers, or show our settings and our worker.
+VARYING = re.compile(r"random|uuid|\bnow\b|'today|current_time|localtime|_timestamp\(|timeofday|explain|pg_stat"
+                     r"|pg_locks|pg_settings|pg_file_settings|show all|pg_ls_|pg_read_|lsn|pg_backend|pg_control"
+                     r"|pg_shmem|tablesample|pg_prepared|pg_cursors|pg_timezone|pg_wal|pg_get_wal"
+                     r"|array_s(huffle|ample)|\bage\(|rolpassword", re.I)
+
+
+def as_text(value, _):
+    """A temporary schema has the number of its process, of which the worker takes one."""
+    return value and re.sub(r"(pg_(toast_)?temp)_\d+", r"\1", value)
 
 
 def answer(cursor, statement):
@@ -39,15 +45,15 @@ def answer(cursor, statement):
         return error.pgcode, error.diag.message_primary
 
 
-def answers(cluster, statements, runs_alone):
-    """Unless `runs_alone`, each is rolled back if it fails, so that one error does not void what follows it."""
+def answers(cluster, statements, is_exact_script):
+    """Unless `is_exact_script`, failed transactions and some settings are undone, which would void what follows."""
     with closing(cluster.connect()) as connection, connection.cursor() as cursor:
-        as_text = psycopg2.extensions.new_type(tuple(psycopg2.extensions.string_types), "TEXT", lambda text, _: text)
-        psycopg2.extensions.register_type(as_text, cursor)
+        psycopg2.extensions.register_type(
+            psycopg2.extensions.new_type(tuple(psycopg2.extensions.string_types), "TEXT", as_text), cursor)
         found = []
         for statement in statements:
             found.append(answer(cursor, statement))
-            if not runs_alone:
+            if not is_exact_script:
                 if connection.info.transaction_status == psycopg2.extensions.TRANSACTION_STATUS_INERROR:
                     cursor.execute("ROLLBACK")
                 if re.match(r"\W*set\b", statement, re.I):
@@ -55,12 +61,12 @@ def answers(cluster, statements, runs_alone):
         return found
 
 
-def compare(statements, settings, runs_alone):
-    """Gives the answers, and the calls and errors that the statistics have."""
+def compare(statements, settings, is_exact_script):
+    """Gives the answers."""
     with throwaway_cluster(PLAIN) as cluster:
-        expected = answers(cluster, statements, runs_alone)
+        expected = answers(cluster, statements, is_exact_script)
     with throwaway_cluster(PLAIN | WATCHED | settings) as cluster:
-        found = answers(cluster, statements, runs_alone)
+        found = answers(cluster, statements, is_exact_script)
         cluster.create_database("reader")
         with closing(cluster.connect("reader")) as connection, connection.cursor() as cursor:
             cursor.execute("CREATE EXTENSION rk_fingerprint")
@@ -78,7 +84,7 @@ def compare(statements, settings, runs_alone):
 @pytest.mark.parametrize("query_id", ["off", "on"])
 def test_every_kind_of_statement_and_relation(query_id):
     statements = [line for line in OWN.read_text().splitlines() if line and not line.startswith("--")]
-    found = compare(statements, {"rk_fingerprint.query_id": query_id}, runs_alone=True)
+    found = compare(statements, {"rk_fingerprint.query_id": query_id}, is_exact_script=True)
     assert [(statement, detail) for statement, (_, detail) in zip(statements, found)
             if isinstance(detail, str) != statement.endswith("-- fails") and "-- from " not in statement] == []
 
@@ -88,4 +94,4 @@ def test_every_kind_of_statement_and_relation(query_id):
 def test_the_statements_of_the_servers_regression_suite():
     with gzip.open(REGRESSION, "rt") as lines:
         statements = [sent for line in lines if not UNFIT.search(sent := json.loads(line)["sent"])]
-    compare(statements, {"rk_fingerprint.query_id": "on"}, runs_alone=False)
+    compare(statements, {"rk_fingerprint.query_id": "on"}, is_exact_script=False)
