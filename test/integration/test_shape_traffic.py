@@ -10,13 +10,15 @@ import psycopg2
 import pytest
 
 from conftest import Session
-from devtools.cluster import PORT, throwaway_cluster
+from devtools.cluster import throwaway_cluster
 from devtools.orms import run_applications
 from devtools.valgrind import cluster_under_valgrind
 from every_function import resident_bytes
+from pages import pgbouncer
 from program_runs import json_lines, report, run
 from server_logs import run_alone, wait_for
 from shapes import TRACKING, Shapes, in_background, sqlstate_of
+from wire import Wire
 
 FOLDS = TRACKING["rk_fingerprint.query_id_fold"].replace(" ", "")
 LOGGING = {"log_min_duration_statement": "0", "log_line_prefix": "%m [%p] %u@%d "}
@@ -63,21 +65,33 @@ def test_orms_have_the_calls_of_their_log(server, shapes):
 
 
 def test_behind_pgbouncer(server, shapes):
-    settings = server.folder / "pgbouncer.ini"
-    settings.write_text(f"[databases]\npostgres = host={server.folder} port={PORT} user=postgres\n[pgbouncer]\n"
-                        f"unix_socket_dir = {server.folder}\nlisten_port = 6432\nauth_type = any\n"
-                        "pool_mode = transaction\ndefault_pool_size = 1\n")
-    with subprocess.Popen(["/usr/sbin/pgbouncer", "--quiet", settings], **server.as_server()) as pooler:
-        try:
-            wait_for((server.folder / ".s.PGSQL.6432").exists)
-            clients = [psycopg2.connect(host=str(server.folder), port=6432, dbname="postgres", user="postgres",
-                                        application_name=name) for name in ("web", "job")]
-            for client in [*clients, *clients, clients[0]]:
-                with client:
-                    client.cursor().execute("SELECT now()")
-        finally:
-            pooler.kill()
+    with pgbouncer(server, 1) as pooled:
+        clients = [psycopg2.connect(host=pooled["PGHOST"], port=pooled["PGPORT"], dbname="postgres", user="postgres",
+                                    application_name=name) for name in ("web", "job")]
+        for client in [*clients, *clients, clients[0]]:
+            with client:
+                client.cursor().execute("SELECT now()")
     assert shapes.sources("SELECT now()", "application") == {"web": 3, "job": 2}
+
+
+def test_errors_of_prepared_statements_behind_pgbouncer(server, shapes):
+    """A client's statement is prepared on one of the server's connections, and its next transaction gets another."""
+    with pgbouncer(server, 3) as pooled:
+        clients = [Wire(server, pooled["PGPORT"]) for _ in range(3)]
+        generator = random.Random(1)
+        answers = ""
+        for _ in range(100):
+            for client in clients:
+                client.query("BEGIN")
+            generator.shuffle(clients)
+            for client in clients:
+                name = f"s{generator.randrange(30)}"
+                if generator.random() < 0.2:
+                    client.parse("SELECT 7", name)
+                answers += client.parse("SELECT now()").bind().execute().bind(name=name).execute().sync()
+                client.query("COMMIT")
+    assert shapes.session.value("SELECT sum(errors) FROM rk_shapes()") == answers.count("E") > 20
+    assert "26000" in shapes.errors(None) and shapes.errors("SELECT now()") == {}
 
 
 class Client:
@@ -167,7 +181,7 @@ def test_a_backend_does_not_grow(connect):
         assert send(10000) - early < 300_000
 
 
-def test_after_a_crash_it_starts_afresh(connect):
+def test_after_a_crash_no_place_in_a_limit_is_left_taken(connect):
     with throwaway_cluster(SMALL_TABLE) as cluster:
         shapes, victim = Shapes(connect(cluster, "postgres")), connect(cluster, "postgres")
         shapes.set_limits({"SELECT pg_sleep(1)": 1}, victim)
@@ -178,7 +192,7 @@ def test_after_a_crash_it_starts_afresh(connect):
         wait_for(lambda: sqlstate_of(shapes.session, "SELECT 1"))
         wait_for(lambda: subprocess.call(["pg_isready", "-q"], env=cluster.environment()) == 0)
         run_alone(cluster, "SELECT pg_sleep(0)")
-        assert run_alone(cluster, "SELECT array_agg(query || calls) FROM rk_shapes()") == (["select pg_sleep($1)1"],)
+        assert run_alone(cluster, "SELECT calls, errors FROM rk_shapes() WHERE query ~ 'pg_sleep'") == (1, 0)
 
 
 @pytest.mark.soak

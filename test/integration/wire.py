@@ -6,10 +6,10 @@ from devtools.cluster import PORT
 
 
 class Wire:
-    def __init__(self, cluster):
+    def __init__(self, cluster, port=PORT):
         self.socket = socket.socket(socket.AF_UNIX)
         self.socket.settimeout(30)
-        self.socket.connect(f"{cluster.folder}/.s.PGSQL.{PORT}")
+        self.socket.connect(f"{cluster.folder}/.s.PGSQL.{port}")
         self.answers = self.socket.makefile("rb")
         self.send("", struct.pack(">i", 3 << 16) + b"user\0postgres\0\0").read_until("Z")
 
