@@ -276,6 +276,9 @@ TEST(SearchProperty, NeedlesWithASharedPart) {
       // Some reach across the end of a block.
       std::string text(trial % 10 == 0 ? set.block_bytes() - random() % 40 : random() % 40, '.');
       if (trial / 100 % 2 == 0 || trial % 7 == 0) text += "xx" + part + std::to_string(random() % 2000);
+      // The places of the part are near enough for the starts around them to overlap.
+      for (size_t more = trial / 100 % 2 == 0 ? trial % 4 : 0; more > 0; --more)
+        text += part + owned[random() % owned.size()] + std::string(random() % 200, 'x');
       ASSERT_EQ(first_disagreement(set, needles, text), "") << trial;
     }
   }

@@ -46,9 +46,30 @@ bool scan_bytes(const ByteFilter::Probe& probe, const AnchorTable& table, Verifi
   return scan_vectors<hn::ScalableTag<uint8_t>>(ByteTest{probe}, table, verifier, from, to);
 }
 
+template <class D>
+HWY_INLINE bool passes_anywhere(const ByteTest test, const uint8_t* text, size_t positions) {
+  constexpr size_t kLanes = hn::MaxLanes(D());
+  if constexpr (kLanes < 16) {
+    return true;
+  } else {
+    if (HWY_UNLIKELY(positions < kLanes)) return passes_anywhere<hn::Half<D>>(test, text, positions);
+    for (size_t base = 0;; base += kVectors * kLanes) {
+      prefetch<kVectors * kLanes>(text + base);
+      if (any_passes(D(), test, text, base, positions - kLanes)) return true;
+      if (base + kVectors * kLanes >= positions) return false;
+    }
+  }
+}
+
+bool glance_at_bytes(const ByteFilter::Probe& probe, const char* text, size_t positions) {
+  return passes_anywhere<hn::ScalableTag<uint8_t>>(ByteTest{probe}, reinterpret_cast<const uint8_t*>(text),
+                                                   positions);
+}
+
 }  // namespace
 
 ByteFilter::Kernel byte_kernel() { return scan_bytes; }
+ByteFilter::Glance byte_glance() { return glance_at_bytes; }
 
 }  // namespace rk::search::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -57,9 +78,13 @@ HWY_AFTER_NAMESPACE();
 namespace rk::search {
 
 HWY_EXPORT(byte_kernel);
+HWY_EXPORT(byte_glance);
 
 // A byte next to one that is taken, or equal to it, tells less. A short anchor has a byte compared twice.
-ByteFilter::ByteFilter(std::string_view anchor) : kernel_(HWY_DYNAMIC_DISPATCH(byte_kernel)()) {
+ByteFilter::ByteFilter(std::string_view anchor)
+    : kernel_(HWY_DYNAMIC_DISPATCH(byte_kernel)()),
+      glance_(HWY_DYNAMIC_DISPATCH(byte_glance)()),
+      anchor_bytes_(anchor.size()) {
   constexpr int kTaken = 100;
   std::array<int, kMaxAnchorBytes> scores;
   for (size_t at = 0; at < anchor.size(); ++at) scores[at] = kCommonness[uint8_t(anchor[at])];

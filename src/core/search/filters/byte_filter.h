@@ -22,6 +22,8 @@ class ByteFilter {
 
   using Kernel = bool (*)(const Probe&, const AnchorTable&, Verifier&, size_t from, size_t to);
 
+  using Glance = bool (*)(const Probe& probe, const char* text, size_t positions);
+
   explicit ByteFilter(std::string_view anchor);
 
   // See Group::scan.
@@ -29,11 +31,18 @@ class ByteFilter {
     return kernel_(probe_, table, verifier, from, to);
   }
 
+  // False only if the anchor is not in the text. For a short row, setting up a scan costs as much as this.
+  bool may_be_in(std::string_view text) const {
+    return text.size() >= anchor_bytes_ && glance_(probe_, text.data(), text.size() - anchor_bytes_ + 1);
+  }
+
   size_t memory() const { return 0; }
 
  private:
   Probe probe_;
   Kernel kernel_;
+  Glance glance_;
+  size_t anchor_bytes_;
 };
 
 }  // namespace rk::search

@@ -39,6 +39,21 @@ class Group {
     return size >= table_.anchor_length() && scan_positions(verifier, 0, size - table_.anchor_length() + 1);
   }
 
+  // The same for a few starts, where the filter would not pay. It takes a look-up for each, and
+  // extra_look_ups().
+  bool look_up(Verifier& verifier, size_t from, size_t to) const {
+    const size_t size = verifier.text().size();
+    for (size_t position = from;
+         position < to + max_anchor_offset_ && position + table_.anchor_length() <= size; ++position) {
+      if (verifier.stops_at(table_, position)) return true;
+    }
+    return false;
+  }
+  size_t extra_look_ups() const { return max_anchor_offset_; }
+
+  // Null if it has another kind.
+  const ByteFilter* byte_filter() const { return std::get_if<ByteFilter>(&filter_); }
+
   // Whether a RunFilter's short anchors fail to tell the needles apart, as with user1 to user99999.
   bool is_crowded() const { return is_crowded_; }
 

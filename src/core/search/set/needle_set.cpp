@@ -8,6 +8,8 @@ namespace {
 
 constexpr size_t kLargeBlockBytes = size_t{1} << 20;
 
+constexpr size_t kBytesPerLookUp = 6;
+
 constexpr uint8_t kMaxGateCommonness = 2;
 constexpr double kMinGatedCost = 0.5;  // Cycles a byte.
 
@@ -36,6 +38,39 @@ NeedleSet::NeedleSet(std::span<const std::string_view> needles, std::span<const 
   if (plans.size() > 1) add_gate(plans, interrupt);
   // The filter for a few needles costs little more than that for one.
   if (needles_.distinct() > NibbleFilter::kBuckets) shared_part_ = SharedPart::of(needles_, interrupt);
+  if (needles_.distinct() == 1) in_all_needles_ = groups_[0].byte_filter();
+  if (shared_part_ == nullptr) return;
+  in_all_needles_ = shared_part_->filter();
+  const size_t starts = shared_part_->most_offset() - shared_part_->least_offset() + 1;
+  size_t look_ups = 0;
+  for (const Group& group : groups_) look_ups += starts + group.extra_look_ups();
+  places_per_kilobyte_ = 1024 * groups_.size() / (kBytesPerLookUp * look_ups);
+}
+
+// If that is too costly, it leaves no hits.
+NeedleSet::Outcome NeedleSet::filter_by_part(std::string_view text, size_t from, size_t to, Hits* hits,
+                                             Interrupt& interrupt) const {
+  Hits places;
+  const size_t most_places = (to - from) * places_per_kilobyte_ / 1024;
+  if (!shared_part_->find(text.substr(from, to - from + needles_.longest()), most_places, places, interrupt))
+    return Outcome::kTooCostly;
+  size_t budget = (to - from) * kWorkPerTextByte;
+  size_t done = from;
+  for (const Hit place : places) {
+    const size_t after = from + place.start + 1;
+    const size_t first = std::max(done, after - std::min(after, shared_part_->most_offset() + 1));
+    done = std::clamp(after - std::min(after, shared_part_->least_offset()), done, to);
+    if (first >= done) continue;
+    Verifier verifier(needles_, text, first, done, hits, budget, interrupt);
+    if (std::ranges::any_of(groups_,
+                            [&](const Group& group) { return group.look_up(verifier, first, done); })) {
+      if (!verifier.is_over_budget()) return Outcome::kFound;
+      if (hits != nullptr) hits->clear();
+      return Outcome::kTooCostly;
+    }
+    budget -= verifier.work();
+  }
+  return Outcome::kScanned;
 }
 
 void NeedleSet::add_gate(const Plan& plans, Interrupt& interrupt) {
@@ -71,9 +106,11 @@ void NeedleSet::add_gate(const Plan& plans, Interrupt& interrupt) {
 [[gnu::always_inline]] inline NeedleSet::Outcome NeedleSet::filter_block(std::string_view text, size_t from,
                                                                          size_t to, Hits* hits,
                                                                          Interrupt& interrupt) const {
-  if (shared_part_ != nullptr &&
-      shared_part_->rules_out(text.substr(from, to - from + needles_.longest()), interrupt))
-    return Outcome::kScanned;
+  if (shared_part_ != nullptr) {
+    if (const Outcome outcome = filter_by_part(text, from, to, hits, interrupt);
+        outcome != Outcome::kTooCostly)
+      return outcome;
+  }
   const size_t allowance = (to - from) * kWorkPerTextByte;
   const size_t credit = std::max<ptrdiff_t>(0, credit_.load(std::memory_order_relaxed));
   Verifier verifier(needles_, text, from, to, hits, allowance + credit, interrupt);

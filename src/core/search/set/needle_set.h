@@ -61,6 +61,19 @@ class NeedleSet {
     return true;
   }
 
+  // For a caller with a fallback of its own. Appends the hits that start in [from, to), which is at most a
+  // block, in no order. Gives up with false, and only some of them, after comparing about so many candidates.
+  bool try_block(std::string_view text, size_t from, size_t to, size_t candidates, Hits& hits,
+                 Interrupt& interrupt) const {
+    Verifier verifier(needles_, text, from, to, &hits, candidates * Verifier::kWorkPerCandidate, interrupt);
+    for (const Group& group : groups_) {
+      if (text.size() <= kMinBlockBytes ? group.scan_whole(verifier)
+                                        : group.scan(verifier, from, to, interrupt))
+        return false;
+    }
+    return true;
+  }
+
   // How many starts a block covers.
   size_t block_bytes() const { return block_bytes_; }
 
@@ -81,7 +94,12 @@ class NeedleSet {
   // scan. Anything else is too costly for it.
   Outcome filter_row(std::string_view text, Hits* hits, Interrupt& interrupt) const {
     if (gate_ != nullptr || text.size() > kMinBlockBytes) return Outcome::kTooCostly;
-    if (shared_part_ != nullptr && shared_part_->rules_out(text, interrupt)) return Outcome::kScanned;
+    if (in_all_needles_ != nullptr && !in_all_needles_->may_be_in(text)) return Outcome::kScanned;
+    if (shared_part_ != nullptr) {
+      if (const Outcome outcome = filter_by_part(text, 0, text.size(), hits, interrupt);
+          outcome != Outcome::kTooCostly)
+        return outcome;
+    }
     Verifier verifier(needles_, text, 0, text.size(), hits, text.size() * kWorkPerTextByte, interrupt);
     for (const Group& group : groups_) {
       if (group.scan_whole(verifier))
@@ -91,6 +109,8 @@ class NeedleSet {
   }
 
   void fill_block(std::string_view text, Block& block, Interrupt& interrupt) const;
+  Outcome filter_by_part(std::string_view text, size_t from, size_t to, Hits* hits,
+                         Interrupt& interrupt) const;
   void add_gate(const Plan& plans, Interrupt& interrupt);
   Outcome filter_block(std::string_view text, size_t from, size_t to, Hits* hits, Interrupt& interrupt) const;
   bool occurs_in_blocks(std::string_view text, Interrupt& interrupt) const;
@@ -107,6 +127,8 @@ class NeedleSet {
   std::unique_ptr<NeedleSet> gate_;
   size_t gated_groups_ = 0;
   std::unique_ptr<SharedPart> shared_part_;
+  const ByteFilter* in_all_needles_ = nullptr;  // For that part, or for a lone needle.
+  size_t places_per_kilobyte_ = 0;  // Looking around more places of the part costs more than a scan.
 
   // The excess verification work that is still cheaper than building the automaton.
   mutable std::atomic<ptrdiff_t> credit_;

@@ -41,10 +41,17 @@ std::unique_ptr<SharedPart> SharedPart::of(const NeedleList& needles, Interrupt&
   if (part.empty()) return nullptr;
   // Paths start alike and host names end alike, as do those in the text. So the middle is the rarest.
   const size_t size = std::min(part.size(), kMaxAnchorBytes);
-  return std::make_unique<SharedPart>(part.substr((part.size() - size) / 2, size), interrupt);
+  return std::make_unique<SharedPart>(part.substr((part.size() - size) / 2, size), needles, interrupt);
 }
 
-SharedPart::SharedPart(std::string_view part, Interrupt& interrupt)
-    : part_(std::span(&part, 1), {}, interrupt), group_(group_for(part_, interrupt)) {}
+SharedPart::SharedPart(std::string_view part, const NeedleList& needles, Interrupt& interrupt)
+    : part_(std::span(&part, 1), {}, interrupt), group_(group_for(part_, interrupt)) {
+  for (uint32_t index = 0; index < needles.size(); ++index, interrupt.advance(kMinBytes)) {
+    if (needles[index].empty()) continue;
+    const size_t offset = needles[index].find(part);
+    least_offset_ = std::min(least_offset_, offset);
+    most_offset_ = std::max(most_offset_, offset);
+  }
+}
 
 }  // namespace rk::search
