@@ -1,7 +1,10 @@
-"""`loose` and `domain` as docs/reference/search.md words them, on whole texts, with Python's unicodedata."""
+"""`loose` and `domain` as docs/reference/search.md words them, on whole texts, with Python's unicodedata and idna."""
 import re
 import unicodedata
 from functools import lru_cache
+from urllib.parse import unquote
+
+import idna
 
 INVISIBLE = re.compile("[\xad\u034f\u061c\u115f\u1160\u17b4\u17b5\u180b-\u180f\u200b-\u200f\u202a-\u202e\u2060-\u206f"
                        "\u3164\ufe00-\ufe0f\ufeff\uffa0\ufff0-\ufff8\U0001bca0-\U0001bca3\U0001d173-\U0001d17a"
@@ -15,12 +18,15 @@ def is_word(character):
 
 def is_accent(character):
     name = unicodedata.name(character, "")
+    if name.startswith(("HEBREW", "ARABIC")) and character not in "\u0653\u0654\u0655":
+        return unicodedata.category(character) == "Mn" or name == "ARABIC TATWEEL"
     return (unicodedata.category(character)[0] == "M" and name.startswith("COMBINING")
             and not re.search("KATAKANA|DEVANAGARI|GLAGOLITIC|GRANTHA|PERMIC|MUSICAL|BINDU BELOW", name))
 
 
 @lru_cache(1000)
 def loose_piece(text):
+    text = text.replace("´", "'")
     for _ in range(2):
         text = unicodedata.normalize("NFKD", text.casefold())
     text = "".join(character for character in INVISIBLE.sub("", text) if not is_accent(character))
@@ -36,7 +42,36 @@ def loose(text):
     def is_raised(character):
         return not is_word(character) and re.match("<su|<frac", unicodedata.decomposition(character))
 
-    return unicodedata.normalize("NFC", "".join(one if is_raised(one) else loose_piece(one) for one in text))
+    text = unicodedata.normalize("NFC", "".join(one if is_raised(one) else loose_piece(one) for one in text))
+    return re.sub(r"[^\S\x1c-\x1f]+", " ", re.sub("[`ʹʻʼʽ՚׳‘’‛′ꞌ]", "'", re.sub("[֊־‐‒–—―⁃−⸗⸺⸻]", "-", text)))
+
+
+def host_character(character: str) -> str:
+    try:
+        return "" if character in "\u200c\u200d" else idna.uts46_remap(character, std3_rules=False)
+    except idna.InvalidCodepoint:
+        return character
+
+
+def host(text: str) -> str:
+    def decoded(label: re.Match[str]) -> str:
+        try:
+            letters = label[1].encode().decode("punycode")
+        except UnicodeError:
+            return label[0]
+        is_valid = (not letters.isascii() and letters.encode("punycode").decode() == label[1] and len(label[0]) < 64
+                    and letters.isprintable() and all(host_character(letter) == letter for letter in letters))
+        return letters if is_valid else label[0]
+
+    while (plain := unquote(text)) != text:
+        text = plain
+    text = re.sub("(?<![-_a-z0-9])xn--([-_a-z0-9]*)", decoded, "".join(map(host_character, text)))
+    return unicodedata.normalize("NFC", text)
+
+
+def folded(text: str, match: str) -> str:
+    text = host(text) if "domain" in match else text
+    return loose(text) if "loose" in match else text
 
 
 @lru_cache(1000)
@@ -50,9 +85,11 @@ def script_changes(before, after):
 def places(text, needle, match):
     """Where the needle matches in the folded text."""
     kind, is_loose = match.split(",")[0], "loose" in match
-    text, needle = (loose(one) if is_loose else one.lower() for one in (text, needle))
+    text, needle = folded(text, match), folded(needle, match)
     if kind == "domain":
         needle = re.sub(r"^\*?\.|\.$", "", needle)
+    if kind == "word":
+        needle = needle.strip(" ")
 
     def is_inner(at):
         return 0 <= at < len(text) and (is_word(text[at]) or (kind == "domain" and text[at] == "-"))

@@ -23,9 +23,9 @@ def binary_form(db):
         struct.pack(">I", len(needle.encode())) + needle.encode() for needle in NEEDLES)
 
 
-def stored_form(needles, count=None, digest=None):
+def stored_form(needles, count=None, digest=None, version=1):
     """As src/pg/search/matcher/matcher_value.h defines it."""
-    options = struct.pack("<BBBBi", 1, 0, 0, 0, len(needles) if count is None else count)
+    options = struct.pack("<BBBBi", version, 0, 0, 0, len(needles) if count is None else count)
     packed = b"".join(struct.pack("<I", 4 + len(needle) << 2) + needle + bytes(-len(needle) % 4) for needle in needles)
     return options + (digest or hashlib.sha256(options + packed).digest()) + packed
 
@@ -83,8 +83,22 @@ def test_a_matcher_is_sent_to_a_shard(db, new_database):
         assert db.rows(query) == [("NEW YORK",)]
 
 
-def test_damaged_text_is_refused(db):
-    text = create_lists(db).value("TABLE lists")
+def test_allowed_strings_are_kept_as_documented(raw):
+    matcher = "rk_except(rk_except(rk_compile('{darn}'), '{darné}'), '{NULL}')"
+    summed = raw.value("SELECT rk_hash(%s)", (b"\0\0darn\0\xffdarn\0\0",))
+    text = f'v2 substring exact_case {summed:016x} {{"darn"}} except {{"darné",""}}'
+    binary = struct.pack(">BBBQII4sII6sI", 2, 0, 0, summed, 1, 4, b"darn", 2, 6, "darné".encode(), 0)
+    raw.rows(f"CREATE TABLE lists AS SELECT {matcher} AS matcher; INSERT INTO lists VALUES (%s)", (text,))
+    receive(raw, binary)
+    [(written, sent, stored, count)] = raw.rows(
+        "SELECT matcher::text, rk_matcher_send(matcher), matcher::bytea, count(*) FROM lists GROUP BY matcher")
+    assert (written, bytes(sent), count) == (text, binary, 3)
+    assert bytes(stored) == stored_form([b"darn", "darné".encode(), b""], count=1, version=2)
+
+
+@pytest.mark.parametrize("allowed", [[], ["New Yorker"]])
+def test_damaged_text_is_refused(db, allowed):
+    text = create_lists(db).value("SELECT rk_except(matcher, %s) FROM lists", (allowed,))
     damaged = {text + "}", text + " ", "v99999999999999999999", text.replace("ignore", "exact"),
                text.replace("word", "prefix"), text.replace('"",', "")}
     for at in (at for at, character in enumerate(text) if character.isascii()):
@@ -96,8 +110,9 @@ def test_damaged_text_is_refused(db):
         assert db.rows("SELECT pg_input_is_valid(unnest(%s), 'rk_matcher')", ([text, "v1"],)) == [(True,), (False,)]
 
 
-def test_damaged_binary_is_refused(db):
-    binary = binary_form(create_lists(db))
+@pytest.mark.parametrize("allowed", [[], ["New Yorker"]])
+def test_damaged_binary_is_refused(db, allowed):
+    binary = bytes(create_lists(db).value("SELECT rk_matcher_send(rk_except(matcher, %s)) FROM lists", (allowed,)))
     damaged = {binary + b"\0"}
     for at, byte in enumerate(binary):
         damaged |= {binary[:at], *(binary[:at] + bytes([byte ^ bit]) + binary[at + 1:]
@@ -138,6 +153,7 @@ def test_a_forged_value_cannot_take_the_place_of_a_true_one(raw):
 def test_a_damaged_stored_value_is_refused(raw):
     true = stored_form([b"one", b"three"])
     for value in [*(true[:at] for at in range(len(true))), *(stored_form([b"a"], count) for count in (-1, 0, 2, 2**30)),
+                  *(stored_form([b"a"], count, version=2) for count in (-1, 1, 2)),
                   *(true[:at] + bytes([true[at] ^ 4]) + true[at + 1:] for at in range(len(true)))]:
         with pytest.raises(psycopg2.errors.DataCorrupted):
             raw.rows("SELECT rk_match('one', %s::rk_matcher)", (value,))

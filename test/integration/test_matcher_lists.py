@@ -9,11 +9,14 @@ from urllib.parse import urlsplit
 import psycopg2
 import pytest
 
-from naive_matching import loose, places
+from naive_matching import folded, loose, places
 
 needs_unicode_14 = pytest.mark.skipif(unicodedata.unidata_version != "14.0.0", reason="needs Python's Unicode 14.0")
 KINDS = ["substring", "word", "prefix", "suffix", "domain"]
-ALPHABETS = ["ab.-@ :/A", "sßSẞ ﬁfi.İı", "eé\u0301\u0323E\u00ad\u200b ½²", "かがｶﾞ\u3099カー東a ", "한하\u1112\u1161\u11ab a",
+HOST_PARTS = ["a", "ö", "O\u0308", "xn--nda", "XN--a-1ga", "%C3%B6", "%2e", "%252F", "%40", "ａ", "\u00ad", *"..。-@ :/A"]
+ALPHABETS = ["ab.-@ :/A", "a \t\n\u00a0\u200b'’`-–¨b", "كتَ\u0640\u0651 שָׁ־", "sßSẞ ﬁfi.İı",
+             "eé\u0301\u0323E\u00ad\u200b ½²", "かがｶﾞ\u3099カー東a ",
+             "한하\u1112\u1161\u11ab a",
              "क\u093c\u094d\u093f\u0958न\u0929 ", "ا\u0653\u0654\u0655\u0650آأ ﷺ", "Σσςᾳά\u0345йЁе ｡。．"]
 
 
@@ -42,14 +45,17 @@ def test_every_character_has_its_loose_form(db):
 def test_random_texts_agree_with_the_naive_version(db, match):
     chance = random.Random(match)
     for trial in range(400):
-        alphabet = ALPHABETS[trial % len(ALPHABETS) if "loose" in match else 0]
+        alphabet = HOST_PARTS if "domain" in match else ALPHABETS[trial % len(ALPHABETS)]
         # Long texts take several pieces and batches, and repetitive ones the automaton.
         is_long = trial % 50 < 2 or trial == 100
         text = "".join(chance.choices(alphabet, k=30_000 if is_long else chance.randrange(25)))
         needles = list({"".join(chance.choices(alphabet, k=chance.randrange(1, 4))) for _ in range(6)})
+        if "domain" in match:
+            needles = list({".".join(chance.choices(["a", "ö", "xn--nda", "aö", "a-a", "Ａ"], k=chance.randint(1, 2)))
+                            for _ in range(6)})
         if trial == 100:
-            text = "a.a a-" * 4000 + "a@ß"
-            needles = [text[:size] for size in range(1, 300, 2)]
+            text = ("a.a.a-" * 50 + "a " if "domain" in match else "a.a a-" * 50) * 80 + "a@ß"
+            needles = [text[:size] for size in range(1, 250, 2)]
         wanted = {index: places(text, needle, match) for index, needle in enumerate(needles)}
         found, is_any, redacted = db.rows(
             "SELECT rk_match_needles(t, m), rk_match(t, m), rk_match_redact(t, m, '#')"
@@ -61,7 +67,8 @@ def test_random_texts_agree_with_the_naive_version(db, match):
         if not re.search("[ßẞﬁﷺ\u0958ᾳ]", text) and not any(map(unicodedata.combining, loose(text))):
             assert len(every) == sum(map(len, wanted.values())), (text[:99], needles)
         for start, length, index in every[:200]:
-            assert loose(needles[index]).strip("*.") in loose(text[start:start + length]), (text[:99], needles)
+            written = text[start:start + length]
+            assert folded(needles[index], match).strip() in folded(written, match), (text[:99], needles)
         covered = {at for start, length, _ in every for at in range(start, start + length)}
         assert redacted == re.sub("#+", "#", "".join("#" if at in covered else one for at, one in enumerate(text)))
         apart = spans(db, text, needles, match, False)
@@ -76,10 +83,24 @@ def test_random_texts_agree_with_the_naive_version(db, match):
     ("काम", "कम", "loose", "काम"), ("한", "하", "loose", "한"), ("これはスパムです", "スパム", "word, loose", "これは#です"),
     ("请访问evil.test了解", "evil.test", "domain, loose", "请访问#了解"), ("ｅｖｉｌ．test", "*.evil.test", "loose,domain", "#"),
     ("a@evil.test,b@x.test", "evil.test.", "domain", "a@#,b@x.test"), ("MÜNCHEN.test", ".münchen.test", "domain", "#"),
+    ("Mary \r\n\tAnn\u00a0Lee.", "Mary Ann  Lee\r", "word, loose", "#."),
+    ("O´Dowd, OʼDowd", "o'dowd", "word, loose", "#, #"),
+    ("Jean‑Luc, Jean–Luc", "Jean-Luc", "word, loose", "#, #"), ("مُحَمَّـــدٌ!", "محمد", "word, loose", "#!"),
+    ("שָׁלוֹם!", "שלום", "word, loose", "#!"), ("سأل", "سال", "loose", "سأل"),
+    ("u=http%253A%252F%252F%65vil%2Etest%252F", "evil.test", "domain", "u=http%253A%252F%252F#%252F"),
+    ("evil.test%2Eexample evil.test%40x evil.test。example", "evil.test", "domain", None),
+    ("见 evil.test。然后 evil.test™ evil.test—x evil.test…x", "evil.test", "domain", "见 #。然后 #™ #—x #…x"),
+    ("evil.test—x my‑evil.test evil.test…x", "evil.test", "domain, loose", "#—x my‑evil.test #…x"),
+    ("例え。テスト", "xn--r8jz45g.xn--zckzah", "domain", "#"),
+    ("xn--tpferei-90a.test", "topferei.test", "domain, loose", "#"),
+    ("xn--evil-.test xn--vil-376s.test xn--evil-uv63c.test", "evil.test", "domain", None),
+    ("evil.test.xn--ls8h evil.test.💩", "evil.test", "domain", "evil.test.xn--ls8h #.💩"),
+    ("xn--ls8h.la", "💩.la", "domain", "#"), ("©.test", "xn--gba.test", "domain", "#"),
+    ("мʼята.test", "xn--mqa85e8aza8d.test", "domain, loose", "#"),
     ("üevil.test evil.test+a@b", "evil.test", "domain", "üevil.test evil.test+a@b")])
 def test_what_is_hidden(db, text, needle, match, hidden):
     assert db.value("SELECT rk_match_redact(%s, rk_compile(ARRAY[%s], match => %s)::text::rk_matcher, '#')",
-                    (text, needle, match)) == hidden
+                    (text, needle, match)) == (hidden or text)
 
 
 def test_domains_agree_with_a_url_parser(db):
@@ -116,13 +137,15 @@ def test_loose_in_an_encoding_of_one_byte(new_database, encoding, text, needle):
 
 
 def test_what_is_refused(db, new_database):
-    for match in ("word, word", "loose, loose", "word,", "word, loose, prefix"):
+    for match in ("word, word", "loose, loose", "word,", "word, loose, prefix", "like, loose"):
         with pytest.raises(psycopg2.errors.InvalidParameterValue, match="Add loose to any"):
             db.rows("SELECT rk_compile('{a}', match => %s)", (match,))
     japanese = new_database("EUC_JP")
     with pytest.raises(psycopg2.errors.FeatureNotSupported, match="not EUC_JP"):
         japanese.rows("SELECT rk_compile('{a}', match => 'loose')")
     assert japanese.value("SELECT rk_match('東 A.例え.test', rk_compile('{例え.test}', match => 'domain'))")
+    assert japanese.value("SELECT rk_match_redact('%2F例え.test 東例え.test 例お.test',"
+                          " rk_compile('{例え.test}', match => 'domain'))") == "%2F*** 東例え.test 例お.test"
 
 
 @pytest.mark.parametrize("needle, back", [("¥100", "\\100"), ("a‾b", "a~b"), ("¥‾", "\\~"), ("¥¥", None), ("a¥", None)])

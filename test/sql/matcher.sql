@@ -40,6 +40,23 @@ SELECT rk_match_needles('SAY "\"', rk_compile('{New York,"say \"\\\"",NULL}', tr
 SELECT rk_compile('{a}', match => 'Word');
 SELECT rk_match_replace('a', rk_compile('{a,b,c}'), '{x,y}');
 SELECT '{a,b}'::text::rk_matcher;
-SELECT 'v2 word exact_case 0000000000000000 {}'::text::rk_matcher;
+SELECT 'v3 word exact_case 0000000000000000 {}'::text::rk_matcher;
 SELECT replace(rk_compile('{cat}')::text, 'cat', 'cot')::rk_matcher;
 SELECT rtrim(rk_compile('{cat}')::text, '}')::rk_matcher;
+
+-- Exceptions take the matcher's options, and work in every function.
+SELECT rk_match(t, m), rk_match_needles(t, m), rk_match_replace(t, m, '{1,2}'), rk_match_redact(t, m),
+       ARRAY(SELECT start FROM rk_match_spans(t, m)) AS starts
+  FROM rk_except(rk_compile('{darn,ing sock}', match => 'loose'), '{darning,Darnell}') m,
+       unnest('{DÁRNELL,darning socks,darn Darnell darn}'::text[]) t;
+SELECT rk_match_redact('New York, New York Times', rk_except(rk_compile('{York}', match => 'word'), '{New York Times,w York}'));
+SELECT rk_except(m, '{}') = m AS nothing_allowed, rk_except(m, '{b}') = m AS one_allowed,
+       rk_except(rk_except(m, '{b}'), '{c}') = rk_except(m, '{b,c}') AS in_two_steps,
+       rk_except(m, '{b}') = rk_compile('{a,b}') AS as_a_needle
+  FROM rk_compile('{a}') m;
+
+-- A pattern spans the whole text, even an empty one. NULL matches nothing.
+SELECT t, rk_match_needles(t, m), rk_match_replace(t, m, '{1,2,3,4,5}'), rk_match_redact(t, m),
+       ARRAY(SELECT (start, length, needle_index) FROM rk_match_spans(t, m, true)) AS spans
+  FROM CAST(rk_except(rk_compile(ARRAY[NULL, '', 'é_%', '%100\%', 'é_%'], true, 'like'), '{%ok}')::text AS rk_matcher) m,
+       unnest('{"",É 100%,é,é ok}'::text[]) t;

@@ -1,5 +1,5 @@
 /*
- * Lists that match whole words, prefixes, suffixes or domains, in any case or spelling.
+ * Lists that match whole words, prefixes, suffixes, domains or patterns, in any case or spelling.
  * docs/reference/search.md defines the answers. Needles and texts must be valid in their encoding. Indexes
  * and positions count from 0, and the limits of search.h hold.
  */
@@ -15,8 +15,10 @@ typedef enum rk_match_mode {
   RK_MATCH_WORD = 1,   /* With no letter, digit or underscore directly before or after it. */
   RK_MATCH_PREFIX = 2, /* At the start of the text. */
   RK_MATCH_SUFFIX = 3, /* At its end. */
-  RK_MATCH_DOMAIN = 4, /* At the end of a host name, in any case. */
-  /* Added to one of those: in any case, accents, width and so on. For UTF8 and encodings of one byte. */
+  RK_MATCH_DOMAIN = 4, /* At the end of a host name, in any spelling. */
+  RK_MATCH_LIKE = 5,   /* A pattern of SQL's LIKE, for the whole text. */
+  /* Added to one of those but the last: in any case, accents, width and so on. For UTF8 and encodings of one
+     byte. */
   RK_MATCH_LOOSE = 8
 } rk_match_mode;
 
@@ -29,9 +31,15 @@ typedef struct rk_matcher_options {
 } rk_matcher_options;
 
 /* Copies and compiles the needles. Empty ones, and those whose data is NULL, keep their index and never
- * match. */
+ * match, but an empty pattern matches the empty text. A line that names no domain, and a pattern that ends in
+ * an escape, is RK_INVALID_ARGUMENT. */
 RK_API rk_status rk_matcher_compile(const rk_bytes* needles, size_t count, rk_matcher_options options,
                                     const rk_host* host, rk_matcher** matcher) RK_NOEXCEPT;
+
+/* The same, with SQL's rk_except: a match does not count inside a match of an allowed string. */
+RK_API rk_status rk_matcher_compile_except(const rk_bytes* needles, size_t count, const rk_bytes* allowed,
+                                           size_t allowed_count, rk_matcher_options options,
+                                           const rk_host* host, rk_matcher** matcher) RK_NOEXCEPT;
 
 /* Accepts NULL. */
 RK_API void rk_matcher_free(rk_matcher* matcher) RK_NOEXCEPT;
@@ -60,7 +68,8 @@ typedef struct rk_span {
 
 /*
  * The next batch of matches: the leftmost and then longest, or with `overlapping` all of them, by start, then
- * the longer, then index. The cursor and the size of a batch are as for rk_find_all.
+ * the longer, then index. The cursor and the size of a batch are as for rk_find_all. A pattern can match the
+ * empty text, so ask for the first batch whatever the text's size.
  */
 RK_API rk_status rk_match_spans(const rk_matcher* matcher, rk_bytes text, bool overlapping,
                                 rk_find_cursor* cursor, const rk_host* host, rk_span** spans,

@@ -16,7 +16,8 @@ namespace {
 
 }  // namespace
 
-CharacterRules::CharacterRules(const Charset& charset) : charset_(charset) {
+CharacterRules::CharacterRules(const Charset& charset, Case kind) : charset_(charset) {
+  if (kind == Case::kFolded) charset_.small_variants = {};
   for (uint32_t code = 0; code < kDirectCodes; ++code) {
     const bool is_upper = code >= 'A' && code <= 'Z';
     const bool is_ascii_word =
@@ -29,18 +30,18 @@ CharacterRules::CharacterRules(const Charset& charset) : charset_(charset) {
   }
 }
 
-const CharacterRules& CharacterRules::of(std::string_view name) {
+const CharacterRules& CharacterRules::of(std::string_view name, Case kind) {
   struct Lazy {
     std::once_flag once;
     std::optional<CharacterRules> rules;
   };
-  static Lazy built[std::size(kCharsets)];
+  static Lazy built[std::size(kCharsets)][2];
   const Charset* charset = std::ranges::find(kCharsets, name, &Charset::name);
   if (charset == std::end(kCharsets)) {
     throw InvalidArgument("matchers do not know the encoding \"" + std::string(name) + "\"");
   }
-  Lazy& lazy = built[charset - kCharsets];
-  std::call_once(lazy.once, [&] { lazy.rules.emplace(*charset); });
+  Lazy& lazy = built[charset - kCharsets][size_t(kind)];
+  std::call_once(lazy.once, [&] { lazy.rules.emplace(*charset, kind); });
   return *lazy.rules;
 }
 
@@ -53,7 +54,9 @@ size_t CharacterRules::write(uint32_t code, char* out) const {
 
 uint32_t CharacterRules::look_up_fold(uint32_t code) const {
   const FoldRun* run = spanning(charset_.folds, code);
-  return run != nullptr && (code - run->first) % run->step == 0 ? run->target + (code - run->first) : code;
+  const bool moves = run != nullptr && (code - run->first) % run->step == 0 &&
+                     !std::ranges::binary_search(charset_.small_variants, code);
+  return moves ? run->target + (code - run->first) : code;
 }
 
 bool CharacterRules::look_up_word(uint32_t code) const {

@@ -48,15 +48,19 @@ struct Charset {
   std::string_view name;
   Encoding::Family family;
   std::span<const FoldRun> folds;
+  std::span<const uint32_t> small_variants;  // Small letters that fold to another, as ς does to σ.
   std::span<const Range> separators;
 };
 
+// As lower() has it, the small variants are letters of their own.
+enum class Case : uint8_t { kFolded, kLowered };
+
 class CharacterRules {
  public:
-  explicit CharacterRules(const Charset& charset);
+  CharacterRules(const Charset& charset, Case kind);
 
   // By PostgreSQL's name for a server encoding. Throws InvalidArgument for any other.
-  static const CharacterRules& of(std::string_view name);
+  static const CharacterRules& of(std::string_view name, Case kind = Case::kFolded);
 
   Encoding encoding() const { return Encoding(charset_.family); }
 

@@ -51,6 +51,9 @@ constexpr FoldRun kFolds_UTF8[] = {
   {0x104b0,0x104d3,1,0x104d8}, {0x10570,0x1057a,1,0x10597}, {0x1057c,0x1058a,1,0x105a3},
   {0x1058c,0x10592,1,0x105b3}, {0x10594,0x10595,1,0x105bb}, {0x10c80,0x10cb2,1,0x10cc0},
   {0x118a0,0x118bf,1,0x118c0}, {0x16e40,0x16e5f,1,0x16e60}, {0x1e900,0x1e921,1,0x1e922},};
+constexpr uint32_t kSmallVariants_UTF8[] = {
+  0xb5, 0x17f, 0x345, 0x3c2, 0x3d0, 0x3d1, 0x3d5, 0x3d6, 0x3f0, 0x3f1, 0x3f5, 0x1c80, 0x1c81, 0x1c82, 0x1c83,
+  0x1c84, 0x1c85, 0x1c86, 0x1c87, 0x1c88, 0x1e9b, 0x1fbe,};
 constexpr Range kSeparators_UTF8[] = {
   {0x80,0xa9}, {0xab,0xb4}, {0xb6,0xb9}, {0xbb,0xbf}, {0xd7,0xd7}, {0xf7,0xf7}, {0x2c2,0x2c5}, {0x2d2,0x2df},
   {0x2e5,0x2eb}, {0x2ed,0x2ed}, {0x2ef,0x2ff}, {0x375,0x375}, {0x378,0x379}, {0x37e,0x37e}, {0x380,0x385},
@@ -246,6 +249,8 @@ constexpr Range kSeparators_ISO_8859_6[] = {
 constexpr FoldRun kFolds_ISO_8859_7[] = {
   {0xb6,0xb6,1,0xdc}, {0xb8,0xba,1,0xdd}, {0xbc,0xbc,1,0xfc}, {0xbe,0xbf,1,0xfd}, {0xc1,0xd1,1,0xe1},
   {0xd3,0xdb,1,0xf3}, {0xf2,0xf2,1,0xf3},};
+constexpr uint32_t kSmallVariants_ISO_8859_7[] = {
+  0xf2,};
 constexpr Range kSeparators_ISO_8859_7[] = {
   {0x80,0xa9}, {0xab,0xad}, {0xaf,0xb5}, {0xb7,0xb7}, {0xbb,0xbb}, {0xbd,0xbd},};
 constexpr Range kSeparators_ISO_8859_8[] = {
@@ -286,6 +291,8 @@ constexpr Range kSeparators_WIN1252[] = {
 constexpr FoldRun kFolds_WIN1253[] = {
   {0xa2,0xa2,1,0xdc}, {0xb5,0xb5,1,0xec}, {0xb8,0xba,1,0xdd}, {0xbc,0xbc,1,0xfc}, {0xbe,0xbf,1,0xfd},
   {0xc1,0xd1,1,0xe1}, {0xd3,0xdb,1,0xf3}, {0xf2,0xf2,1,0xf3},};
+constexpr uint32_t kSmallVariants_WIN1253[] = {
+  0xb5, 0xf2,};
 constexpr Range kSeparators_WIN1253[] = {
   {0x80,0x80}, {0x82,0x82}, {0x84,0x87}, {0x89,0x89}, {0x8b,0x8b}, {0x91,0x97}, {0x99,0x99}, {0x9b,0x9b},
   {0xa0,0xa1}, {0xa3,0xa9}, {0xab,0xb4}, {0xb6,0xb7}, {0xbb,0xbb}, {0xbd,0xbd},};
@@ -323,6 +330,8 @@ constexpr FoldRun kFolds_EUC_JP[] = {
   {0x8fa9ac,0x8fa9ad,1,0x8fa9cc}, {0x8fa9af,0x8fa9b0,1,0x8fa9cf}, {0x8faaa1,0x8faab8,1,0x8faba1},
   {0x8faaba,0x8faabb,1,0x8fabba}, {0x8faabd,0x8faac3,1,0x8fabbd}, {0x8faac4,0x8faac4,1,0x69},
   {0x8faac5,0x8faaf7,1,0x8fabc5}, {0x8ff3fd,0x8ff3fe,1,0x8ff3f3}, {0x8ff4a1,0x8ff4a8,1,0x8ff3f5},};
+constexpr uint32_t kSmallVariants_EUC_JP[] = {
+  0x8fa6f8,};
 constexpr Range kSeparators_EUC_JP[] = {
   {0x8ea1,0x8ea5}, {0xa1a1,0xa1b1}, {0xa1b7,0xa1b7}, {0xa1bd,0xa1fe}, {0xa2a1,0xa2ae}, {0xa2ba,0xa2c1},
   {0xa2ca,0xa2d0}, {0xa2dc,0xa2ea}, {0xa2f3,0xa2f9}, {0xa2fe,0xa2fe}, {0xa8a1,0xa8c0}, {0xada1,0xadb4},
@@ -334,6 +343,8 @@ constexpr FoldRun kFolds_EUC_JIS_2004[] = {
   {0xa9f5,0xa9f9,1,0xa9fa}, {0xaaa1,0xaaa3,2,0xaaac}, {0xaaa4,0xaaa5,1,0xaaaf}, {0xaaa6,0xaaa9,1,0xaab2},
   {0xaaaa,0xaaab,1,0xaab7}, {0xaab9,0xaac0,1,0xaac8}, {0xaac1,0xaac7,1,0xaad1}, {0xaad9,0xaade,1,0xaadf},
   {0xaba9,0xabab,2,0xaba8}, {0xadb5,0xadbf,1,0xacb5}, {0xadd7,0xadd7,1,0xacc0},};
+constexpr uint32_t kSmallVariants_EUC_JIS_2004[] = {
+  0xa6d9,};
 constexpr Range kSeparators_EUC_JIS_2004[] = {
   {0x8ea1,0x8ea5}, {0xa1a1,0xa1b1}, {0xa1b7,0xa1b7}, {0xa1bd,0xa1fe}, {0xa2a1,0xa2b2}, {0xa2ba,0xa2f1},
   {0xa2f3,0xa2fe}, {0xa3a1,0xa3af}, {0xa3ba,0xa3c0}, {0xa3db,0xa3db}, {0xa3de,0xa3de}, {0xa3e0,0xa3e0},
@@ -366,37 +377,37 @@ constexpr Range kSeparators_EUC_TW[] = {
   {0x8ea1a2a1,0x8ea1a2a3}, {0x8ea1a2a7,0x8ea1a2a8}, {0x8ea1a2ab,0x8ea1a2f8}, {0x8ea1a3a4,0x8ea1a3ce},
   {0x8ea1a5ec,0x8ea1a5ec}, {0x8ea1a6a1,0x8ea1a6b4}, {0x8ea1c2a1,0x8ea1c2c1},};
 constexpr Charset kCharsets[] = {
-  {"UTF8",Encoding::kUtf8,kFolds_UTF8,kSeparators_UTF8},
-  {"LATIN1",Encoding::kSingleByte,kFolds_LATIN1,kSeparators_LATIN1},
-  {"LATIN2",Encoding::kSingleByte,kFolds_LATIN2,kSeparators_LATIN2},
-  {"LATIN3",Encoding::kSingleByte,kFolds_LATIN3,kSeparators_LATIN3},
-  {"LATIN4",Encoding::kSingleByte,kFolds_LATIN4,kSeparators_LATIN4},
-  {"LATIN5",Encoding::kSingleByte,kFolds_LATIN5,kSeparators_LATIN5},
-  {"LATIN6",Encoding::kSingleByte,kFolds_LATIN6,kSeparators_LATIN6},
-  {"LATIN7",Encoding::kSingleByte,kFolds_LATIN7,kSeparators_LATIN7},
-  {"LATIN8",Encoding::kSingleByte,kFolds_LATIN8,kSeparators_LATIN8},
-  {"LATIN9",Encoding::kSingleByte,kFolds_LATIN9,kSeparators_LATIN9},
-  {"LATIN10",Encoding::kSingleByte,kFolds_LATIN10,kSeparators_LATIN10},
-  {"ISO_8859_5",Encoding::kSingleByte,kFolds_ISO_8859_5,kSeparators_ISO_8859_5},
-  {"ISO_8859_6",Encoding::kSingleByte,{},kSeparators_ISO_8859_6},
-  {"ISO_8859_7",Encoding::kSingleByte,kFolds_ISO_8859_7,kSeparators_ISO_8859_7},
-  {"ISO_8859_8",Encoding::kSingleByte,{},kSeparators_ISO_8859_8},
-  {"KOI8R",Encoding::kSingleByte,kFolds_KOI8R,kSeparators_KOI8R},
-  {"KOI8U",Encoding::kSingleByte,kFolds_KOI8U,kSeparators_KOI8U},
-  {"WIN866",Encoding::kSingleByte,kFolds_WIN866,kSeparators_WIN866},
-  {"WIN874",Encoding::kSingleByte,{},kSeparators_WIN874},
-  {"WIN1250",Encoding::kSingleByte,kFolds_WIN1250,kSeparators_WIN1250},
-  {"WIN1251",Encoding::kSingleByte,kFolds_WIN1251,kSeparators_WIN1251},
-  {"WIN1252",Encoding::kSingleByte,kFolds_WIN1252,kSeparators_WIN1252},
-  {"WIN1253",Encoding::kSingleByte,kFolds_WIN1253,kSeparators_WIN1253},
-  {"WIN1254",Encoding::kSingleByte,kFolds_WIN1254,kSeparators_WIN1254},
-  {"WIN1255",Encoding::kSingleByte,{},kSeparators_WIN1255},
-  {"WIN1256",Encoding::kSingleByte,kFolds_WIN1256,kSeparators_WIN1256},
-  {"WIN1257",Encoding::kSingleByte,kFolds_WIN1257,kSeparators_WIN1257},
-  {"WIN1258",Encoding::kSingleByte,kFolds_WIN1258,kSeparators_WIN1258},
-  {"EUC_JP",Encoding::kEuc,kFolds_EUC_JP,kSeparators_EUC_JP},
-  {"EUC_JIS_2004",Encoding::kEuc,kFolds_EUC_JIS_2004,kSeparators_EUC_JIS_2004},
-  {"EUC_KR",Encoding::kEuc,kFolds_EUC_KR,kSeparators_EUC_KR},
-  {"EUC_CN",Encoding::kEucCn,kFolds_EUC_CN,kSeparators_EUC_CN},
-  {"EUC_TW",Encoding::kEucTw,kFolds_EUC_TW,kSeparators_EUC_TW}, {"SQL_ASCII",Encoding::kSingleByte,{},{}},
-  {"MULE_INTERNAL",Encoding::kMule,{},{}},};
+  {"UTF8",Encoding::kUtf8,kFolds_UTF8,kSmallVariants_UTF8,kSeparators_UTF8},
+  {"LATIN1",Encoding::kSingleByte,kFolds_LATIN1,{},kSeparators_LATIN1},
+  {"LATIN2",Encoding::kSingleByte,kFolds_LATIN2,{},kSeparators_LATIN2},
+  {"LATIN3",Encoding::kSingleByte,kFolds_LATIN3,{},kSeparators_LATIN3},
+  {"LATIN4",Encoding::kSingleByte,kFolds_LATIN4,{},kSeparators_LATIN4},
+  {"LATIN5",Encoding::kSingleByte,kFolds_LATIN5,{},kSeparators_LATIN5},
+  {"LATIN6",Encoding::kSingleByte,kFolds_LATIN6,{},kSeparators_LATIN6},
+  {"LATIN7",Encoding::kSingleByte,kFolds_LATIN7,{},kSeparators_LATIN7},
+  {"LATIN8",Encoding::kSingleByte,kFolds_LATIN8,{},kSeparators_LATIN8},
+  {"LATIN9",Encoding::kSingleByte,kFolds_LATIN9,{},kSeparators_LATIN9},
+  {"LATIN10",Encoding::kSingleByte,kFolds_LATIN10,{},kSeparators_LATIN10},
+  {"ISO_8859_5",Encoding::kSingleByte,kFolds_ISO_8859_5,{},kSeparators_ISO_8859_5},
+  {"ISO_8859_6",Encoding::kSingleByte,{},{},kSeparators_ISO_8859_6},
+  {"ISO_8859_7",Encoding::kSingleByte,kFolds_ISO_8859_7,kSmallVariants_ISO_8859_7,kSeparators_ISO_8859_7},
+  {"ISO_8859_8",Encoding::kSingleByte,{},{},kSeparators_ISO_8859_8},
+  {"KOI8R",Encoding::kSingleByte,kFolds_KOI8R,{},kSeparators_KOI8R},
+  {"KOI8U",Encoding::kSingleByte,kFolds_KOI8U,{},kSeparators_KOI8U},
+  {"WIN866",Encoding::kSingleByte,kFolds_WIN866,{},kSeparators_WIN866},
+  {"WIN874",Encoding::kSingleByte,{},{},kSeparators_WIN874},
+  {"WIN1250",Encoding::kSingleByte,kFolds_WIN1250,{},kSeparators_WIN1250},
+  {"WIN1251",Encoding::kSingleByte,kFolds_WIN1251,{},kSeparators_WIN1251},
+  {"WIN1252",Encoding::kSingleByte,kFolds_WIN1252,{},kSeparators_WIN1252},
+  {"WIN1253",Encoding::kSingleByte,kFolds_WIN1253,kSmallVariants_WIN1253,kSeparators_WIN1253},
+  {"WIN1254",Encoding::kSingleByte,kFolds_WIN1254,{},kSeparators_WIN1254},
+  {"WIN1255",Encoding::kSingleByte,{},{},kSeparators_WIN1255},
+  {"WIN1256",Encoding::kSingleByte,kFolds_WIN1256,{},kSeparators_WIN1256},
+  {"WIN1257",Encoding::kSingleByte,kFolds_WIN1257,{},kSeparators_WIN1257},
+  {"WIN1258",Encoding::kSingleByte,kFolds_WIN1258,{},kSeparators_WIN1258},
+  {"EUC_JP",Encoding::kEuc,kFolds_EUC_JP,kSmallVariants_EUC_JP,kSeparators_EUC_JP},
+  {"EUC_JIS_2004",Encoding::kEuc,kFolds_EUC_JIS_2004,kSmallVariants_EUC_JIS_2004,kSeparators_EUC_JIS_2004},
+  {"EUC_KR",Encoding::kEuc,kFolds_EUC_KR,{},kSeparators_EUC_KR},
+  {"EUC_CN",Encoding::kEucCn,kFolds_EUC_CN,{},kSeparators_EUC_CN},
+  {"EUC_TW",Encoding::kEucTw,kFolds_EUC_TW,{},kSeparators_EUC_TW},
+  {"SQL_ASCII",Encoding::kSingleByte,{},{},{}}, {"MULE_INTERNAL",Encoding::kMule,{},{},{}},};

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "core/base/ascii.h"
-#include "core/matcher/loose_rules.h"
+#include "core/matcher/spelling_rules.h"
 
 namespace rk::matcher {
 
@@ -15,8 +15,9 @@ class Edges {
   // How far past a domain an @ is looked for.
   static constexpr size_t kMaxUserBytes = 256;
 
-  Edges(const CharacterRules& rules, bool of_domains, bool is_loose)
-      : rules_(rules), of_domains_(of_domains), is_loose_(is_loose) {}
+  // `is_converted` if the text was brought to UTF-8 from another encoding.
+  Edges(const CharacterRules& rules, bool of_domains, bool is_loose, bool is_converted)
+      : rules_(rules), of_domains_(of_domains), is_loose_(is_loose), is_converted_(is_converted) {}
 
   // `before` is the character before the offset, or 0.
   bool may_start(uint32_t before, std::string_view text, size_t offset) const {
@@ -33,6 +34,14 @@ class Edges {
            (is_loose_ && script_changes(rules_.read(text, utf8::start_before(text, offset)).code, next));
   }
 
+  // Whether no text that is folded to this needle lets a shorter one end at the offset.
+  bool never_ends(std::string_view needle, size_t offset) const {
+    const bool may_be_prose =
+        of_domains_ &&
+        (needle[offset] != '.' || (offset + 1 < needle.size() && is_beyond_ascii(needle[offset + 1])));
+    return !may_be_prose && !may_end(needle, offset);
+  }
+
   // As in name+tag@host and name:password@host.
   bool ends_user_name(std::string_view text, size_t offset) const {
     if (!of_domains_) return false;
@@ -44,18 +53,15 @@ class Edges {
   }
 
  private:
-  bool is_inner(uint32_t code) const { return rules_.is_word(code) || (of_domains_ && code == '-'); }
+  bool is_inner(uint32_t code) const {
+    return rules_.is_word(code) || (of_domains_ && code == '-') ||
+           (is_converted_ && code >= kFirstUnmappedLetter);
+  }
 
   const CharacterRules& rules_;
   bool of_domains_;
   bool is_loose_;
+  bool is_converted_;
 };
-
-// Lists often write `.example.com` or `*.example.com`, and zone files `example.com.`.
-inline std::string_view bare_domain(std::string_view needle) {
-  needle.remove_prefix(needle.starts_with("*.") ? 2 : needle.starts_with('.') ? 1 : 0);
-  needle.remove_suffix(needle.ends_with('.') ? 1 : 0);
-  return needle;
-}
 
 }  // namespace rk::matcher

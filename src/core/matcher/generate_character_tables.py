@@ -67,8 +67,12 @@ def main() -> None:
                  for run in runs(moves(characters), (1, 2))]
         others = ((code, code) for code, character in sorted(characters.items()) if not is_word(character))
         separators = [f"{{{run.first:#x},{run.last:#x}}}," for run in runs(others, (1,))]
+        # Such as a final sigma: it has the fold of another small letter, but lower() leaves it alone.
+        variants = [f"{code:#x}," for code, target in moves(characters) if characters[code].lower() == characters[code]
+                    and folded(characters[code]).lower() != characters[code]]
         names = []
         for kind, name, table in [("FoldRun", f"kFolds_{charset}", folds),
+                                  ("uint32_t", f"kSmallVariants_{charset}", variants),
                                   ("Range", f"kSeparators_{charset}", separators)]:
             names.append(name if table else "{}")
             if table:

@@ -1,35 +1,47 @@
 #include "core/matcher/matcher.h"
 
+#include "core/matcher/domain_list.h"
 #include "core/matcher/folded_text.h"
-#include "core/matcher/loose_text.h"
+#include "core/matcher/respelled_text.h"
 #include "core/search/set/character_cursor.h"
 
 namespace rk::matcher {
 namespace {
 
 using search::kNoNeedle;
-using Needles = std::span<const std::string_view>;
 
 class FoldedNeedles {
  public:
-  FoldedNeedles(Needles needles, const Matcher& matcher, Interrupt& interrupt) {
+  FoldedNeedles(Needles needles, const Matcher& matcher, Buffer<uint32_t>& list_indexes,
+                Interrupt& interrupt) {
     bytes_.reserve(search::checked_total_bytes(needles, interrupt));
     Buffer<size_t> ends;
     FoldedText folded;
-    LooseText loose;
-    for (const std::string_view needle : needles) {
-      if (matcher.loose_rules() != nullptr) {
-        loose.start(needle, 0, *matcher.loose_rules());
-        loose.move(0, search::kMaxBytes + 1, interrupt);
+    RespelledText respelled;
+    for (uint32_t index = 0; index < needles.size(); ++index, interrupt.advance()) {
+      const size_t first = ends.size();
+      const auto add = [&](std::string_view text) {
+        bytes_.append(text, interrupt);
+        search::check_text_size(bytes_.size());
+        search::check_needle_count(ends.size() + 1);
+        ends.push_back(bytes_.size());
+        list_indexes.push_back(index);
+      };
+      if (matcher.mode() == Mode::kDomain) {
+        read_hosts(needles[index], *matcher.spelling(), add, interrupt);
+        if (ends.size() == first) add({});
+      } else if (matcher.spelling() != nullptr) {
+        std::string_view text = respelled.whole(needles[index], *matcher.spelling(), interrupt);
+        // As a list saved on Windows has it. No word would ever end after that space.
+        if (matcher.mode() == Mode::kWord && text.ends_with(' ')) text.remove_suffix(1);
+        if (matcher.mode() == Mode::kWord && text.starts_with(' ')) text.remove_prefix(1);
+        add(text);
       } else {
-        folded.assign(needle, SIZE_MAX, matcher.rules(), interrupt);
+        folded.assign(needles[index], SIZE_MAX, matcher.rules(), interrupt);
+        add(folded.text());
       }
-      const std::string_view text = matcher.loose_rules() != nullptr ? loose.window() : folded.text();
-      bytes_.append(matcher.mode() == Mode::kDomain ? bare_domain(text) : text, interrupt);
-      search::check_text_size(bytes_.size());
-      ends.push_back(bytes_.size());
-      interrupt.advance();
     }
+    if (ends.size() == needles.size()) list_indexes = {};
     size_t start = 0;
     for (const size_t end : ends) {
       views_.push_back({bytes_.data() + start, end - start});
@@ -49,13 +61,17 @@ class FoldedNeedles {
 
 Matcher::Matcher(Needles needles, const Options& options, Interrupt& interrupt)
     : text_encoding_(CharacterRules::of(options.charset).encoding()),
-      loose_rules_(options.is_loose ? &LooseRules::of(options.charset) : nullptr),
-      rules_(CharacterRules::of(options.is_loose ? "UTF8" : options.charset)),
+      spelling_(options.spelling()),
+      rules_(CharacterRules::of(spelling_ != nullptr ? "UTF8" : options.charset)),
       mode_(options.mode),
-      ignores_case_(options.ignore_case || options.is_loose || mode_ == Mode::kDomain),
-      set_(ignores_case_ ? FoldedNeedles(needles, *this, interrupt).views() : needles, {}, rules_.encoding(),
-           interrupt) {
-  if (!options.is_loose && !rules_.encoding().is_single_byte()) count_characters(interrupt);
+      is_loose_(options.is_loose),
+      ignores_case_(options.ignore_case || spelling_ != nullptr),
+      list_size_(needles.size()),
+      set_(ignores_case_ ? FoldedNeedles(needles, *this, list_indexes_, interrupt).views() : needles, {},
+           rules_.encoding(), interrupt) {
+  if (!options.allowed.empty())
+    allowed_ = std::make_unique<Matcher>(options.allowed, options.without_allowed(), interrupt);
+  if (spelling_ == nullptr && !rules_.encoding().is_single_byte()) count_characters(interrupt);
   if (ignores_case_ && set_.needles().has_equal_needles()) link_spellings(needles, interrupt);
 }
 
@@ -81,7 +97,7 @@ void Matcher::link_spellings(Needles spellings, Interrupt& interrupt) {
     if (needles[first].empty()) continue;
     uint32_t last = first;
     for (uint32_t index = needles.next_equal(first); index != kNoNeedle; index = needles.next_equal(index)) {
-      if (!distinct_spellings[index].empty()) last = next_spelling_[last] = index;
+      if (!distinct_spellings[index_in_list(index)].empty()) last = next_spelling_[last] = index;
       interrupt.advance();
     }
   }
@@ -96,7 +112,7 @@ const uint32_t* Matcher::shorter_words(const search::Automaton& automaton, Inter
   // After an interruption, it goes on where it stopped.
   for (uint32_t needle = shorter_words_.size(); needle < needles.size(); ++needle, interrupt.advance()) {
     uint32_t prefix = automaton.shorter(needle);
-    while (prefix != kNoNeedle && !edges().may_end(needles[needle], needles[prefix].size())) {
+    while (prefix != kNoNeedle && edges().never_ends(needles[needle], needles[prefix].size())) {
       prefix = automaton.shorter(prefix);
       interrupt.advance();
     }
@@ -107,9 +123,10 @@ const uint32_t* Matcher::shorter_words(const search::Automaton& automaton, Inter
 }
 
 size_t Matcher::memory() const {
-  const size_t words = characters_.capacity() + next_spelling_.capacity() +
+  const size_t words = characters_.capacity() + next_spelling_.capacity() + list_indexes_.capacity() +
                        (has_shorter_words_.load(std::memory_order_acquire) ? shorter_words_.capacity() : 0);
-  return sizeof *this - sizeof set_ + set_.memory() + words * sizeof(uint32_t);
+  return sizeof *this - sizeof set_ + set_.memory() + words * sizeof(uint32_t) +
+         (allowed_ != nullptr ? allowed_->memory() : 0);
 }
 
 }  // namespace rk::matcher

@@ -39,7 +39,8 @@ bool for_each_start(Scan& scan, bool overlapping, Visit&& visit) {
 
 bool matches_any(const Matcher& matcher, std::string_view text, Interrupt& interrupt) {
   const search::NeedleSet& set = matcher.set();
-  const bool bytes_decide = matcher.mode() == Mode::kSubstring && set.encoding().is_self_synchronizing();
+  const bool bytes_decide = matcher.mode() == Mode::kSubstring && set.encoding().is_self_synchronizing() &&
+                            matcher.allowed() == nullptr;
   if (bytes_decide && !matcher.ignores_case()) return set.occurs_in(text, interrupt);
   for (Scan scan(matcher, text, 0, interrupt); scan.next_piece();) {
     if (set.occurs_in(scan.piece(), interrupt) && (bytes_decide || !scan.find().empty())) return true;
@@ -64,21 +65,26 @@ search::Indexes matching_needles(const Matcher& matcher, std::string_view text, 
     if (const uint32_t other = matcher.next_spelling(indexes[at]); other != kNoNeedle)
       indexes.push_back(other);
   }
+  for (uint32_t& index : indexes) index = matcher.index_in_list(index);
   search::sort_by(indexes.begin(), indexes.end(), interrupt);
+  indexes.resize(std::unique(indexes.begin(), indexes.end()) - indexes.begin());
   return indexes;
 }
 
 search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text, bool overlapping,
                                    search::CharacterCursor cursor, Spans& spans, Interrupt& interrupt) {
   const search::NeedleSet& set = matcher.set();
-  Scan scan(matcher, text, cursor.byte, interrupt);
+  // No text has 2^32 characters, so the upper half of that count can carry how far allowed matches reach.
+  size_t allowed_until = cursor.characters >> 32;
+  cursor.characters = uint32_t(cursor.characters);
+  Scan scan(matcher, text, cursor.byte, interrupt, allowed_until);
   const auto span_of = [&](Hit hit) {
     const size_t end = scan.end_in_text(hit);
     search::CharacterCursor length{cursor.byte,
-                                   matcher.loose_rules() != nullptr ? 0 : matcher.characters_of(hit.needle)};
-    if (matcher.loose_rules() != nullptr) length.seek(text, end, matcher.text_encoding(), interrupt);
+                                   matcher.spelling() != nullptr ? 0 : matcher.characters_of(hit.needle)};
+    if (matcher.spelling() != nullptr) length.seek(text, end, matcher.text_encoding(), interrupt);
     return Span{uint32_t(cursor.characters), uint32_t(length.characters), uint32_t(cursor.byte),
-                uint32_t(end - cursor.byte), hit.needle};
+                uint32_t(end - cursor.byte), matcher.index_in_list(hit.needle)};
   };
   // Loose matches that start within one written character have one start, and can have one span.
   size_t first = spans.size();
@@ -92,8 +98,9 @@ search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text
   const auto append_all = [&](std::span<const Hit> hits) {
     for (Hit hit : hits) {
       for (; hit.needle != kNoNeedle; hit.needle = scan.shorter(hit)) {
-        for (Span span = span_of(hit); span.needle != kNoNeedle;
-             span.needle = set.needles().next_equal(span.needle)) {
+        Span span = span_of(hit);
+        for (uint32_t equal = hit.needle; equal != kNoNeedle; equal = set.needles().next_equal(equal)) {
+          span.needle = matcher.index_in_list(equal);
           spans.push_back(span);
           interrupt.advance();
         }
@@ -105,22 +112,26 @@ search::CharacterCursor find_spans(const Matcher& matcher, std::string_view text
       if (overlapping) end_start();
       cursor.seek(text, start, matcher.text_encoding(), interrupt);
       // The next batch scans a piece again, which a batch of this size has paid for.
-      if (spans.size() >= set.block_bytes()) return false;
+      if (spans.size() >= set.block_bytes()) {
+        allowed_until = scan.allowed_until(longest);
+        return false;
+      }
     }
     overlapping ? append_all(hits) : spans.push_back(span_of(longest));
     return true;
   });
   if (overlapping) end_start();
-  return {is_done ? text.size() : cursor.byte, cursor.characters};
+  if (is_done) return {text.size(), cursor.characters};
+  return {cursor.byte, cursor.characters | allowed_until << 32};
 }
 
 bool replace_spans(const Matcher& matcher, std::string_view text, const search::Replacements& replacements,
                    search::ReplacedText& result, Interrupt& interrupt) {
-  replacements.check_count(matcher.set().needles().size());
+  replacements.check_count(matcher.list_size());
   Scan scan(matcher, text, 0, interrupt);
   size_t copied = 0;
   const bool is_known = for_each_start(scan, false, [&](Hit longest, std::span<const Hit>) {
-    const std::string_view replacement = replacements.of(longest.needle);
+    const std::string_view replacement = replacements.of(matcher.index_in_list(longest.needle));
     if (replacement.data() == nullptr) return false;
     search::append_within_limit(result, text.substr(copied, scan.start_in_text(longest) - copied), interrupt);
     search::append_within_limit(result, replacement, interrupt);

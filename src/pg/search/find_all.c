@@ -17,7 +17,8 @@
 #define MAX_COLUMNS 4
 
 typedef struct Batch {
-  rk_find_cursor cursor; /* For the batch after this one. */
+  rk_find_cursor cursor; /* For the batch after this one, */
+  bool is_last;          /* unless there is none. */
   rk_match* matches;     /* Of an array, */
   rk_span* spans;        /* or of a matcher. */
   size_t count;
@@ -69,8 +70,8 @@ static void start(MatchSource* source, FunctionCallInfo fcinfo, ListUse use) {
 static void advance(const MatchSource* source, Batch* batch) {
   if (batch->matches != NULL) pfree(batch->matches);
   if (batch->spans != NULL) pfree(batch->spans);
-  *batch = (Batch){.cursor = batch->cursor};
-  if (batch->cursor.byte >= source->haystack.size) return;
+  *batch = (Batch){.cursor = batch->cursor, .is_last = batch->is_last};
+  if (batch->is_last) return;
   if (source->list->use == MATCHER) {
     rk_check(rk_match_spans(source->list->matcher, source->haystack, source->overlapping, &batch->cursor,
                             &rk_server, &batch->spans, &batch->count));
@@ -78,10 +79,11 @@ static void advance(const MatchSource* source, Batch* batch) {
     rk_check(rk_find_all(source->list->needles, source->haystack, &batch->cursor, &rk_server, &batch->matches,
                          &batch->count));
   }
+  batch->is_last = batch->cursor.byte >= source->haystack.size;
 }
 
 static bool has_match(MatchSource* source) {
-  if (source->next == source->batch.count && source->batch.cursor.byte < source->haystack.size) {
+  if (source->next == source->batch.count && !source->batch.is_last) {
     MemoryContext caller_context = MemoryContextSwitchTo(source->context);
 
     source->next = 0;
@@ -108,7 +110,7 @@ static uint64 row_bytes(const MatchSource* source, const Batch* batch) {
 /* Looks ahead from the first batch, which takes far less time than filling a disk. */
 static void refuse_if_too_large_to_collect(const MatchSource* source) {
   const char* function = source->list->use == MATCHER ? "rk_match_spans" : "rk_find_all";
-  Batch ahead = {.cursor = source->batch.cursor};
+  Batch ahead = {.cursor = source->batch.cursor, .is_last = source->batch.is_last};
 
   for (uint64 bytes = row_bytes(source, &source->batch);; bytes += row_bytes(source, &ahead)) {
     if (bytes > MAX_COLLECTED_BYTES) {

@@ -60,6 +60,53 @@ TEST(MatcherWorstCase, ABatchIsBoundedWhateverTheText) {
   EXPECT_EQ(batch.size(), cursor.byte / 2 * strings.size());
 }
 
+TEST(MatcherWorstCase, EachBatchLooksForAllowedStringsOnlyAsFarAsItNeeds) {
+  const auto work_for = [](size_t size) {
+    PollCounter counter;
+    const Needles allowed = {"absent"};
+    const Matcher matcher(Needles{"a"}, {.ignore_case = true, .allowed = allowed}, counter.interrupt);
+    EXPECT_EQ(testing::core_spans(matcher, std::string(size, 'A'), false, counter.interrupt).size(), size);
+    return counter.polls;
+  };
+  EXPECT_LE(work_for(1'000'000), 5 * work_for(250'000));
+}
+
+TEST(MatcherWorstCase, RespellingIsLinear) {
+  for (const auto& [start, unit] :
+       {std::pair("xn--", "\u00AD"), {"", " xn--a"}, {"%", "25"}, {"", "\n"}, {"a", "\u0301"}}) {
+    for (const Options& options : {Options{Mode::kDomain}, {.mode = Mode::kWord, .is_loose = true}}) {
+      const auto work_for = [&, start = start, unit = unit](size_t copies) {
+        PollCounter counter;
+        const Matcher matcher(Needles{"absent"}, options, counter.interrupt);
+        EXPECT_FALSE(matches_any(matcher, start + repeated(unit, copies), counter.interrupt));
+        return counter.polls;
+      };
+      EXPECT_LE(work_for(200'000), 5 * work_for(50'000) + 4) << unit;
+    }
+  }
+}
+
+TEST(MatcherWorstCase, PatternsReadOnlyWhatLikeWould) {
+  const std::string text = "abc" + std::string(100 * Interrupt::kUnitsPerPoll, 'a');
+  for (const Needles& patterns : {Needles{"x%absent%"},
+                                  {"x%one%", "x%two%", "%three%x", "_x%four%", "_x%five%", "_x%six%"},
+                                  {"%aaa%", "%aaaa%", "%abc%", "%bca%", "%caa%", "%a%"}}) {
+    PollCounter counter;
+    const PatternList list(patterns, {Mode::kLike}, counter.interrupt);
+    EXPECT_EQ(matching_needles(list, text, counter.interrupt).size(),
+              patterns[0][0] == '%' ? patterns.size() : 0);
+    EXPECT_LE(counter.polls, 2U);
+  }
+}
+
+TEST(MatcherInterrupt, APatternThatNearlyMatchesEverywhereCanBeStopped) {
+  const std::string pattern = '%' + repeated("a_", 100'000) + "b%";
+  Interrupt never;
+  const PatternList list(Needles{pattern}, {Mode::kLike}, never);
+  PollCounter counter{.stop_at = 20};
+  EXPECT_THROW(matches_any(list, std::string(1'000'000, 'a'), counter.interrupt), Interrupted);
+}
+
 TEST(MatcherWorstCase, ThreadsShareAMatcherWhileItBuildsItsFallback) {
   const auto strings = nested_near_words(200);
   const std::string text = repeated("a.", 20000) + "a a.";
@@ -139,6 +186,22 @@ TEST(MatcherAbi, HasTheOptionsAndAnswersOfSql) {
   EXPECT_EQ(rk_match_replace(matcher, text, needles, 2, nullptr, &result), RK_INVALID_ARGUMENT);
   EXPECT_EQ(rk_match_any(matcher, {"a", size_t{RK_MAX_SEARCH_BYTES} + 1}, nullptr, &answer),
             RK_LIMIT_EXCEEDED);
+  rk_matcher_free(matcher);
+}
+
+TEST(MatcherAbi, TakesExceptionsAndRefusesWhatIsNoHost) {
+  const rk_bytes list[] = {bytes("0.0.0.0 cdn.test"), bytes("||fonts.cdn.test^"), bytes("cdn.test/fonts")};
+  const rk_matcher_options options{false, RK_MATCH_DOMAIN, nullptr};
+  rk_matcher* matcher = nullptr;
+  EXPECT_EQ(rk_matcher_compile_except(list, 1, list + 1, 2, options, nullptr, &matcher), RK_INVALID_ARGUMENT);
+  EXPECT_STREQ(rk_last_error(),
+               "allowed string 2 is not a host name, a line of a hosts file or ||name^: \"cdn.test/fonts\"");
+  ASSERT_EQ(rk_matcher_compile_except(list, 1, list + 1, 1, options, nullptr, &matcher), RK_OK);
+  rk_bytes result;
+  ASSERT_EQ(rk_match_redact(matcher, bytes("fonts.cdn.test a.cdn.test"), bytes("*"), nullptr, &result),
+            RK_OK);
+  EXPECT_EQ(std::string_view(result.data, result.size), "fonts.cdn.test a.*");
+  std::free(const_cast<char*>(result.data));
   rk_matcher_free(matcher);
 }
 

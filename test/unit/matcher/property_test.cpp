@@ -59,13 +59,16 @@ class Generator {
 
 void check_random_lists(unsigned seeds, size_t longest_text) {
   testing::GuardedText guarded(kMaxCharacterBytes * (longest_text + 100));
-  for_each_option([&](const MatcherAlphabet& alphabet, const Options& options) {
+  for_each_option([&](const MatcherAlphabet& alphabet, Options options) {
     size_t matched = 0;
     for (unsigned seed = 0; seed < seeds; ++seed) {
       Generator generator(seed, alphabet);
       const auto strings = generator.needles(1 + generator.below(30), 1 + generator.below(12));
       const Needles needles(strings.begin(), strings.end());
       Interrupt never;
+      const auto allowed_strings = generator.needles(seed % 3 == 0 ? generator.below(8) : 0, 5);
+      const Needles allowed(allowed_strings.begin(), allowed_strings.end());
+      options.allowed = allowed;
       const Matcher matcher(needles, options, never);
       const auto edge = [&] {
         return generator.below(3) > 0 ? strings[generator.below(strings.size())] : "";
@@ -104,7 +107,7 @@ TEST(MatcherProperty, EveryAlignmentAtTheEdgeOfAPiece) {
 }
 
 TEST(MatcherProperty, NestedNeedlesThroughTheAutomaton) {
-  for_each_option([](const MatcherAlphabet& alphabet, const Options& options) {
+  for_each_option([](const MatcherAlphabet& alphabet, Options options) {
     const std::string letter(alphabet.characters[2]);
     const std::string word = letter + letter + " ";
     std::vector<std::string> strings;
@@ -114,16 +117,70 @@ TEST(MatcherProperty, NestedNeedlesThroughTheAutomaton) {
       }
     }
     const Needles needles(strings.begin(), strings.end());
-    Interrupt never;
-    const Matcher matcher(needles, options, never);
     const std::string text = repeated(repeated(word, 40) + letter, 25);
-    for (size_t round = 0; round < 1000 && !matcher.set().has_automaton(); ++round) {
-      matching_needles(matcher, text, never);
+    const Needles allowed = {needles[4], needles[16]};
+    for (const size_t allowed_count : {0, 2}) {
+      options.allowed = std::span(allowed).first(allowed_count);
+      Interrupt never;
+      const Matcher matcher(needles, options, never);
+      for (size_t round = 0; round < 1000 && !matcher.set().has_automaton(); ++round) {
+        matching_needles(matcher, text, never);
+      }
+      EXPECT_TRUE(matcher.set().has_automaton());
+      EXPECT_EQ(first_disagreement(matcher, needles, options, text), "");
     }
-    EXPECT_TRUE(matcher.set().has_automaton());
-    EXPECT_EQ(first_disagreement(matcher, needles, options, text), "");
   });
 }
+
+TEST(MatcherProperty, AnAllowedMatchReachesIntoTheNextBatch) {
+  const Needles needles = {"a", "b", "bcd"}, allowed = {"abc"};
+  const Options options{.allowed = allowed};
+  Interrupt never;
+  const Matcher matcher(needles, options, never);
+  EXPECT_EQ(first_disagreement(matcher, needles, options, repeated("abcd", 3 * matcher.set().block_bytes())),
+            "");
+}
+
+void check_random_patterns(unsigned seeds, size_t longest_text) {
+  testing::GuardedText guarded(kMaxCharacterBytes * longest_text);
+  for (const MatcherAlphabet& alphabet : kMatcherAlphabets) {
+    size_t matched = 0;
+    for (unsigned seed = 0; seed < seeds; ++seed) {
+      Generator generator(seed, alphabet);
+      std::vector<std::string> parts(generator.below(8));
+      for (std::string& part : parts) part = generator.string(generator.below(1 + longest_text / 8));
+      // Patterns are made of the text's parts, so that they match or nearly do.
+      std::vector<std::string> strings(1 + generator.below(seed % 4 == 0 ? 5 : 40));
+      for (std::string& pattern : strings) {
+        for (const std::string& part : parts) {
+          const size_t way = generator.below(8);
+          pattern += way < 2 && part.size() < 40 ? part
+                     : way < 5                   ? "%"
+                     : way == 5                  ? "_%_"
+                                                 : '%' + generator.string(1 + generator.below(5));
+          if (way == 7) pattern += "_\\" + generator.string(1) + '%';
+        }
+      }
+      const Needles patterns(strings.begin(), strings.end()), allowed = {strings[0]};
+      const Options options{Mode::kLike, seed % 2 == 0, alphabet.charset, false,
+                            std::span(allowed).first(seed % 7 == 0)};
+      Interrupt never;
+      const PatternList list(patterns, options, never);
+      std::string text;
+      for (const std::string& part : parts) text += part;
+      ASSERT_EQ(first_disagreement(list, patterns, options,
+                                   seed % 3 ? guarded.at_end(text) : guarded.at_start(text)),
+                "")
+          << alphabet.charset << ", seed " << seed;
+      matched += matches_any(list, text, never);
+    }
+    EXPECT_GE(matched, seeds / 4);
+  }
+}
+
+TEST(PatternProperty, Rows) { check_random_patterns(3000, 100); }
+
+TEST(PatternProperty, TextsOfSeveralBlocks) { check_random_patterns(12, 30000); }
 
 TEST(MatcherProperty, InvalidBytesStayWithinTheText) {
   testing::GuardedText guarded(64);

@@ -1,5 +1,6 @@
 #include "pg/search/cache/prepared.h"
 
+#include "abi/internal/matcher.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "rk_fingerprint/hash.h"
@@ -99,7 +100,8 @@ PreparedList* acquire_matcher(Datum matcher, const MatcherHeader* header) {
   needles = open_matcher(matcher, &checked);
   prepared = new_prepared(&needles, MATCHER, hash);
   prepared->header = checked;
-  rk_check(rk_matcher_compile(prepared->elements, needles.count, options, &rk_server, &prepared->matcher));
+  rk_check(rk_matcher_open(prepared->elements, checked.count, prepared->elements + checked.count,
+                           needles.count - checked.count, options, &rk_server, &prepared->matcher));
   return cached(prepared);
 }
 

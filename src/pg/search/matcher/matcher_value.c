@@ -1,17 +1,14 @@
 #include "pg/search/matcher/matcher_value.h"
 
 #include "common/cryptohash.h"
-#include "mb/pg_wchar.h"
 #include "miscadmin.h"
-#include "pg/encoding.h"
 
 StaticAssertDecl(sizeof(MatcherHeader) == 8 + PG_SHA256_DIGEST_LENGTH, "the header is a stored format");
 
-static const char* const mode_names[][2] = {[RK_MATCH_SUBSTRING] = {"substring", "substring,loose"},
-                                            [RK_MATCH_WORD] = {"word", "word,loose"},
-                                            [RK_MATCH_PREFIX] = {"prefix", "prefix,loose"},
-                                            [RK_MATCH_SUFFIX] = {"suffix", "suffix,loose"},
-                                            [RK_MATCH_DOMAIN] = {"domain", "domain,loose"}};
+static const char* const mode_names[][2] = {
+    [RK_MATCH_SUBSTRING] = {"substring", "substring,loose"}, [RK_MATCH_WORD] = {"word", "word,loose"},
+    [RK_MATCH_PREFIX] = {"prefix", "prefix,loose"},          [RK_MATCH_SUFFIX] = {"suffix", "suffix,loose"},
+    [RK_MATCH_DOMAIN] = {"domain", "domain,loose"},          [RK_MATCH_LIKE] = {"like", NULL}};
 
 const char* match_mode_name(int mode) {
   const unsigned kind = mode & ~RK_MATCH_LOOSE;
@@ -44,9 +41,15 @@ bool find_match_mode(rk_bytes name, rk_match_mode* mode) {
   for (int known = 0; known < lengthof(mode_names); known++) {
     if (!spells(kind, mode_names[known][0])) continue;
     *mode = (rk_match_mode)(known | loose);
-    return true;
+    return match_mode_name(*mode) != NULL;
   }
   return false;
+}
+
+const char* unknown_version(long version) {
+  if (version == PLAIN_MATCHER || version == MATCHER_WITH_ALLOWED) return NULL;
+  return psprintf("It has version %ld, and this release reads versions %d and %d.", version, PLAIN_MATCHER,
+                  MATCHER_WITH_ALLOWED);
 }
 
 /* After an error, the server frees the hash's state. */
@@ -69,9 +72,9 @@ static size_t checked_packed_bytes(const MatcherContents* contents) {
   size_t needle_bytes = 0;
   size_t packed_bytes = 0;
 
-  for (int i = 0; i < contents->count; i++) {
-    needle_bytes += contents->needles[i].size;
-    packed_bytes += INTALIGN(VARHDRSZ + contents->needles[i].size);
+  for (int i = 0; i < string_count(contents); i++) {
+    needle_bytes += contents->strings[i].size;
+    packed_bytes += INTALIGN(VARHDRSZ + contents->strings[i].size);
     CHECK_FOR_INTERRUPTS();
   }
   if (needle_bytes > MAX_MATCHER_BYTES) {
@@ -89,9 +92,10 @@ struct varlena* make_matcher(const MatcherContents* contents) {
   char* next = (char*)(header + 1);
 
   SET_VARSIZE(value, VARHDRSZ + sizeof(MatcherHeader) + packed_bytes);
-  *header = (MatcherHeader){MATCHER_VERSION, contents->ignore_case, contents->match, 0, contents->count};
-  for (int i = 0; i < contents->count; i++) {
-    rk_bytes needle = contents->needles[i];
+  *header =
+      (MatcherHeader){matcher_version(contents), contents->ignore_case, contents->match, 0, contents->count};
+  for (int i = 0; i < string_count(contents); i++) {
+    rk_bytes needle = contents->strings[i];
     size_t padded = INTALIGN(VARHDRSZ + needle.size);
 
     memset(next + padded - sizeof(int32), 0, sizeof(int32));
@@ -113,10 +117,7 @@ static MatcherHeader header_of(rk_bytes start) {
 
   if (start.size < sizeof header) refuse_damaged("It is shorter than its header.");
   memcpy(&header, start.data, sizeof header);
-  if (header.version != MATCHER_VERSION) {
-    refuse_damaged(
-        psprintf("It has version %d, and this release reads version %d.", header.version, MATCHER_VERSION));
-  }
+  if (unlikely(unknown_version(header.version) != NULL)) refuse_damaged(unknown_version(header.version));
   return header;
 }
 
@@ -131,59 +132,46 @@ MatcherHeader matcher_header(Datum matcher) {
   return header;
 }
 
-/* A right digest does not prove this: anyone can compute one. */
-static bool holds_needles(rk_bytes packed, int count) {
-  for (; count > 0 && packed.size >= VARHDRSZ && VARATT_IS_4B_U(packed.data); count--) {
+/* -1 if they are no strings. A right digest does not prove that they are: anyone can compute one. */
+static int count_strings(rk_bytes packed) {
+  int count = 0;
+
+  for (; packed.size >= VARHDRSZ && VARATT_IS_4B_U(packed.data); count++) {
     size_t size = VARSIZE(packed.data);
 
-    if (size < VARHDRSZ || INTALIGN(size) > packed.size) return false;
+    if (size < VARHDRSZ || INTALIGN(size) > packed.size) return -1;
     packed = (rk_bytes){packed.data + INTALIGN(size), packed.size - INTALIGN(size)};
     CHECK_FOR_INTERRUPTS();
   }
-  return count == 0 && packed.size == 0;
+  return packed.size == 0 ? count : -1;
 }
 
 PackedStrings open_matcher(Datum matcher, MatcherHeader* header) {
   rk_bytes all = rk_bytes_of(PG_DETOAST_DATUM(matcher));
   uint8 digest[PG_SHA256_DIGEST_LENGTH];
   rk_bytes needles;
+  int count;
 
   *header = header_of(all);
   needles = (rk_bytes){all.data + sizeof *header, all.size - sizeof *header};
   compute_digest(header, needles, digest);
   if (memcmp(digest, header->digest, sizeof digest) != 0)
     refuse_damaged("Its contents do not fit its digest.");
-  if (header->ignore_case > 1 || match_mode_name(header->match) == NULL || header->count > RK_MAX_NEEDLES ||
-      !holds_needles(needles, header->count)) {
+  count = count_strings(needles);
+  if (header->ignore_case > 1 || match_mode_name(header->match) == NULL || count > RK_MAX_NEEDLES ||
+      header->count < 0 ||
+      (header->version == PLAIN_MATCHER ? count != header->count : count <= header->count)) {
     refuse_damaged("Its contents do not fit its header.");
   }
-  return (PackedStrings){.count = header->count, .data = needles};
+  return (PackedStrings){.count = count, .data = needles};
 }
 
-PG_FUNCTION_INFO_V1(pg_rk_compile);
-Datum pg_rk_compile(PG_FUNCTION_ARGS) {
-  PackedStrings needles = packed_array(PG_GETARG_ARRAYTYPE_P(0));
-  MatcherContents contents = {.ignore_case = PG_GETARG_BOOL(1), .count = needles.count};
-  rk_bytes mode = RK_GETARG_BYTES(2);
+MatcherContents matcher_contents(Datum matcher) {
+  MatcherHeader header;
+  PackedStrings strings = open_matcher(matcher, &header);
 
-  if (!find_match_mode(mode, &contents.match)) {
-    ereport(
-        ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-        errmsg("unknown match \"%.*s\"", rk_clipped_size(mode, NAMEDATALEN), mode.data),
-        errhint(
-            "Use substring, word, prefix, suffix or domain. Add loose to any of them, as in 'word, loose'."));
-  }
-  if ((contents.match & RK_MATCH_LOOSE) != 0 && pg_database_encoding_max_length() > 1 &&
-      GetDatabaseEncoding() != PG_UTF8) {
-    ereport(
-        ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-        errmsg("loose needs UTF8 or an encoding of one byte a character, not %s", GetDatabaseEncodingName()));
-  }
-  /* These ignore it anyway, and matchers that match alike should be equal. */
-  contents.ignore_case |= contents.match > RK_MATCH_SUFFIX;
-  check_list_length(needles.count, "needles");
-  contents.needles = unpack_strings(&needles);
-  PG_RETURN_POINTER(make_matcher(&contents));
+  return (MatcherContents){header.ignore_case, header.match, header.count, strings.count - header.count,
+                           unpack_strings(&strings)};
 }
 
 static bool are_equal(FunctionCallInfo fcinfo) {
