@@ -66,3 +66,26 @@ def test_a_cursor_sees_what_a_stable_function_gives_now(db, source, change):
                   FROM unnest('{{postgres,postgres,pg_monitor}}'::text[]) name""")
     assert db.rows("FETCH c") == [(True, True)]
     assert db.rows(f"{change}; FETCH 2 c") == [(False, False), (True, True)]
+
+
+def test_a_setting_that_changes_between_rows_is_seen(db):
+    db.rows("""
+        CREATE TABLE words AS SELECT unnest('{one,two,three}'::text[]) AS word;
+        CREATE FUNCTION mine() RETURNS text[] STABLE LANGUAGE plpgsql
+          AS $$BEGIN RETURN ARRAY[current_setting('app.word')]; END$$;
+        CREATE FUNCTION choose(word text) RETURNS text LANGUAGE plpgsql
+          AS $$BEGIN RETURN set_config('app.word', word, true); END$$;
+        CREATE FUNCTION choose_new() RETURNS trigger LANGUAGE plpgsql
+          AS $$BEGIN PERFORM choose(NEW.word); RETURN NEW; END$$;
+        CREATE TRIGGER choose BEFORE UPDATE ON words FOR EACH ROW EXECUTE FUNCTION choose_new()""")
+    for test in ("rk_match(word, rk_compile(ARRAY[current_setting('app.word')]))",
+                 "rk_match(word, rk_except(rk_compile(mine()), '{x}'))",
+                 "rk_contains_any(word, mine() || (SELECT 'x'::text))"):
+        for statement in (f"SELECT set_config('app.word', word, true), {test} FROM words",
+                          f"SELECT choose(word), (SELECT {test}) FROM words",
+                          f"SELECT (SELECT choose(word)), {test} FROM words",
+                          f"SELECT word, {test} FROM (SELECT choose(word) AS word FROM words) chosen",
+                          f"WITH chosen AS (SELECT choose(word) AS word FROM words) SELECT word, {test} FROM chosen",
+                          f"SELECT word, {test} FROM words, choose(word)",
+                          f"UPDATE words SET word = word RETURNING word, {test}"):
+            assert db.rows(statement) == [("one", True), ("two", True), ("three", True)], statement

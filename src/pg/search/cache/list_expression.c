@@ -1,6 +1,7 @@
 #include "pg/search/cache/list_expression.h"
 
 #include "catalog/pg_proc.h"
+#include "catalog/pg_type.h"
 #include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "utils/lsyscache.h"
@@ -41,6 +42,11 @@ static bool may_vary(Node* node, void* context) {
       list->computes |= ((ArrayExpr*)node)->multidims;
       break;
     case T_CoerceViaIO:
+      list->computes = true;
+      /* array_in is called stable only for the sake of other elements. */
+      if (exprType(node) == TEXTARRAYOID && exprType((Node*)((CoerceViaIO*)node)->arg) == TEXTOID)
+        return expression_tree_walker(node, may_vary, list);
+      break;
     case T_FuncExpr:
     case T_OpExpr:
       list->computes = true;

@@ -22,6 +22,7 @@
 #include "pg/search/cache/list_expression.h"
 #include "pg/search/cache/stamp.h"
 #include "pg/search/planner/helper_function.h"
+#include "pg/search/planner/setting_changes.h"
 #include "pg/search/planner/stamped_column.h"
 #include "rewrite/rewriteManip.h"
 #include "utils/lsyscache.h"
@@ -110,6 +111,7 @@ static Node* with_stamp(const SupportRequestSimplify* request, Node* argument) {
   /* Grouping sets need two copies of a call to stay equal, which two sub-selects never are in any case. */
   if (!list.has_sub_select && (is_array || request->root->parse->groupingSets != NIL)) return argument;
   if (!list.computes) return is_array ? stamped(request, argument) : argument;
+  if (list.calls_stable_function && may_change_settings(request->root)) return argument;
   return is_fixed_for_execution(request->root, argument)
              ? stamped_once(request, argument, list.calls_stable_function)
              : argument;
