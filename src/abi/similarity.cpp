@@ -2,6 +2,7 @@
 
 #include "abi/boundary.h"
 #include "core/similarity/chunks.h"
+#include "core/similarity/code/tokens.h"
 #include "core/similarity/longest_repeat.h"
 #include "core/similarity/overlap.h"
 #include "core/similarity/passages.h"
@@ -65,6 +66,14 @@ rk_status rk_set_containment(const int64_t* part, size_t part_count, const int64
                              const rk_host* host, double* containment) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
     *containment = overlap({part, part_count}, {whole, whole_count}, interrupt).containment();
+  });
+}
+
+rk_status rk_code_tokens(rk_bytes source, rk_encoding encoding, const rk_host* host,
+                         rk_bytes* tokens) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    const auto codes = code::code_tokens(view(source), encoding_of(encoding), interrupt);
+    *tokens = copy_to_host(std::string_view(codes.data(), codes.size()), host, interrupt);
   });
 }
 

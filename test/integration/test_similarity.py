@@ -1,7 +1,10 @@
 """The similarity functions against plain SQL, in several encodings, storage forms and plans."""
+import ast
 import random
 
 import pytest
+
+from devtools.build import ROOT
 
 ALPHABETS = {"UTF8": "aéũあ😀", "LATIN1": "abéÉÿ", "SQL_ASCII": "abcde", "EUC_JP": "aあい△丂ｱ", "EUC_TW": "a一乂丁",
              "EUC_KR": "a가각あ"}
@@ -48,18 +51,43 @@ def test_positions_count_characters(encoding, new_database):
 
 
 @pytest.mark.parametrize("encoding", ALPHABETS)
-def test_containment_is_the_share_of_fingerprints(encoding, new_database):
+def test_only_a_copy_scores_one(encoding, new_database):
     db = new_database(encoding)
     generator = random.Random(2)
-    wholes = ["".join(generator.choices(ALPHABETS[encoding] + " -", k=300)) for _ in range(20)]
-    parts = [whole[:generator.randint(1, 200)] + whole[::-3] for whole in wholes]
-    for loose in (False, True):
-        for of_texts, of_sets, in_part, in_whole in db.rows("""
-                SELECT rk_containment(part, whole, %(loose)s), rk_containment(a, b), a, b
-                FROM unnest(%(parts)s, %(wholes)s) AS pair (part, whole),
-                     rk_winnow(part, loose => %(loose)s) AS a, rk_winnow(whole, loose => %(loose)s) AS b""",
-                                                            {"loose": loose, "parts": parts, "wholes": wholes}):
-            assert of_texts == of_sets == len(set(in_part) & set(in_whole)) / len(in_part)
+    for length in (1, 2, 3, 8, 20, 60, 300, 20_000):
+        text = "".join(generator.choices(ALPHABETS[encoding], k=length))
+        at = generator.randrange(length)
+        others = [text, text[:at + 1], text[at:], text[:at] + "x" + text[at + 1:], text[at:] + text[:at], text * 2]
+        assert db.rows("SELECT rk_similarity(other, %(text)s) = 1, rk_containment(other, %(text)s) = 1"
+                       " FROM unnest(%(others)s) other", {"text": text, "others": others}
+                       ) == [(other == text, other in text) for other in others]
+
+
+def test_scores_fall_with_the_edits_at_any_length(db):
+    generator = random.Random(3)
+    for length in (10, 20, 50, 200, 5000):
+        text, unrelated = ("".join(generator.choices("abcdefghijklmnopqrstuvwxyz ", k=length)) for _ in range(2))
+        half = length // 2
+        one_edit, half_new, all_new = (score for score, in db.rows(
+            "SELECT rk_similarity(%s, unnest(%s))",
+            (text, [text[:half] + "#" + text[half + 1:], text[:half] + unrelated[half:], unrelated])))
+        assert 1 > one_edit > 0.6 > half_new > 0.2 > all_new, length
+
+
+def test_code_tokens_ignore_names_comments_and_layout_in_real_code(db):
+    """Python's own parser writes each of the project's scripts anew."""
+    class Renamer(ast.NodeTransformer):
+        def visit_Name(self, node):
+            return ast.Name(node.id + "_2")
+
+        def visit_Constant(self, node):
+            return ast.Constant("// it's #" if isinstance(node.value, str) else node.value)
+
+    for path in ROOT.glob("scripts/devtools/*.py"):
+        plain = ast.unparse(ast.parse(path.read_text()))
+        changed = ast.unparse(Renamer().visit(ast.parse(plain))).replace("    ", "\t").replace(":\n", ": # if (\r\n")
+        [(of_plain, of_changed)] = db.rows("SELECT rk_code_tokens(%s), rk_code_tokens(%s)", (plain, changed))
+        assert of_plain == of_changed, path
 
 
 def test_bytes_that_straddle_characters_are_no_match(new_database):

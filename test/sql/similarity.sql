@@ -78,3 +78,7 @@ SELECT rk_chunks('', 67108865);
 -- A result that would be quadratic in the input.
 SELECT count(*) FROM rk_repeats((SELECT repeat(string_agg(md5(n::text), ''), 2) FROM generate_series(1, 2000) AS n), 30000);
 \echo :SQLSTATE
+
+SELECT rk_code_tokens(source)
+FROM (VALUES ('if (total > 10) { return "big"; }  // why'), (E'if size > 2:\n    return \'größer\'  # why'), ('/* */'), (NULL))
+  AS sources (source);

@@ -2,11 +2,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <map>
 #include <set>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "core/similarity/symbols.h"
@@ -80,6 +82,26 @@ inline double jaccard(const std::vector<int64_t>& a, const std::vector<int64_t>&
   in_either.insert(b.begin(), b.end());
   if (in_either.empty()) return 1;
   return double(in_a.size() + in_b.size() - in_either.size()) / double(in_either.size());
+}
+
+struct Scores {
+  double similarity;
+  double containment;
+};
+
+inline Scores scores(const Codes& a, const Codes& b) {
+  if (a.empty() || b.empty()) return {double(a == b), double(a.empty())};
+  const auto [shorter, longer] = a.size() <= b.size() ? std::tie(a, b) : std::tie(b, a);
+  const size_t gram = std::min(std::clamp<size_t>(size_t(std::sqrt(double(longer.size()) / 2)), 2, 12),
+                               (shorter.size() + 1) / 2);
+  std::multiset<Codes> unpaired;
+  for (size_t at = 0; at + gram <= shorter.size(); ++at) unpaired.insert(shorter.substr(at, gram));
+  size_t pairs = 0;
+  for (size_t at = 0; at + gram <= longer.size(); ++at)
+    pairs += !unpaired.extract(longer.substr(at, gram)).empty();
+  if (unpaired.empty() && longer.find(shorter) == Codes::npos) --pairs;
+  const size_t of_a = a.size() - gram + 1, of_b = b.size() - gram + 1;
+  return {double(pairs) / double(of_a + of_b - pairs), double(pairs) / double(of_a)};
 }
 
 // First start and occurrences.

@@ -25,10 +25,8 @@ inline bool winnow_is_right(std::string_view text, size_t gram, size_t guarantee
 inline bool similarity_is_right(std::string_view a, std::string_view b, Reading reading) {
   Interrupt never;
   const similarity::Overlap found = similarity::overlap(a, b, reading, never);
-  const auto of_a = naive::winnow(naive::read(a, reading).codes, 12, 20);
-  const auto of_b = naive::winnow(naive::read(b, reading).codes, 12, 20);
-  return found.jaccard() == naive::jaccard(of_a, of_b) &&
-         found.containment() == naive::containment(of_a, of_b);
+  const naive::Scores right = naive::scores(naive::read(a, reading).codes, naive::read(b, reading).codes);
+  return found.jaccard() == right.similarity && found.containment() == right.containment;
 }
 
 inline bool passages_are_right(std::string_view a, std::string_view b, size_t min_length, Reading reading) {

@@ -54,13 +54,17 @@ RK_API rk_status rk_similarity(rk_bytes a, rk_bytes b, rk_reading reading, const
 RK_API rk_status rk_set_similarity(const int64_t* a, size_t a_count, const int64_t* b, size_t b_count,
                                    const rk_host* host, double* similarity) RK_NOEXCEPT;
 
-/* The share of the prints of `part` that `whole` has too. 1 if `part` has none. */
+/* The share of the grams of `part` that `whole` has too. 1 just if `part` occurs in it. */
 RK_API rk_status rk_containment(rk_bytes part, rk_bytes whole, rk_reading reading, const rk_host* host,
                                 double* containment) RK_NOEXCEPT;
 
 /* The values may come in any order, and more than once. */
 RK_API rk_status rk_set_containment(const int64_t* part, size_t part_count, const int64_t* whole,
                                     size_t whole_count, const rk_host* host, double* containment) RK_NOEXCEPT;
+
+/* The result comes from the host's allocator. */
+RK_API rk_status rk_code_tokens(rk_bytes source, rk_encoding encoding, const rk_host* host,
+                                rk_bytes* tokens) RK_NOEXCEPT;
 
 RK_API rk_status rk_shared_passages(rk_bytes a, rk_bytes b, int32_t min_length, rk_reading reading,
                                     const rk_host* host, rk_passage** passages, size_t* count) RK_NOEXCEPT;

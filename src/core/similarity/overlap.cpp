@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cassert>
 
+#include "core/hash/rolling.h"
+#include "core/similarity/common_run.h"
 #include "core/similarity/limits.h"
 #include "core/similarity/radix_sort.h"
-#include "core/similarity/winnow.h"
+#include "core/similarity/window_links.h"
 
 namespace rk::similarity {
 namespace {
@@ -46,6 +48,62 @@ Overlap overlap_of_sets(Values a, Values b, Interrupt& interrupt) {
   return {a.size(), b.size(), shared};
 }
 
+// Short texts need short grams to have any in common. Long ones share short grams by chance.
+size_t gram_for(size_t shorter, size_t longer) {
+  constexpr size_t kLeast = 2, kMost = 12;
+  size_t gram = kLeast;
+  while (gram < kMost && 2 * (gram + 1) * (gram + 1) <= longer) ++gram;
+  return std::min(gram, (shorter + 1) / 2);
+}
+
+// Pairs each gram of the second text with an equal one of the first, as long as one is left.
+template <class Symbol>
+size_t count_pairs(std::span<const Symbol> symbols, uint32_t border, size_t gram, Interrupt& interrupt) {
+  const Range texts[] = {{0, border}, {border, uint32_t(symbols.size())}};
+  LargeArray<uint32_t> links(symbols.size());
+  link_windows(symbols.data(), texts, gram, links.data(), interrupt);
+  // Each link in turn gives way to the number of such grams of the first text that are still unpaired.
+  size_t pairs = 0;
+  for (const Range& text : texts) {
+    for (size_t start = text.begin; start + gram <= text.end; ++start, interrupt.advance()) {
+      const uint32_t unpaired = links[start] == kNoLink ? 0 : links[links[start]];
+      const bool is_paired = start >= border && unpaired > 0;
+      links[start] = unpaired + (start < border) - is_paired;
+      pairs += is_paired;
+    }
+  }
+  return pairs;
+}
+
+template <class Symbol>
+bool holds(std::span<const Symbol> whole, std::span<const Symbol> part, Interrupt& interrupt) {
+  const hash::RollingHash hash(part.size(), hash::secret_base());
+  const uint64_t wanted = hash::RollingHash::Cursor<Symbol>(hash, part.data(), interrupt).next();
+  hash::RollingHash::Cursor<Symbol> windows(hash, whole.data(), interrupt);
+  for (size_t start = 0; start + part.size() <= whole.size(); ++start, interrupt.advance()) {
+    if (windows.next() == wanted &&
+        common_run(&whole[start], part.data(), part.size(), interrupt) == part.size())
+      return true;
+  }
+  return false;
+}
+
+template <class Symbol>
+Overlap overlap_of_grams(std::span<const Symbol> symbols, size_t border, Interrupt& interrupt) {
+  const std::span<const Symbol> a = symbols.first(border), b = symbols.subspan(border);
+  if (a.empty() || b.empty()) return {a.size(), b.size(), 0};
+  const auto [shorter, longer] = a.size() <= b.size() ? std::pair(a, b) : std::pair(b, a);
+  const size_t gram = gram_for(shorter.size(), longer.size());
+  const size_t most = shorter.size() - gram + 1;
+  size_t pairs = most;
+  if (common_run(shorter.data(), longer.data(), shorter.size(), interrupt) < shorter.size()) {
+    pairs = count_pairs(symbols, border, gram, interrupt);
+    // A text that differs can still have all the grams, in another order. It must not score as a copy does.
+    pairs -= pairs == most && !holds(longer, shorter, interrupt);
+  }
+  return {a.size() - gram + 1, b.size() - gram + 1, pairs};
+}
+
 }  // namespace
 
 Overlap overlap(Values a, Values b, Interrupt& interrupt) {
@@ -54,9 +112,9 @@ Overlap overlap(Values a, Values b, Interrupt& interrupt) {
 }
 
 Overlap overlap(std::string_view a, std::string_view b, Reading reading, Interrupt& interrupt) {
-  const LargeArray<int64_t> of_a = winnow(a, kDefaultGram, kDefaultGuarantee, reading, interrupt);
-  const LargeArray<int64_t> of_b = winnow(b, kDefaultGram, kDefaultGuarantee, reading, interrupt);
-  return overlap_of_sets(of_a.span(), of_b.span(), interrupt);
+  const Symbols both(a, b, reading, interrupt);
+  return both.visit(
+      [&](auto symbols) { return overlap_of_grams(symbols, both.count_of_first(), interrupt); });
 }
 
 }  // namespace rk::similarity

@@ -30,7 +30,7 @@ struct Overlap {
 // Order and duplicates do not matter, but sorted, distinct values need no copy. Linear time.
 Overlap overlap(std::span<const int64_t> a, std::span<const int64_t> b, Interrupt& interrupt);
 
-// That of the texts' prints, at the default sizes.
+// That of all the texts' grams, with repeats, as docs/similarity.md defines it. Linear time.
 Overlap overlap(std::string_view a, std::string_view b, Reading reading, Interrupt& interrupt);
 
 }  // namespace rk::similarity

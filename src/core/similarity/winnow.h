@@ -10,8 +10,6 @@
 
 namespace rk::similarity {
 
-inline constexpr int64_t kDefaultGram = 12;
-inline constexpr int64_t kDefaultGuarantee = 20;
 inline constexpr int64_t kMaxGuarantee = 1'000'000;
 
 // The least hash of `gram` symbols within each `guarantee` symbols, sorted and distinct. Shorter text is one

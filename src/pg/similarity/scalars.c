@@ -82,3 +82,11 @@ Datum pg_rk_longest_repeat(PG_FUNCTION_ARGS) {
   rk_check(rk_longest_repeat(RK_GETARG_BYTES(0), rk_database_encoding(), &rk_server, &repeat));
   PG_RETURN_TEXT_P(rk_copy_varlena(repeat));
 }
+
+PG_FUNCTION_INFO_V1(pg_rk_code_tokens);
+Datum pg_rk_code_tokens(PG_FUNCTION_ARGS) {
+  rk_bytes tokens;
+
+  rk_check(rk_code_tokens(RK_GETARG_BYTES(0), rk_database_encoding(), &rk_text_server, &tokens));
+  PG_RETURN_TEXT_P(rk_adopt_text(tokens));
+}

@@ -110,13 +110,13 @@ TEST(Overlap, TakesAnyOrderSignAndDuplicates) {
   }
 }
 
-TEST(Overlap, AnExcerptOfTheGuaranteedLengthIsWhollyContained) {
+TEST(Overlap, AnExcerptOfAnyLengthIsWhollyContained) {
   std::mt19937 random(7);
   std::string whole(3000, ' ');
   for (char& c : whole) c = static_cast<char>('a' + random() % 26);
   const rk_reading reading{RK_ENCODING_UTF8, false, nullptr};
   for (int trial = 0; trial < 200; ++trial) {
-    const rk_bytes part{&whole[random() % 2000], similarity::kDefaultGuarantee + random() % 100};
+    const rk_bytes part{&whole[random() % 2000], 1 + random() % 120};
     double forwards = 0, backwards = 0;
     ASSERT_EQ(rk_containment(part, {whole.data(), whole.size()}, reading, nullptr, &forwards), RK_OK);
     ASSERT_EQ(rk_containment({whole.data(), whole.size()}, part, reading, nullptr, &backwards), RK_OK);
