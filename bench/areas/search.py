@@ -29,14 +29,15 @@ TABLE_ROWS = 1_000_000
 DISTINCT_ROWS = 100_000
 
 
-def measure(cases: Mapping[str, data.Case], wanted: str, repetitions: int = 7) -> Results:
+def measure(cases: Mapping[str, data.Case], wanted: str, repetitions: int = 7,
+            program: str = "search_bench") -> Results:
     """Results by kind/case/side, of those whose names start with a match for `wanted`."""
     with tempfile.TemporaryDirectory() as root:
         for name, case in cases.items():
             Path(root, name).mkdir()
             for file, lines in case._asdict().items():
                 Path(root, name, file).write_text("".join(line + "\0" for line in lines), encoding="utf-8")
-        return core_medians("search_bench", f"--benchmark_filter=^({wanted})", *(f"{root}/{name}" for name in cases),
+        return core_medians(program, f"--benchmark_filter=^({wanted})", *(f"{root}/{name}" for name in cases),
                             repetitions=repetitions, seconds=0.005)
 
 

@@ -1,23 +1,18 @@
-// Search beside Vectorscan. bench/areas/search.py writes the cases: each is a folder with the files `rows`
-// and `needles`, each ended by a zero byte.
+// Search beside Vectorscan. bench/areas/search.py writes the cases.
 // Usage: search_bench [Google Benchmark's options] FOLDER...
 #include <benchmark/benchmark.h>
 #include <hs/hs.h>
 
-#include <algorithm>
-#include <cstdio>
 #include <cstdlib>
 #include <filesystem>
-#include <fstream>
-#include <iterator>
 #include <map>
-#include <numeric>
 #include <set>
 #include <string>
 #include <string_view>
 #include <typeindex>
 #include <vector>
 
+#include "case_files.h"
 #include "core/base/vector_config.h"
 #include "rk_fingerprint/search.h"
 
@@ -27,24 +22,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void require(bool holds, const char* what) {
-  if (holds) return;
-  std::fprintf(stderr, "search_bench: %s\n", what);
-  std::exit(1);
-}
-
-struct Lines {
-  explicit Lines(const fs::path& path) : text(fs::file_size(path), 0) {
-    std::ifstream(path, std::ios::binary).read(text.data(), text.size());
-    for (size_t start = 0, end; start < text.size(); start = end + 1) {
-      end = std::min(text.find('\0', start), text.size());
-      lines.push_back({&text[start], end - start});
-    }
-  }
-
-  std::string text;
-  std::vector<rk_bytes> lines;
-};
+using namespace rk::bench;
 
 class Ours {
  public:
@@ -95,7 +73,7 @@ class OursWithAvx2 : public Ours {
   }
 };
 
-class Vectorscan {
+class Vectorscan : public VectorscanDatabase {
  public:
   explicit Vectorscan(const std::vector<rk_bytes>& needles) {
     std::vector<const char*> starts;
@@ -104,42 +82,15 @@ class Vectorscan {
       starts.push_back(needle.data);
       sizes.push_back(needle.size);
     }
-    std::vector<unsigned> ids(needles.size());
-    std::iota(ids.begin(), ids.end(), 1);
-    hs_compile_error_t* error;
-    require(hs_compile_lit_multi(starts.data(), nullptr, ids.data(), sizes.data(), needles.size(),
-                                 HS_MODE_BLOCK, nullptr, &database_, &error) == HS_SUCCESS &&
-                hs_alloc_scratch(database_, &scratch_) == HS_SUCCESS,
-            "Vectorscan's compiler failed");
+    compile(needles.size(), [&](const unsigned* ids, hs_database_t** database, hs_compile_error_t** error) {
+      return hs_compile_lit_multi(starts.data(), nullptr, ids, sizes.data(), needles.size(), HS_MODE_BLOCK,
+                                  nullptr, database, error);
+    });
   }
-  Vectorscan(const Vectorscan&) = delete;
-  ~Vectorscan() {
-    hs_free_scratch(scratch_);
-    hs_free_database(database_);
-  }
-
-  bool any(rk_bytes row) const {
-    const auto stop = [](unsigned, unsigned long long, unsigned long long, unsigned, void*) { return 1; };
-    return hs_scan(database_, row.data, row.size, 0, scratch_, stop, nullptr) == HS_SCAN_TERMINATED;
-  }
-
-  size_t all(rk_bytes row) const {
-    const auto add = [](unsigned id, unsigned long long, unsigned long long, unsigned, void* sum) {
-      *static_cast<size_t*>(sum) += id;
-      return 0;
-    };
-    size_t sum = 0;
-    hs_scan(database_, row.data, row.size, 0, scratch_, add, &sum);
-    return sum;
-  }
-
- private:
-  hs_database_t* database_ = nullptr;
-  hs_scratch_t* scratch_ = nullptr;
 };
 
-struct Case {
-  explicit Case(const fs::path& folder) : rows(folder / "rows"), needles(folder / "needles") {}
+struct Case : CaseFiles {
+  using CaseFiles::CaseFiles;
 
   // Compiled on first use, and once for all cases with these needles.
   template <class Engine>
@@ -158,8 +109,6 @@ struct Case {
     }
   }
 
-  Lines rows;
-  Lines needles;
   std::set<std::type_index> checked;
 };
 
