@@ -26,7 +26,7 @@ packages_for() {
       packages_for orms
       echo "libgtest-dev libpg-query-dev libprotobuf-c-dev python3-pytest locales prometheus-sql-exporter publicsuffix"
       echo "chromium chromium-driver python3-selenium bzip2 xz-utils zstd lz4 time pgbouncer"
-      echo "prometheus libfaketime lintian man-db zsh python3-pexpect"
+      echo "prometheus libfaketime lintian man-db zsh python3-pexpect python3-idna"
       for extension in pg-stat-kcache pg-wait-sampling powa pgaudit; do echo "postgresql-$major-$extension"; done
       ;;
     ccache) echo ccache ;;

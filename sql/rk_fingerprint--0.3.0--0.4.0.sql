@@ -206,13 +206,30 @@ SELECT s.pid, s.datid, s.datname, s.usename, s.application_name, s.state, s.xact
   LEFT JOIN sessions blocker ON blocker.pid OPERATOR(pg_catalog.=) ends.next_pid;
 COMMENT ON VIEW rk_sessions IS 'sessions by the shape of their statement, each with the session that holds it up';
 
+-- Lists and similarity
+
+CREATE FUNCTION rk_except(matcher rk_matcher, allowed text[]) RETURNS rk_matcher
+  AS 'MODULE_PATHNAME', 'pg_rk_except' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION rk_except(rk_matcher, text[]) IS
+  'a matcher whose matches do not count inside a match of an allowed string';
+
+CREATE FUNCTION rk_code_tokens(source text) RETURNS text
+  AS 'MODULE_PATHNAME', 'pg_rk_code_tokens' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 400;
+COMMENT ON FUNCTION rk_code_tokens(text) IS 'source code without its names, values, comments and layout';
+
+COMMENT ON FUNCTION rk_compile(text[], boolean, text) IS
+  'a matcher for these needles; match is substring, word, prefix, suffix, domain or like, and may add loose';
+COMMENT ON FUNCTION rk_similarity(text, text, boolean) IS 'how alike two texts are, from 0 to 1';
+COMMENT ON FUNCTION rk_containment(text, text, boolean) IS 'how much of one text is in another, from 0 to 1';
+
 -- Rebuilds each index on a corrected function, and names whatever else has stored its results.
 -- This stays last, since it changes the search path.
 DO $migration$
 DECLARE
   corrected name[] := '{rk_normalize, rk_fingerprint, rk_fingerprint_hex, rk_rules_version, rk_query_id, rk_split,
                         rk_prefix_of, rk_abbreviate, rk_command, rk_tables, rk_tags, rk_log_statements,
-                        rk_log_entries}';
+                        rk_log_entries, rk_match, rk_match_needles, rk_match_spans, rk_match_replace, rk_match_redact,
+                        rk_similarity, rk_containment}';
   task record;
   owners_path text;
   cause text;
@@ -228,6 +245,7 @@ BEGIN
     ), affected (classid, objid, objsubid) AS (
       SELECT classid, objid, 0 FROM members JOIN pg_proc p ON (classid, objid) = (p.tableoid, p.oid)
        WHERE proname = ANY (corrected)
+         AND proargtypes[0] IS DISTINCT FROM 'bigint[]'::regtype -- The scores of prints were right.
       UNION
       SELECT dependent.* FROM affected used, LATERAL (
         -- A view stands for its rule, and a generated column for its expression.

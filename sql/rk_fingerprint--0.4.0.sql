@@ -214,7 +214,12 @@ CREATE FUNCTION rk_compile(needles text[], ignore_case boolean DEFAULT false, ma
   RETURNS rk_matcher
   AS 'MODULE_PATHNAME', 'pg_rk_compile' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
 COMMENT ON FUNCTION rk_compile(text[], boolean, text) IS
-  'a matcher for these needles; match is substring, word, prefix, suffix or domain, with or without loose';
+  'a matcher for these needles; match is substring, word, prefix, suffix, domain or like, and may add loose';
+
+CREATE FUNCTION rk_except(matcher rk_matcher, allowed text[]) RETURNS rk_matcher
+  AS 'MODULE_PATHNAME', 'pg_rk_except' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 100;
+COMMENT ON FUNCTION rk_except(rk_matcher, text[]) IS
+  'a matcher whose matches do not count inside a match of an allowed string';
 
 CREATE FUNCTION rk_match(haystack text, matcher rk_matcher) RETURNS boolean
   AS 'MODULE_PATHNAME', 'pg_rk_match' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 4
@@ -279,7 +284,7 @@ COMMENT ON FUNCTION rk_winnow(text, integer, integer, boolean) IS
 
 CREATE FUNCTION rk_similarity(a text, b text, loose boolean DEFAULT false) RETURNS double precision
   AS 'MODULE_PATHNAME', 'pg_rk_similarity' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 800;
-COMMENT ON FUNCTION rk_similarity(text, text, boolean) IS 'Jaccard similarity of the prints of two texts, from 0 to 1';
+COMMENT ON FUNCTION rk_similarity(text, text, boolean) IS 'how alike two texts are, from 0 to 1';
 
 CREATE FUNCTION rk_similarity(a bigint[], b bigint[]) RETURNS double precision
   AS 'MODULE_PATHNAME', 'pg_rk_set_similarity' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 80;
@@ -287,12 +292,15 @@ COMMENT ON FUNCTION rk_similarity(bigint[], bigint[]) IS 'Jaccard similarity of 
 
 CREATE FUNCTION rk_containment(part text, whole text, loose boolean DEFAULT false) RETURNS double precision
   AS 'MODULE_PATHNAME', 'pg_rk_containment' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 800;
-COMMENT ON FUNCTION rk_containment(text, text, boolean) IS
-  'share of the prints of one text that another has too, from 0 to 1';
+COMMENT ON FUNCTION rk_containment(text, text, boolean) IS 'how much of one text is in another, from 0 to 1';
 
 CREATE FUNCTION rk_containment(part bigint[], whole bigint[]) RETURNS double precision
   AS 'MODULE_PATHNAME', 'pg_rk_set_containment' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 80;
 COMMENT ON FUNCTION rk_containment(bigint[], bigint[]) IS 'share of one set of prints that is in another, from 0 to 1';
+
+CREATE FUNCTION rk_code_tokens(source text) RETURNS text
+  AS 'MODULE_PATHNAME', 'pg_rk_code_tokens' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 400;
+COMMENT ON FUNCTION rk_code_tokens(text) IS 'source code without its names, values, comments and layout';
 
 CREATE FUNCTION rk_shared_passages(a text, b text, min_length integer DEFAULT 20, loose boolean DEFAULT false)
   RETURNS TABLE (a_start integer, b_start integer, length integer, passage text)

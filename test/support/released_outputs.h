@@ -132,8 +132,9 @@ inline std::string spans(const std::vector<std::string>& needles, bool ignore_ca
   return found;
 }
 
-// What a stored matcher matches, in every mode.
-inline void matches_batch(unsigned seed, const Sink& sink) {
+// What a stored matcher matches. The needles are no hosts, so domains are left to characters_batch.
+template <unsigned kLoose>
+void matches_batch(unsigned seed, const Sink& sink) {
   const std::vector<std::string_view> characters = {"a", "A", "s",  "ß",  "e",  "É",  "e\u0301", "ı",
                                                     "İ", "ﬁ", "Ｓ", "ｶﾞ", "ガ", "語", "\u00ad",  ".",
                                                     ".", "-", "@",  ":",  "/",  " ",  " "};
@@ -147,10 +148,8 @@ inline void matches_batch(unsigned seed, const Sink& sink) {
         needle += characters[generator.below(characters.size())];
       input += '\t' + needle;
     }
-    for (unsigned mode = RK_MATCH_SUBSTRING; mode <= RK_MATCH_DOMAIN; ++mode) {
-      for (const unsigned match : {mode, mode | RK_MATCH_LOOSE})
-        sink(std::to_string(match) + '\t' + input, spans(needles, count % 2 == 0, match, text));
-    }
+    for (unsigned mode = RK_MATCH_SUBSTRING; mode <= RK_MATCH_SUFFIX; ++mode)
+      sink(std::to_string(mode | kLoose) + '\t' + input, spans(needles, count % 2 == 0, mode | kLoose, text));
   }
 }
 
@@ -163,7 +162,8 @@ inline std::string utf8(uint32_t code) {
 }
 
 // Which characters count as the same, and which of them end a word or a host name.
-inline void characters_batch(unsigned /*seed*/, const Sink& sink) {
+template <bool kRespells>
+void characters_batch(unsigned /*seed*/, const Sink& sink) {
   std::vector<std::string> characters;
   std::string each_alone;
   std::string each_after_a_word;
@@ -174,11 +174,12 @@ inline void characters_batch(unsigned /*seed*/, const Sink& sink) {
     each_alone += characters.back() + '\n';
     each_after_a_word += 'q' + characters.back() + '\n';
   }
-  for (const unsigned loose : {0U, unsigned{RK_MATCH_LOOSE}}) {
-    sink(std::to_string(loose), spans(characters, true, loose, each_alone));
-    for (const unsigned mode : {RK_MATCH_WORD, RK_MATCH_DOMAIN})
-      sink(std::to_string(mode | loose), spans({"q"}, true, mode | loose, each_after_a_word));
-  }
+  constexpr unsigned kLoose = kRespells ? RK_MATCH_LOOSE : 0;
+  sink("alike", spans(characters, true, kLoose, each_alone));
+  sink("word", spans({"q"}, true, RK_MATCH_WORD | kLoose, each_after_a_word));
+  if (!kRespells) return;
+  for (const unsigned loose : {0U, kLoose})
+    sink("domain", spans({"q"}, true, RK_MATCH_DOMAIN | loose, each_after_a_word));
 }
 
 struct Family {
@@ -195,8 +196,10 @@ inline constexpr Family kFamilies[] = {
     {"jumble", 5, normalize_batch<JumbleGenerator, &JumbleGenerator::statement>},
     {"winnow", 10, winnow_batch},
     {"chunks", 10, chunks_batch},
-    {"matches", 5, matches_batch},
-    {"characters", 1, characters_batch}};
+    {"matches", 5, matches_batch<0>},
+    {"characters", 1, characters_batch<false>},
+    {"loose", 5, matches_batch<RK_MATCH_LOOSE>},
+    {"spellings", 1, characters_batch<true>}};
 
 inline void run_batch(const Family& family, unsigned batch, const Sink& sink) {
   const unsigned seed = static_cast<unsigned>(family.name[0] + family.name[2] * 128) * 1000 + batch;
