@@ -68,7 +68,7 @@ def large_input(db):
 
 def runs_out_of_memory(db, query, room):
     """Wants a new session, since an old backend has spare memory in its heap."""
-    assert db.value("SET jit = off; SELECT rk_rules_version()") == 1
+    assert db.value("SET jit = off; SELECT rk_rules_version()") == 2
     limit = resident_bytes(db, "VmData") + room
     subprocess.run(["prlimit", f"--pid={db.connection.get_backend_pid()}", f"--data={limit}:"], check=True,
                    **server_account())

@@ -65,6 +65,7 @@ rk_status rk_stats_make(void* block, uint32_t max_shapes, uint32_t sessions, con
                         rk_stats** stats) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
     delete std::exchange(*stats, nullptr);
+    // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): guarded() is the handler.
     *stats = new rk_stats{Keeper(*Shared::make(block, max_shapes, sessions, now), folder)};
   });
 }
@@ -96,6 +97,7 @@ bool rk_stats_has_figures(const rk_stats* stats) noexcept {
 
 rk_status rk_reading_new(rk_stats* stats, rk_view view, rk_reading** reading) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
+    // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): guarded() is the handler.
     *reading = new rk_reading{Reading(stats->keeper, static_cast<View>(view))};
   });
 }

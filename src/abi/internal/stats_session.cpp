@@ -45,6 +45,7 @@ rk_status rk_session_open(rk_stats* stats, size_t slot, int32_t pid, uint32_t da
                           rk_session** session) noexcept {
   return guarded(nullptr, [&](Interrupt&) {
     const Client client{pid, database, static_cast<uint8_t>(encoding), encoding_of(family)};
+    // NOLINTNEXTLINE(bugprone-unhandled-exception-at-new): guarded() is the handler.
     *session = new rk_session{Session(stats->keeper.shared(), slot, client, *as_core<Settings>(settings))};
   });
 }

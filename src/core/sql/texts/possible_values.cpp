@@ -73,14 +73,13 @@ class Finder {
   bool follow_keyword(const Token& token) {
     Level& level = levels_.back();
     const Kind kind = token.kind;
+    if (is_operator(previous_.kind) && can_be_name(kind)) return false;
     if (is_opener(kind)) {
       open_level();
     } else if (is_closer(kind)) {
       if (levels_.size() > 1) levels_.pop_back();
     } else if (kind == kComma) {
       level.zone = level.clause;
-    } else if (is_operator(previous_.kind) && can_be_name(kind)) {
-      return false;
     } else if (kind == kSelect || token.spells("returning")) {
       // What an INSERT selects may as well be values.
       start_clause(kind == kSelect && is_in_insert_ ? Zone::kValues : Zone::kItems);

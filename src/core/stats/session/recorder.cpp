@@ -11,7 +11,7 @@ void Recorder::add_plan(uint64_t plan, std::string text) {
     plan_bytes_ = last_plan_ = 0;
   }
   plan_bytes_ += text.size() + kBytesOfEntry;
-  plan_texts_.try_emplace(plan, std::move(text));
+  plan_texts_.emplace(plan, std::move(text));
 }
 
 std::string_view Recorder::text_of_plan(uint64_t plan) {

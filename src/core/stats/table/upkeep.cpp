@@ -167,7 +167,8 @@ void Table::load(const Period& totals) {
     own.closed.add(account.figures);
     for (size_t bucket = 0; latencies_ != nullptr && bucket < account.latencies.size(); ++bucket)
       latencies(link)->closed[bucket] += account.latencies[bucket];
-    for (uint8_t kind = 0; kind < (holds(own, key) ? kDetailKinds : kError + 1); ++kind) {
+    const uint8_t kinds = holds(own, key) ? kDetailKinds : kError + 1;
+    for (uint8_t kind = 0; kind < kinds; ++kind) {
       // The lightest come first, and are pushed out if a list is full.
       const std::vector<const Detail*> details = account.details_of(DetailKind{kind});
       for (size_t rank = 1; rank <= details.size(); ++rank) {
