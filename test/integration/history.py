@@ -44,19 +44,3 @@ def worker_of(cluster):
 
 def files_of(cluster, pattern="*"):
     return sorted((cluster.data / "rk_fingerprint").glob(pattern))
-
-
-@contextmanager
-def pgbouncer(cluster, pool_size):
-    """Gives a function that connects an application to it."""
-    settings = cluster.folder / "pgbouncer.ini"
-    settings.write_text(f"[databases]\npostgres = host={cluster.folder} port={PORT} user=postgres\n[pgbouncer]\n"
-                        f"unix_socket_dir = {cluster.folder}\nlisten_port = 6432\nauth_type = any\n"
-                        f"pool_mode = transaction\ndefault_pool_size = {pool_size}\n")
-    with subprocess.Popen(["/usr/sbin/pgbouncer", "--quiet", settings], **cluster.as_server()) as pooler:
-        try:
-            wait_for((cluster.folder / ".s.PGSQL.6432").exists)
-            yield lambda name: psycopg2.connect(host=str(cluster.folder), port=6432, dbname="postgres",
-                                                user="postgres", application_name=name)
-        finally:
-            pooler.kill()

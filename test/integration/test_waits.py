@@ -1,8 +1,11 @@
 """What statements wait for, and which statement took the lock."""
+import psycopg2
 import pytest
 
+
 from devtools.cluster import throwaway_cluster
-from history import EACH_SECOND, pgbouncer, send, value
+from history import EACH_SECOND, send, value
+from pages import pgbouncer
 from server_logs import wait_for
 from shapes import in_background, sqlstate_of
 from wire import Wire
@@ -228,8 +231,10 @@ def test_parallel_workers_count_under_their_leader(scene):
 
 
 def test_behind_pgbouncer(server, scene):
-    with pgbouncer(server, 2) as connect:
-        earlier, holder, waiter = connect("earlier"), connect("job"), connect("web")
+        with pgbouncer(server, 2) as pooled:
+        earlier, holder, waiter = (psycopg2.connect(host=pooled["PGHOST"], port=pooled["PGPORT"], dbname="postgres",
+                                                    user="postgres", application_name=name)
+                                   for name in ("earlier", "job", "web"))
         with earlier:
             earlier.cursor().execute("DELETE FROM pots WHERE id = 2")
         for statement in (UPDATE, NOTE):
