@@ -29,6 +29,10 @@
 
 static relations_hash* known = NULL;
 
+/* Places in `known`, by the last bits of their OIDs. An insertion can move them all. */
+static const RkRelation* recent[16];
+
+
 /* Raising it makes all that is known stale. Callbacks do no more than that, since they can come at any time.
  */
 static uint64_t generation = 1;
@@ -96,13 +100,21 @@ static pg_noinline const RkRelation* read_relation(Oid oid) {
   }
   (void)rk_hash(rk_cstring_bytes(NameStr(read.name)), NULL, &read.name_hash);
   place = relations_insert(known, oid, &was_known);
+    memset((void*)recent, 0, sizeof(recent));
   read.status = place->status;
   *place = read;
   return place;
 }
 
-const RkRelation* rk_relation(Oid oid) {
+static pg_noinline const RkRelation* look_up(Oid oid) {
   const RkRelation* relation = known != NULL ? relations_lookup(known, oid) : NULL;
 
-  return relation != NULL && relation->generation == generation ? relation : read_relation(oid);
+    if (relation == NULL || relation->generation != generation) relation = read_relation(oid);
+  return recent[oid % lengthof(recent)] = relation;
+}
+
+const RkRelation* rk_relation(Oid oid) {
+  const RkRelation* last = recent[oid % lengthof(recent)];
+
+  return last != NULL && last->oid == oid && last->generation == generation ? last : look_up(oid);
 }
