@@ -231,7 +231,7 @@ def test_parallel_workers_count_under_their_leader(scene):
 
 
 def test_behind_pgbouncer(server, scene):
-        with pgbouncer(server, 2) as pooled:
+    with pgbouncer(server, 2) as pooled:
         earlier, holder, waiter = (psycopg2.connect(host=pooled["PGHOST"], port=pooled["PGPORT"], dbname="postgres",
                                                     user="postgres", application_name=name)
                                    for name in ("earlier", "job", "web"))
