@@ -18,9 +18,8 @@ std::string source(std::string_view kind, size_t number) {
 
 // A call with two sources, which fails if `time` is odd.
 void call(Table& table, const Key& key, Time now, Time time, size_t tenant, size_t text_size = 100) {
-  if (const size_t room = table.room_for_text(key);
-      room > 0 && table.listing_of(key) == Table::Listing::kNone)
-    table.enter(key, std::string(std::min(room, text_size), 'x'), true, 0, now);
+  if (table.listing_of(key) == Table::Listing::kNone)
+    table.enter(key, std::string(std::min(table.room_for_text(), text_size), 'x'), true, 0, now);
   const std::string schema = source("schema", tenant), route = source("tag:route", tenant % 10);
   const Mention mentions[] = {Mention::of(kSource, 0, schema), Mention::of(kSource, 0, route),
                               Mention::of(kError, 0, "57014")};
@@ -114,6 +113,24 @@ TEST(Table, AShortageOfDetailsAndTextCostsNoShape) {
   }
 }
 
+TEST(Table, AFloodOfNewShapesCostsNeitherOldShapesNorTheNextOneACall) {
+  for (uint64_t flood = 1000; flood < 1020; ++flood) {
+    TestServer server(200);
+    Table& table = server.shared.tables.shapes;
+    for (uint64_t shape = 1; shape <= 200; ++shape) call(table, {shape, 1}, kNoon, 2000, 0);
+    for (uint64_t shape = 1; shape <= flood; ++shape) call(table, {1000 + shape, 1}, kNoon, 1000, 0);
+    const Period flooded = server.totals();
+    for (uint64_t shape = 1; shape <= 200; ++shape) ASSERT_NE(flooded.find({shape, 1}), nullptr);
+    for (int calls = 0; calls < 10; ++calls) {
+      call(table, {999, 1}, kNoon, 2, 0);
+      table.tidy(kNoon, kNothing);
+    }
+    EXPECT_EQ(server.totals().accounts.at({999, 1}).figures[kCalls], 10);
+    EXPECT_EQ(sums_of(server.totals())[0], static_cast<int64_t>(210 + flood));
+    EXPECT_EQ(table.listed_count(), 200U);
+  }
+}
+
 TEST(Table, ALateHeavySourceIsListedAndRecentSumsFade) {
   TestServer server;
   Table& table = server.shared.tables.shapes;
@@ -158,12 +175,16 @@ TEST(Table, TotalsAreExactWhileThreadsCallAndAKeeperEvicts) {
     });
   }
   Period history;
+  int64_t calls_before = 0;
   for (bool is_last = false; !is_last;) {
     is_last = running == 0;
     table.tidy(kNoon, kNothing);
     Period closed;
     table.close_period(closed, kNoon);
     history.add(closed, Parts::all());
+    // A figure that moved during the copy would be missing from it, or in it twice.
+    const int64_t calls = sums_of(server.totals())[0];
+    EXPECT_GE(calls, std::exchange(calls_before, calls));
   }
   constexpr int64_t kAll = kThreads * kCallsEach;
   EXPECT_EQ(sums_of(server.totals()), (Sums{kAll, kAll, 3 * kAll, 0, kAll}));

@@ -72,7 +72,7 @@ const Sender& Recorder::sender_of(const Call& call) {
 void Recorder::end_transaction(Time end, bool is_rollback) {
   const Key key{transaction_.fingerprint(), slot_.database, true};
   Table& table = tables_.transactions;
-  if (table.listing_of(key) == Table::Listing::kNone && table.room_for_text(key) > 0)
+  if (table.listing_of(key) == Table::Listing::kNone)
     table.enter(key, transaction_.text(), true, slot_.encoding, end);
   const Mention sender = Mention::of(kSender, 0, transaction_.sender().label());
   submit(

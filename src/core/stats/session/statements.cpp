@@ -44,10 +44,8 @@ Unhooked find_unhooked(std::string_view message, Interrupt& interrupt) {
 
 void list_shape(Table& table, const Slot& slot, uint64_t fingerprint, std::string_view text,
                 bool is_confirmed, Time now, Interrupt& interrupt) {
-  const Key key = slot.key_of(fingerprint);
-  const size_t room = table.room_for_text(key);
-  if (room == 0) return;
-  table.enter(key,
+  const size_t room = table.room_for_text();
+  table.enter(slot.key_of(fingerprint),
               text_to_show(text, slot.folds, is_confirmed, room, Encoding(slot.encoding_family), interrupt),
               is_confirmed, slot.encoding, now);
 }

@@ -2,6 +2,7 @@
 #include "core/stats/table/table.h"
 
 #include <bit>
+#include <tuple>
 
 #include "core/stats/table/entry.h"
 
@@ -45,7 +46,8 @@ Room Room::for_transactions(uint32_t shapes) {
 
 Table::Table(Region& region, const Room& room)
     : room_(room),
-      spare_(room.entries / 25),
+      spare_(std::max(room.entries / 25, 1U)),
+      newcomers_(region.make<Link>(spare_)),
       buckets_(region.make<std::atomic<Link>>(std::bit_ceil(2 * room.entries))),
       entries_(region.reserve((room.entries + spare_ + kMostRests + 1) * sizeof(Entry))),
       latencies_(room.is_for_transactions
@@ -100,8 +102,7 @@ bool Table::has_room(const Key& key) const {
   return rest_count_ < kMostRests || key.database == kNoDatabase;
 }
 
-size_t Table::room_for_text(const Key& key) const {
-  if (!has_room(key) && find(key) == kNoLink) return 0;
+size_t Table::room_for_text() const {
   const uint32_t promised = (room_.entries + spare_ - listed_count_) * kSureCells;
   const uint32_t free = cells_.free_count();
   // Texts get shorter as the room runs out, so that the first long ones do not take it all.
@@ -133,6 +134,8 @@ Link Table::make_entry(const Key& key, Time now) {
     ++rest_count_;
   } else {
     listed_count_ = listed_count_ + 1;
+    newcomer(0) = link;
+    ++arrivals_;
   }
   return link;
 }
@@ -149,10 +152,32 @@ void Table::empty(Link link, Time now) {
   if (Latencies* counts = latencies(link)) *counts = {};
 }
 
+// From the oldest.
+Link& Table::newcomer(size_t place) const { return newcomers_[(arrivals_ + place) % spare_]; }
+
+// Under the lock of the chains. The spare entries are used up, so these few all came since the worker last
+// made room, and a flood of new shapes pushes out no other.
+bool Table::displace_newcomer(Time now) {
+  constexpr size_t kMostCandidates = 8;
+  if (standstills_ > 0) return false;
+  Link* lightest = nullptr;
+  double least = HUGE_VAL;
+  for (size_t place = 0; place < std::min<size_t>((spare_ + 1) / 2, kMostCandidates); ++place) {
+    Entry& own = entry(newcomer(place));
+    const std::lock_guard guard(own.lock);
+    const double importance = own.importance / own.scale_at(now);
+    if (own.is_listed && !key_of(own).is_rest() && importance < least)
+      std::tie(least, lightest) = std::pair(importance, &newcomer(place));
+  }
+  if (lightest == nullptr) return false;
+  evict(std::exchange(*lightest, newcomer(0)), now);
+  return true;
+}
+
 void Table::enter(const Key& key, std::string_view text, bool is_confirmed, uint8_t encoding, Time now) {
   const std::lock_guard chains_guard(chains_lock_);
   Link link = find(key);
-  if (link == kNoLink && !has_room(key)) return;
+  if (link == kNoLink && !has_room(key) && (key.is_rest() || !displace_newcomer(now))) return;
   if (link == kNoLink) link = make_entry(key, now);
   Entry& entered = entry(link);
   const std::lock_guard guard(entered.lock);
@@ -162,14 +187,19 @@ void Table::enter(const Key& key, std::string_view text, bool is_confirmed, uint
   entered.encoding = encoding;
 }
 
-[[gnu::noinline]] Link Table::find_or_rest(const Key& key, Time now) {
-  if (const Link link = find(key); link != kNoLink) return link;
+// Under the lock of the chains.
+Link Table::rest_of(const Key& key, Time now) {
   const Key anywhere{kNoFingerprint, kNoDatabase, key.is_transaction};
-  if (const Link link = find(key.rest()); link != kNoLink) return link;
-  const std::lock_guard guard(chains_lock_);
   const Key rest = find(key.rest()) != kNoLink || has_room(key.rest()) ? key.rest() : anywhere;
   const Link link = find(rest);
   return link != kNoLink ? link : make_entry(rest, now);
+}
+
+[[gnu::noinline]] Link Table::find_or_rest(const Key& key, Time now) {
+  if (const Link link = find(key); link != kNoLink) return link;
+  if (const Link link = find(key.rest()); link != kNoLink) return link;
+  const std::lock_guard guard(chains_lock_);
+  return rest_of(key, now);
 }
 
 // At most once a second for each entry.

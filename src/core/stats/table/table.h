@@ -7,7 +7,7 @@
 //                          errors: "23505"
 //
 // Locks are taken in this order: the keeper's, that of the chains, an entry's, a pool's. The keeper's lock is
-// the caller's own, and no call takes it: it keeps figures from moving between entries during a copy.
+// the caller's own, and no call takes it: it keeps the worker from moving figures during a copy.
 //
 // Tested against a naive map in test/unit/stats/table_test.cpp.
 #pragma once
@@ -48,10 +48,11 @@ class Table {
   enum class Listing : uint8_t { kNone, kUnconfirmed, kConfirmed };
   Listing listing_of(const Key& key) const;
 
-  // How long a text may be now. 0 if `key` is not listed and there is no room for it.
-  size_t room_for_text(const Key& key) const;
+  // How long a text may be now.
+  size_t room_for_text() const;
 
-  // Lists it if there is room. If it is listed already, a confirmed text replaces one that is not.
+  // Lists it, in the place of another newcomer if the worker is behind. If it is listed already, a confirmed
+  // text replaces one that is not.
   void enter(const Key& key, std::string_view text, bool is_confirmed, uint8_t encoding, Time now);
 
   // What is not listed counts in its database's rest. The first gives up if another process is in the entry.
@@ -86,6 +87,7 @@ class Table {
  private:
   struct Entry;
   struct Latencies;
+  class Standstill;
 
   static constexpr uint32_t kMostRests = 64;
 
@@ -95,6 +97,7 @@ class Table {
   std::atomic<Link>& bucket_of(const Key& key) const;
   Link glance(const Key& key) const;
   Link find(const Key& key) const;
+  Link rest_of(const Key& key, Time now);
   Link find_or_rest(const Key& key, Time now);
   bool holds(const Entry& entry, const Key& key) const;
   bool has_room(const Key& key) const;
@@ -106,10 +109,14 @@ class Table {
   void empty(Link link, Time now);
   void remove(Link link);
   void evict(Link link, Time now);
+  Link& newcomer(size_t place) const;
+  bool is_young(Link link) const;
+  bool displace_newcomer(Time now);
 
   Room room_;
   // Beyond room_.entries, so that a new shape need not wait for an eviction.
   uint32_t spare_;
+  std::span<Link> newcomers_;  // A ring of the last spare_ entries made, under the lock of the chains.
   std::span<std::atomic<Link>> buckets_;
   std::byte* entries_;
   std::byte* latencies_;
@@ -118,7 +125,9 @@ class Table {
 
   // A lookup that finds nothing tries again if this has changed, since it may have been led astray.
   alignas(kCacheLine) std::atomic<uint32_t> removals_ = 0;
-  SpinLock chains_lock_;
+  mutable SpinLock chains_lock_;
+  mutable std::atomic<uint32_t> standstills_ = 0;
+  uint64_t arrivals_ = 0;
   std::atomic<uint32_t> used_ = 0;  // Entries beyond this were never touched.
   Link first_free_ = kNoLink;
   Relaxed<uint32_t> listed_count_;  // Without the rests.

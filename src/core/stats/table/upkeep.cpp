@@ -1,5 +1,6 @@
 // What readers and the worker do with the table. Calls go on meanwhile.
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "core/stats/table/entry.h"
@@ -12,6 +13,21 @@ constexpr uint32_t kScarce = 16;
 constexpr uint32_t kEnough = 8;
 
 }  // namespace
+
+// While there is one, no call displaces a shape, which would move figures between entries.
+class Table::Standstill {
+ public:
+  explicit Standstill(const Table& table) : count_(table.standstills_) {
+    const std::lock_guard guard(table.chains_lock_);
+    ++count_;
+  }
+  Standstill(const Standstill&) = delete;
+  Standstill& operator=(const Standstill&) = delete;
+  ~Standstill() { --count_; }
+
+ private:
+  std::atomic<uint32_t>& count_;
+};
 
 void Table::offer_text(const Key& key, Text& text) const {
   const Link link = find(key);
@@ -48,6 +64,7 @@ void Table::copy_entry(Link link, Period& period, Side side, const Parts& parts,
 }
 
 void Table::copy_to(Period& period, Side side, const Parts& parts, Time now) const {
+  const Standstill standstill(*this);
   for (Link link = 1; link <= used_; ++link) {
     const std::lock_guard guard(entry(link).lock);
     copy_entry(link, period, side, parts, now);
@@ -55,6 +72,9 @@ void Table::copy_to(Period& period, Side side, const Parts& parts, Time now) con
 }
 
 void Table::close_period(Period& period, Time now, const InUse* in_use) {
+  // Otherwise a displaced shape's figures only count in the next period.
+  std::optional<Standstill> standstill;
+  if (in_use != nullptr) standstill.emplace(*this);
   for (Link link = 1; link <= used_; ++link) {
     Entry& own = entry(link);
     std::unique_lock chains_guard(chains_lock_, std::defer_lock);
@@ -89,11 +109,11 @@ void Table::remove(Link link) {
   listed_count_ = listed_count_ - 1;
 }
 
+// Under the lock of the chains.
 void Table::evict(Link link, Time now) {
   Entry& own = entry(link);
-  const Link rest_link = find_or_rest(key_of(own).rest(), now);
+  const Link rest_link = rest_of(key_of(own), now);
   Entry& rest = entry(rest_link);
-  const std::lock_guard chains_guard(chains_lock_);
   // Nobody else holds two entries at once.
   const std::lock_guard guard(own.lock), rest_guard(rest.lock);
   rescale(rest, now);
@@ -109,6 +129,15 @@ void Table::evict(Link link, Time now) {
     latencies(rest_link)->closed[bucket] += latencies(link)->closed[bucket];
   }
   remove(link);
+}
+
+// Under the lock of the chains. One of the last few to come has had no time to show what it weighs.
+bool Table::is_young(Link link) const {
+  constexpr size_t kMostYoung = 16;
+  for (size_t age = 1; age <= std::min<size_t>(spare_ / 2, kMostYoung); ++age) {
+    if (newcomer(spare_ - age) == link) return true;
+  }
+  return false;
 }
 
 bool Table::needs_tidying() const {
@@ -131,8 +160,11 @@ void Table::tidy(Time now, const InUse& in_use) {
   size_t excess = order.size() - std::min<size_t>(order.size(), room_.entries);
   for (auto end = order.end(); excess > 0 && end != order.begin(); --end) {
     std::pop_heap(order.begin(), end, std::greater());
-    if (in_use(key_of(entry(end[-1].second)))) continue;
-    evict(end[-1].second, now);
+    const Link link = end[-1].second;
+    const std::lock_guard chains_guard(chains_lock_);
+    const Key key = key_of(entry(link));
+    if (!entry(link).is_listed || key.is_rest() || is_young(link) || in_use(key)) continue;
+    evict(link, now);
     --excess;
   }
   for (uint8_t number = 0; number < kDetailKinds; ++number) {
