@@ -1,10 +1,6 @@
 """What the tests of the history and the waits share."""
-import subprocess
-from contextlib import contextmanager
-
 import psycopg2
 
-from devtools.cluster import PORT
 from server_logs import run_alone, wait_for
 
 PRELOADED = {"shared_preload_libraries": "rk_fingerprint", "rk_fingerprint.max_shapes": "200"}

@@ -61,9 +61,9 @@ def test_each_statement_of_a_message_has_its_fingerprint(app, stats):
 
 @pytest.mark.parametrize("command", ["SET work_mem = '{}MB'", "SET search_path = s{}", "CALL pg_temp.p({})",
                                      "NOTIFY jobs, '{}'", "ALTER ROLE plain SET application_name = a{}",
-                                     "EXPLAIN SELECT {}", "COMMENT ON TABLE t IS '{}'"])
+                                     "EXPLAIN SELECT {}", "COMMENT ON TABLE t IS '{}'", "FETCH {} FROM c"])
 def test_no_entry_shows_one_callers_values_for_all(app, stats, command):
-    app.rows("CREATE PROCEDURE pg_temp.p(int) LANGUAGE sql AS ''")
+    app.rows("CREATE PROCEDURE pg_temp.p(int) LANGUAGE sql AS ''; DECLARE c CURSOR WITH HOLD FOR SELECT")
     stats.reset()
     for value in (71, 72, 72):
         app.rows(command.format(value))

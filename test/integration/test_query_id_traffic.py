@@ -19,7 +19,7 @@ CREATE SCHEMA a; CREATE TABLE a.t AS SELECT id, 0 AS n FROM generate_series(1, 1
 CREATE SCHEMA b; CREATE TABLE b.t AS TABLE a.t"""
 READS = ["SELECT y.n FROM a.t y WHERE y.id = :id", "select x.n from b.t x where x.id in (:id, 2, 3)",
          "SELECT count(*) FROM a.t WHERE id > :id AND n >= 0", "SELECT count(*) FROM b.t WHERE n >= 0 AND id > :id",
-         "BEGIN", "DECLARE c CURSOR FOR SELECT id FROM a.t WHERE id < 9", "FETCH 2 FROM c", "CLOSE c", "END"]
+         "BEGIN", "DECLARE c CURSOR FOR SELECT id FROM a.t WHERE id < 9", "FETCH FROM c", "CLOSE c", "END"]
 WRITES = ["UPDATE a.t SET n = n + 1 WHERE id = :id", "INSERT INTO b.t VALUES (:id, 0), (:id, 1)"]
 
 
@@ -99,7 +99,7 @@ def test_counting_goes_on_after_a_restart(server, connect, stats):
 
 @pytest.mark.skipif("RK_OTHER_PG_CONFIG" not in os.environ, reason="make test-versions names another version")
 def test_another_version_with_other_oids_gives_the_same_ids(server, connect, stats):
-    statements = [*READS, *WRITES, "/* a comment */ DO 'BEGIN END'", "SET work_mem = '5MB'", "EXPLAIN TABLE a.t"]
+    statements = [*READS, *WRITES, "/* a comment */ DO 'BEGIN END'", "RESET work_mem", "EXPLAIN TABLE a.t"]
     with throwaway_cluster(SETTINGS, server=Server(os.environ["RK_OTHER_PG_CONFIG"])) as other:
         run_alone(other, "CREATE TABLE takes_some_oids ()", TABLES)
         on_other = Statistics(connect(other, "postgres"))
