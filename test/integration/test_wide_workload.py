@@ -16,6 +16,7 @@ from shapes import TRACKING
 
 OWN = ROOT / "test/data/every_statement.sql"
 REGRESSION = ROOT.parent / "shared/data/server_text.jsonl.gz"
+REGNAMESPACE = 4089
 PLAIN = {"autovacuum": "off", "jit": "off", "max_prepared_transactions": "5", "log_min_messages": "panic",
          "log_min_error_statement": "panic", "statement_timeout": "20s", "compute_query_id": "regress"}
 WATCHED = TRACKING | {"rk_fingerprint.track_examples": "on", "rk_fingerprint.history_interval": "1s",
@@ -49,7 +50,7 @@ def answers(cluster, statements, is_exact_script):
     """Unless `is_exact_script`, failed transactions and some settings are undone, which would void what follows."""
     with closing(cluster.connect()) as connection, connection.cursor() as cursor:
         psycopg2.extensions.register_type(
-            psycopg2.extensions.new_type(tuple(psycopg2.extensions.string_types), "TEXT", as_text), cursor)
+            psycopg2.extensions.new_type((*psycopg2.extensions.string_types, REGNAMESPACE), "TEXT", as_text), cursor)
         found = []
         for statement in statements:
             found.append(answer(cursor, statement))

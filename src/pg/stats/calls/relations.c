@@ -32,7 +32,6 @@ static relations_hash* known = NULL;
 /* Places in `known`, by the last bits of their OIDs. An insertion can move them all. */
 static const RkRelation* recent[16];
 
-
 /* Raising it makes all that is known stale. Callbacks do no more than that, since they can come at any time.
  */
 static uint64_t generation = 1;
@@ -100,7 +99,7 @@ static pg_noinline const RkRelation* read_relation(Oid oid) {
   }
   (void)rk_hash(rk_cstring_bytes(NameStr(read.name)), NULL, &read.name_hash);
   place = relations_insert(known, oid, &was_known);
-    memset((void*)recent, 0, sizeof(recent));
+  memset((void*)recent, 0, sizeof(recent));
   read.status = place->status;
   *place = read;
   return place;
@@ -109,7 +108,7 @@ static pg_noinline const RkRelation* read_relation(Oid oid) {
 static pg_noinline const RkRelation* look_up(Oid oid) {
   const RkRelation* relation = known != NULL ? relations_lookup(known, oid) : NULL;
 
-    if (relation == NULL || relation->generation != generation) relation = read_relation(oid);
+  if (relation == NULL || relation->generation != generation) relation = read_relation(oid);
   return recent[oid % lengthof(recent)] = relation;
 }
 
