@@ -84,7 +84,6 @@ def run(cluster: Cluster) -> Iterator[Result]:
         # Text is pgBadger's cheapest report. It runs once, between our repetitions.
         cases: dict[str, list[str]] = {"text report": [], "HTML report": ["--format", "html"],
                                        "text report, fold orm": ["--fold", "orm"],
-                                       "text report, fold orm": ["--fold", "orm"],
                                        "HTML report, fold orm": ["--format", "html", "--fold", "orm"]}
         samples: dict[str, list[Usage]] = {case: [] for case in cases}
 

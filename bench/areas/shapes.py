@@ -42,7 +42,8 @@ def cost(cluster: Cluster) -> Iterator[Result]:
                     for case, (protocol, script, _) in CASES.items()} | {
                         ORM_CASE: count_orm_traffic(counter, f"shop_{number}")}
 
-        alone, *others = (count(number, settings) for number, settings in enumerate([{}, *SERVERS.values()]))
+        alone = count(0, {})
+        others = [count(number, settings) for number, settings in enumerate(SERVERS.values(), 1)]
     for case in alone:
         for server, counts in zip(SERVERS, others):
             yield Figure("Percent more instructions than with nothing preloaded", f"{case} | {server}", "",
