@@ -328,6 +328,9 @@ def test_a_server_that_starts_with_a_misspelled_fold_keeps_the_valid_ones(connec
         session.rows("CREATE EXTENSION rk_fingerprint")
         assert session.value("SELECT rk_query_id(%s) = rk_fingerprint(%s, '{orm,digits}')", (query, query))
         assert ('unknown fold "schema"' in cluster.log.read_text()) == ("schema" in folds)
+        parallel = "debug_parallel_query" if cluster.server.major >= 16 else "force_parallel_mode"
+        assert session.value(f"SET {parallel} = on; SELECT current_setting('rk_fingerprint.query_id_fold')"
+                             " FROM pg_class LIMIT 1") == "orm,digits"
 
 
 def test_without_memory_the_servers_id_stays_and_a_cancel_still_cancels(connect):

@@ -33,11 +33,13 @@ static void assign_switch(bool is_on, void* extra pg_attribute_unused()) {
   if (is_on && rk_is_preloaded) query_id_enabled = true;
 }
 
-static bool read_folds(char* list, uint32_t* folds) {
+static bool read_folds(const char* value, uint32_t* folds) {
+  char* list = pstrdup(value);
   List* names;
   ListCell* cell;
   bool is_valid = SplitIdentifierString(list, ',', &names);
 
+  *folds = 0;
   if (!is_valid) GUC_check_errdetail("The value must be names of folds, with commas between them.");
   for (cell = list_head(names); is_valid && cell != NULL; cell = lnext(names, cell)) {
     const char* name = lfirst(cell);
@@ -48,38 +50,42 @@ static bool read_folds(char* list, uint32_t* folds) {
     *folds |= fold;
   }
   list_free(names);
+  pfree(list);
   return is_valid;
 }
 
 /*
  * As the library loads, a refused value would leave no folds at all, and so change every id. Later a refused
- * one leaves the folds as they were.
+ * one leaves the folds as they were. The value itself is mended, since parallel workers check it again.
  */
-static uint32_t valid_folds_in(char* list) {
-  uint32_t folds = 0;
+static void keep_valid_folds(char* value) {
+  char* list = downcase_identifier(value, (int)strlen(value), false, false);
+  const size_t room = strlen(value) + 1;
   char* rest = NULL;
 
+  value[0] = '\0';
   for (char* name; (name = strtok_r(list, ", \t\"", &rest)) != NULL; list = NULL) {
-    uint32_t fold = 0;
+    uint32_t fold;
 
-    if (rk_fold_named(rk_cstring_bytes(downcase_identifier(name, (int)strlen(name), false, false)), &fold) !=
-        RK_OK) {
+    if (rk_fold_named(rk_cstring_bytes(name), &fold) == RK_OK) {
+      if (value[0] != '\0') strlcat(value, ",", room);
+      strlcat(value, name, room);
+    } else {
       ereport(WARNING, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
               errmsg("rk_fingerprint.query_id_fold keeps only its valid folds"),
               errdetail("%s", rk_last_error()));
     }
-    folds |= fold;
   }
-  return folds;
 }
 
 static bool check_folds(char** value, void** extra, GucSource source pg_attribute_unused()) {
-  char* list = pstrdup(*value);
-  uint32_t folds = is_being_defined ? valid_folds_in(list) : 0;
-  const bool is_valid = is_being_defined || read_folds(list, &folds);
+  uint32_t folds;
 
-  pfree(list);
-  if (!is_valid) return false;
+  if (!read_folds(*value, &folds)) {
+    if (!is_being_defined) return false;
+    keep_valid_folds(*value);
+    (void)read_folds(*value, &folds);
+  }
   *extra = rk_setting_memory(sizeof folds);
   if (*extra == NULL) return false;
   memcpy(*extra, &folds, sizeof folds);
