@@ -136,8 +136,9 @@ class Watch {
     const Time read_at = now();
     totals_.cover(read_at);
     const Difference difference = difference_between(watched.counters, counters);
-    (counters.started_at != watched.counters.started_at ? watched.was_restarted : watched.was_reset) |=
-        difference.was_reset;
+    const bool was_restarted = counters.started_at != watched.counters.started_at;
+    watched.was_restarted |= was_restarted;
+    watched.was_reset |= difference.was_reset && !was_restarted;
     for (const auto& [key, shape] : difference.shapes) {
       const bool is_own = key.second && watched.server.is_own(*key.second);
       if (is_own || (shape.counts.calls == 0 && shape.counts.ms == 0) ||
@@ -160,7 +161,7 @@ class Watch {
       if (!watched.failure.empty())
         messages_.error(watched.failure + "; its figures end at " + readable_time(watched.read_at));
       if (watched.was_restarted)
-        notes.push_back("There was a restart of " + name + ". Its last calls before that are missing.");
+        notes.push_back("There was a restart of " + name + ". Its last calls before that can be missing.");
       if (watched.was_reset)
         notes.push_back("The statistics of " + name + " were reset. Its last calls before that are missing.");
       if (watched.server.has_other_folds())

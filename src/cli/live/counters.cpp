@@ -41,21 +41,19 @@ void subtract(ShapeCounters& shape, const ShapeCounters& earlier) {
 
 bool lives_on(const ShapeKey& key, const ShapeCounters& shape, const Counters& after) {
   const auto found = after.shapes.find(key);
-  return found != after.shapes.end() && found->second.first_seen == shape.first_seen &&
-         found->second.counts.calls >= shape.counts.calls;
+  return found != after.shapes.end() && found->second.first_seen == shape.first_seen;
 }
 
 // A shape that makes room for another is added to its database's unlisted row, so calls never vanish
-// otherwise.
+// otherwise. The totals survive a restart if the server keeps a history.
 bool was_reset(const Counters& before, const Counters& after) {
-  if (before.started_at != after.started_at) return true;
   int64_t missing_calls = 0;
   for (const auto& [key, shape] : before.shapes) {
     if (key.second && lives_on(key, shape, after)) return false;
     missing_calls += shape.counts.calls;
   }
   for (const auto& [key, shape] : after.shapes) missing_calls -= key.second ? 0 : shape.counts.calls;
-  return missing_calls > 0;
+  return missing_calls > 0 || before.started_at != after.started_at;
 }
 
 }  // namespace
@@ -72,7 +70,13 @@ Difference difference_between(const Counters& before, const Counters& after) {
   for (const auto& [key, earlier] : before.shapes) {
     const auto heir =
         difference.shapes.find(lives_on(key, earlier, after) ? key : ShapeKey{key.first, std::nullopt});
-    if (heir != difference.shapes.end()) subtract(heir->second, earlier);
+    if (heir == difference.shapes.end()) continue;
+    // A crash takes the totals back to the end of the last period.
+    if (heir->first == key && heir->second.counts.calls < earlier.counts.calls) {
+      difference.shapes.erase(heir);
+    } else {
+      subtract(heir->second, earlier);
+    }
   }
   return difference;
 }
