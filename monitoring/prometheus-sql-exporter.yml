@@ -114,7 +114,8 @@ jobs:
           ), senders AS (
             SELECT e.dbid, e.userid,
                    (array_agg(value ORDER BY rank DESC) FILTER (WHERE name = 'rk_fingerprint.query_id'))[1]::boolean AS has_ids,
-                   (array_agg(value ORDER BY rank DESC) FILTER (WHERE name = 'rk_fingerprint.query_id_fold'))[1] AS folds
+                   regexp_split_to_array(lower((array_agg(value ORDER BY rank DESC)
+                     FILTER (WHERE name = 'rk_fingerprint.query_id_fold'))[1]), '\W+') AS words
               FROM (SELECT DISTINCT dbid, userid FROM pg_stat_statements(false)) e
               LEFT JOIN settings s ON s.dbid IN (0, e.dbid) AND s.userid IN (0, e.userid)
              GROUP BY 1, 2
@@ -123,11 +124,11 @@ jobs:
               FROM rk_statements('{}'), unnest(queryids) queryid
              ORDER BY dbid, queryid, fingerprint
           ), entries AS (
-            SELECT dbid, CASE WHEN has_ids THEN queryid ELSE fingerprint END AS fingerprint,
-                   rk_normalize(shape, ARRAY(SELECT lower(fold[1]) FROM regexp_matches(folds, '\w+', 'g') fold
-                                              WHERE has_ids)) AS query,
-                   calls, total_exec_time, rows
-              FROM pg_stat_statements(false) JOIN senders USING (dbid, userid) JOIN texts USING (dbid, queryid)
+            SELECT dbid, CASE WHEN has_ids THEN queryid WHEN folds = '{}' THEN fingerprint
+                              ELSE rk_fingerprint(shape, folds) END AS fingerprint,
+                   rk_normalize(shape, folds) AS query, calls, total_exec_time, rows
+              FROM pg_stat_statements(false) JOIN senders USING (dbid, userid) JOIN texts USING (dbid, queryid),
+                   coalesce(array_remove(words, ''), '{}') AS folds
              WHERE toplevel
           ), present AS (  -- Empty if there are no shape statistics.
             SELECT dbid, fingerprint, recent_load FROM rk_shapes()

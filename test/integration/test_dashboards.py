@@ -80,12 +80,14 @@ def test_exporter_shows_evictions_and_follows_the_query_id(connect, tmp_path):
         assert values(samples, "rk_evictions")["evictions"] >= evictions > 0
 
 
-def test_the_label_is_the_query_id_of_a_database_with_settings_of_its_own(connect, tmp_path):
-    with throwaway_cluster({"shared_preload_libraries": TRACKING["shared_preload_libraries"]}) as cluster:
+@pytest.mark.parametrize("query_id", ["off", "on"])
+def test_the_label_is_the_fingerprint_of_a_database_with_settings_of_its_own(connect, tmp_path, query_id):
+    own = TRACKING | {"rk_fingerprint.query_id": query_id}
+    with throwaway_cluster({"shared_preload_libraries": QUERY_ID_ON["shared_preload_libraries"]}) as cluster:
         admin = Statistics(connect(cluster, "postgres")).session
         cluster.create_database("shop")
         admin.rows(MAKE_ROLE + "".join(f"ALTER DATABASE shop SET {name} = '{value}';"
-                                       for name, value in TRACKING.items() if name.startswith("rk_")))
+                                       for name, value in own.items() if name.startswith("rk_")))
         holder, reader = connect(cluster, "shop"), connect(cluster, "shop")
         query = "SELECT o.id FROM public.orders o"
         holder.rows(f"CREATE TABLE orders (id int); {query}")

@@ -75,7 +75,8 @@ def scene(tmp_path_factory):
         [library] = glob.glob("/usr/lib/*/faketime/libfaketime.so.1")
         faked = {"LD_PRELOAD": library, "FAKETIME_TIMESTAMP_FILE": str(clocks / "clock"), "FAKETIME_NO_CACHE": "1",
                  "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
-        with throwaway_cluster(TRACKING | {"log_min_messages": "fatal"}, server_environment=faked) as cluster:
+        settings = {"shared_preload_libraries": "pg_stat_statements, rk_fingerprint", "log_min_messages": "fatal"}
+        with throwaway_cluster(TRACKING | settings, server_environment=faked) as cluster:
             staged = Scene(cluster)
             staged.set_clock = set_clock
             staged.shapes.session.rows(
