@@ -48,7 +48,7 @@ def differences(one, other):
 ARGUMENTS = {"text": "q", "bytea": "q::pg_catalog.bytea", "text[]": "'{digits}'::pg_catalog.text[]", "integer": "4",
              "bigint[]": "'{1,2}'::pg_catalog.int8[]", "boolean": "true", "bytea[]": "ARRAY[q::pg_catalog.bytea]",
              "anyarray": "ARRAY[q]", "anyelement": "ARRAY[q]", "bigint": "1::pg_catalog.int8",
-             "oid": "1::pg_catalog.oid",
+             "oid": "1::pg_catalog.oid", "timestamp with time zone": "'epoch'::pg_catalog.timestamptz",
              "rk_matcher": "@schema@.rk_compile(ARRAY[q])"}
 
 
@@ -61,7 +61,7 @@ def sample_calls(session):
           FROM pg_proc JOIN ({MEMBERS}) members ON (classid, objid) = (tableoid, oid)
          WHERE prorettype <> 'cstring'::regtype
            -- These need a server that keeps the statistics, or latencies. The tests of those call them.
-           AND proname !~ '^rk_shape|_latencies$|^rk_percentile$'
+           AND proname !~ '^rk_(shape|history|findings|transactions|status)|_latencies$|^rk_percentile$'
          ORDER BY oid::regprocedure::text""")
     for schema, name, required, types, result, storable in functions:
         if all(kind in ARGUMENTS for kind in types):

@@ -88,7 +88,7 @@ def test_the_version_is_stated_only_where_it_is_checked():
 def test_only_the_entry_points_are_exported(db):
     entry_points = {name for [name] in db.rows("SELECT prosrc FROM pg_proc WHERE probin LIKE '%/rk_fingerprint'")}
     assert exported_symbols(ROOT / "rk_fingerprint.so") - {"_PG_init"} == {
-        "Pg_magic_func", *entry_points, *(f"pg_finfo_{name}" for name in entry_points)}
+        "Pg_magic_func", "pg_rk_worker_main", *entry_points, *(f"pg_finfo_{name}" for name in entry_points)}
 
 
 def test_c_library(db, tmp_path):

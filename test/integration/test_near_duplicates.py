@@ -9,6 +9,7 @@ from docs_pages import examples
 
 SCAN = """SELECT id, score FROM documents, rk_similarity(prints, rk_winnow(%s, loose => true)) AS score
           WHERE score >= %s ORDER BY score DESC, id"""
+SCORE = "SELECT rk_similarity(rk_winnow(%s, loose => true), rk_winnow(%s, loose => true))"
 FAMILIES = 100
 VERSIONS = 5
 
@@ -65,7 +66,7 @@ def test_a_document_that_holds_only_the_commonest_fingerprints_is_found(db, bodi
     """It has just one of those that are looked up, so looking up one fewer would miss it."""
     part = bodies[0][:20 * 7 - 1]
     add(db, [part])
-    score = db.value("SELECT rk_similarity(%s, %s, loose => true)", (part, bodies[0]))
+    score = db.value(SCORE, (part, bodies[0]))
     assert (len(bodies) + 1, score) in db.rows("SELECT * FROM near_duplicates(%s, %s)", (bodies[0], score))
 
 
@@ -74,7 +75,7 @@ def test_a_longer_document_that_holds_the_whole_sample_is_found(db, bodies):
     sample = " ".join(bodies[::100])
     longer = sample + " ".join(bodies[50::100])
     add(db, [longer] * 300)
-    score = db.value("SELECT rk_similarity(%s, %s, loose => true)", (sample, longer))
+    score = db.value(SCORE, (sample, longer))
     assert db.value("SELECT count(*) FROM near_duplicates(%s, %s)", (sample, score)) == 300
 
 

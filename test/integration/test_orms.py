@@ -49,7 +49,13 @@ def test_the_log_and_the_statistics_agree_on_the_calls_of_each_shape(traffic):
     by_log = dict(traffic.rows("""
         SELECT rk_fingerprint(statement, '{orm}'), count(*) FROM logged, rk_split(query)
          WHERE phase IN ('statement', 'execute') GROUP BY 1"""))
-    assert Statistics(traffic).calls("dbid = (SELECT oid FROM pg_database WHERE datname = 'shop')") == by_log
+    assert dict(traffic.rows("SELECT fingerprint, calls FROM rk_shapes() WHERE datname = 'shop'")) == by_log
+    # A command with values, such as SET, keeps the server's id.
+    by_id = Statistics(traffic).calls("dbid = (SELECT oid FROM pg_database WHERE datname = 'shop')")
+    queries = traffic.rows("SELECT DISTINCT rk_fingerprint(statement, '{orm}') FROM logged, rk_split(query)"
+                           " WHERE rk_command(statement) IN ('SELECT', 'INSERT', 'UPDATE', 'DELETE')")
+    assert [by_id[key] for [key] in queries] == [by_log[key] for [key] in queries]
+    assert sum(by_id.values()) == sum(by_log.values())
     assert len(by_log) > 40
     assert sum(by_log.values()) > traffic.value("SELECT count(*) FROM logged") + 200
 
