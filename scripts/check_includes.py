@@ -56,7 +56,7 @@ MAY_USE: dict[str, list[str]] = {
     "core/similarity": COMMON,
     PUBLIC: [],
     "abi": ["core"],
-    "cli": [PUBLIC, "abi/internal"],
+    "cli": [PUBLIC, "abi/internal", "core/base", "core/stats/model", "core/stats/period", "core/stats/findings"],
     "pg": [PUBLIC, "abi/internal"],
     "pg/query_id": [*PG, "pg/preloading.h", "pg/statement_text.h"],
     "pg/stats": [*PG, "pg/preloading.h", "pg/statement_text.h", "pg/encoding.h"],

@@ -508,6 +508,19 @@ CREATE FUNCTION rk_findings(since timestamptz DEFAULT pg_catalog.now() OPERATOR(
 COMMENT ON FUNCTION rk_findings(timestamptz, timestamptz) IS
   'what went wrong in a range of time and why, the greatest loss first';
 
+CREATE FUNCTION rk_periods(sample interval DEFAULT NULL)
+  RETURNS TABLE (
+    period_start timestamptz, period_end timestamptz, recorded_us bigint, format bigint, figures bytea, texts bytea)
+  AS 'MODULE_PATHNAME', 'pg_rk_periods' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 1;
+COMMENT ON FUNCTION rk_periods(interval) IS 'internal: the running totals, for the program rk-fingerprint';
+
+CREATE FUNCTION rk_periods(since timestamptz, until timestamptz, step interval DEFAULT NULL)
+  RETURNS TABLE (
+    period_start timestamptz, period_end timestamptz, recorded_us bigint, format bigint, figures bytea, texts bytea)
+  AS 'MODULE_PATHNAME', 'pg_rk_periods' LANGUAGE C VOLATILE PARALLEL SAFE COST 100 ROWS 100;
+COMMENT ON FUNCTION rk_periods(timestamptz, timestamptz, interval) IS
+  'internal: the history, for the program rk-fingerprint';
+
 CREATE FUNCTION rk_status_row()
   RETURNS TABLE (
     shapes bigint, max_shapes bigint, memory_bytes bigint, max_memory_bytes bigint, history_bytes bigint,

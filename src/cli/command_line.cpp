@@ -20,6 +20,7 @@ constexpr const char* kExamples = R"(  rk-fingerprint report /var/log/postgresql
   rk-fingerprint report -o report.html --since 1h postgresql.log.gz
   rk-fingerprint report --format json monday.log > monday.json
   rk-fingerprint report --baseline monday.json tuesday.log
+  rk-fingerprint report --server 'host=db1 dbname=shop' --since '2026-03-01 03:00'
   rk-fingerprint live 'host=db1 dbname=shop' 'host=db2 dbname=shop' --for 60s
   rk-fingerprint entries --format csv postgresql.log > entries.csv
   echo 'SELECT * FROM orders WHERE id IN (1, 2)' | rk-fingerprint normalize
@@ -98,6 +99,12 @@ void add_name_filter(CLI::App& command, const std::string& field, NameFilter& na
       ->group("Filters");
 }
 
+void add_name_filters(CLI::App& command, FilterOptions& filter) {
+  add_name_filter(command, "database", filter.databases);
+  add_name_filter(command, "user", filter.users);
+  add_name_filter(command, "application", filter.applications);
+}
+
 void add_log_options(CLI::App& command, Options& options) {
   command.add_option("FILE", options.files, "Logs, folders, archives, or - for standard input")
       ->type_name("")
@@ -111,11 +118,10 @@ void add_log_options(CLI::App& command, Options& options) {
   FilterOptions& filter = options.filter;
   add_text(command, "--since", "TIME", filter.since, "From this time, such as '2026-03-01 14:00', or 1h ago")
       ->group("Filters");
-  add_text(command, "--until", "TIME", filter.until, "Before this time. Without a zone, as the log has it")
+  add_text(command, "--until", "TIME", filter.until,
+           "Before this time. Without a zone, as the log or server has it")
       ->group("Filters");
-  add_name_filter(command, "database", filter.databases);
-  add_name_filter(command, "user", filter.users);
-  add_name_filter(command, "application", filter.applications);
+  add_name_filters(command, filter);
 }
 
 CLI::App& add_report_command(CLI::App& program, const char* name, const char* help, Options& options) {
@@ -145,11 +151,18 @@ CLI::App& add_report_command(CLI::App& program, const char* name, const char* he
 }
 
 void add_report(CLI::App& program, Options& options) {
-  CLI::App& command =
-      add_report_command(program, "report", "Print the top query shapes in server logs", options);
+  CLI::App& command = add_report_command(
+      program, "report", "Print the top query shapes in logs, or in servers' history", options);
   command.add_flag("--examples", options.examples,
                    "Show values: each shape's slowest call, and errors in full");
   add_log_options(command, options);
+  CLI::Option* server =
+      add_list(command, "--server", options.connections,
+               "Read its history instead of logs, by default the last hour; repeat it for several");
+  server->type_name("CONNINFO");
+  command.get_option("FILE")->required(false);
+  for (const char* for_logs : {"FILE", "--examples", "--encoding", "--prefix", "--field"})
+    server->excludes(command.get_option(for_logs));
 }
 
 void add_live(CLI::App& program, Options& options) {
@@ -160,7 +173,7 @@ void add_live(CLI::App& program, Options& options) {
       ->type_name("");
   command.add_option("--for", options.period, "How long to watch; Ctrl-C ends it sooner (default: 60s)")
       ->type_name("TIME");
-  add_name_filter(command, "database", options.filter.databases);
+  add_name_filters(command, options.filter);
 }
 
 void add_entries(CLI::App& program, Options& options) {
@@ -179,6 +192,23 @@ void add_normalize(CLI::App& program, Options& options) {
                   options, {"text", "json", "csv"});
   add_encoding(command, options);
   add_choice(command, "--split", options.split, {"statements", "lines", "none"}, "What makes one query");
+}
+
+bool is_like_conninfo(std::string_view argument) {
+  return argument.find("password") != argument.npos || argument.find("://") != argument.npos;
+}
+
+void check_inputs(const Options& options) {
+  if (options.command == "report" && options.files.empty() && options.connections.empty())
+    throw UsageError("FILE is required, or --server");
+  for (const std::string& file : options.files) {
+    if (std::error_code missing; is_like_conninfo(file) && !std::filesystem::exists(file, missing)) {
+      throw UsageError(
+          "a FILE does not exist. It is not shown, since it may hold a password. A connection string goes "
+          "after "
+          "--server");
+    }
+  }
 }
 
 OptionUsage usage_of(const CLI::Option& option) {
@@ -237,8 +267,7 @@ std::optional<Options> parse_command_line(int count, const char* const* argument
     // It quotes the arguments, and a connection string can hold a password.
     const bool may_hold_password =
         std::ranges::any_of(std::span(arguments, count), [](std::string_view argument) {
-          return argument == "live" || argument.find("password") != argument.npos ||
-                 argument.find("://") != argument.npos;
+          return argument == "live" || argument.starts_with("--server") || is_like_conninfo(argument);
         });
     throw UsageError(may_hold_password
                          ? "an argument is not expected. It is not shown, since it may hold a password"
@@ -254,6 +283,7 @@ std::optional<Options> parse_command_line(int count, const char* const* argument
   if (program.get_subcommands().empty())
     throw UsageError("name a command: report, live, entries or normalize");
   options.command = program.get_subcommands().front()->get_name();
+  check_inputs(options);
   return options;
 }
 

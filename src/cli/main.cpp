@@ -16,13 +16,15 @@ int main(int count, char** arguments) {
     const std::optional<Options> options = parse_command_line(count, arguments);
     if (!options) return 0;
     Output out(options->output);
-    if (options->command == "report") run_report(*options, out, messages);
+    if (options->command == "live" || !options->connections.empty()) {
 #ifdef RK_WITHOUT_LIBPQ
-    if (options->command == "live")
-      throw std::runtime_error("live needs libpq, which this build was made without");
+      throw std::runtime_error("reading a server needs libpq, which this build was made without");
 #else
-    if (options->command == "live") run_live(*options, out, messages);
+      (options->command == "live" ? run_live : run_history)(*options, out, messages);
 #endif
+    } else if (options->command == "report") {
+      run_report(*options, out, messages);
+    }
     if (options->command == "entries") run_entries(*options, out, messages);
     if (options->command == "normalize") run_normalize(*options, out, messages);
     out.flush();

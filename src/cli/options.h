@@ -1,9 +1,11 @@
 // What the command line asks for.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace rk::cli {
@@ -13,6 +15,11 @@ inline constexpr size_t kDefaultMaxShapes = 20'000;
 struct NameFilter {
   std::vector<std::string> only;  // Empty for all.
   std::vector<std::string> excluded;
+
+  bool is_set() const { return !only.empty() || !excluded.empty(); }
+  bool passes(std::string_view name) const {
+    return (only.empty() || std::ranges::count(only, name) > 0) && std::ranges::count(excluded, name) == 0;
+  }
 };
 
 struct FilterOptions {

@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
+#include <utility>
 
 #include "abi/internal/text.h"
 
@@ -34,6 +35,23 @@ std::string offset_text(int32_t offset) {
 }
 
 }  // namespace
+
+void Zone::learn(Time time) {
+  // Logs of several zones can alternate without end.
+  constexpr size_t kMostChanges = 64;
+  if (!time.offset || std::exchange(last_, time.offset) == time.offset) return;
+  if (offsets_.size() < kMostChanges) offsets_.emplace(time.microseconds, *time.offset);
+}
+
+int64_t Zone::moment_of(Time time) const {
+  return time.microseconds - (time.offset || offsets_.empty() ? 0 : offsets_.begin()->second * kSecond);
+}
+
+Time Zone::at(int64_t moment) const {
+  if (offsets_.empty()) return {moment, std::nullopt};
+  const auto next = offsets_.upper_bound(moment);
+  return {moment, (next == offsets_.begin() ? next : std::prev(next))->second};
+}
 
 std::optional<Time> parse_time(std::string_view text) {
   rk_log_entry entry{};
@@ -79,6 +97,11 @@ std::string readable_time(Time time) {
   std::string text = date_and_time(time, ' ');
   if (time.offset) text += *time.offset == 0 ? " UTC" : " " + offset_text(*time.offset);
   return text;
+}
+
+std::string time_of_day(Time time, bool has_date) {
+  const std::string text = date_and_time(time, ' ');
+  return has_date ? text : text.substr(text.find(' ') + 1);
 }
 
 }  // namespace rk::cli

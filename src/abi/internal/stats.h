@@ -64,6 +64,7 @@ typedef enum rk_view {
   RK_VIEW_TRANSACTIONS,
   RK_VIEW_HISTORY,
   RK_VIEW_FINDINGS,
+  RK_VIEW_PERIODS,
   RK_VIEW_STATUS,
 } rk_view;
 

@@ -8,6 +8,8 @@
 namespace rk::cli {
 
 void run_report(const Options& options, Output& out, Messages& messages);
+// These two are `report --server` and `live`.
+void run_history(const Options& options, Output& out, Messages& messages);
 void run_live(const Options& options, Output& out, Messages& messages);
 void run_entries(const Options& options, Output& out, Messages& messages);
 void run_normalize(const Options& options, Output& out, Messages& messages);

@@ -1,27 +1,23 @@
-// The command `live`: reads the statistics of servers again and again, and reports what they counted
-// meanwhile.
+// The command `live`: reads servers again and again, and reports what they counted meanwhile.
 #include <algorithm>
 #include <chrono>
 #include <csignal>
-#include <list>
 #include <thread>
 
 #include "cli/commands/commands.h"
 #include "cli/errors.h"
-#include "cli/input/filter.h"
-#include "cli/library.h"
-#include "cli/live/from_server.h"
-#include "cli/live/server.h"
 #include "cli/output/words.h"
-#include "cli/report/report.h"
+#include "cli/server/differences.h"
+#include "cli/server/fleet.h"
+#include "core/stats/findings/episodes.h"
 
 namespace rk::cli {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+using std::chrono::duration_cast;
 using std::chrono::microseconds;
 
-constexpr int kMaxReadings = 120;
 // So that reading takes at most a twentieth of a server's core.
 constexpr int kPausePerReading = 20;
 
@@ -35,83 +31,53 @@ void finish_on_interrupt() {
   sigaction(SIGINT, &action, nullptr);
 }
 
-std::string fold_words(const std::vector<std::string>& folds) {
-  return folds.empty() ? "no folds" : "the folds " + joined(folds, ",");
-}
-
 struct Watched {
-  Server server;
-  Counters counters{};
-  Time read_at{};
+  Server& server;
+  Trail trail{};
+  stats::Period first_open{};  // What its open period held when the watch began.
+  Periods periods{};           // Its own, for its findings.
+  int64_t read_until = 0;
   std::string failure{};  // Of the last reading.
-  bool was_reset = false;
-  bool was_restarted = false;
 };
 
 class Watch {
  public:
-  Watch(Options options, Messages& messages)
-      : options_(std::move(options)), messages_(messages), filter_(options_.filter), totals_(options_) {
-    if (options_.connections.empty()) options_.connections.emplace_back();
-    for (const std::string& conninfo : options_.connections)
-      servers_.push_back({Server(conninfo, servers_.size() + 1)});
-  }
+  Watch(const Options& options, Messages& messages) : messages_(messages), fleet_(options, messages) {}
 
-  void run(microseconds period, Output& out) {
-    agree_on_folds();
-    std::optional<Baseline> baseline;
-    if (options_.baseline) baseline = load_baseline(*options_.baseline, folds_named(options_.folds));
+  void run(microseconds length, Output& out) {
     finish_on_interrupt();
     take_first_readings();
-    const Clock::time_point end = Clock::now() + period;
-    const auto shortest_pause = std::max<microseconds>(period / kMaxReadings, std::chrono::seconds(1));
+    const Clock::time_point end = began_ + length;
+    const auto shortest_pause = std::max<microseconds>(length / kMaxIntervals, std::chrono::seconds(1));
     microseconds pause = shortest_pause;
     for (bool is_last = false; !is_last;) {
       wait_until(std::min(Clock::now() + pause, end), end);
       const Clock::time_point start = Clock::now();
       is_last = start >= end || is_interrupted != 0;
-      for (Watched& watched : servers_) read_again(watched);
-      const auto each = std::chrono::duration_cast<microseconds>(Clock::now() - start) / servers_.size();
-      const bool all_answered =
-          std::ranges::all_of(servers_, [](const Watched& one) { return one.failure.empty(); });
-      if (all_answered) pause = std::max<microseconds>(shortest_pause, each * kPausePerReading);
+      read_again(start, pause);
+      const auto each = duration_cast<microseconds>(Clock::now() - start) / watched_.size();
+      if (std::ranges::all_of(watched_, &std::string::empty, &Watched::failure))
+        pause = std::max<microseconds>(shortest_pause, each * kPausePerReading);
     }
     messages_.clear_progress();
-    const std::vector<std::string> all_notes = notes();
-    const Reading reading{
-        0, servers_.size(), filter_.descriptions(), messages_.errors(), messages_.warnings(), all_notes};
-    write_report(Report(options_, totals_, reading, baseline ? &*baseline : nullptr), out, messages_);
+    for (Watched& watched : watched_) {
+      find_incidents(watched);
+      add_notes(watched);
+    }
+    fleet_.write(out);
   }
 
  private:
-  void agree_on_folds() {
-    for (Watched& watched : servers_) watched.server.prepare();
-    const Server& first = servers_.front().server;
-    for (const Watched& watched : servers_) {
-      if (folds_named(watched.server.folds()) == folds_named(first.folds())) continue;
-      throw InputError(first.name() + " has " + fold_words(first.folds()) + " and " + watched.server.name() +
-                       " has " + fold_words(watched.server.folds()) +
-                       "; set rk_fingerprint.query_id_fold alike, or report on each alone");
-    }
-    if (!options_.folds.empty() && folds_named(options_.folds) != folds_named(first.folds())) {
-      throw UsageError("--fold differs from rk_fingerprint.query_id_fold: " + first.name() + " has " +
-                       fold_words(first.folds()));
-    }
-    options_.folds = first.folds();
-  }
-
   void take_first_readings() {
-    for (auto watched = servers_.begin(); watched != servers_.end();) {
-      watched->counters = watched->server.read();
-      watched->read_at = now();
-      totals_.cover(watched->read_at);
-      const auto same = std::find_if(servers_.begin(), watched, [&](const Watched& other) {
-        return other.counters.started_at == watched->counters.started_at;
-      });
-      if (same != watched)
-        messages_.warning(watched->server.name() + " is " + same->server.name() + " again, and counts once");
-      watched = same != watched ? servers_.erase(watched) : std::next(watched);
+    for (Server& server : fleet_.servers) {
+      Watched& watched = watched_.emplace_back(Watched{server});
+      differences_.read(server, watched.trail);
+      watched.first_open = differences_.open_period(watched.trail);
     }
+    began_ = Clock::now();
+    start_ = watched_.front().first_open.span.end;
+    round_ = {start_, start_, 0};
+    for (Watched& watched : watched_) watched.read_until = start_;
   }
 
   void wait_until(Clock::time_point time, Clock::time_point end) {
@@ -125,77 +91,85 @@ class Watch {
     }
   }
 
-  void read_again(Watched& watched) {
-    Counters counters;
+  // All servers' differences get the same span, on the first one's clock.
+  void read_again(Clock::time_point time, microseconds pause) {
+    const int64_t end = start_ + duration_cast<microseconds>(time - began_).count();
+    // A brief last round joins the one before, since one sample would make it look busy.
+    const int64_t start = 2 * (end - round_.end) < pause.count() ? round_.start : round_.end;
+    round_ = {start, end, end - start};
+    fleet_.add({round_, {}});
+    for (Watched& watched : watched_) {
+      try {
+        stats::Period period =
+            fleet_.from_servers.translated(differences_.read(watched.server, watched.trail), watched.server);
+        period.span = round_;
+        for (const auto& [key, account] : period.accounts)
+          calls_ += key.is_transaction ? 0 : account.figures[stats::kCalls];
+        fleet_.add(period);
+        watched.periods.add(period);
+        watched.read_until = end;
+        watched.failure.clear();
+      } catch (const InputError& error) {
+        watched.failure = error.what();
+      }
+    }
+  }
+
+  // The server's history shows what is usual.
+  void find_incidents(Watched& watched) {
+    Totals unused(fleet_.options);
+    FromServers earlier(fleet_.options, unused);
+    const auto add = [&](stats::Period period, int32_t) {
+      period.span.end = std::min(period.span.end, start_);
+      if (period.span.start < period.span.end)
+        watched.periods.add(earlier.translated(std::move(period), watched.server));
+    };
+    const int64_t until = watched.first_open.span.start;
     try {
-      counters = watched.server.read();
+      if (watched.failure.empty() && watched.server.keeps_history()) {
+        watched.server.read_history({until - stats::Slices::lookback(round_.end - start_), until},
+                                    stats::kMinute, add);
+        add(std::move(watched.first_open), 0);
+      }
     } catch (const InputError& error) {
-      watched.failure = error.what();
-      return;
+      messages_.warning(std::string(error.what()) + "; its findings are made without its history");
     }
-    const Time read_at = now();
-    totals_.cover(read_at);
-    const Difference difference = difference_between(watched.counters, counters);
-    const bool was_restarted = counters.started_at != watched.counters.started_at;
-    watched.was_restarted |= was_restarted;
-    watched.was_reset |= difference.was_reset && !was_restarted;
-    for (const auto& [key, shape] : difference.shapes) {
-      const bool is_own = key.second && watched.server.is_own(*key.second);
-      if (is_own || (shape.counts.calls == 0 && shape.counts.ms == 0) ||
-          !filter_.accepts_database(shape.database))
-        continue;
-      add_to_totals(key.second, shape, watched.read_at, read_at, options_.tags, totals_);
-      calls_ += shape.counts.calls;
-      if (!key.second)
-        unlisted_ = {unlisted_.calls + shape.counts.calls, unlisted_.errors + shape.counts.errors};
-    }
-    watched.counters = std::move(counters);
-    watched.read_at = read_at;
-    watched.failure.clear();
+    fleet_.add_incidents(watched.server, incidents_in(watched.periods, start_, fleet_.totals));
   }
 
-  std::vector<std::string> notes() {
-    std::vector<std::string> notes;
-    for (const Watched& watched : servers_) {
-      const std::string& name = watched.server.name();
-      if (!watched.failure.empty())
-        messages_.error(watched.failure + "; its figures end at " + readable_time(watched.read_at));
-      if (watched.was_restarted)
-        notes.push_back("There was a restart of " + name + ". Its last calls before that can be missing.");
-      if (watched.was_reset)
-        notes.push_back("The statistics of " + name + " were reset. Its last calls before that are missing.");
-      if (watched.server.has_other_folds())
-        notes.push_back("Some databases or roles of " + name +
-                        " have other folds, and so other shapes for the same query.");
+  void add_notes(const Watched& watched) {
+    std::vector<std::string>& notes = fleet_.reading.notes;
+    const std::string& name = watched.server.name();
+    if (!watched.failure.empty())
+      messages_.error(watched.failure + "; its figures end at " +
+                      readable_time(fleet_.totals.zone().at(watched.read_until)));
+    if (watched.trail.has_restarted) {
+      notes.push_back("There was a restart of " + name +
+                      ". After a crash, its last calls before that are missing.");
+    } else if (watched.trail.was_reset) {
+      notes.push_back("The statistics of " + name + " were reset. Its last calls before that are missing.");
     }
-    if (unlisted_.errors > 0)
-      notes.push_back(counted(unlisted_.errors, "error") +
-                      " count in the totals alone, as syntax errors do, which have no shape.");
-    if (unlisted_.calls > unlisted_.errors) {
-      notes.push_back(counted(unlisted_.calls - unlisted_.errors, "call") +
-                      " count in the totals alone, since their shapes did not fit. Choose more folds, or "
-                      "raise rk_fingerprint.max_shapes.");
-    }
-    if (calls_ == 0)
-      notes.emplace_back("No call ended meanwhile. A call that is still running is in the view rk_sessions.");
-    return notes;
+    if (watched.trail.has_switched)
+      notes.push_back("The connection to " + name +
+                      " led to more than one server. Each counts from its first answer to its last.");
   }
 
-  Options options_;
   Messages& messages_;
-  Filter filter_;
-  Totals totals_;
-  std::list<Watched> servers_;
+  Fleet fleet_;
+  Differences differences_;
+  std::list<Watched> watched_;
+  Clock::time_point began_;
+  int64_t start_ = 0;
+  stats::Span round_;
   uint64_t calls_ = 0;
-  Counts unlisted_;
 };
 
 }  // namespace
 
 void run_live(const Options& options, Output& out, Messages& messages) {
-  const std::optional<int64_t> period = parse_period(options.period);
-  if (!period) throw UsageError("--for needs a length of time, such as 30s, 5m or 1h");
-  Watch(options, messages).run(microseconds(*period), out);
+  const std::optional<int64_t> length = parse_period(options.period);
+  if (!length) throw UsageError("--for needs a length of time, such as 30s, 5m or 1h");
+  Watch(options, messages).run(microseconds(*length), out);
 }
 
 }  // namespace rk::cli

@@ -20,14 +20,19 @@ void run_report(const Options& options, Output& out, Messages& messages) {
   consumer.unit = RK_LOG_CALLS_AND_NOTES;
   consumer.may_quote = options.examples;
   consumer.take = [&](const std::string&, const rk_log_entry& entry) {
-    if (filter.accepts(entry, entry.note == RK_LOG_NO_NOTE)) from_log.add(entry);
+    if (const std::optional<Window> window = filter.window_for(entry)) from_log.add(entry, *window);
   };
   const uint64_t files = read_logs(options, consumer, messages);
   if (files == 0) return;
-  filter.warn(messages);
+  filter.warn(messages, !totals.shapes().empty());
 
-  const Reading reading{files,           0, filter.descriptions(), messages.errors(), messages.warnings(),
-                        from_log.notes()};
+  std::vector<Finding> incidents = from_log.finish();
+  const Reading reading{.files = files,
+                        .filters = filter.descriptions(),
+                        .errors = messages.errors(),
+                        .warnings = messages.warnings(),
+                        .notes = from_log.notes(),
+                        .incidents = std::move(incidents)};
   write_report(Report(options, totals, reading, baseline ? &*baseline : nullptr), out, messages);
 }
 

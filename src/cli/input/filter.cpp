@@ -9,9 +9,9 @@
 namespace rk::cli {
 namespace {
 
-bool is_before(Time time, Time bound) {
-  if (!time.offset) return time.microseconds < bound.on_wall_clock();
-  return (bound.offset ? time.microseconds : time.on_wall_clock()) < bound.microseconds;
+int64_t on_clock_of(Time time, Time bound) {
+  if (!time.offset) return bound.on_wall_clock();
+  return bound.microseconds - (bound.offset ? 0 : *time.offset * kSecond);
 }
 
 }  // namespace
@@ -19,10 +19,10 @@ bool is_before(Time time, Time bound) {
 std::optional<Filter::Bound> Filter::bound_of(const std::string& option,
                                               const std::optional<std::string>& text) {
   if (!text) return std::nullopt;
-  if (const std::optional<Time> time = parse_time(*text)) return Bound{*time, false};
+  if (const std::optional<Time> time = parse_time(*text)) return Bound{*time, std::nullopt};
   if (const std::optional<int64_t> ago = parse_period(*text)) {
     const Time present = now();
-    return Bound{{present.microseconds - *ago, present.offset}, true};
+    return Bound{{present.microseconds - *ago, present.offset}, ago};
   }
   throw UsageError(option + ": \"" + *text +
                    "\" is not a time; write 1h, 2026-03-01, '2026-03-01 14:05' or 2026-03-01T14:05:00+01:00");
@@ -38,45 +38,47 @@ Filter::Filter(FilterOptions options)
   }
 }
 
-bool Filter::accepts_time(const rk_log_entry& entry) {
-  if (!since_ && !until_) return true;
+std::optional<Window> Filter::bounds_for(const rk_log_entry& entry) {
+  if (!since_ && !until_) return Window();
   const std::optional<Time> time = time_of(entry);
   const auto needs_zone = [](const std::optional<Bound>& bound) {
-    return bound && bound->time.offset && !bound->is_relative;
+    return bound && bound->time.offset && !bound->ago;
   };
   if (!time || ((needs_zone(since_) || needs_zone(until_)) && !time->offset)) {
     (time ? zone_ : time_).missing += is_statement_;
-    return false;
+    return std::nullopt;
   }
-  return !(since_ && is_before(*time, since_->time)) && (!until_ || is_before(*time, until_->time));
+  return Window{since_ ? on_clock_of(*time, since_->time) : INT64_MIN,
+                until_ ? on_clock_of(*time, until_->time) : INT64_MAX};
 }
 
 bool Filter::accepts_name(const NameFilter& names, rk_bytes name, Field& field) const {
-  if (names.only.empty() && names.excluded.empty()) return true;
-  if (name.data == nullptr) {
-    (names.only.empty() ? field.not_excluded : field.missing) += is_statement_;
-    return names.only.empty();
-  }
-  return (names.only.empty() || std::ranges::count(names.only, view(name)) > 0) &&
-         std::ranges::count(names.excluded, view(name)) == 0;
+  if (!names.is_set()) return true;
+  if (name.data != nullptr) return names.passes(view(name));
+  (names.only.empty() ? field.not_excluded : field.missing) += is_statement_;
+  return names.only.empty();
 }
 
-bool Filter::accepts_database(std::string_view name) {
-  return accepts_name(options_.databases, bytes_of(name), database_);
-}
-
-bool Filter::accepts(const rk_log_entry& entry, bool is_statement) {
-  is_statement_ = is_statement;
-  const bool is_accepted = accepts_time(entry) &&
-                           accepts_name(options_.databases, entry.database, database_) &&
-                           accepts_name(options_.users, entry.user, user_) &&
-                           accepts_name(options_.applications, entry.application, application_);
+std::optional<Window> Filter::window_for(const rk_log_entry& entry) {
   ++seen_;
-  accepted_ += is_accepted;
-  return is_accepted;
+  is_statement_ = entry.note == RK_LOG_NO_NOTE;
+  const std::optional<Window> window = bounds_for(entry);
+  if (!window) return std::nullopt;
+  is_statement_ &= window->holds(entry.time);
+  if (!accepts_name(options_.databases, entry.database, database_) ||
+      !accepts_name(options_.users, entry.user, user_) ||
+      !accepts_name(options_.applications, entry.application, application_))
+    return std::nullopt;
+  accepted_ += window->holds(entry.time);
+  return window;
 }
 
-void Filter::warn(Messages& messages) const {
+bool Filter::accepts(const rk_log_entry& entry) {
+  const std::optional<Window> window = window_for(entry);
+  return window && window->holds(entry.time);
+}
+
+void Filter::warn(Messages& messages, bool has_results) const {
   for (const Field& field : {time_, zone_, database_, user_, application_}) {
     if (field.not_excluded > 0) {
       messages.warning("kept " + counted(field.not_excluded, "statement") + " for which the log gives no " +
@@ -86,7 +88,7 @@ void Filter::warn(Messages& messages) const {
     messages.warning("left out " + counted(field.missing, "statement") + " for which the log gives no " +
                      field.name);
   }
-  if (seen_ > 0 && accepted_ == 0) messages.warning("no statement passes the filters");
+  if (seen_ > 0 && accepted_ == 0 && !has_results) messages.warning("no statement passes the filters");
 }
 
 std::vector<std::string> Filter::descriptions() const {

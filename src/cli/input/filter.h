@@ -11,18 +11,36 @@
 
 namespace rk::cli {
 
+// The times that are wanted, on an entry's own clock. `until` is not among them.
+struct Window {
+  int64_t since = INT64_MIN;
+  int64_t until = INT64_MAX;
+
+  bool holds(int64_t time) const { return time >= since && time < until; }
+};
+
 // Chooses entries by time, database, user and application.
 class Filter {
  public:
+  struct Bound {
+    Time time;
+    std::optional<int64_t>
+        ago;  // If it is given so. A log without a zone is then taken to have this machine's.
+  };
+
   // Throws UsageError.
   explicit Filter(FilterOptions options);
 
-  // Only statements count in the warnings.
-  bool accepts(const rk_log_entry& entry, bool is_statement = true);
-  bool accepts_database(std::string_view name);
+  // Nothing if the entry is left out whatever its time. Only statements count in the warnings.
+  std::optional<Window> window_for(const rk_log_entry& entry);
+  bool accepts(const rk_log_entry& entry);
+
+  const std::optional<Bound>& since() const { return since_; }
+  const std::optional<Bound>& until() const { return until_; }
 
   // Warns of entries that were left out because the log does not give what a filter asks about.
-  void warn(Messages& messages) const;
+  // `has_results` says that something reached into the window from outside.
+  void warn(Messages& messages, bool has_results = false) const;
 
   // Such as "database shop or archive", one for each filter.
   std::vector<std::string> descriptions() const;
@@ -34,13 +52,8 @@ class Filter {
     uint64_t not_excluded = 0;
   };
 
-  struct Bound {
-    Time time;
-    bool is_relative;  // To now. A log without a zone is then taken to have this machine's.
-  };
-
   static std::optional<Bound> bound_of(const std::string& option, const std::optional<std::string>& text);
-  bool accepts_time(const rk_log_entry& entry);
+  std::optional<Window> bounds_for(const rk_log_entry& entry);
   bool accepts_name(const NameFilter& names, rk_bytes name, Field& field) const;
 
   FilterOptions options_;

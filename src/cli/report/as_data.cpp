@@ -1,6 +1,6 @@
-// The report as JSON, as CSV, and as the page that draws its JSON.
-#include <cmath>
-#include <map>
+// The report as JSON and as CSV.
+#include <algorithm>
+#include <iterator>
 
 #include "cli/embedded.h"
 #include "cli/library.h"
@@ -10,9 +10,6 @@
 
 namespace rk::cli {
 namespace {
-
-constexpr std::string_view kDataMark = "{{report}}";
-constexpr int kHistogramStepsPerDecade = 8;
 
 void write_figures(RecordWriter& writer, const Figures& figures) {
   for (const Column& column : kColumns) {
@@ -59,19 +56,102 @@ void write_error_causes(JsonWriter& json, std::string_view name, const std::vect
     json.text("sqlstate", cause.sqlstate.empty() ? std::nullopt : std::optional(cause.sqlstate));
     json.text("message", cause.message);
     json.integer("errors", cause.errors);
+    json.flag("partial", cause.is_partial);
     json.close("}");
   }
   json.close("]");
 }
 
+void write_time(JsonWriter& json, std::string_view name, const std::optional<Time>& time) {
+  json.text(name, time ? std::optional(iso_time(*time)) : std::nullopt);
+}
+
+void write_fingerprint(JsonWriter& json, std::string_view name, uint64_t fingerprint) {
+  json.text(name, fingerprint != 0 ? std::optional(hex(fingerprint)) : std::nullopt);
+}
+
+// Null if it is empty.
+void write_name(JsonWriter& json, std::string_view name, std::string_view text) {
+  json.text(name, text.empty() ? std::nullopt : std::optional(text));
+}
+
+void write_sender(JsonWriter& json, std::string_view application, const Tags& tags) {
+  write_name(json, "application", application);
+  json.open("tags", "{");
+  for (const auto& [key, value] : tags) {
+    const std::string quoted = json_string(key);
+    json.text(std::string_view(quoted).substr(1, quoted.size() - 2), value);
+  }
+  json.close("}");
+}
+
+// Null for a log, which cannot tell that there were none.
+template <class Item, class Write>
+void write_from_servers(JsonWriter& json, const Report& report, std::string_view name,
+                        const std::vector<Item>& items, Write write) {
+  if (!report.is_of_servers()) return json.null(name);
+  json.open(name, "[");
+  for (const Item& item : items) {
+    json.open("", "{");
+    write(item);
+    json.close("}");
+  }
+  json.close("]");
+}
+
+void write_plan(JsonWriter& json, const Zone& zone, const Plan& plan) {
+  using namespace stats;
+  const stats::Figures& figures = plan.figures;
+  write_fingerprint(json, "plan_fingerprint", plan.fingerprint);
+  json.text("plan", plan.text);
+  json.integer("calls", figures[kPlanCalls]);
+  json.integer("errors", figures[kPlanErrors]);
+  json.number("total_ms", ms_of(figures, kPlanTime));
+  json.number("mean_ms", plan.mean_ms());
+  json.number("max_ms", ms_of(figures, kMaxTime));
+  json.integer("blocks_read", figures[kBlocksRead]);
+  json.integer("temp_bytes", figures[kTempBytes]);
+  write_time(json, "first_seen", zone.at(figures[kFirstSeen]));
+  write_time(json, "last_seen", zone.at(figures[kLastSeen]));
+  write_name(json, "trace_id",
+             figures[kTraceRank] != 0 ? hex(figures[kTraceHigh]) + hex(figures[kTraceLow]) : "");
+}
+
+void write_loop(JsonWriter& json, const Loop& loop) {
+  write_fingerprint(json, "parent_fingerprint", loop.parent);
+  write_name(json, "parent_query", loop.parent_text);
+  json.integer("loops", loop.figures[stats::kLoops]);
+  json.integer("calls", loop.figures[stats::kLoopCalls]);
+  json.integer("max_calls", loop.figures[stats::kMaxLoopCalls]);
+  json.number("total_ms", ms_of(loop.figures, stats::kLoopTime));
+  write_sender(json, loop.application, loop.tags);
+}
+
+void write_transaction(JsonWriter& json, const Transaction& transaction) {
+  std::vector<std::string> fingerprints;
+  std::ranges::transform(transaction.shapes, std::back_inserter(fingerprints), hex);
+  write_fingerprint(json, "fingerprint", transaction.fingerprint);
+  json.texts("fingerprints", fingerprints);
+  json.texts("queries", transaction.texts);
+  json.integer("calls", transaction.figures[stats::kCalls]);
+  json.integer("rollbacks", transaction.figures[stats::kErrors]);
+  json.number("total_ms", ms_of(transaction.figures, stats::kTime));
+  json.number("idle_ms", ms_of(transaction.figures, stats::kIdleTime));
+  json.number("max_ms", ms_of(transaction.figures, stats::kMaxTime));
+  write_sender(json, transaction.application, transaction.tags);
+}
+
+// Servers sample waits and add up files, and count neither.
+void write_count(JsonWriter& json, const Report& report, std::string_view name, uint64_t count) {
+  report.is_of_servers() ? json.null(name) : json.integer(name, count);
+}
+
 void write_waits_and_files(JsonWriter& json, const Report& report, const Figures& figures) {
-  const auto write = [&](std::string_view name, uint64_t count) {
-    report.is_live() ? json.null(name) : json.integer(name, count);
-  };
-  write("lock_waits", figures.lock_waits);
-  json.number("lock_wait_ms", report.is_live() ? std::nullopt : std::optional(figures.lock_wait_ms));
-  write("temp_files", figures.temp_files);
-  write("temp_bytes", figures.temp_bytes);
+  json.number("busy_ms", figures.load_ms());
+  write_count(json, report, "lock_waits", figures.lock_waits);
+  json.number("lock_wait_ms", figures.lock_wait_ms);
+  write_count(json, report, "temp_files", figures.temp_files);
+  json.integer("temp_bytes", figures.temp_bytes);
 }
 
 // CSV has none of these.
@@ -79,16 +159,26 @@ void write_causes(JsonWriter& json, const Report& report, const Shape& shape) {
   write_error_causes(json, "error_causes", shape.error_causes.list(shape.figures.errors));
   write_waits_and_files(json, report, shape.figures);
   json.open("blocked_by", "[");
-  for (const Blocker& blocker : shape.blockers.sorted(&Blocker::wait_ms)) {
+  for (const Blocker& blocker : shape.blockers.top(kListedCauses)) {
     json.open("", "{");
-    json.text("fingerprint", hex(blocker.fingerprint));
-    json.integer("waits", blocker.waits);
+    write_fingerprint(json, "fingerprint", blocker.fingerprint);
+    write_count(json, report, "waits", blocker.waits);
     blocker.is_idle ? json.flag("idle", *blocker.is_idle) : json.null("idle");
     json.number("wait_ms", blocker.wait_ms);
     json.text("query", blocker.label);
+    write_sender(json, blocker.application, blocker.tags);
+    json.flag("partial", blocker.is_partial);
     json.close("}");
   }
   json.close("]");
+  write_from_servers(json, report, "waits", shape.waits, [&](const Wait& wait) {
+    json.text("wait_event_type", wait.type);
+    write_name(json, "wait_event", wait.event);
+    json.number("wait_ms", wait.ms);
+  });
+  write_from_servers(json, report, "plans", shape.plans,
+                     [&](const Plan& plan) { write_plan(json, report.totals.zone(), plan); });
+  write_from_servers(json, report, "loops", shape.loops, [&](const Loop& loop) { write_loop(json, loop); });
   json.open("sources", "[");
   for (const auto& [kind, senders] : report.sources_of(shape)) {
     for (const Sender& sender : senders) {
@@ -98,6 +188,7 @@ void write_causes(JsonWriter& json, const Report& report, const Shape& shape) {
       json.integer("calls", sender.calls);
       json.integer("errors", sender.errors);
       json.number("total_ms", shape.figures.total_ms ? std::optional(sender.total_ms) : std::nullopt);
+      json.flag("partial", sender.is_partial);
       json.close("}");
     }
   }
@@ -120,6 +211,10 @@ void write_comparison(JsonWriter& json, const Report& report, const Comparison& 
       json.integer("calls", shape.now != nullptr ? shape.now->figures.calls : 0);
       json.number("mean_ms", shape.now != nullptr ? shape.now->figures.latencies.mean_ms() : std::nullopt);
       write_earlier(json, shape.before);
+      json.integer("errors", shape.now != nullptr ? shape.now->figures.errors : 0);
+      json.number("baseline_errors",
+                  shape.before != nullptr ? std::optional<double>(shape.before->errors) : std::nullopt);
+      json.text("baseline_query", shape.is_altered ? shape.before->text : std::nullopt);
       json.number("total_ms", shape.now != nullptr ? shape.now->figures.total_ms : std::nullopt);
       json.number("baseline_total_ms", shape.before != nullptr ? shape.before->total_ms : std::nullopt);
       json.text("query", report.text_of(shape));
@@ -130,94 +225,24 @@ void write_comparison(JsonWriter& json, const Report& report, const Comparison& 
   json.close("}");
 }
 
-// The histogram is [step, calls], where step 0 starts at 1 ms. Load is [interval from 0, calls, ms, errors].
-void write_charts(JsonWriter& json, const Figures& figures, const TimeAxis& axis) {
-  std::map<int, uint64_t> steps;
-  for (const Latencies::Bucket bucket : figures.latencies.buckets()) {
-    const double power = std::log10(std::max<double>(bucket.longest_ms, 0.001));
-    steps[static_cast<int>(std::floor(power * kHistogramStepsPerDecade + 1e-4))] += bucket.calls;
-  }
-  json.flag("is_partly_timed", figures.is_partly_timed());
-  json.open("histogram", "[");
-  for (const auto& [step, calls] : steps) {
-    json.open("", "[");
-    json.integer("", step);
-    json.integer("", calls);
-    json.close("]");
-  }
+void write_findings(JsonWriter& json, const Report& report) {
+  json.open("findings", "[");
+  for (const Finding& finding : report.findings) json.text("", finding.message);
   json.close("]");
-  json.open("load", "[");
-  for (const Timeline::Point point : figures.timeline.points()) {
-    json.open("", "[");
-    json.integer("", point.interval - axis.first_interval());
-    json.integer("", point.calls);
-    json.number("", point.ms);
-    json.integer("", point.errors);
-    json.close("]");
-  }
-  json.close("]");
-}
-
-void write_axes(JsonWriter& json, const Totals& totals) {
-  json.open("duration_columns", "[");
-  for (const Column& column : kColumns) {
-    if (column.ms != nullptr) json.text("", column.name);
-  }
-  json.close("]");
-  json.integer("histogram_steps_per_decade", kHistogramStepsPerDecade);
-  if (!totals.first_time()) return json.null("axis");
-  json.open("axis", "{");
-  json.integer("wall_clock_start_ms", totals.axis().start() / 1000);
-  json.integer("interval_ms", totals.axis().width() / 1000);
-  json.integer("intervals", totals.axis().intervals());
-  json.number("utc_offset", totals.axis_offset());
-  json.close("}");
-}
-
-void write_time(JsonWriter& json, std::string_view name, const std::optional<Time>& time) {
-  json.text(name, time ? std::optional(iso_time(*time)) : std::nullopt);
-}
-
-void write_document(const Report& report, bool with_charts, Output& out) {
-  const Totals& totals = report.totals;
-  JsonWriter json(out);
-  json.begin_record();
-  json.text("version", kVersion);
-  json.integer("rules_version", rk_rules_version());
-  json.texts("folds", report.options.folds);
-  json.texts("filters", report.reading.filters);
-  json.text("order", report.options.order);
-  json.integer("files", report.reading.files);
-  json.integer("servers", report.reading.servers);
-  write_time(json, "first_time", totals.first_time());
-  write_time(json, "last_time", totals.last_time());
-  json.number("seconds", totals.seconds());
-  json.texts("read_errors", report.reading.errors);
-  json.texts("warnings", report.reading.warnings);
-  json.texts("notes", report.notes());
-  json.texts("findings", findings_of(report));
-  write_error_causes(json, "fatal_messages", totals.fatal_causes());
-  const bool has_unlisted = totals.has_dropped() || totals.dropped().calls > totals.dropped().errors;
-  json.flag("lists_every_shape", !has_unlisted && report.rows.size() == totals.shapes().size());
-  if (with_charts) write_axes(json, totals);
-  json.open("totals", "{");
-  json.integer("shapes", totals.shapes().size());
-  json.integer("dropped_calls", totals.dropped().calls);
-  write_figures(json, report.overall);
-  write_waits_and_files(json, report, report.overall);
-  if (with_charts) write_charts(json, report.overall, totals.axis());
-  json.close("}");
-  json.open("shapes", "[");
-  for (const Shape* shape : report.rows) {
+  json.open("finding_details", "[");
+  for (const Finding& finding : report.findings) {
+    const auto time = [&](int64_t moment) {
+      return finding.seen.is_known() ? std::optional(report.totals.zone().at(moment)) : std::nullopt;
+    };
     json.open("", "{");
-    write_row(json, report, *shape);
-    write_causes(json, report, *shape);
-    if (with_charts) write_charts(json, shape->figures, totals.axis());
+    json.text("kind", finding.kind);
+    write_fingerprint(json, "fingerprint", finding.fingerprint);
+    write_time(json, "started", time(finding.seen.first));
+    write_time(json, "ended", time(finding.seen.last));
+    json.number("lost_ms", finding.lost_ms);
     json.close("}");
   }
   json.close("]");
-  if (report.comparison) write_comparison(json, report, *report.comparison);
-  json.end_record();
 }
 
 // A row without calls for each.
@@ -237,7 +262,49 @@ void write_gone(CsvWriter& csv, const Report& report, const std::vector<ChangedS
 
 }  // namespace
 
-void write_json(const Report& report, Output& out) { write_document(report, false, out); }
+void write_json(const Report& report, Output& out,
+                const std::function<void(JsonWriter&, const Shape*)>& more) {
+  const Totals& totals = report.totals;
+  JsonWriter json(out);
+  json.begin_record();
+  json.text("version", kVersion);
+  json.integer("rules_version", rk_rules_version());
+  json.texts("folds", report.options.folds);
+  json.texts("filters", report.reading.filters);
+  json.text("order", report.options.order);
+  json.integer("files", report.reading.files);
+  json.integer("servers", report.reading.servers);
+  write_time(json, "first_time", totals.first_time());
+  write_time(json, "last_time", totals.last_time());
+  json.number("seconds", totals.seconds());
+  json.texts("read_errors", report.reading.errors);
+  json.texts("warnings", report.reading.warnings);
+  json.texts("notes", report.notes());
+  write_findings(json, report);
+  write_error_causes(json, "fatal_messages", totals.fatal_causes());
+  const bool has_unlisted = totals.has_dropped() || totals.dropped().calls > totals.dropped().errors;
+  json.flag("lists_every_shape", !has_unlisted && report.rows.size() == totals.shapes().size());
+  more(json, nullptr);
+  json.open("totals", "{");
+  json.integer("shapes", totals.shapes().size());
+  json.integer("dropped_calls", totals.dropped().calls);
+  write_figures(json, report.overall);
+  write_waits_and_files(json, report, report.overall);
+  json.close("}");
+  json.open("shapes", "[");
+  for (const Shape* shape : report.rows) {
+    json.open("", "{");
+    write_row(json, report, *shape);
+    write_causes(json, report, *shape);
+    more(json, shape);
+    json.close("}");
+  }
+  json.close("]");
+  write_from_servers(json, report, "transactions", totals.transactions,
+                     [&](const Transaction& transaction) { write_transaction(json, transaction); });
+  if (report.comparison) write_comparison(json, report, *report.comparison);
+  json.end_record();
+}
 
 void write_csv(const Report& report, Output& out) {
   CsvWriter csv(out);
@@ -250,13 +317,6 @@ void write_csv(const Report& report, Output& out) {
     csv.end_record();
   }
   if (report.comparison) write_gone(csv, report, report.comparison->shapes(kGone));
-}
-
-void write_html(const Report& report, Output& out) {
-  const size_t mark = kReportPage.find(kDataMark);
-  out << kReportPage.substr(0, mark);
-  write_document(report, true, out);
-  out << kReportPage.substr(mark + kDataMark.size());
 }
 
 }  // namespace rk::cli

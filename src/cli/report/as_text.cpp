@@ -12,8 +12,8 @@ namespace rk::cli {
 namespace {
 
 constexpr std::string_view kWithheld = "(failed with a syntax error; --examples shows the text)";
-constexpr std::array<std::string_view, 5> kChangeTitles = {"New", "Gone", "Slower", "More frequent",
-                                                           "Better"};
+constexpr std::array<std::string_view, 6> kChangeTitles = {"New",    "Gone",          "Failing",
+                                                           "Slower", "More frequent", "Better"};
 constexpr size_t kMaxOfEachCause = 3;
 constexpr size_t kMinColumns = 40;
 constexpr size_t kMaxLinesOfQuery = 3;
@@ -29,6 +29,19 @@ std::string percentage(std::optional<double> share) {
   return *share > 0 && *share < 0.0005 ? "<0.1%" : grouped(*share * 100, 1) + "%";
 }
 
+template <class Item>
+std::span<const Item> first_few(const std::vector<Item>& all) {
+  return std::span(all).first(std::min(all.size(), kMaxOfEachCause));
+}
+
+// A plan's nodes, from the top.
+std::string on_one_line(std::string_view plan) {
+  std::vector<std::string> nodes;
+  for (size_t start = 0, end = 0; (start = plan.find_first_not_of(" \n", end)) != plan.npos;)
+    nodes.emplace_back(plan.substr(start, (end = plan.find('\n', start)) - start));
+  return joined(nodes, " > ");
+}
+
 class TextWriter {
  public:
   TextWriter(const Report& report, size_t columns, Output& out)
@@ -40,8 +53,9 @@ class TextWriter {
   void write() {
     write_summary();
     if (!report_.rows.empty()) write_table();
+    if (!report_.totals.transactions.empty()) write_transactions();
     if (report_.comparison) {
-      for (const Change change : kChanges) write_changes(change, report_.comparison->shapes(change));
+      for (const Change change : kChanges) write_changes(*report_.comparison, change);
     }
   }
 
@@ -77,9 +91,9 @@ class TextWriter {
     std::string line = counted(all.calls, "call") + " of " + (totals.has_dropped() ? "more than " : "") +
                        counted(totals.shapes().size(), "shape") + ", " + counted(all.errors, "error");
     if (all.total_ms) line += ", " + milliseconds(all.total_ms) + " ms";
-    write_wrapped(line + (report_.is_live() ? ", on " : ", in ") +
-                      (report_.is_live() ? counted(report_.reading.servers, "server")
-                                         : counted(report_.reading.files, "file")),
+    write_wrapped(line + (report_.is_of_servers() ? ", on " : ", in ") +
+                      (report_.is_of_servers() ? counted(report_.reading.servers, "server")
+                                               : counted(report_.reading.files, "file")),
                   0);
     const std::optional<Time> first = totals.first_time();
     const std::optional<Time> last = totals.last_time();
@@ -87,9 +101,8 @@ class TextWriter {
     if (!report_.reading.filters.empty()) write_wrapped("Only " + joined(report_.reading.filters, ", "), 0);
     if (!report_.options.folds.empty()) write_wrapped("Folds: " + joined(report_.options.folds, ", "), 0);
     for (const std::string& note : report_.notes()) write_wrapped("Note: " + note, 0);
-    const std::vector<std::string> findings = findings_of(report_);
-    if (!findings.empty()) out_ << "\nFindings\n";
-    for (const std::string& finding : findings) write_wrapped("- " + finding, 0, SIZE_MAX, 2);
+    if (!report_.findings.empty()) out_ << "\nFindings\n";
+    for (const Finding& finding : report_.findings) write_wrapped("- " + finding.message, 0, SIZE_MAX, 2);
   }
 
   bool shows(const Column& column) const { return shows_timed_ || column.name != kTimedColumn; }
@@ -166,43 +179,106 @@ class TextWriter {
     }
   }
 
+  void write_cause(const std::string& line) { write_wrapped(line, kIndent, SIZE_MAX, 2); }
+
   void write_causes(const Shape& shape) {
     const Figures& figures = shape.figures;
-    const auto write = [&](const std::string& line) { write_wrapped(line, kIndent, SIZE_MAX, 2); };
-    const auto first_few = [](const auto& all) {
-      return std::span(all).first(std::min(all.size(), kMaxOfEachCause));
-    };
     const std::vector<ErrorCause> causes = shape.error_causes.list(figures.errors);
     for (const ErrorCause& cause : first_few(causes))
-      write(counted(cause.errors, "error") + ": " + error_words(cause));
+      write_cause(at_least(cause.is_partial) + counted(cause.errors, "error") + ": " + error_words(cause));
+    if (figures.calls == 0 && figures.load_ms() > 0 && figures.total_ms.value_or(0) == 0)
+      write_cause("ran for " + duration(figures.load_ms()) + " in all, and no call ended");
     if (figures.lock_waits > 0)
-      write(counted(figures.lock_waits, "wait") + " for a lock: " + duration(figures.lock_wait_ms));
-    const std::vector<Blocker> blockers = shape.blockers.sorted(&Blocker::wait_ms);
-    for (const Blocker& blocker : first_few(blockers))
-      write(counted(blocker.waits, "wait") + " behind " + holder_words(blocker) + ": " + blocker.label);
-    if (figures.temp_files > 0)
-      write(counted(figures.temp_files, "temporary file") + ": " + size_words(figures.temp_bytes));
+      write_cause(counted(figures.lock_waits, "wait") + " for a lock: " + duration(figures.lock_wait_ms));
+    for (const Blocker& blocker : shape.blockers.top(kMaxOfEachCause)) {
+      write_cause(at_least(blocker.is_partial) +
+                  (blocker.waits > 0 ? counted(blocker.waits, "wait") : duration(blocker.wait_ms)) +
+                  " behind " + holder_words(blocker) + ": " + blocker.label);
+    }
+    if (figures.temp_bytes > 0 || figures.temp_files > 0) {
+      write_cause(
+          (figures.temp_files > 0 ? counted(figures.temp_files, "temporary file") : "temporary files") +
+          ": " + size_words(figures.temp_bytes));
+    }
+    write_server_details(shape);
     for (const auto& [kind, senders] : report_.sources_of(shape)) {
       // The line above has these.
-      if (senders.size() == 1 &&
-          (kind == "user" || (kind == "schema" && !report_.is_live() && report_.options.folds.empty())))
-        continue;
-      std::vector<std::string> parts;
-      for (const Sender& sender : first_few(senders)) {
-        parts.push_back(sender.name.value_or("others") + " (" + counted(sender.calls, "call") +
-                        (figures.total_ms ? ", " + duration(sender.total_ms) : "") + ")");
-      }
-      write(kind + ": " + joined(parts, ", ") + (senders.size() > parts.size() ? ", ..." : ""));
+      const bool is_known =
+          kind == "user" || (kind == "schema" && !report_.is_of_servers() && report_.options.folds.empty());
+      if (senders.size() > 1 || !is_known) write_senders(kind, senders, figures);
     }
   }
 
-  static std::string calls_and_mean(uint64_t calls, uint64_t timed, std::optional<double> mean_ms) {
-    if (!mean_ms) return counted(calls, "call");
-    return counted(calls, "call") + ", mean " + milliseconds(mean_ms) + " ms" +
+  void write_senders(const std::string& kind, const std::vector<Sender>& senders, const Figures& figures) {
+    const Sender* most_failed = &*std::ranges::max_element(senders, {}, &Sender::errors);
+    std::vector<std::string> parts;
+    for (const Sender& sender : senders) {
+      if (parts.size() >= kMaxOfEachCause && &sender != most_failed) continue;
+      parts.push_back(
+          sender.name.value_or("others") + " (" + at_least(sender.is_partial) +
+          counted(sender.calls, "call") +
+          (sender.errors > 0 && senders.size() > 1 ? ", " + counted(sender.errors, "error") : "") +
+          (figures.total_ms ? ", " + duration(sender.total_ms) : "") + ")");
+    }
+    write_cause(kind + ": " + joined(parts, ", ") + (senders.size() > parts.size() ? ", ..." : ""));
+  }
+
+  void write_server_details(const Shape& shape) {
+    std::vector<std::string> waits;
+    for (const Wait& wait : first_few(shape.waits))
+      waits.push_back(wait_name(wait.type, wait.event) + " " + duration(wait.ms));
+    if (!waits.empty()) write_cause("sampled: " + joined(waits, ", "));
+    // One plan says little, and takes room.
+    for (const Plan& plan : shape.plans.size() > 1 ? first_few(shape.plans) : std::span<const Plan>()) {
+      write_wrapped("plan of " + counted(plan.figures[stats::kPlanCalls], "call") + ", mean " +
+                        duration(plan.mean_ms()) + ": " + on_one_line(plan.text),
+                    kIndent, kMaxLinesOfQuery, 2);
+    }
+    for (const Loop& loop : first_few(shape.loops)) {
+      write_wrapped(counted(loop.figures[stats::kLoopCalls], "call") + " in " +
+                        counted(loop.figures[stats::kLoops], "loop") +
+                        " over the rows of: " + loop.parent_text,
+                    kIndent, kMaxLinesOfQuery, 2);
+    }
+  }
+
+  void write_transactions() {
+    constexpr size_t kMostKinds = 5, kMostStatements = 5;
+    const std::vector<Transaction>& all = report_.totals.transactions;
+    out_ << "\nTransactions that took the most time\n";
+    for (const Transaction& kind : std::span(all).first(std::min({all.size(), kMostKinds, report_.top}))) {
+      const stats::Figures& figures = kind.figures;
+      out_ << "\n";
+      write_wrapped(counted(figures[stats::kCalls], "transaction") +
+                        (kind.application.empty() ? "" : " of " + kind.application) + ", " +
+                        counted(figures[stats::kErrors], "rollback") + ", " +
+                        duration(ms_of(figures, stats::kTime)) + " in all, of which " +
+                        duration(ms_of(figures, stats::kIdleTime)) + " idle",
+                    2);
+      for (const std::string& text :
+           std::span(kind.texts).first(std::min(kind.texts.size(), kMostStatements)))
+        write_wrapped(text, kIndent, 1);
+      if (kind.texts.size() > kMostStatements)
+        write_wrapped("and " + counted(kind.texts.size() - kMostStatements, "other statement"), kIndent);
+    }
+  }
+
+  // With `seconds`, it gives the rate too.
+  static std::string calls_and_mean(uint64_t calls, uint64_t errors, uint64_t timed,
+                                    std::optional<double> mean_ms, std::optional<double> seconds) {
+    std::string text = counted(calls, "call");
+    if (seconds) text += " (" + grouped(static_cast<double>(calls) * 60 / *seconds, 1) + " a minute)";
+    if (errors > 0) text += ", " + counted(errors, "error");
+    if (!mean_ms) return text;
+    return text + ", mean " + milliseconds(mean_ms) + " ms" +
            (timed < calls ? " of " + whole(timed) + " timed" : "");
   }
 
-  void write_changes(Change change, const std::vector<ChangedShape>& shapes) {
+  void write_changes(const Comparison& comparison, Change change) {
+    const std::vector<ChangedShape>& shapes = comparison.shapes(change);
+    const auto if_needed = [&](std::optional<double> seconds) {
+      return comparison.spans_differ() ? seconds : std::nullopt;
+    };
     out_ << "\n"
          << kChangeTitles[change] << " since the baseline: " << counted(shapes.size(), "shape") << "\n";
     for (const ChangedShape& shape : std::span(shapes).first(std::min(report_.top, shapes.size()))) {
@@ -211,14 +287,19 @@ class TextWriter {
         parts.push_back(change == kBetter ? percentage(shape.ratio) + " of the time"
                                           : grouped(*shape.ratio, 1) + " times");
       if (const EarlierShape* before = shape.before) {
-        parts.push_back("was: " + calls_and_mean(before->calls, before->timed_calls, before->mean_ms));
+        parts.push_back("was: " + calls_and_mean(before->calls, before->errors, before->timed_calls,
+                                                 before->mean_ms, if_needed(comparison.baseline().seconds)));
       }
       if (shape.now != nullptr) {
         const Figures& now = shape.now->figures;
-        parts.push_back("now: " + calls_and_mean(now.calls, now.latencies.calls(), now.latencies.mean_ms()));
+        parts.push_back("now: " + calls_and_mean(now.calls, now.errors, now.latencies.calls(),
+                                                 now.latencies.mean_ms(),
+                                                 if_needed(report_.totals.seconds())));
       }
       write_wrapped(joined(parts, "  "), 2);
       write_query(report_.text_of(shape), false);
+      if (shape.is_altered)
+        write_wrapped("was: " + shape.before->text.value_or(""), kIndent, kMaxLinesOfQuery);
     }
     if (shapes.size() > report_.top)
       out_ << "  and " << counted(shapes.size() - report_.top, "other") << "\n";

@@ -1,6 +1,7 @@
 #include "cli/report/baseline.h"
 
 #include <charconv>
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "cli/errors.h"
@@ -39,6 +40,16 @@ std::optional<double> get_number(const Value& object, const char* name) {
   return value->get<double>();
 }
 
+// A tool that has rewritten the file may spell 1 as 1.0.
+uint64_t get_count(const Value& object, const char* name) {
+  const Value& value = get(object, name, &Value::is_number);
+  if (value.is_number_unsigned()) return value;
+  const double number = value;
+  if (!(number >= 0 && number < 1e19 && number == std::floor(number)))
+    reject("\"" + std::string(name) + "\" is missing or of the wrong type");
+  return static_cast<uint64_t>(number);
+}
+
 std::vector<std::string> get_texts(const Value& object, const char* name) {
   std::vector<std::string> texts;
   for (const Value& value : get(object, name, &Value::is_array)) {
@@ -62,9 +73,9 @@ EarlierShape get_shape(const Value& object) {
     shape.text = text->get<std::string>();
   shape.may_hold_values = get(object, "syntax_error", &Value::is_boolean);
   shape.is_partial = get(object, "partial", &Value::is_boolean);
-  shape.calls = get(object, "calls", &Value::is_number_unsigned);
-  shape.errors = get(object, "errors", &Value::is_number_unsigned);
-  shape.timed_calls = get(object, "timed_calls", &Value::is_number_unsigned);
+  shape.calls = get_count(object, "calls");
+  shape.errors = get_count(object, "errors");
+  shape.timed_calls = get_count(object, "timed_calls");
   shape.total_ms = get_number(object, "total_ms");
   shape.mean_ms = get_number(object, "mean_ms");
   return shape;
@@ -89,7 +100,7 @@ Baseline parse_baseline(Source& json) {
   } catch (const Value::out_of_range&) {
     reject("a number is out of range");
   }
-  const uint64_t rules = get(report, "rules_version", &Value::is_number_unsigned);
+  const uint64_t rules = get_count(report, "rules_version");
   const auto own_rules = static_cast<uint64_t>(rk_rules_version());
   if (rules > own_rules) {
     throw InputError("it is of a later release: its fingerprints are of rules version " +

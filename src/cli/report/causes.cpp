@@ -1,20 +1,18 @@
 #include "cli/report/causes.h"
 
-#include <tuple>
-
 #include "cli/output/safe_text.h"
 
 namespace rk::cli {
 
-void ErrorCauses::add(const ErrorCause& cause, uint64_t errors) {
-  const auto matches = [&](const ErrorCause& other) {
-    return other.sqlstate == cause.sqlstate && other.group == cause.group;
-  };
-  causes_.add(static_cast<double>(errors), matches, [&] { return cause; }).errors += errors;
+void ErrorCauses::add(const ErrorCause& cause, uint64_t errors, Seen seen, size_t most) {
+  const std::hash<std::string> hash;
+  ErrorCause& own = causes_.at(31 * hash(cause.sqlstate) + hash(cause.group), most, [&] { return cause; });
+  own.errors += errors;
+  own.seen.add(seen);
 }
 
 std::vector<ErrorCause> ErrorCauses::list(uint64_t all_errors) const {
-  std::vector<ErrorCause> causes = causes_.sorted(&ErrorCause::errors);
+  std::vector<ErrorCause> causes = causes_.top(kListedCauses);
   for (const ErrorCause& cause : causes) all_errors -= std::min(cause.errors, all_errors);
   if (all_errors > 0) causes.push_back({"", "(other errors)", "", all_errors});
   return causes;
@@ -25,42 +23,54 @@ std::string error_words(const ErrorCause& cause) {
 }
 
 std::string holder_words(const Blocker& blocker) {
+  if (blocker.waits == 0) {
+    return std::string(blocker.is_idle.value_or(false) ? "an idle transaction" : "a session") +
+           (blocker.application.empty() ? "" : " of " + blocker.application) + " that took the lock with";
+  }
   if (!blocker.is_idle) return "a transaction whose last logged statement was";
   return *blocker.is_idle ? "an idle transaction whose last statement was" : "a session that was running";
 }
 
-bool Sources::add(size_t kind, std::string_view name, uint64_t calls, uint64_t errors, double ms) {
-  // What a call weighs where the log has no durations.
-  constexpr double kLeastMs = 0.001;
-  if (name.size() > kMaxNameBytes) name = cut_to(name, kMaxNameBytes);
-  if (kind > 0 && kind > other_kinds_.size()) other_kinds_.resize(kind);
-  TopList<Sender>& list = kind == 0 ? users_ : other_kinds_[kind - 1];
+Sources::Id Sources::id_of(size_t kind, std::string_view name) {
+  return {kind,
+          std::hash<std::string_view>()(name.size() > kMaxNameBytes ? cut_to(name, kMaxNameBytes) : name)};
+}
+
+bool Sources::add(Id id, std::string_view name, uint64_t calls, uint64_t errors, double ms, size_t most) {
   bool is_new = false;
-  Sender& sender = list.add(
-      ms + kLeastMs * static_cast<double>(calls), [&](const Sender& other) { return other.name == name; },
-      [&] {
-        is_new = true;
-        return Sender{std::string(name)};
-      });
+  Sender& sender = of_kind(id.kind).at(id.hash, most, [&] {
+    is_new = true;
+    return Sender{std::string(cut_to(name, kMaxNameBytes))};
+  });
   sender.calls += calls;
   sender.errors += errors;
   sender.total_ms += ms;
   return is_new;
 }
 
+const Sender* Sources::find(Id id) const {
+  return id.kind < kinds_.size() ? kinds_[id.kind].find(id.hash) : nullptr;
+}
+
+void Sources::trim(size_t most) {
+  for (Tally<Sender>& senders : kinds_) senders.trim(most);
+}
+
 size_t Sources::bytes() const {
-  size_t bytes = users_.bytes();
-  for (const TopList<Sender>& list : other_kinds_) bytes += list.bytes();
+  size_t bytes = 0;
+  for (const Tally<Sender>& senders : kinds_) bytes += sizeof senders + senders.bytes();
   return bytes;
 }
 
 std::vector<SourcesOfKind> Sources::list(const std::vector<std::string>& kinds, const Sender& all) const {
   std::vector<SourcesOfKind> lists;
-  for (size_t kind = 0; kind <= other_kinds_.size(); ++kind) {
-    std::vector<Sender> senders = (kind == 0 ? users_ : other_kinds_[kind - 1]).sorted([](const Sender& one) {
-      return std::tuple(one.total_ms, one.calls);
-    });
+  for (size_t kind = 0; kind < kinds_.size(); ++kind) {
+    std::vector<Sender> senders = kinds_[kind].top(kListedCauses);
     if (senders.empty()) continue;
+    // Equals come by name, and not by their hashes.
+    std::ranges::sort(senders, [](const Sender& left, const Sender& right) {
+      return left.weights() != right.weights() ? left.weights() > right.weights() : left.name < right.name;
+    });
     Sender rest = all;
     for (const Sender& sender : senders) {
       rest.calls -= std::min(sender.calls, rest.calls);

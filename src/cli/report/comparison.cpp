@@ -64,6 +64,20 @@ std::optional<ChangedShape> if_more_frequent(const Shape& now, const EarlierShap
                       (calls - expected) * now.figures.latencies.mean_ms().value_or(0)};
 }
 
+std::optional<ChangedShape> if_failing(const Shape& now, const EarlierShape& before) {
+  if (before.calls == 0) return std::nullopt;
+  const auto calls = static_cast<double>(now.figures.calls), errors = static_cast<double>(now.figures.errors);
+  const auto earlier_calls = static_cast<double>(before.calls);
+  const double share = static_cast<double>(before.errors) / earlier_calls, expected = share * calls;
+  const double deviation = std::sqrt(std::max(expected * (1 - share) * (1 + calls / earlier_calls), 1.0));
+  const bool always_fails = errors > 0 && errors == calls && before.errors == 0;
+  const bool fails_more = errors >= std::min(kMinRatio * expected, (expected + calls) / 2) &&
+                          errors - expected >= kMinDeviations * deviation;
+  if (!always_fails && !fails_more) return std::nullopt;
+  // The most errors come first.
+  return ChangedShape{now.fingerprint, &now, &before, std::nullopt, errors - expected};
+}
+
 auto importance(const ChangedShape& shape) {
   const uint64_t calls = shape.now != nullptr ? shape.now->figures.calls : shape.before->calls;
   return std::tuple(std::abs(shape.added_ms), calls, ~shape.fingerprint);
@@ -71,7 +85,8 @@ auto importance(const ChangedShape& shape) {
 
 }  // namespace
 
-Comparison::Comparison(const Baseline& baseline, const Totals& totals) : baseline_(baseline) {
+Comparison::Comparison(const Baseline& baseline, const Totals& totals)
+    : baseline_(baseline), forerunners_(find_forerunners(baseline, totals)) {
   const double seconds = totals.seconds().value_or(0);
   const double earlier_seconds = baseline.seconds.value_or(0);
   if (seconds >= 1 && earlier_seconds >= 1) span_ratio_ = seconds / earlier_seconds;
@@ -94,12 +109,23 @@ const EarlierShape* Comparison::earlier(uint64_t fingerprint) const {
 
 std::optional<ChangedShape> Comparison::change_in(const Shape& shape, Change change) const {
   const EarlierShape* before = earlier(shape.fingerprint);
+  // A shape with no call of its own only reached into the report, or held a lock.
+  if (shape.figures.calls == 0 && shape.figures.total_ms.value_or(0) == 0) return std::nullopt;
   if (change == kNew && before == nullptr) {
     return ChangedShape{shape.fingerprint, &shape, nullptr, std::nullopt, shape.figures.total_ms.value_or(0)};
   }
-  if (before == nullptr) return std::nullopt;
   const double span_ratio = span_ratio_.value_or(1);
-  if (change == kSlower) return if_slower(shape, *before, span_ratio);
+  if (change == kSlower || change == kFailing) {
+    const auto forerunner = forerunners_.find(shape.fingerprint);
+    const bool is_altered = forerunner != forerunners_.end();
+    if (is_altered) before = forerunner->second;
+    if (before == nullptr) return std::nullopt;
+    std::optional<ChangedShape> changed =
+        change == kSlower ? if_slower(shape, *before, span_ratio) : if_failing(shape, *before);
+    if (changed) changed->is_altered = is_altered;
+    return changed;
+  }
+  if (before == nullptr) return std::nullopt;
   if (change == kMoreFrequent) return if_more_frequent(shape, *before, span_ratio);
   if (change != kBetter || if_slower(shape, *before, span_ratio)) return std::nullopt;
   return if_better(shape, *before, span_ratio);

@@ -6,14 +6,15 @@
 #include <vector>
 
 #include "cli/report/baseline.h"
+#include "cli/report/forerunners.h"
 #include "cli/report/totals.h"
 
 namespace rk::cli {
 
-enum Change : uint8_t { kNew, kGone, kSlower, kMoreFrequent, kBetter };
-inline constexpr std::array kChanges = {kNew, kGone, kSlower, kMoreFrequent, kBetter};
-inline constexpr std::array<std::string_view, 5> kChangeNames = {"new", "gone", "slower", "more_frequent",
-                                                                 "better"};
+enum Change : uint8_t { kNew, kGone, kFailing, kSlower, kMoreFrequent, kBetter };
+inline constexpr std::array kChanges = {kNew, kGone, kFailing, kSlower, kMoreFrequent, kBetter};
+inline constexpr std::array<std::string_view, 6> kChangeNames = {"new",    "gone",          "failing",
+                                                                 "slower", "more_frequent", "better"};
 
 struct ChangedShape {
   uint64_t fingerprint;
@@ -21,6 +22,7 @@ struct ChangedShape {
   const EarlierShape* before;   // Null if it is new.
   std::optional<double> ratio;  // Of the mean, of the frequency, or for kBetter of the total time.
   double added_ms;
+  bool is_altered = false;  // `before` had other columns.
 };
 
 class Comparison {
@@ -37,12 +39,14 @@ class Comparison {
 
   // This log's length over the baseline's. Nothing if either has no times or spans under a second.
   std::optional<double> span_ratio() const { return span_ratio_; }
+  bool spans_differ() const { return span_ratio_ && (*span_ratio_ < 0.9 || *span_ratio_ > 1.1); }
 
  private:
   std::optional<ChangedShape> change_in(const Shape& shape, Change change) const;
 
   const Baseline& baseline_;
   std::optional<double> span_ratio_;
+  Forerunners forerunners_;
   std::array<std::vector<ChangedShape>, kChanges.size()> shapes_;
 };
 

@@ -1,34 +1,37 @@
-// The sentences with which a report opens.
+#include "cli/report/findings.h"
+
 #include <algorithm>
 #include <map>
-#include <tuple>
 
 #include "cli/library.h"
 #include "cli/output/words.h"
 #include "cli/report/report.h"
+#include "core/stats/findings/findings.h"
 
 namespace rk::cli {
 namespace {
 
 constexpr size_t kLabelCharacters = 110;
-constexpr size_t kMaxOfEachKind = 2;
 // Below this, no call is worth asking why it was slow.
 constexpr double kSlowMs = 1000;
 
 class Finder {
  public:
-  explicit Finder(const Report& report) : report_(report) {
+  explicit Finder(const Report& report)
+      : report_(report), most_of_a_kind_(report.options.format == "html" ? 10 : 2) {
     for (const auto& [fingerprint, shape] : report.totals.shapes()) shapes_.push_back(&shape);
     std::ranges::sort(shapes_, {}, &Shape::fingerprint);
   }
 
-  std::vector<std::string> find() {
+  std::vector<Finding> find() {
+    if (report_.is_of_servers()) add_incidents();
     add_lock_waits();
+    if (!report_.is_of_servers()) add_incidents();
     add_errors();
     add_heaviest();
     add_temp_files();
     add_fatal_messages();
-    if (!report_.is_live()) add_advice();
+    if (!report_.is_of_servers()) add_advice();
     return findings_;
   }
 
@@ -36,6 +39,37 @@ class Finder {
   std::string label_of(const Shape& shape) const {
     const std::optional<std::string_view> text = report_.text_of(shape);
     return text ? abbreviated(*text, kLabelCharacters) : "shape " + hex(shape.fingerprint);
+  }
+
+  template <class Item>
+  std::span<const Item> first_few(const std::vector<Item>& all) const {
+    return std::span(all).first(std::min(all.size(), most_of_a_kind_));
+  }
+
+  // Unless the core has told it already.
+  void add(Finding finding) {
+    const auto is_same = [&](const Finding& other) {
+      return other.kind == finding.kind && other.fingerprint == finding.fingerprint;
+    };
+    if (std::ranges::any_of(report_.reading.incidents, is_same)) return;
+    if (finding.seen.is_known()) {
+      const std::string first = report_.totals.time_of_day(finding.seen.first);
+      const std::string last = report_.totals.time_of_day(finding.seen.last);
+      finding.message.insert(0,
+                             first == last ? "At " + first + ", " : "From " + first + " to " + last + ", ");
+    }
+    if (finding.message.starts_with("at least")) finding.message[0] = 'A';
+    findings_.push_back(std::move(finding));
+  }
+
+  void add_incidents() {
+    for (Finding finding : report_.reading.incidents) {
+      const Shape* shape = report_.totals.find(finding.fingerprint);
+      const std::string label =
+          shape != nullptr ? label_of(*shape) : abbreviated(finding.text, kLabelCharacters);
+      if (!label.empty()) finding.message += " The statement: " + label;
+      findings_.push_back(std::move(finding));
+    }
   }
 
   // Null if none has any.
@@ -46,34 +80,51 @@ class Finder {
     return most != shapes_.end() && of_shape(*most) > 0 ? *most : nullptr;
   }
 
-  void add_lock_waits() {
-    std::map<std::pair<uint64_t, std::optional<bool>>, Blocker> merged;
+  std::vector<Blocker> all_blockers() const {
+    std::map<uint64_t, Blocker> merged;
     for (const Shape* shape : shapes_) {
-      for (const Blocker& blocker : shape->blockers.sorted(&Blocker::waits)) {
-        const auto [slot, is_new] = merged.try_emplace({blocker.fingerprint, blocker.is_idle}, blocker);
+      for (const Blocker& blocker : shape->blockers.top(SIZE_MAX)) {
+        const auto [slot, is_new] = merged.try_emplace(blocker.key(), blocker);
         if (is_new) continue;
-        slot->second.waits += blocker.waits;
-        slot->second.wait_ms += blocker.wait_ms;
+        Blocker& sum = slot->second;
+        sum.waits += blocker.waits;
+        sum.wait_ms += blocker.wait_ms;
+        sum.longest_ms = std::max(sum.longest_ms, blocker.longest_ms);
+        sum.seen.add(blocker.seen);
+        sum.is_partial |= blocker.is_partial;
       }
     }
+    // A server's samples also catch the brief waits of any busy table.
+    const double least_ms =
+        report_.is_of_servers() ? std::max(250.0, 100 * report_.totals.seconds().value_or(0)) : 0;
     std::vector<Blocker> blockers;
     for (const auto& [key, blocker] : merged) {
-      if (blocker.wait_ms > 0) blockers.push_back(blocker);
+      if (blocker.wait_ms > least_ms) blockers.push_back(blocker);
     }
     std::ranges::stable_sort(blockers, std::greater(), &Blocker::wait_ms);
+    return blockers;
+  }
+
+  void add_lock_waits() {
+    const std::vector<Blocker> blockers = all_blockers();
     double explained_ms = 0;
     for (const Blocker& blocker : blockers) explained_ms += blocker.wait_ms;
-    for (const Blocker& blocker : std::span(blockers).first(std::min(blockers.size(), kMaxOfEachKind))) {
-      findings_.push_back(counted(blocker.waits, "call") + " waited " + duration(blocker.wait_ms) +
-                          " behind " + holder_words(blocker) + ": " +
-                          abbreviated(blocker.label, kLabelCharacters));
+    for (const Blocker& blocker : first_few(blockers)) {
+      const std::string who = blocker.waits > 0 ? counted(blocker.waits, "call") : "Calls";
+      const std::string longest =
+          blocker.waits > 1 ? ", the longest " + duration(blocker.longest_ms) + "," : "";
+      add({"lock", blocker.fingerprint, blocker.seen, blocker.wait_ms,
+           at_least(blocker.is_partial) + who + " waited " + duration(blocker.wait_ms) +
+               (blocker.waits != 1 ? " in all" : "") + longest + " behind " + holder_words(blocker) + ": " +
+               abbreviated(blocker.label, kLabelCharacters)});
     }
     lacks_holders_ = explained_ms < report_.overall.lock_wait_ms / 2;
-    if (const Shape* shape = with_most([](const Figures& f) { return f.lock_wait_ms; });
-        shape != nullptr && lacks_holders_) {
-      findings_.push_back(counted(shape->figures.lock_waits, "wait") + " for a lock took " +
-                          duration(shape->figures.lock_wait_ms) + ": " + label_of(*shape));
-    }
+    const Shape* shape = with_most([](const Figures& f) { return f.lock_waits > 0 ? f.lock_wait_ms : 0; });
+    if (shape == nullptr || !lacks_holders_) return;
+    const Figures& figures = shape->figures;
+    add({"lock", shape->fingerprint, figures.waited, figures.lock_wait_ms,
+         counted(figures.lock_waits, "wait") + " for a lock took " + duration(figures.lock_wait_ms) +
+             (figures.lock_waits > 1 ? " in all: " : ": ") + label_of(*shape)});
   }
 
   void add_errors() {
@@ -85,25 +136,42 @@ class Finder {
       causes.emplace_back(std::move(cause), shape);
     }
     std::ranges::stable_sort(causes, std::greater(), [](const auto& found) { return found.first.errors; });
-    for (const auto& [cause, shape] : std::span(causes).first(std::min(causes.size(), kMaxOfEachKind)))
-      findings_.push_back(counted(cause.errors, "call") + " failed with " + error_words(cause) +
-                          ", in: " + label_of(*shape));
+    for (const auto& [cause, shape] : first_few(causes)) {
+      add({"errors", shape->fingerprint, cause.seen, std::nullopt,
+           at_least(cause.is_partial) + counted(cause.errors, "call") + " failed with " + error_words(cause) +
+               ", in: " + label_of(*shape)});
+    }
   }
 
-  // Time spent waiting is the holder's doing.
+  // Time spent waiting is the holder's doing. A log has only the long waits.
   void add_heaviest() {
     const auto own_ms = [](const Figures& f) {
-      return std::max(f.total_ms.value_or(0) - f.lock_wait_ms, 0.0);
+      return std::max((f.calls > 0 ? f.total_ms.value_or(0) : f.busy_ms) - f.lock_wait_ms, 0.0);
     };
     const Shape* shape = with_most(own_ms);
-    if (shape == nullptr || shapes_.size() < 2 || shape->figures.calls == 0) return;
+    if (shape == nullptr) return;
+    const Figures& figures = shape->figures;
+    if (figures.calls == 0 && figures.total_ms.value_or(0) == 0 && own_ms(figures) >= kSlowMs) {
+      return add({"heaviest",
+                  shape->fingerprint,
+                  {},
+                  std::nullopt,
+                  "Calls that ended later, if at all, ran for " + duration(own_ms(figures)) +
+                      " in all: " + label_of(*shape)});
+    }
+    if (shapes_.size() < 2 || figures.calls == 0) return;
     double all_ms = own_ms(report_.totals.dropped());
     for (const Shape* other : shapes_) all_ms += own_ms(other->figures);
-    findings_.push_back(counted(shape->figures.calls, "call") + main_source_of(*shape) + " took " +
-                        duration(own_ms(shape->figures)) + ", " +
-                        grouped(100 * own_ms(shape->figures) / all_ms) + "% of all time" +
-                        (report_.overall.lock_waits > 0 ? " outside waits for locks: " : ": ") +
-                        label_of(*shape));
+    const std::string aside = report_.overall.lock_wait_ms == 0 ? ""
+                              : report_.is_of_servers()         ? ", not counting waits for locks"
+                                                                : ", not counting logged waits for locks";
+    add({"heaviest",
+         shape->fingerprint,
+         {},
+         std::nullopt,
+         counted(figures.calls, "call") + main_source_of(*shape) + " took " + duration(own_ms(figures)) +
+             ", " + grouped(100 * own_ms(figures) / all_ms) + "% of all time" + aside + ": " +
+             label_of(*shape)});
   }
 
   // The most particular one that has most of the time.
@@ -122,17 +190,22 @@ class Finder {
   void add_temp_files() {
     const Shape* shape = with_most([](const Figures& f) { return f.temp_bytes; });
     if (shape == nullptr) return;
-    findings_.push_back(size_words(shape->figures.temp_bytes) + " went to " +
-                        counted(shape->figures.temp_files, "temporary file") + ", for: " + label_of(*shape));
+    const Figures& figures = shape->figures;
+    add({"spill", shape->fingerprint, figures.spilled, std::nullopt,
+         size_words(figures.temp_bytes) + " went to " +
+             (figures.temp_files > 0 ? counted(figures.temp_files, "temporary file") : "temporary files") +
+             ", for: " + label_of(*shape)});
   }
 
   void add_fatal_messages() {
     const std::vector<ErrorCause> causes = report_.totals.fatal_causes();
     if (causes.empty()) return;
-    findings_.push_back(
-        counted(report_.totals.fatal_count(), "FATAL message") + " had no statement" +
-        (causes.size() > 1 ? ", " + grouped(static_cast<double>(causes[0].errors)) + " of them" : "") + ": " +
-        error_words(causes[0]));
+    Seen seen;
+    for (const ErrorCause& cause : causes) seen.add(cause.seen);
+    add({"fatal", 0, seen, std::nullopt,
+         counted(report_.totals.fatal_count(), "FATAL message") + " had no statement" +
+             (causes.size() > 1 ? ", " + grouped(static_cast<double>(causes[0].errors)) + " of them" : "") +
+             ": " + error_words(causes[0])});
   }
 
   void add_advice() {
@@ -145,18 +218,35 @@ class Finder {
       settings.emplace_back("log_min_duration_statement = 0 and %p in log_line_prefix, for who held a lock");
     if (lacks_sqlstates_) settings.emplace_back("sqlstate=%e in log_line_prefix, for the codes of errors");
     if (!settings.empty())
-      findings_.push_back("These would tell more, if they are not set: " + joined(settings, "; ") + ".");
+      add({.kind = "advice",
+           .message = "These would tell more, if they are not set: " + joined(settings, "; ") + "."});
   }
 
   const Report& report_;
+  size_t most_of_a_kind_;
   std::vector<const Shape*> shapes_;
-  std::vector<std::string> findings_;
+  std::vector<Finding> findings_;
   bool lacks_holders_ = false;
   bool lacks_sqlstates_ = false;
 };
 
 }  // namespace
 
-std::vector<std::string> findings_of(const Report& report) { return Finder(report).find(); }
+std::vector<Finding> incidents_in(Periods& periods, int64_t since, const Totals& totals) {
+  Interrupt never;
+  std::vector<Finding> findings;
+  for (stats::Finding& found : stats::find_findings(
+           periods, since, [&](int64_t moment) { return totals.time_of_day(moment); }, never)) {
+    findings.push_back({std::string(found.kind),
+                        found.shape.fingerprint,
+                        {found.started, found.ended},
+                        found.lost / stats::kMillisecond,
+                        std::move(found.message),
+                        std::move(found.text.bytes)});
+  }
+  return findings;
+}
+
+std::vector<Finding> findings_of(const Report& report) { return Finder(report).find(); }
 
 }  // namespace rk::cli

@@ -17,6 +17,26 @@ constexpr size_t kMaxKnownSchemas = 50'000;
 constexpr double kLikelyThresholdMs = 5;
 // No damaged duration may stretch the chart without end.
 constexpr double kMaxChartedMs = 30 * 86'400e3;
+constexpr uint64_t kMaxChartedBytes = uint64_t{1} << 44;
+
+Seen seen_in(const std::optional<LogPeriods::Event>& event) {
+  return event ? Seen{event->start, event->end} : Seen();
+}
+
+Seen moment_of(const std::optional<LogPeriods::Event>& event) {
+  return event ? Seen{event->time, event->time} : Seen();
+}
+
+double ms_in(const LogPeriods::Event& event) { return static_cast<double>(event.end - event.start) / 1000; }
+
+// Within the window.
+double waited_ms(const rk_log_entry& wait, const std::optional<LogPeriods::Event>& event) {
+  return event && event->end - event->start < event->amount ? ms_in(*event) : wait.waited_ms;
+}
+
+bool has_slow_calls_alone(const Figures& all) {
+  return all.latencies.percentile_ms(0).value_or(0) >= kLikelyThresholdMs;
+}
 
 void add_example(Shape& shape, const rk_log_entry& call) {
   const std::optional<double> ms = call.has_duration ? std::optional(call.duration_ms) : std::nullopt;
@@ -30,65 +50,128 @@ void add_example(Shape& shape, const rk_log_entry& call) {
 }  // namespace
 
 FromLog::FromLog(const Options& options, uint32_t folds, Totals& totals)
-    : options_(options), folds_(folds), merges_schemas_(merges_schemas(folds)), totals_(totals) {}
+    : options_(options),
+      folds_(folds),
+      merges_schemas_(merges_schemas(folds)),
+      totals_(totals),
+      periods_(totals, options.format == "html") {}
 
-void FromLog::add(const rk_log_entry& entry) {
-  const std::string_view query = view(entry.query);
-  if (entry.note == RK_LOG_LONE_FATAL) return totals_.add_fatal(cause_of(entry));
-  if (entry.note != RK_LOG_NO_NOTE && query.empty()) return add_note(totals_.unlisted(), entry);
-  const auto text = [&] { return normalized(query, folds_); };
-  totals_.update(statement_id(query, folds_), text, [&](Shape& shape) {
-    if (entry.note == RK_LOG_NO_NOTE) return add_call(shape, entry);
-    add_note(shape.figures, entry);
-    add_blockers(shape, entry);
-  });
+// Nothing if the entry has no time. Its start and end are cut to the window.
+std::optional<FromLog::Event> FromLog::event_of(const rk_log_entry& entry, Window window) {
+  const std::optional<Time> time = time_of(entry);
+  if (!time) return std::nullopt;
+  const bool is_wait = entry.note == RK_LOG_LOCK_WAIT;
+  const double ms = is_wait ? entry.waited_ms : entry.has_duration ? entry.duration_ms : 0;
+  const auto length = static_cast<int64_t>(std::clamp(ms, 0.0, kMaxChartedMs) * 1000 + 0.5);
+  const int64_t start = entry.time - (entry.ends_at_its_time || is_wait ? length : 0);
+  const int64_t shift = totals_.zone().moment_of(*time) - entry.time;
+  const auto cut = [&](int64_t moment) {
+    return std::min(std::max(moment, window.since), window.until) + shift;
+  };
+  return Event{.fingerprint = 0,
+               .time = cut(std::min(entry.time, window.until - 1)),
+               .start = cut(start),
+               .end = cut(start + length),
+               .amount = length,
+               .blocker = 0,
+               .kind = is_wait                           ? Event::kWait
+                       : entry.note == RK_LOG_TEMP_FILES ? Event::kFiles
+                                                         : Event::kCall};
 }
 
-void FromLog::add_call(Shape& shape, const rk_log_entry& call) {
+void FromLog::add(const rk_log_entry& entry, Window window) {
+  std::optional<Event> event = event_of(entry, window);
+  const bool is_inside = window.holds(entry.time);
+  if (!is_inside) {
+    // Any bound cuts through some brief call.
+    const int64_t least = entry.note == RK_LOG_LOCK_WAIT ? 1 : kSecond;
+    if (!event || event->end - event->start < least) return;
+    const std::optional<int32_t> offset = time_of(entry).value_or(Time()).offset;
+    totals_.cover({event->start, offset});
+    totals_.cover({event->end, offset});
+  }
+  const std::string_view query = view(entry.query);
+  if (entry.note == RK_LOG_LONE_FATAL) return totals_.add_fatal(cause_of(entry), moment_of(event));
+  if (entry.note != RK_LOG_NO_NOTE && query.empty()) {
+    add_note(totals_.unlisted(), entry, event);
+  } else {
+    const auto text = [&] { return normalized(query, folds_); };
+    totals_.update(statement_id(query, folds_), text, [&](Shape& shape) {
+      if (event) event->fingerprint = shape.fingerprint;
+      if (entry.note != RK_LOG_NO_NOTE) {
+        add_note(shape.figures, entry, event);
+        return add_blockers(shape, entry, event);
+      }
+      shape.figures.busy_ms += event ? ms_in(*event) : entry.has_duration ? entry.duration_ms : 0;
+      if (is_inside) return add_call(shape, entry, event);
+      shape.has_syntax_error |= entry.syntax_error;
+      if (event) event->amount = 0;
+    });
+  }
+  if (event) periods_.add(*event);
+}
+
+void FromLog::add_call(Shape& shape, const rk_log_entry& call, std::optional<Event>& event) {
   Figures& figures = shape.figures;
+  const bool is_latency = call.has_duration && call.is_call && !call.failed;
   figures.calls += call.is_call;
   figures.errors += call.failed;
   if (call.is_cursor_fetch) figures.cursor_fetches += call.is_call;
   if (call.has_duration) figures.total_ms = figures.total_ms.value_or(0) + call.duration_ms;
-  if (call.has_duration && call.is_call && !call.failed) figures.latencies.add(call.duration_ms);
-  if (call.failed) shape.error_causes.add(cause_of(call), 1);
+  if (is_latency) figures.latencies.add(call.duration_ms);
+  if (call.failed) shape.error_causes.add(cause_of(call), 1, moment_of(event), totals_.most_causes());
   if (call.syntax_error) shape.has_syntax_error = true;
-  add_sources(shape, call);
-  add_time(figures, call);
+  add_sources(shape, call, event.has_value());
   if (options_.examples) add_example(shape, call);
   may_have_nested_calls_ |= call.phase == RK_LOG_PLAN || call.phase == RK_LOG_AUDIT;
+  calls_without_time_ += call.is_call && !event;
+  if (!event) return;
+  totals_.cover(time_of(call).value_or(Time()));
+  event->is_call = call.is_call;
+  event->has_failed = call.failed;
+  event->is_latency = is_latency;
+  std::ranges::copy(call.sqlstate, event->sqlstate.begin());
 }
 
-void FromLog::add_note(Figures& figures, const rk_log_entry& note) {
+void FromLog::add_note(Figures& figures, const rk_log_entry& note, std::optional<Event>& event) {
   figures.lock_waits += note.has_waited_ms;
-  figures.lock_wait_ms += note.waited_ms;
+  figures.lock_wait_ms += waited_ms(note, event);
   figures.add_temp_files(note.temp_files, note.temp_bytes);
+  if (note.note == RK_LOG_LOCK_WAIT) figures.waited.add(seen_in(event));
+  if (note.note != RK_LOG_TEMP_FILES || !event) return;
+  figures.spilled.add(moment_of(event));
+  event->amount = static_cast<int64_t>(std::min(note.temp_bytes, kMaxChartedBytes));
 }
 
-void FromLog::add_blockers(Shape& shape, const rk_log_entry& wait) const {
-  std::vector<std::pair<uint64_t, std::optional<bool>>> added;
+void FromLog::add_blockers(Shape& shape, const rk_log_entry& wait, std::optional<Event>& event) const {
+  std::vector<uint64_t> added;
   for (const rk_log_blocker& holder : std::span(wait.blockers, wait.blocker_count)) {
-    const uint64_t fingerprint = statement_id(view(holder.query), folds_);
-    const std::optional<bool> is_idle = holder.knows_idle ? std::optional(holder.is_idle) : std::nullopt;
-    if (std::ranges::count(added, std::pair(fingerprint, is_idle)) > 0) continue;
-    added.emplace_back(fingerprint, is_idle);
-    Blocker& blocker = shape.blockers.add(
-        wait.waited_ms + 1,
-        [&](const Blocker& other) { return other.fingerprint == fingerprint && other.is_idle == is_idle; },
-        [&] {
-          return Blocker{fingerprint, is_idle,
-                         abbreviated(normalized(view(holder.query), folds_), kLabelCharacters)};
-        });
+    Blocker named{statement_id(view(holder.query), folds_),
+                  holder.knows_idle ? std::optional(holder.is_idle) : std::nullopt};
+    if (std::ranges::count(added, named.key()) > 0) continue;
+    added.push_back(named.key());
+    Blocker& blocker = shape.blockers.at(named.key(), totals_.most_causes(), [&] {
+      named.label = abbreviated(normalized(view(holder.query), folds_), kLabelCharacters);
+      return named;
+    });
     ++blocker.waits;
-    blocker.wait_ms += wait.waited_ms;
+    blocker.wait_ms += waited_ms(wait, event);
+    blocker.longest_ms = std::max(blocker.longest_ms, waited_ms(wait, event));
+    blocker.seen.add(seen_in(event));
+    // The periods count each wait once, so they blame the first.
+    if (!event || added.size() > 1) continue;
+    event->kind = Event::kBlames;
+    event->blocker = blocker.fingerprint;
   }
 }
 
-void FromLog::add_sources(Shape& shape, const rk_log_entry& call) {
+void FromLog::add_sources(Shape& shape, const rk_log_entry& call, bool has_event) {
   const auto add = [&](size_t kind, std::string_view name) {
     if (name.empty()) return false;
-    const bool is_new =
-        shape.sources.add(kind, name, call.is_call, call.failed, call.has_duration ? call.duration_ms : 0);
+    const Sources::Id id = Sources::id_of(kind, name);
+    if (has_event) periods_.add_source(id);
+    const bool is_new = shape.sources.add(id, name, call.is_call, call.failed,
+                                          call.has_duration ? call.duration_ms : 0, totals_.most_causes());
     return is_new || name.size() >= Sources::kMaxNameBytes;
   };
   if (add(Totals::kUser, view(call.user))) shape.users.add(view(call.user));
@@ -102,19 +185,22 @@ void FromLog::add_sources(Shape& shape, const rk_log_entry& call) {
   }
 }
 
-void FromLog::add_time(Figures& figures, const rk_log_entry& call) {
-  const std::optional<Time> time = time_of(call);
-  if (!time) {
-    calls_without_time_ += call.is_call;
-    return;
-  }
-  totals_.cover(*time);
-  if (!totals_.keeps_timelines()) return;
-  totals_.chart(figures, *time, 0, 0, {call.is_call, call.failed, 0});
-  if (!call.has_duration) return;
-  const auto us = static_cast<int64_t>(std::min(call.duration_ms, kMaxChartedMs) * 1000);
-  const int64_t start = call.ends_at_its_time ? -us : 0;
-  totals_.chart(figures, *time, start, start + us, {0, 0, call.duration_ms});
+std::vector<Finding> FromLog::finish() {
+  periods_.finish();
+  std::vector<Finding> found = incidents_in(totals_.periods, INT64_MIN, totals_);
+  if (found.empty()) return found;
+  // A call that became slow would look like a new one, where quick ones are not logged or not timed.
+  const Figures all = totals_.overall();
+  const bool knows_usual = !has_slow_calls_alone(all);
+  std::erase_if(found, [&](const Finding& finding) {
+    // The log has the waits themselves and the errors' messages, which tell more.
+    if (finding.kind == "lock" || finding.kind == "errors") return true;
+    const Shape* shape = totals_.find(finding.fingerprint);
+    if (shape == nullptr) return true;
+    return finding.kind != "long" &&
+           !(knows_usual && shape->figures.untimed_calls() <= shape->figures.calls / 100);
+  });
+  return found;
 }
 
 const ErrorCause& FromLog::cause_of(const rk_log_entry& entry) {
@@ -146,10 +232,9 @@ std::vector<std::string> FromLog::notes() const {
   } else if (all.untimed_calls() > 0) {
     notes.push_back("Only " + grouped(static_cast<double>(timed)) + " of " + counted(all.calls, "call") +
                     " are timed, perhaps the slowest. Total, share, mean and percentiles cover those alone.");
-  } else if (const double fastest = all.latencies.percentile_ms(0).value_or(0);
-             fastest >= kLikelyThresholdMs) {
+  } else if (has_slow_calls_alone(all)) {
     notes.push_back(
-        "No call is much faster than " + grouped(fastest) +
+        "No call is much faster than " + grouped(all.latencies.percentile_ms(0).value_or(0)) +
         " ms, so the log probably holds slow statements only. The figures leave faster calls out.");
   }
   if (may_have_nested_calls_) {
@@ -157,7 +242,7 @@ std::vector<std::string> FromLog::notes() const {
         "Some calls are known only from auto_explain or pgaudit. If these log statements inside functions, "
         "such a statement counts beside its caller.");
   }
-  if (totals_.keeps_timelines() && totals_.first_time() && calls_without_time_ > 0)
+  if (options_.format == "html" && totals_.first_time() && calls_without_time_ > 0)
     notes.push_back("The chart leaves out " + counted(calls_without_time_, "call") + " without a time.");
   if (options_.examples) notes.emplace_back("This report holds values from the log.");
   return notes;

@@ -6,6 +6,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "cli/input/filter.h"
+#include "cli/report/findings.h"
+#include "cli/report/log_periods.h"
 #include "cli/report/totals.h"
 #include "rk_fingerprint/log.h"
 
@@ -17,17 +20,22 @@ class FromLog {
 
   FromLog(const Options& options, uint32_t folds, Totals& totals);
 
-  void add(const rk_log_entry& entry);
+  // Outside the window, only the part of a call or a wait that reaches into it counts.
+  void add(const rk_log_entry& entry, Window window);
+  // Gives what the core finds in the periods, as far as this log can prove it.
+  std::vector<Finding> finish();
 
   // What a reader must know of this log's figures.
   std::vector<std::string> notes() const;
 
  private:
-  void add_call(Shape& shape, const rk_log_entry& call);
-  static void add_note(Figures& figures, const rk_log_entry& note);
-  void add_blockers(Shape& shape, const rk_log_entry& wait) const;
-  void add_sources(Shape& shape, const rk_log_entry& call);
-  void add_time(Figures& figures, const rk_log_entry& call);
+  using Event = LogPeriods::Event;
+
+  std::optional<Event> event_of(const rk_log_entry& entry, Window window);
+  void add_call(Shape& shape, const rk_log_entry& call, std::optional<Event>& event);
+  static void add_note(Figures& figures, const rk_log_entry& note, std::optional<Event>& event);
+  void add_blockers(Shape& shape, const rk_log_entry& wait, std::optional<Event>& event) const;
+  void add_sources(Shape& shape, const rk_log_entry& call, bool has_event);
   const ErrorCause& cause_of(const rk_log_entry& entry);
   const std::string& schema_in(std::string_view query);
 
@@ -35,6 +43,7 @@ class FromLog {
   uint32_t folds_;
   bool merges_schemas_;
   Totals& totals_;
+  LogPeriods periods_;
   std::unordered_map<uint64_t, std::string> schemas_;  // By the fingerprint without folds.
   std::string last_error_;
   ErrorCause last_cause_;

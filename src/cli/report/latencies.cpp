@@ -67,15 +67,27 @@ void Latencies::add(std::span<const Bucket> buckets, double total_ms, double max
   max_ms_ = std::max(max_ms_, max_ms);
 }
 
-void Latencies::merge(const Latencies& other) { add(other.buckets(), other.total_ms_, other.max_ms_); }
+void Latencies::add_sum(uint64_t calls, double total_ms) {
+  calls_ += calls;
+  summed_calls_ += calls;
+  total_ms_ += total_ms;
+}
+
+void Latencies::merge(const Latencies& other) {
+  add(other.buckets(), other.total_ms_, other.max_ms_);
+  add_sum(other.summed_calls_, 0);
+}
 
 std::optional<double> Latencies::mean_ms() const {
   return calls_ > 0 ? std::optional(total_ms_ / static_cast<double>(calls_)) : std::nullopt;
 }
 
-std::optional<double> Latencies::max_ms() const { return calls_ > 0 ? std::optional(max_ms_) : std::nullopt; }
+std::optional<double> Latencies::max_ms() const {
+  return calls_ > 0 && summed_calls_ == 0 ? std::optional(max_ms_) : std::nullopt;
+}
 
 std::optional<double> Latencies::percentile_ms(unsigned percent) const {
+  if (summed_calls_ > 0) return std::nullopt;
   uint64_t calls = 0;
   for (const Bucket& bucket : buckets()) {
     calls += bucket.calls;

@@ -9,6 +9,7 @@
 namespace rk::cli {
 
 // The durations of timed calls, in 64 buckets for each doubling. Size follows their range, not their number.
+// The core's buckets are coarser, and a log's percentiles are promised to be durations that it holds.
 class Latencies {
  public:
   struct Bucket {
@@ -19,6 +20,8 @@ class Latencies {
   void add(double ms);
   // For calls that were counted elsewhere, in buckets of their own.
   void add(std::span<const Bucket> buckets, double total_ms, double max_ms);
+  // For calls of which only the sum is known. Then there are no percentiles.
+  void add_sum(uint64_t calls, double total_ms);
   void merge(const Latencies& other);
 
   uint64_t calls() const { return calls_; }
@@ -41,6 +44,7 @@ class Latencies {
   uint64_t calls_ = 0;
   double total_ms_ = 0;
   double max_ms_ = 0;
+  uint64_t summed_calls_ = 0;
 };
 
 }  // namespace rk::cli

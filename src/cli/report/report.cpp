@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <tuple>
+#include <unordered_set>
 
 #include "cli/library.h"
 #include "cli/output/safe_text.h"
@@ -25,13 +26,51 @@ std::vector<const Shape*> top_shapes(const Totals& totals, std::string_view orde
   std::vector<std::tuple<double, double, uint64_t, uint64_t, const Shape*>> keys;
   for (const auto& [fingerprint, shape] : totals.shapes()) {
     const Figures& figures = shape.figures;
-    keys.emplace_back(column.value(figures).value_or(-1), figures.total_ms.value_or(-1), figures.calls,
-                      ~fingerprint, &shape);
+    // Calls that never ended have no total, but they did take time.
+    const bool never_ended =
+        column.name == "total" && figures.calls == 0 && figures.load_ms() > figures.total_ms.value_or(0);
+    keys.emplace_back(never_ended ? figures.load_ms() : column.value(figures).value_or(-1),
+                      figures.total_ms.value_or(-1), figures.calls, ~fingerprint, &shape);
   }
   std::ranges::sort(keys, std::greater());
   std::vector<const Shape*> rows(std::min(top, keys.size()));
   for (size_t i = 0; i < rows.size(); ++i) rows[i] = std::get<const Shape*>(keys[i]);
   return rows;
+}
+
+// A page can be sorted and cut to a span, so it also needs the shapes that lead by another measure or for a
+// moment.
+void add_notable_rows(Report& report) {
+  constexpr size_t kByEachMeasure = 50, kInEachInterval = 3;
+  const Totals& totals = report.totals;
+  if (report.rows.size() == totals.shapes().size()) return;
+  std::unordered_set<const Shape*> listed(report.rows.begin(), report.rows.end());
+  const auto add = [&](const Shape* shape) {
+    if (shape != nullptr && listed.insert(shape).second) report.rows.push_back(shape);
+  };
+  for (const Finding& finding : report.findings) add(totals.find(finding.fingerprint));
+  for (const char* order : {"errors", "total", "calls", "max"}) {
+    const Column& column = *std::ranges::find(kColumns, order, &Column::name);
+    for (const Shape* shape : top_shapes(totals, order, kByEachMeasure)) {
+      if (column.value(shape->figures).value_or(0) > 0) add(shape);
+    }
+  }
+  for (size_t index = 0; index < totals.periods.size(); ++index) {
+    const stats::Period period = totals.periods.at(index, {.texts = false});
+    for (const stats::Figure figure : {stats::kBusyTime, stats::kErrors, stats::kCalls}) {
+      std::vector<std::pair<int64_t, uint64_t>> order;
+      int64_t all = 0;
+      for (const auto& [key, account] : period.accounts) {
+        order.emplace_back(account.figures[figure], key.fingerprint);
+        all += account.figures[figure];
+      }
+      std::ranges::sort(order, std::greater());
+      for (const auto& [amount, fingerprint] :
+           std::span(order).first(std::min(order.size(), kInEachInterval))) {
+        if (amount > all / 10) add(totals.find(fingerprint));
+      }
+    }
+  }
 }
 
 void add_baseline_notes(const Report& report, const Comparison& comparison, std::vector<std::string>& notes) {
@@ -51,11 +90,10 @@ void add_baseline_notes(const Report& report, const Comparison& comparison, std:
     notes.push_back("The baseline has other filters: " +
                     (baseline.filters.empty() ? "none" : joined(baseline.filters, ", ")) + ".");
   }
-  const std::optional<double> span_ratio = comparison.span_ratio();
-  if (!span_ratio) {
+  if (!comparison.span_ratio()) {
     notes.emplace_back(
         "Frequency is compared as numbers of calls: a log has no times, or spans under a second.");
-  } else if (*span_ratio < 0.9 || *span_ratio > 1.1) {
+  } else if (comparison.spans_differ()) {
     notes.push_back("This report spans " + grouped(report.totals.seconds().value_or(0)) +
                     " s and the baseline " + grouped(baseline.seconds.value_or(0)) +
                     " s. Frequency is compared as calls a second.");
@@ -71,6 +109,8 @@ Report::Report(const Options& options, const Totals& totals, Reading reading, Ba
       overall(totals.overall()),
       top(top_of(options)),
       rows(top_shapes(totals, options.order, top)) {
+  findings = findings_of(*this);
+  if (options.format == "html" && !options.top) add_notable_rows(*this);
   if (baseline == nullptr) return;
   if (baseline->has_earlier_rules) carry_over(*baseline, totals, folds_named(options.folds));
   comparison.emplace(*baseline, totals);
@@ -95,7 +135,7 @@ std::vector<SourcesOfKind> Report::sources_of(const Shape& shape) const {
   const Figures& figures = shape.figures;
   Sender all{std::nullopt, figures.calls, figures.errors, figures.total_ms.value_or(0)};
   std::vector<SourcesOfKind> lists = shape.sources.list(totals.kinds(), all);
-  if (is_live() || merges_schemas(folds_named(options.folds)) || figures.calls == 0) return lists;
+  if (is_of_servers() || merges_schemas(folds_named(options.folds)) || figures.calls == 0) return lists;
   // All its calls name the same one.
   all.name = first_schema_in(text_of(shape).value_or(""));
   if (all.name != "") lists.push_back({totals.kinds()[Totals::kSchema], {all}});
@@ -131,7 +171,7 @@ std::vector<std::string> Report::notes() const {
 void write_report(const Report& report, Output& out, Messages& messages) {
   const std::string& format = report.options.format;
   if (format == "json") {
-    write_json(report, out);
+    write_json(report, out, [](JsonWriter&, const Shape*) {});
   } else if (format == "html") {
     write_html(report, out);
   } else if (format == "csv") {

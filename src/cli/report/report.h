@@ -1,6 +1,7 @@
 // All that a report says, in whatever format.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -8,19 +9,21 @@
 
 #include "cli/options.h"
 #include "cli/output/messages.h"
-#include "cli/output/output.h"
+#include "cli/output/records.h"
 #include "cli/report/comparison.h"
+#include "cli/report/findings.h"
 #include "cli/report/totals.h"
 
 namespace rk::cli {
 
 struct Reading {
   uint64_t files = 0;
-  uint64_t servers = 0;  // Those of a live report.
-  std::vector<std::string> filters;
-  std::vector<std::string> errors;
-  std::vector<std::string> warnings;
-  std::vector<std::string> notes;
+  uint64_t servers = 0;
+  std::vector<std::string> filters{};
+  std::vector<std::string> errors{};
+  std::vector<std::string> warnings{};
+  std::vector<std::string> notes{};
+  std::vector<Finding> incidents{};
 };
 
 struct Report {
@@ -32,8 +35,8 @@ struct Report {
   std::vector<std::string> tables_of(const Shape& shape) const;
   std::vector<SourcesOfKind> sources_of(const Shape& shape) const;
 
-  // The server's statistics have no messages, waits or temporary files.
-  bool is_live() const { return reading.servers > 0; }
+  // Servers keep no messages, and count neither waits nor files. Logs have no plans or loops.
+  bool is_of_servers() const { return reading.servers > 0; }
 
   std::optional<double> time_share(const Figures& figures) const;
   std::optional<double> call_share(const Figures& figures) const;
@@ -48,16 +51,16 @@ struct Report {
   size_t top;
   std::vector<const Shape*> rows;
   std::optional<Comparison> comparison;
+  std::vector<Finding> findings;
 };
-
-// What stands out, in plain sentences.
-std::vector<std::string> findings_of(const Report& report);
 
 // In the format that the options ask for.
 void write_report(const Report& report, Output& out, Messages& messages);
 void write_text(const Report& report, size_t columns, Output& out);
-void write_json(const Report& report, Output& out);
 void write_csv(const Report& report, Output& out);
+// `more` adds fields to the whole document, given no shape, and to each shape.
+void write_json(const Report& report, Output& out,
+                const std::function<void(JsonWriter&, const Shape*)>& more);
 void write_html(const Report& report, Output& out);
 
 }  // namespace rk::cli

@@ -27,7 +27,9 @@ void Figures::merge(const Figures& other) {
   lock_wait_ms += other.lock_wait_ms;
   add_temp_files(other.temp_files, other.temp_bytes);
   latencies.merge(other.latencies);
-  for (const Timeline::Point point : other.timeline.points()) timeline.add(point);
+  busy_ms += other.busy_ms;
+  waited.add(other.waited);
+  spilled.add(other.spilled);
 }
 
 void Names::add(std::string_view name) {

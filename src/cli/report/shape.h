@@ -9,7 +9,7 @@
 
 #include "cli/report/causes.h"
 #include "cli/report/latencies.h"
-#include "cli/report/timeline.h"
+#include "cli/report/server_details.h"
 
 namespace rk::cli {
 
@@ -19,17 +19,21 @@ struct Figures {
   // All logged time. That of a failed call, or of a parse or fetch apart from its call, is no latency.
   std::optional<double> total_ms;
   Latencies latencies;
-  Timeline timeline;
+  double busy_ms = 0;  // In which calls ran within the report's span, whether or not they ended there.
   uint64_t cursor_fetches = 0;  // Calls whose time is with their cursor's query.
   uint64_t lock_waits = 0;
   double lock_wait_ms = 0;
   uint64_t temp_files = 0;
   uint64_t temp_bytes = 0;
+  Seen waited;
+  Seen spilled;
 
   // Those that succeeded, and whose duration the log does not give.
   uint64_t untimed_calls() const {
     return calls - std::min(calls, errors + latencies.calls() + cursor_fetches);
   }
+  // A log has no time for a call that failed, but it has its waits.
+  double load_ms() const { return std::max(busy_ms, lock_wait_ms); }
   bool is_partly_timed() const { return latencies.calls() > 0 && untimed_calls() > 0; }
 
   void add_temp_files(uint64_t files, uint64_t bytes);
@@ -68,14 +72,18 @@ struct Shape {
   Names users;
   Names applications;
   ErrorCauses error_causes;
-  TopList<Blocker> blockers;
+  Tally<Blocker> blockers;
+  // Each has the heaviest first.
+  std::vector<Wait> waits;
+  std::vector<Plan> plans;
+  std::vector<Loop> loops;
   std::string example;
   std::optional<double> example_ms;
 
   size_t bytes() const {
-    return sizeof(Shape) + text.size() + example.size() + figures.latencies.bytes() +
-           figures.timeline.bytes() + users.bytes() + databases.bytes() + applications.bytes() +
-           sources.bytes() + error_causes.bytes() + blockers.bytes();
+    return sizeof(Shape) + text.size() + example.size() + figures.latencies.bytes() + users.bytes() +
+           databases.bytes() + applications.bytes() + sources.bytes() + error_causes.bytes() +
+           blockers.bytes();
   }
 
   // The normalizer cannot tell what in invalid SQL is a value: WHERE name = Ann Lee. One success proves it

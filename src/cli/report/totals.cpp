@@ -30,8 +30,7 @@ std::vector<const Shape*> ranked(const std::unordered_map<uint64_t, Shape>& shap
 }  // namespace
 
 Totals::Totals(const Options& options)
-    : keeps_timelines_(options.format == "html"),
-      max_shapes_(options.max_shapes),
+    : max_shapes_(options.max_shapes),
       room_(std::clamp(max_shapes_, kDefaultMaxShapes, SIZE_MAX / kRoomPerShape) * kRoomPerShape) {}
 
 Shape& Totals::add_shape(uint64_t fingerprint, std::string_view text) {
@@ -44,30 +43,46 @@ Shape& Totals::add_shape(uint64_t fingerprint, std::string_view text) {
   return shape;
 }
 
-void Totals::add_fatal(const ErrorCause& cause) {
+void Totals::add_fatal(const ErrorCause& cause, Seen seen) {
   ++fatal_count_;
-  fatal_causes_.add(cause, 1);
+  fatal_causes_.add(cause, 1, seen, most_causes_);
 }
 
 void Totals::cover(Time time) {
-  if (!first_time_) axis_offset_ = time.offset;
+  zone_.learn(time);
   if (!first_time_ || time.microseconds < first_time_->microseconds) first_time_ = time;
   if (!last_time_ || time.microseconds > last_time_->microseconds) last_time_ = time;
 }
 
-void Totals::chart(Figures& figures, Time time, int64_t from_us, int64_t to_us, Timeline::Load load) {
-  const int64_t wall = Time{time.microseconds, time.offset ? axis_offset_ : std::nullopt}.on_wall_clock();
-  if (const int64_t factor = axis_.include(wall + from_us) * axis_.include(wall + to_us); factor > 1) {
-    for (auto& [fingerprint, other] : shapes_) other.figures.timeline.widen(factor);
-    dropped_.timeline.widen(factor);
-  }
-  figures.timeline.spread(axis_, wall + from_us, wall + to_us, load);
+std::string Totals::time_of_day(int64_t moment) const {
+  return cli::time_of_day(zone_.at(moment), seconds().value_or(0) > 86'400);
+}
+
+const Shape* Totals::find(uint64_t fingerprint) const {
+  const auto found = shapes_.find(fingerprint);
+  return found != shapes_.end() ? &found->second : nullptr;
 }
 
 size_t Totals::kind_named(std::string_view kind) {
   const size_t index = std::ranges::find(kinds_, kind) - kinds_.begin();
   if (index == kinds_.size()) kinds_.emplace_back(kind);
   return index;
+}
+
+// True if that leaves enough room.
+bool Totals::shorten_lists() {
+  const size_t enough = room_ / 4 * 3;
+  while (bytes_ > enough && most_causes_ > 2 * kListedCauses) {
+    most_causes_ /= 2;
+    bytes_ = 0;
+    for (auto& [fingerprint, shape] : shapes_) {
+      shape.sources.trim(most_causes_);
+      shape.error_causes.trim(most_causes_);
+      shape.blockers.trim(most_causes_);
+      bytes_ += shape.counted_bytes = shape.bytes();
+    }
+  }
+  return bytes_ <= enough;
 }
 
 void Totals::make_room() {

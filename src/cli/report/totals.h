@@ -7,14 +7,15 @@
 #include <vector>
 
 #include "cli/options.h"
+#include "cli/report/periods.h"
 #include "cli/report/shape.h"
 #include "cli/times.h"
 
 namespace rk::cli {
 
-// Adds calls up by shape, in bounded memory. When their number or size passes the bound, the half with the
-// least time, calls, errors and waits is merged into `dropped`. So a costly shape is listed however late it
-// appears.
+// Adds calls up by shape, in bounded memory. When their size passes the bound, their lists of causes get
+// shorter. When that is not enough, or they are too many, the half with the least time, calls, errors and
+// waits is merged into `dropped`. So a costly shape is listed however late it appears.
 class Totals {
  public:
   static constexpr size_t kMaxTextBytes = 1 << 20;
@@ -28,7 +29,7 @@ class Totals {
   // Calls change(Shape&). `text` gives that of a shape that is new.
   template <class Text, class Change>
   void update(uint64_t fingerprint, Text&& text, Change&& change) {
-    if (bytes_ > room_) make_room();
+    if (bytes_ > room_ && !shorten_lists()) make_room();
     const auto found = shapes_.find(fingerprint);
     Shape& shape = found != shapes_.end() ? found->second : add_shape(fingerprint, text());
     change(shape);
@@ -40,19 +41,26 @@ class Totals {
 
   // What counts in the totals alone.
   Figures& unlisted() { return dropped_; }
-  void add_fatal(const ErrorCause& cause);
+  void add_fatal(const ErrorCause& cause, Seen seen);
+  // How many items a list of causes may hold.
+  size_t most_causes() const { return most_causes_; }
 
   // The report covers at least this time.
   void cover(Time time);
-  // Spreads the load from `from_us` to `to_us` after the time, which is covered.
-  void chart(Figures& figures, Time time, int64_t from_us, int64_t to_us, Timeline::Load load);
-  bool keeps_timelines() const { return keeps_timelines_; }
+  const Zone& zone() const { return zone_; }
+  // As findings give it: with the date if the report spans more than a day.
+  std::string time_of_day(int64_t moment) const;
+
+  // Each key has the fingerprint alone. Only the page needs all shapes in them.
+  mutable Periods periods;
+  std::vector<Transaction> transactions;  // The heaviest first.
 
   // Of sources.
   size_t kind_named(std::string_view kind);
   const std::vector<std::string>& kinds() const { return kinds_; }
 
   const std::unordered_map<uint64_t, Shape>& shapes() const { return shapes_; }
+  const Shape* find(uint64_t fingerprint) const;
   bool has_dropped() const { return !dropped_marks_.empty(); }
   bool may_have_dropped(uint64_t fingerprint) const;
   const Figures& dropped() const { return dropped_; }
@@ -65,17 +73,15 @@ class Totals {
   const std::optional<Time>& last_time() const { return last_time_; }
   // From the first to the last call.
   std::optional<double> seconds() const;
-  // It counts the wall clock of the first call that was read, whose offset from UTC this is.
-  const TimeAxis& axis() const { return axis_; }
-  std::optional<int32_t> axis_offset() const { return axis_offset_; }
 
  private:
   static constexpr uint64_t kCountEvery = 16;
 
   Shape& add_shape(uint64_t fingerprint, std::string_view text);
+  bool shorten_lists();
   void make_room();
 
-  bool keeps_timelines_;
+  size_t most_causes_ = 4096;
   size_t max_shapes_;
   size_t room_;
   size_t bytes_ = 0;
@@ -84,8 +90,7 @@ class Totals {
   std::vector<bool> dropped_marks_;  // By the low bits of the fingerprint.
   std::optional<Time> first_time_;
   std::optional<Time> last_time_;
-  TimeAxis axis_;
-  std::optional<int32_t> axis_offset_;
+  Zone zone_;
   std::vector<std::string> kinds_ = {"user", "application", "schema"};
   ErrorCauses fatal_causes_;
   uint64_t fatal_count_ = 0;

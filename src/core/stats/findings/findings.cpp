@@ -9,18 +9,6 @@ namespace {
 
 constexpr size_t kMostSymptoms = 2000;
 
-bool reads_statistics(std::string_view query) {
-  constexpr std::string_view kReaders[] = {"rk_shape",    "rk_history(", "rk_findings(",   "rk_transactions(",
-                                           "rk_sessions", "rk_status",   "rk_statements(", "rk_activity"};
-  for (size_t at = query.find("rk_"); at != std::string_view::npos; at = query.find("rk_", at + 1)) {
-    const bool starts_name = at == 0 || query[at - 1] == ' ' || query[at - 1] == '.' || query[at - 1] == '(';
-    if (starts_name &&
-        std::ranges::any_of(kReaders, [&](auto name) { return query.substr(at).starts_with(name); }))
-      return true;
-  }
-  return false;
-}
-
 void add_samples(Account& sum, const Account& more) {
   Figures sampled;
   for (const Figure figure : {kWaitTime, kLockTime}) sampled[figure] = more.figures[figure];
@@ -83,6 +71,19 @@ Period read_details(Timeline& timeline, const Slices& slices, std::vector<Sympto
 }
 
 }  // namespace
+
+bool reads_statistics(std::string_view query) {
+  constexpr std::string_view kReaders[] = {"rk_shape",         "rk_history(", "rk_findings(",
+                                           "rk_transactions(", "rk_sessions", "rk_status",
+                                           "rk_statements(",   "rk_activity", "rk_periods("};
+  for (size_t at = query.find("rk_"); at != std::string_view::npos; at = query.find("rk_", at + 1)) {
+    const bool starts_name = at == 0 || query[at - 1] == ' ' || query[at - 1] == '.' || query[at - 1] == '(';
+    if (starts_name &&
+        std::ranges::any_of(kReaders, [&](auto name) { return query.substr(at).starts_with(name); }))
+      return true;
+  }
+  return false;
+}
 
 std::vector<Finding> find_findings(Timeline& timeline, Time since, const TimeOfDay& time_of_day,
                                    Interrupt& interrupt) {

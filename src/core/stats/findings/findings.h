@@ -22,6 +22,9 @@ struct Finding {
   std::string message;
 };
 
+// Whether a normalized text is that of one of our own readers.
+bool reads_statistics(std::string_view query);
+
 // Gives the time of day, as its reader wants it.
 using TimeOfDay = std::function<std::string(Time)>;
 

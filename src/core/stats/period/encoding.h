@@ -11,6 +11,9 @@
 
 namespace rk::stats {
 
+// The program reads these bytes from servers, which may be of a later release.
+inline constexpr int kPeriodFormat = 1;
+
 // Long texts repeat from period to period, so they are stored apart, once for many periods.
 struct EncodedPeriod {
   std::string figures;

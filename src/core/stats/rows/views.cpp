@@ -248,6 +248,8 @@ Parts parts_of(View view) {
       return {.transactions = true, .detail_kinds = 1U << kSender};
     case View::kFindings:
       return {.detail_kinds = ~0U};
+    case View::kPeriods:
+      return Parts::all();
     default:
       return {.shapes = false};
   }

@@ -18,6 +18,7 @@ enum class View : uint8_t {
   kTransactions,
   kHistory,
   kFindings,
+  kPeriods,
   kStatus
 };
 
@@ -29,7 +30,7 @@ struct RowContext {
   Examples& examples;
 };
 
-// For all but the last two views.
+// For all but the last three views.
 void add_rows(View view, const RowContext& context, const Key& key, const Account& account, Cells& cells);
 
 }  // namespace rk::stats

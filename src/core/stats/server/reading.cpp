@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/stats/findings/episodes.h"
+#include "core/stats/period/encoding.h"
 
 namespace rk::stats {
 
@@ -45,12 +46,16 @@ void Reading::show(Period period) {
   for (const auto& [time, key] : order) keys_.push_back(key);
 }
 
+Period Reading::take_step() {
+  const size_t first = next_period_;
+  next_period_ = step_ > 0 ? stored_->end_of_step(first, step_) : first + 1;
+  return stored_->sum(first, next_period_, parts_of(view_));
+}
+
 // A quiet step has a row with no shape, and one that was not recorded has none.
 bool Reading::show_next_step() {
   if (view_ != View::kHistory || next_period_ == stored_->size()) return false;
-  const size_t first = next_period_;
-  next_period_ = step_ > 0 ? stored_->end_of_step(first, step_) : first + 1;
-  show(stored_->sum(first, next_period_, parts_of(view_)));
+  show(take_step());
   const bool was_damaged = period_.span == Span();
   if (keys_.empty() && !was_damaged) keys_.push_back(period_.accounts.try_emplace(Key()).first->first);
   return true;
@@ -61,7 +66,7 @@ void Reading::start(Interrupt& interrupt) {
   if (view_ == View::kFindings) {
     findings_ = find_findings(*stored_, since_, time_of_day_, interrupt);
     std::reverse(findings_.begin(), findings_.end());
-  } else if (view_ != View::kHistory && view_ != View::kStatus) {
+  } else if (view_ < View::kHistory) {
     show(stored_->sum(0, stored_->size(), parts_of(view_)));
   }
 }
@@ -84,12 +89,27 @@ void Reading::add_status(Cells& cells) const {
       .moment(shared.last_sample);
 }
 
+// The totals, or else the next step of the range that can be read.
+void Reading::add_period(Cells& cells) {
+  Period period = std::exchange(period_, {});
+  while (period.span == Span() && stored_ != nullptr && next_period_ < stored_->size()) period = take_step();
+  if (period.span == Span()) return;
+  EncodedPeriod encoded = encode(period, sent_texts_);
+  cells.integer(period.span.start).integer(period.span.end).integer(period.span.recorded);
+  cells.integer(kPeriodFormat).bytes(cells.keep(std::move(encoded.figures)));
+  cells.bytes(cells.keep(std::move(encoded.long_texts)));
+}
+
 bool Reading::next(Cells& cells, Interrupt& interrupt) {
   cells.clear();
   if (stored_ != nullptr) stored_->serve(interrupt);
   if (stored_ != nullptr && !std::exchange(has_started_, true)) {
     start(interrupt);
     if (view_ == View::kStatus) add_status(cells);
+  }
+  if (view_ == View::kPeriods) {
+    add_period(cells);
+    return !cells.each.empty();
   }
   if (!findings_.empty()) {
     const Finding finding = std::move(findings_.back());

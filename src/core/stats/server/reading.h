@@ -29,7 +29,9 @@ class Reading {
  private:
   void start(Interrupt& interrupt);
   void show(Period period);
+  Period take_step();
   bool show_next_step();
+  void add_period(Cells& cells);
   void add_status(Cells& cells) const;
 
   const Keeper& keeper_;
@@ -45,6 +47,7 @@ class Reading {
   Time step_ = 0;
   size_t next_period_ = 0;
   TimeOfDay time_of_day_;
+  std::unordered_set<uint64_t> sent_texts_;
 
   Period period_;
   // What is still to be given, the next last.

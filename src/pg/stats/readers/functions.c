@@ -177,6 +177,7 @@ READER(pg_rk_shape_loops, RK_VIEW_LOOPS)
 READER(pg_rk_transactions, RK_VIEW_TRANSACTIONS)
 READER(pg_rk_history, RK_VIEW_HISTORY)
 READER(pg_rk_findings, RK_VIEW_FINDINGS)
+READER(pg_rk_periods, RK_VIEW_PERIODS)
 READER(pg_rk_status, RK_VIEW_STATUS)
 
 /* Anyone may install the extension, so only a superuser's grant counts: the function must be a superuser's.

@@ -94,6 +94,8 @@ static Datum value_of(const rk_cell* cell, Oid type, int encoding) {
       return Float8GetDatum(cell->real);
     case TEXTOID:
       return PointerGetDatum(rk_copy_varlena(take_field(&bytes, encoding)));
+    case BYTEAOID:
+      return PointerGetDatum(rk_copy_varlena(bytes));
     case INT8ARRAYOID:
       return rk_bigint_array(bytes);
     case TEXTARRAYOID:
