@@ -1,48 +1,70 @@
-# Alert rules for Prometheus, on the metrics of prometheus-sql-exporter.yml. The thresholds are a start: adjust them.
+# Alert rules for Prometheus, on the metrics of prometheus-sql-exporter.yml. The server compares each query with its own
+# past, so most rules only pass its findings on. To hear of fewer, add a least loss in seconds, as in `... > 60`.
 groups:
   - name: rk_fingerprint
     rules:
-      # The slowest half percent of the last minutes, against that of the shape's life up to an hour ago.
       - alert: RkTailLatency
-        expr: |
-          (histogram_quantile(0.995, rate(sql_rk_latency[5m])) > 0.01
-             > 4 * histogram_quantile(0.995, min_over_time(sql_rk_latency[1h]))
-           and ignoring (le) increase(sql_rk_latency{le="+Inf"}[5m]) >= 200)
-          * on (instance, host, datname, fingerprint) group_left (query) sgn(sql_rk_calls{col="calls"})
-        for: 2m
+        expr: sql_rk_findings{kind=~"slower|plan|source"}
+        for: 1m
         labels: {severity: warning}
         annotations:
-          summary: "The slowest calls of a query now take {{ $value | humanizeDuration }}: {{ $labels.query }}"
+          summary: "A query costs more than it did ({{ $labels.kind }}): {{ $labels.query }}"
+          description: &cause "It has cost {{ $value | humanizeDuration }}. rk_findings() tells the cause."
 
+      - alert: RkNewHeavyShape
+        expr: sql_rk_findings{kind=~"calls|loop"}
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "A query is sent far more often than it was ({{ $labels.kind }}): {{ $labels.query }}"
+          description: *cause
+
+      - alert: RkLongCall
+        expr: sql_rk_findings{kind="long"}
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "A call has run for minutes: {{ $labels.query }}"
+          description: *cause
+
+      - alert: RkLockWaits
+        expr: sql_rk_findings{kind="lock"}
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "Calls have waited for a lock of this statement: {{ $labels.query }}"
+          description: *cause
+
+      - alert: RkIdleInTransaction
+        expr: sql_rk_findings{kind="idle"}
+        for: 1m
+        labels: {severity: info}
+        annotations:
+          summary: "Transactions stay open and idle after this statement: {{ $labels.query }}"
+          description: *cause
+
+      # Errors that go on become usual, and are then no finding. The fixed share keeps the alert up.
       - alert: RkErrors
         expr: |
-          rate(sql_rk_errors{fingerprint!="none"}[5m])
-            / on (instance, host, datname, fingerprint) group_left rate(sql_rk_calls{col="calls"}[5m]) > 0.05
-          and increase(sql_rk_errors[5m]) >= 3
-        for: 2m
+          sql_rk_failures{col="errors"} and on (instance, host, datname, fingerprint) sql_rk_findings{kind="errors"}
+          or sql_rk_failures{col="errors", fingerprint!="none"} >= 3 and ignoring (col) sql_rk_failures{col="share"} > 0.05
+        for: 1m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $value | humanizePercentage }} of calls fail with {{ $labels.sqlstate }}: {{ $labels.query }}"
+          summary: "{{ $value }} calls failed with {{ $labels.sqlstate }} in five minutes: {{ $labels.query }}"
 
-      # A quarter of a session, or a loop of quick calls. After a restart or a reset, no shape is new for a while.
-      - alert: RkNewHeavyShape
-        expr: |
-          (rate(sql_rk_calls{col="seconds"}[5m]) > 0.25
-           or ignoring (col) rate(sql_rk_calls{col="calls"}[5m]) > 100)
-          and ignoring (col) sql_rk_calls{col="age_seconds"} < 3600
-          and on (instance, host) sql_rk_statistics{col="age_seconds"} > 7200
-        for: 2m
-        labels: {severity: warning}
-        annotations:
-          summary: "A query that is new is heavy: {{ $labels.query }}"
-
+      # The blocker is no label, since each further statement of a migration would start the alert anew.
       - alert: RkPileUp
-        expr: |
-          sum without (col, fingerprint, query, wait_event) (sql_rk_blocked{col="sessions"}) >= 5
+        expr: sum by (job, instance, host, datname) (sql_rk_blocked{col="sessions"}) >= 5
         for: 1m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $value }} sessions wait behind one that is {{ $labels.blocker_state }}: {{ $labels.blocker_query }}"
+          summary: >-
+            {{ $value }} sessions or more wait for a lock
+            {{- range printf `topk(1, sum by (blocker_state, blocker_query)
+                                        (sql_rk_blocked{col="sessions", instance=%q, host=%q, datname=%q}))`
+                             $labels.instance $labels.host $labels.datname | query -}}
+            , behind one that is {{ .Labels.blocker_state }}: {{ .Labels.blocker_query }}{{ end }}
 
       - alert: RkLostStatistics
         expr: |
@@ -54,11 +76,15 @@ groups:
         annotations:
           summary: "There are more query shapes than the statistics hold. Choose more folds, or raise their size."
 
-      # When its query fails, the exporter goes on giving the last values.
+      # When a query fails or hangs, the exporter goes on giving its last values. A server that is gone is missed for a day.
       - alert: RkNoStatistics
         expr: |
-          changes(sql_rk_statistics{col="age_seconds"}[5m]) == 0 or absent(sql_rk_statistics)
-        for: 10m
+          group by (job, instance, host) (
+            sql_exporter_last_scrape_failed{sql_job="rk_fingerprint"} == 1
+            or changes(sql_rk_statistics{col="age_seconds"}[3m]) == 0
+            or last_over_time(sql_rk_statistics{col="calls"}[1d]) unless sql_rk_statistics)
+          or on () absent(sql_rk_statistics)
+        for: 2m
         labels: {severity: warning}
         annotations:
-          summary: "The exporter cannot read the shape statistics. Its log says why."
+          summary: "The statistics of a server cannot be read, so its metrics are old or missing. See the exporter's log."

@@ -1,5 +1,6 @@
 # For prometheus-sql-exporter; docs/monitoring.md has the set-up.
-# At most 2,779 series, however many shapes the server has seen, and no label longer than 200 characters.
+# At most 2,779 series with pg_stat_statements.yml, however many shapes the server has seen, and no label longer than
+# 200 characters.
 # Shapes are chosen in turn by load, by calls and by errors. `idle` favours those that are running now.
 jobs:
   - name: rk_fingerprint
@@ -7,7 +8,69 @@ jobs:
     connections:
       - postgres://rk_exporter@/postgres?host=/var/run/postgresql&sslmode=disable
     queries:
-      # From the shape statistics.
+      # From the history. The server computes the rates, so they do not depend on when it is polled or scraped.
+
+      # The message is no label, since its figures would make a new series at each poll.
+      - name: rk_findings
+        help: The 20 greatest findings that went on in the last five minutes, and the time that each has cost
+        labels: [datname, fingerprint, kind, query]
+        values: [lost_seconds]
+        allow_zero_rows: true
+        query: |
+          SELECT coalesce(datname::text, '') AS datname, coalesce(lpad(to_hex(fingerprint), 16, '0'), 'none') AS fingerprint,
+                 kind, coalesce(rk_abbreviate(min(query), 200), '') AS query, sum(lost_ms) / 1000 AS lost_seconds
+            FROM rk_findings(now() - interval '15 min')
+           WHERE ended > now() - interval '5 min'
+           GROUP BY 1, 2, 3
+           ORDER BY lost_seconds DESC
+           LIMIT 20
+
+      - name: rk_load
+        help: Mean number of processes in each shape and wait event over the last minute or two. The rest is `other`
+        labels: [datname, fingerprint, query, wait]
+        values: [processes]
+        allow_zero_rows: true
+        query: |
+          WITH recorded AS (
+            SELECT extract(epoch FROM sum(period_end - period_start))::float8 * 1000 AS ms
+              FROM (SELECT DISTINCT period_start, period_end FROM rk_history(now() - interval '1 min', NULL)) periods
+          ), waits AS (
+            SELECT coalesce(datname::text, '') AS datname,
+                   coalesce(lpad(to_hex(fingerprint), 16, '0'), 'none') AS fingerprint,
+                   CASE WHEN wait_event_type IS NULL THEN 'other' ELSE concat_ws(':', wait_event_type, wait_event) END AS wait,
+                   min(query) AS query, sum(wait_ms) AS wait_ms, row_number() OVER (ORDER BY sum(wait_ms) DESC) AS rank
+              FROM rk_shape_waits(now() - interval '1 min', NULL)
+             GROUP BY 1, 2, 3)
+          SELECT datname, fingerprint, coalesce(rk_abbreviate(query, 200), '') AS query, wait, wait_ms / ms AS processes
+            FROM (SELECT datname, fingerprint, query, wait, wait_ms FROM waits WHERE rank < 100
+                  UNION ALL
+                  SELECT '', 'other', 'other', 'other', sum(wait_ms) FROM waits WHERE rank >= 100) listed, recorded
+           WHERE wait_ms > 0 AND ms > 0
+           LIMIT 100
+
+      - name: rk_failures
+        help: Failed calls of the last five minutes, for 40 pairs of shape and SQLSTATE
+        labels: [datname, fingerprint, sqlstate, query]
+        values: [errors, per_second, share]
+        allow_zero_rows: true
+        query: |
+          WITH failures AS (
+            SELECT coalesce(e.datname::text, '') AS datname,
+                   coalesce(lpad(to_hex(e.fingerprint), 16, '0'), 'none') AS fingerprint,
+                   coalesce(sqlstate, 'other') AS sqlstate, min(e.query) AS query, sum(e.errors)::float8 AS errors,
+                   sum(e.errors * s.recent_errors / s.errors) AS per_second,
+                   sum(e.errors)::float8 / sum(greatest(s.calls, e.errors)) AS share
+              FROM rk_shape_errors(now() - interval '5 min', NULL) e
+              JOIN rk_shapes(now() - interval '5 min', NULL) s
+                ON (coalesce(s.dbid, 0), coalesce(s.fingerprint, 0)) = (coalesce(e.dbid, 0), coalesce(e.fingerprint, 0))
+             WHERE s.errors > 0
+             GROUP BY 1, 2, 3)
+          SELECT datname, fingerprint, sqlstate, coalesce(rk_abbreviate(query, 200), '') AS query, errors, per_second, share
+            FROM failures
+           ORDER BY least(row_number() OVER (ORDER BY errors DESC), row_number() OVER (ORDER BY errors < 3, share DESC))
+           LIMIT 40
+
+      # From the running totals.
 
       - name: rk_calls
         help: Totals since the last reset, and present rates, for the 50 query shapes that matter most now
@@ -69,21 +132,21 @@ jobs:
 
       - name: rk_sources
         help: The three heaviest sources of each kind, for the shapes with the most load
-        labels: [datname, fingerprint, kind, name]
+        labels: [datname, fingerprint, query, kind, name]
         values: [calls, seconds, recent_load]
         allow_zero_rows: true
         query: |
-          SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint, kind, name,
-                 calls::float8, seconds, load AS recent_load
-            FROM (SELECT datname, fingerprint, kind, name, sum(calls) AS calls, sum(total_ms) / 1000 AS seconds,
-                         sum(recent_load) AS load,
+          SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint,
+                 coalesce(rk_abbreviate(query, 200), '') AS query, kind, name, calls::float8, seconds, load AS recent_load
+            FROM (SELECT datname, fingerprint, min(query) AS query, kind, name, sum(calls) AS calls,
+                         sum(total_ms) / 1000 AS seconds, sum(recent_load) AS load,
                          row_number() OVER (PARTITION BY datname, fingerprint, kind ORDER BY sum(recent_load) DESC) AS rank
                     FROM rk_shape_sources()
                    WHERE fingerprint IS NOT NULL AND datname IS NOT NULL AND name IS NOT NULL
-                   GROUP BY 1, 2, 3, 4) sources
+                   GROUP BY 1, 2, 4, 5) sources
            WHERE rank <= 3
            ORDER BY load DESC
-           LIMIT 280
+           LIMIT 200
 
       - name: rk_statistics
         help: Totals since the last reset over all calls. Unlisted calls are those of shapes that did not fit
@@ -95,76 +158,16 @@ jobs:
                  coalesce(extract(epoch FROM clock_timestamp() - min(first_seen)), 0)::float8 AS age_seconds
             FROM rk_shapes()
 
-      # From pg_stat_statements.
-
-      - name: rk_shape
-        help: Totals of successful calls since the last reset for the 50 most expensive query shapes
-        labels: [datname, fingerprint, query]
-        values: [calls, seconds, rows]
-        allow_zero_rows: true
-        query: |
-          WITH settings AS (  -- The greater the rank, the more specific. 0 stands for any database or role.
-            SELECT setdatabase AS dbid, setrole AS userid, split_part(line, '=', 1) AS name,
-                   split_part(line, '=', 2) AS value, 1 + (setdatabase <> 0)::int + 2 * (setrole <> 0)::int AS rank
-              FROM pg_db_role_setting, unnest(setconfig) line
-            UNION ALL
-            SELECT 0, 0, name, setting, 0 FROM pg_settings
-             WHERE name LIKE 'rk\_fingerprint.%' AND source NOT IN ('database', 'user', 'database user')
-               AND (SELECT context FROM pg_settings WHERE name = 'rk_fingerprint.max_shapes') = 'postmaster'  -- Preloaded.
-          ), senders AS (
-            SELECT e.dbid, e.userid,
-                   (array_agg(value ORDER BY rank DESC) FILTER (WHERE name = 'rk_fingerprint.query_id'))[1]::boolean AS has_ids,
-                   regexp_split_to_array(lower((array_agg(value ORDER BY rank DESC)
-                     FILTER (WHERE name = 'rk_fingerprint.query_id_fold'))[1]), '\W+') AS words
-              FROM (SELECT DISTINCT dbid, userid FROM pg_stat_statements(false)) e
-              LEFT JOIN settings s ON s.dbid IN (0, e.dbid) AND s.userid IN (0, e.userid)
-             GROUP BY 1, 2
-          ), texts AS (  -- pg_stat_statements itself fails on a text that this database's encoding cannot hold.
-            SELECT DISTINCT ON (dbid, queryid) dbid, queryid, fingerprint, query AS shape
-              FROM rk_statements('{}'), unnest(queryids) queryid
-             ORDER BY dbid, queryid, fingerprint
-          ), entries AS (
-            SELECT dbid, CASE WHEN has_ids THEN queryid WHEN folds = '{}' THEN fingerprint
-                              ELSE rk_fingerprint(shape, folds) END AS fingerprint,
-                   rk_normalize(shape, folds) AS query, calls, total_exec_time, rows
-              FROM pg_stat_statements(false) JOIN senders USING (dbid, userid) JOIN texts USING (dbid, queryid),
-                   coalesce(array_remove(words, ''), '{}') AS folds
-             WHERE toplevel
-          ), present AS (  -- Empty if there are no shape statistics.
-            SELECT dbid, fingerprint, recent_load FROM rk_shapes()
-             WHERE EXISTS (SELECT FROM settings WHERE CASE WHEN name = 'rk_fingerprint.track_shapes' THEN value::boolean END)
-          )
-          SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint, rk_abbreviate(min(query), 200) AS query,
-                 sum(calls)::float8 AS calls, sum(total_exec_time) / 1000 AS seconds, sum(rows)::float8 AS rows
-            FROM entries JOIN pg_database d ON d.oid = dbid LEFT JOIN present USING (dbid, fingerprint)
-           WHERE query IS NOT NULL
-           GROUP BY datname, entries.fingerprint
-           ORDER BY max(recent_load) DESC NULLS LAST, sum(total_exec_time) DESC
-           LIMIT 50
-
-      - name: rk_total
-        help: Totals since the last reset over all query shapes
-        values: [shapes, calls, seconds]
-        query: |
-          SELECT count(fingerprint)::float8 AS shapes, coalesce(sum(calls), 0)::float8 AS calls,
-                 coalesce(sum(total_exec_time), 0) / 1000 AS seconds
-            FROM rk_statements()
-
-      - name: rk_evictions
-        help: Times since the last reset that pg_stat_statements dropped entries. Above 0, the totals lack calls
-        values: [evictions]
-        query: |
-          SELECT dealloc::float8 AS evictions FROM pg_stat_statements_info
-
       # From pg_stat_activity.
 
       - name: rk_active
         help: Sessions now running each of the 20 busiest query shapes, and the age of the oldest query
-        labels: [datname, fingerprint]
+        labels: [datname, fingerprint, query]
         values: [sessions, oldest_seconds]
         allow_zero_rows: true
         query: |
-          SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint, count(*)::float8 AS sessions,
+          SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint,
+                 coalesce(rk_abbreviate(min(query), 200), '') AS query, count(*)::float8 AS sessions,
                  extract(epoch FROM clock_timestamp() - min(query_start))::float8 AS oldest_seconds
             FROM rk_sessions
            WHERE state = 'active' AND usename IS NOT NULL AND pid <> pg_backend_pid() AND fingerprint IS NOT NULL
@@ -178,8 +181,9 @@ jobs:
         values: [sessions, oldest_seconds]
         allow_zero_rows: true
         query: |
-          SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint, rk_abbreviate(query, 200) AS query,
-                 wait_event, coalesce(lpad(to_hex(blocker_fingerprint), 16, '0'), 'none') AS blocker_fingerprint,
+          SELECT datname::text, lpad(to_hex(fingerprint), 16, '0') AS fingerprint,
+                 coalesce(rk_abbreviate(query, 200), '') AS query, wait_event,
+                 coalesce(lpad(to_hex(blocker_fingerprint), 16, '0'), 'none') AS blocker_fingerprint,
                  CASE blocker_pid WHEN 0 THEN 'prepared transaction' ELSE coalesce(blocker_state, '') END AS blocker_state,
                  coalesce(rk_abbreviate(blocker_query, 200), '') AS blocker_query, count(*)::float8 AS sessions,
                  extract(epoch FROM clock_timestamp() - min(query_start))::float8 AS oldest_seconds

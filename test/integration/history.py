@@ -1,4 +1,8 @@
 """What the tests of the history and the waits share."""
+import glob
+import os
+import signal
+
 import psycopg2
 
 from server_logs import run_alone, wait_for
@@ -36,6 +40,31 @@ def worker_of(cluster):
         return value(cluster, WORKER)
     except psycopg2.Error:
         return None
+
+
+def kill_worker(cluster, number):
+    """Returns once there is a new one. SIGKILL makes the server end all sessions and recover."""
+    worker = wait_for(lambda: worker_of(cluster))
+    os.kill(worker, number)
+    wait_for(lambda: worker_of(cluster) not in (None, worker))
+
+
+def with_false_clock(cluster):
+    """Restarts the server, and gives a function that sets its clock to an offset such as "-8m"."""
+    clock = cluster.folder / "clock"
+
+    def set_clock(offset):
+        clock.with_suffix(".new").write_text(offset)
+        clock.with_suffix(".new").replace(clock)
+
+    set_clock("+0")
+    [library] = glob.glob("/usr/lib/*/faketime/libfaketime.so.1")
+    cluster.server_environment = {"LD_PRELOAD": library, "FAKETIME_TIMESTAMP_FILE": str(clock),
+                                  "FAKETIME_NO_CACHE": "1", "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
+    cluster.restart()
+    # Before 16 the first worker is forked in a signal handler, where libfaketime has turned itself off.
+    kill_worker(cluster, signal.SIGTERM)
+    return set_clock
 
 
 def files_of(cluster, pattern="*"):

@@ -12,6 +12,7 @@ from devtools.build import ROOT
 from server_logs import wait_for
 
 CONFIGURATION = (ROOT / "monitoring/prometheus-sql-exporter.yml").read_text()
+STATEMENTS = (ROOT / "monitoring/pg_stat_statements.yml").read_text()
 SAMPLE = re.compile(r"^sql_(rk_\w+)\{(.*)\} (\S+)$", re.MULTILINE)
 LABEL = re.compile(r'(\w+)="((?:[^"\\]|\\.)*)"')
 WITHOUT_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -42,8 +43,8 @@ def running(command, **options):
 
 
 class Exporter:
-    def __init__(self):
-        self.address = free_address()
+    def __init__(self, address):
+        self.address = address
 
     def scrape(self):
         """(metric, labels, value) for each sample."""
@@ -52,12 +53,14 @@ class Exporter:
 
 
 @contextmanager
-def exporter(session, folder):
+def exporter(session, folder, appended="", address=None):
+    """It polls more often, and gives the load of the last second."""
     configuration = CONFIGURATION.replace("/postgres?host=/var/run/postgresql",
-                                          f"/{session.database}?host={session.cluster.folder}")
+                                          f"/{session.database}?host={session.cluster.folder}") + appended
     assert "/var/run" not in configuration
-    (folder / "exporter.yml").write_text(configuration.replace("interval: 30s", "interval: 300ms"))
-    served = Exporter()
+    (folder / "exporter.yml").write_text(configuration.replace("interval: 30s", "interval: 300ms")
+                                         .replace("interval '1 min'", "interval '1 s'"))
+    served = Exporter(address or free_address())
     with running(["prometheus-sql-exporter", "-config.file", folder / "exporter.yml", "-web.listen-address",
                   served.address], env=session.cluster.environment()):
         yield served

@@ -1,4 +1,4 @@
-"""The recipes for one server in recipes.md, and the exporter."""
+"""The recipes for one server in recipes.md, and the exporter with the metrics of pg_stat_statements."""
 import re
 import threading
 
@@ -7,7 +7,7 @@ import pytest
 from devtools.build import ROOT
 from devtools.cluster import throwaway_cluster
 from docs_pages import examples, run_examples
-from prometheus import exporter, values
+from prometheus import STATEMENTS, exporter, values
 from query_ids import QUERY_ID_ON, Statistics
 from server_logs import HAS_JSONLOG, flushed_logs, logging_cluster, wait_for
 from shapes import TRACKING
@@ -16,15 +16,19 @@ RECIPES = examples(ROOT / "docs/recipes.md", "On one server")
 [MAKE_ROLE] = (example.sql for example in examples(ROOT / "docs/monitoring.md", "Prometheus and Grafana"))
 
 
-@pytest.mark.parametrize("settings", [{"shared_preload_libraries": "pg_stat_statements"}, TRACKING | QUERY_ID_ON],
-                         ids=["pg_stat_statements alone", "with the query id"])
-def test_recipes(connect, settings):
-    with logging_cluster(settings | {"log_min_duration_statement": "0"}) as server:
+def test_recipes(connect):
+    with logging_cluster({"log_min_duration_statement": "0"}) as server:
         session = connect(server, "postgres")
         for recipe in RECIPES:
             if HAS_JSONLOG or "jsonlog" not in recipe.sql:
                 run_examples([recipe], session)
                 flushed_logs(server)
+
+
+def samples_while_one_runs(served, key):
+    wait_for(lambda: values(served.scrape(), "rk_active", fingerprint=key).get("sessions") == 1)
+    wait_for(lambda: values(served.scrape(), "rk_evictions"))  # The last query.
+    return served.scrape()
 
 
 def test_exporter(db, connect, tmp_path):
@@ -39,10 +43,9 @@ def test_exporter(db, connect, tmp_path):
     slow_key, blocked_key = (db.value("SELECT rk_fingerprint_hex(%s)", (query,)) for query in (slow, blocked))
     waiter = threading.Thread(target=worker.rows, args=(blocked,), daemon=True)
 
-    with exporter(db, tmp_path) as served:
+    with exporter(db, tmp_path, STATEMENTS) as served:
         waiter.start()
-        wait_for(lambda: values(served.scrape(), "rk_active", fingerprint=blocked_key).get("sessions") == 1)
-        samples = served.scrape()
+        samples = samples_while_one_runs(served, blocked_key)
         [(slow_seconds, all_seconds)] = db.rows("SELECT max(total_exec_time) / 1000, sum(total_exec_time) / 1000"
                                                 " FROM pg_stat_statements")
         db.rows("SELECT pg_advisory_unlock(1)")
@@ -70,10 +73,9 @@ def test_exporter_shows_evictions_and_follows_the_query_id(connect, tmp_path):
         key = f"{stats.fingerprint(query, '{schemas,digits}'):016x}"
         waiter = threading.Thread(target=worker.rows, args=(query, (1,)), daemon=True)
 
-        with exporter(stats.session, tmp_path) as served:
+        with exporter(stats.session, tmp_path, STATEMENTS) as served:
             waiter.start()
-            wait_for(lambda: values(served.scrape(), "rk_active", fingerprint=key).get("sessions") == 1)
-            samples = served.scrape()
+            samples = samples_while_one_runs(served, key)
             stats.session.rows("SELECT pg_advisory_unlock(1)")
             waiter.join()
         assert values(samples, "rk_shape", fingerprint=key)["calls"] == 1
@@ -95,7 +97,7 @@ def test_the_label_is_the_fingerprint_of_a_database_with_settings_of_its_own(con
         key = admin.value("SELECT rk_fingerprint_hex(%s, '{orm,schemas}')", (query,))
         waiter = threading.Thread(target=reader.rows, args=(query,), daemon=True)
         waiter.start()
-        with exporter(admin, tmp_path) as served:
+        with exporter(admin, tmp_path, STATEMENTS) as served:
             for metric in ("rk_active", "rk_blocked", "rk_calls", "rk_shape"):
                 wait_for(lambda: values(served.scrape(), metric, fingerprint=key))
             assert values(served.scrape(), "rk_shape", query="select t_a.id from orders t_a")["calls"] == 1

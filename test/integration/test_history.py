@@ -1,5 +1,4 @@
 """The history through restarts, crashes, copies of the server, and faults of the disk and the clock."""
-import glob
 import os
 import random
 import shutil
@@ -16,7 +15,7 @@ import pytest
 from devtools.build import ROOT
 from devtools.cluster import PORT, SUPERUSER, Cluster, server_folder, throwaway_cluster
 from docs_pages import examples, run_page
-from history import EACH_SECOND, PRELOADED, calls_of, end_period, files_of, send, value, worker_of
+from history import EACH_SECOND, PRELOADED, calls_of, end_period, files_of, kill_worker, send, value, with_false_clock
 from server_logs import configure, run_alone, wait_for
 from shapes import in_background, sqlstate_of
 
@@ -49,13 +48,6 @@ def server(made):
 def stored_calls(cluster, example):
     end_period(cluster)
     return calls_of(cluster, example)
-
-
-def kill_worker(cluster, number):
-    """Returns once there is a new one. SIGKILL makes the server end all sessions and recover."""
-    worker = wait_for(lambda: worker_of(cluster))
-    os.kill(worker, number)
-    wait_for(lambda: worker_of(cluster) not in (None, worker))
 
 
 def kill_server(cluster):
@@ -227,21 +219,9 @@ def test_a_full_disk_costs_history_but_no_statement_and_no_start(server):
 
 
 def test_steps_of_the_clock_lose_nothing_and_make_up_no_time(server):
-    clock = server.folder / "clock"
-
-    def set_clock(hours):
-        clock.with_suffix(".new").write_text(f"{hours:+}h")
-        clock.with_suffix(".new").replace(clock)
-
-    set_clock(0)
-    [library] = glob.glob("/usr/lib/*/faketime/libfaketime.so.1")
-    server.server_environment = {"LD_PRELOAD": library, "FAKETIME_TIMESTAMP_FILE": str(clock),
-                                 "FAKETIME_NO_CACHE": "1", "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
-    server.restart()
-    # Before 16 the first worker is forked in a signal handler, where libfaketime has turned itself off.
-    kill_worker(server, signal.SIGTERM)
+    set_clock = with_false_clock(server)
     for hours in (0, 100, -100):
-        set_clock(hours)
+        set_clock(f"{hours:+}h")
         wait_for(lambda: value(server, "SELECT count(*) FROM rk_history(now() - interval '1 min', now())"
                                        " WHERE period_end < now() AND period_start > now() - interval '1 min'"))
         send(server, QUERY, 5)

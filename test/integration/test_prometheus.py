@@ -1,167 +1,195 @@
-"""Stages incidents on a server with a history, and finds each through the shipped queries, rules and panels."""
-import glob
+"""Stages incidents on a server with a past, and finds each through the shipped queries, rules and panels."""
 import itertools
 import json
 import re
 import subprocess
 import threading
 import time
+from contextlib import closing, contextmanager
 
+import psycopg2
 import pytest
 
 from conftest import Session
 from devtools.build import ROOT
-from devtools.cluster import server_folder, throwaway_cluster
+from devtools.cluster import throwaway_cluster
 from docs_pages import examples
-from prometheus import CONFIGURATION, exporter, prometheus
+from history import EACH_SECOND, send, with_false_clock
+from prometheus import CONFIGURATION, STATEMENTS, exporter, free_address, prometheus
 from server_logs import wait_for
 from shapes import TRACKING, Shapes, in_background, sqlstate_of
 
-PANELS = {panel["title"]: panel["targets"][0]["expr"]
-          for panel in json.loads((ROOT / "monitoring/grafana-dashboard.json").read_text())["panels"]}
-TAIL, TIMEOUT = "SELECT pg_sleep({}) FROM pots", "SELECT pg_sleep({}), id FROM pots"
-TENANT, LOOP = "SELECT sum(total) FROM t{}.orders", "SELECT id FROM pots WHERE id = 1"
-BLOCKED, LOCK = "SELECT count(*) FROM kilns", "LOCK TABLE kilns"
+DASHBOARD = json.loads((ROOT / "monitoring/grafana-dashboard.json").read_text())
+PANELS = {panel["title"]: panel["targets"][0] for panel in DASHBOARD["panels"]}
+TAIL, LONG, STEADY = "SELECT pg_sleep({}) FROM pots", "SELECT pg_sleep(0.5), id FROM pots", "SELECT pg_sleep(0.7)"
+TENANT, LOOKUP = "SELECT sum(total) FROM t{}.orders", "SELECT id FROM pots WHERE id = 1"
+USUAL, FAILING, BLOCKED = "SELECT max(id) FROM pots", "INSERT INTO pots VALUES (1)", "SELECT count(*) FROM kilns"
+SCHEMA = ("CREATE ROLE rk_exporter LOGIN IN ROLE pg_monitor; CREATE TABLE kilns ();"
+          "CREATE TABLE pots (id int PRIMARY KEY); INSERT INTO pots VALUES (1);"
+          + "".join(f"CREATE SCHEMA t{number} CREATE TABLE orders (total int);" for number in range(30))
+          + "INSERT INTO t7.orders SELECT generate_series(1, 30000)")
+
+
+@contextmanager
+def sending(cluster, *senders):
+    """Each sender is a pause, and a function from the number of a call to its query."""
+    is_over = threading.Event()
+
+    def keep_sending(pause, query_for):
+        session = Session(cluster, "postgres")
+        with closing(session.connection):
+            for call in itertools.takewhile(lambda _: not is_over.wait(pause), itertools.count()):
+                session.rows(query_for(call))
+
+    threads = [in_background(keep_sending, *sender) for sender in senders]
+    try:
+        yield
+    finally:
+        is_over.set()
+        for thread in threads:
+            thread.join()
+
+
+def make_a_past(cluster):
+    """Quiet traffic twenty minutes ago, with more shapes than have a series, and then a call of eight minutes."""
+    set_clock = with_false_clock(cluster)
+    shapes = Shapes(Session(cluster, "postgres"))
+    shapes.session.rows(SCHEMA)
+    set_clock("-20m")
+    wait_for(lambda: shapes.session.value("SELECT last_sample < now() FROM rk_status"))
+    send(cluster, ";".join(f"SELECT pi(){', now()' * number}" for number in range(70)))
+    with sending(cluster, (0.005, lambda _: TAIL.format(0)), (0.05, lambda _: USUAL), (1, lambda _: LOOKUP)):
+        time.sleep(3.2)
+    set_clock("-8m")
+    wait_for(lambda: shapes.session.value("SELECT last_sample > now() - interval '1 min' FROM rk_status"))
+    call = in_background(send, cluster, LONG)
+    shapes.wait_for_sessions("PgSleep")
+    set_clock("+0")
+    call.join()
 
 
 class Scene:
-    def __init__(self, cluster):
-        self.cluster = cluster
-        self.shapes = Shapes(Session(cluster, "postgres"))
-        self.is_bad, self.is_over = threading.Event(), threading.Event()
-        self.threads = []
+    def __init__(self, cluster, query):
+        self.cluster, self.query = cluster, query
+        self.shapes = Shapes(Session(cluster, "postgres"), reset=False)
 
-    def keep_sending(self, query_for, pause=0.005):
-        def send():
-            session = Session(self.cluster, "postgres")
-            session.rows("SET statement_timeout = 150")
-            for call in itertools.takewhile(lambda _: not self.is_over.is_set(), itertools.count()):
-                sqlstate_of(session, query_for(call, self.is_bad.is_set()))
-                time.sleep(pause)
+    def panel(self, title, example=None):
+        return self.query(self.expression(PANELS[title]["expr"], example))
 
-        self.threads.append(in_background(send))
+    def expression(self, template, example=None):
+        chosen = self.shapes.hex_id(example) if example else ".*"
+        for_all = re.sub(r"\$(instance|datname)", ".*", template)
+        return re.sub(r"\$__(range|rate_interval)", "5s", for_all).replace("$fingerprint", chosen)
 
-    def make_history(self):
-        """More shapes than have a series, each with more time than any incident."""
-        sessions = [Session(self.cluster, "postgres") for _ in range(70)]
-        threads = [in_background(session.rows, f"SELECT pg_sleep(1){', now()' * number}")
-                   for number, session in enumerate(sessions)]
-        self.shapes.wait_for_sessions("PgSleep", len(sessions))
-        self.set_clock("-1d")
-        for session, thread in zip(sessions, threads):
-            thread.join()
-            session.connection.close()
-        for query in (TAIL.format(0), TIMEOUT.format(0), TENANT.format(0)):
-            Session(self.cluster, "postgres").rows(query)
-        self.set_clock("+0")  # Timeouts fire only on the true clock.
-
-    def panel(self, title, fingerprint=".*"):
-        return self.query(re.sub(r"\$(instance|datname)", ".*", PANELS[title])
-                          .replace("$fingerprint", fingerprint).replace("$__rate_interval", "5s"))
-
-    def alerts(self, name):
-        return [labels for labels, _ in self.query(f'ALERTS{{alertname="{name}", alertstate="firing"}}')]
+    def alerts(self, name=".*", example=None):
+        """Those that have fired so far."""
+        return [labels for labels, _ in self.query(self.expression(
+            f'last_over_time(ALERTS{{alertname=~"{name}", alertstate="firing", fingerprint=~"$fingerprint"}}[1h])',
+            example))]
 
 
 @pytest.fixture(scope="module")
 def scene(tmp_path_factory):
+    """The incidents begin with a restart, and Prometheus has seen nothing of the time before."""
     folder = tmp_path_factory.mktemp("prometheus")
-    with server_folder() as clocks:
-        def set_clock(offset):
-            (clocks / "next").write_text(offset)
-            (clocks / "next").rename(clocks / "clock")
-
-        set_clock("-2d")
-        [library] = glob.glob("/usr/lib/*/faketime/libfaketime.so.1")
-        faked = {"LD_PRELOAD": library, "FAKETIME_TIMESTAMP_FILE": str(clocks / "clock"), "FAKETIME_NO_CACHE": "1",
-                 "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
-        settings = {"shared_preload_libraries": "pg_stat_statements, rk_fingerprint", "log_min_messages": "fatal"}
-        with throwaway_cluster(TRACKING | settings, server_environment=faked) as cluster:
-            staged = Scene(cluster)
-            staged.set_clock = set_clock
-            staged.shapes.session.rows(
-                "CREATE EXTENSION pg_stat_statements; CREATE ROLE rk_exporter LOGIN IN ROLE pg_monitor;"
-                "CREATE TABLE pots AS SELECT 1 AS id; CREATE TABLE kilns ();"
-                + "".join(f"CREATE SCHEMA t{number} CREATE TABLE orders (total int);" for number in range(100))
-                + "INSERT INTO t77.orders SELECT generate_series(1, 30000)")
-            staged.make_history()
-            staged.keep_sending(lambda call, is_bad: TAIL.format(0.1 if is_bad and call % 100 == 0 else 0))
-            staged.keep_sending(lambda call, is_bad: TIMEOUT.format(9 if is_bad and call % 2 else 0), pause=0.05)
-            staged.keep_sending(lambda call, is_bad: TENANT.format(77 if is_bad and call % 2 else call % 70), 0.02)
-            try:
-                with exporter(staged.shapes.session, folder) as served, prometheus(served.address, folder) as query:
-                    staged.query = query
-                    tail = staged.shapes.hex_id(TAIL.format(0))
-                    wait_for(lambda: query(f'sql_rk_calls{{col="calls", fingerprint="{tail}"}} > 1000'), 60)
-                    staged.early_alerts = query('ALERTS{alertstate="firing", alertname=~"RkErrors|RkPileUp|RkNew.*"}')
-                    staged.is_bad.set()
-                    yield staged
-            finally:
-                staged.is_over.set()
-                for thread in staged.threads:
-                    thread.join()
+    address, settings = free_address(), TRACKING | EACH_SECOND | {"max_connections": "60"}
+    # Prometheus comes first, since it takes five seconds to find its target.
+    with prometheus(address, folder) as query, throwaway_cluster(settings) as cluster:
+        make_a_past(cluster)
+        cluster.server_environment = {}
+        cluster.restart()
+        session = Session(cluster, "postgres")
+        with sending(cluster, (0.001, lambda call: TAIL.format(0 if call % 25 else 0.3)), (0.05, lambda _: USUAL),
+                     (0, lambda _: STEADY), (0.05, lambda call: TENANT.format(7 if call % 2 else call % 30))):
+            assert {sqlstate_of(session, FAILING) for _ in range(300)} == {"23505"}
+            cluster.pgbench("--transactions=5000", "--protocol=prepared", script=LOOKUP)
+            with exporter(session, folder, address=address):
+                yield Scene(cluster, query)
 
 
 def test_the_rules_pass_their_own_tests():
     subprocess.run(["promtool", "test", "rules", ROOT / "test/data/alerts_test.yml"], check=True)
 
 
-def test_a_slow_tail(scene):
-    assert scene.early_alerts == []
-    wait_for(lambda: "select pg_sleep($1) from pots" in [alert["query"] for alert in scene.alerts("RkTailLatency")])
-    [(_, seconds)] = scene.panel("Slowest calls by query", scene.shapes.hex_id(TAIL.format(0)))
-    assert 0.06 < seconds < 0.27
+def test_a_tail_that_starts_with_a_restart(scene):
+    alerts = wait_for(lambda: scene.alerts("RkTailLatency", TAIL.format(0)))
+    assert alerts[0]["query"] == "select pg_sleep($1) from pots"
+    [(_, seconds)] = wait_for(lambda: scene.panel("Slowest calls by query", TAIL.format(0)))
+    assert 0.26 < seconds < 1.1
 
 
-def test_timeouts(scene):
-    key = scene.shapes.hex_id(TIMEOUT.format(0))
-    wait_for(lambda: (key, "57014") in [(alert["fingerprint"], alert["sqlstate"])
-                                        for alert in scene.alerts("RkErrors")])
-    for title in ("Load by query", "Errors by query and SQLSTATE"):
-        assert scene.panel(title)[0][0]["fingerprint"] == key
-    assert scene.query(f'sql_rk_shape{{fingerprint="{key}"}}')
+def test_a_first_burst_of_errors(scene):
+    assert [alert["sqlstate"] for alert in wait_for(lambda: scene.alerts("RkErrors", FAILING))] == ["23505"]
+    assert [labels["kind"] for labels, _ in scene.panel("Findings", FAILING)] == ["errors"]
+    assert {labels["col"]: value for labels, value in scene.query('sql_rk_failures{col!="per_second"}')} == {
+        "errors": 300, "share": 1}
+
+
+def test_a_first_call_of_eight_minutes(scene):
+    wait_for(lambda: scene.alerts("RkLongCall", LONG))
+    [(_, lost_seconds)] = scene.panel("Findings", LONG)
+    assert 480 <= lost_seconds < 500
+
+
+def test_an_old_lookup_is_sent_thousands_of_times_a_second(scene):
+    wait_for(lambda: scene.alerts("RkNewHeavyShape", LOOKUP))
+    assert scene.panel("Calls by query")[0][0]["fingerprint"] == scene.shapes.hex_id(LOOKUP)
 
 
 def test_a_busy_tenant(scene):
-    key = scene.shapes.hex_id(TENANT.format(0))
-    wait_for(lambda: scene.panel("Load by tenant and tag", key)[0][0]["name"] == "t77")
+    wait_for(lambda: scene.panel("Load by tenant and tag", TENANT.format(0))[0][0]["name"] == "t7")
 
 
-def test_a_new_loop_is_found_and_stopped(scene):
-    scene.keep_sending(lambda call, is_bad: LOOP, pause=0.001)
-    key = scene.shapes.hex_id(LOOP)
-    assert [alert["fingerprint"] for alert in wait_for(lambda: scene.alerts("RkNewHeavyShape"))] == [key]
-    assert scene.panel("Calls by query")[0][0]["fingerprint"] == key
-    scene.shapes.session.rows("ALTER SYSTEM SET rk_fingerprint.limits = %s", (f"{key}: 0",))
-    scene.shapes.session.rows("SELECT pg_reload_conf()")
-    wait_for(lambda: (key, "53400") in [(alert["fingerprint"], alert["sqlstate"])
-                                        for alert in scene.alerts("RkErrors")])
+def test_forty_sessions_behind_a_migration_and_every_panel(scene, connect):
+    def migrate(step):
+        return f"SELECT pg_sleep(0.2){', pi()' * step}" if step else "BEGIN; LOCK TABLE kilns"
 
-
-def test_a_pile_up_and_every_panel(scene, connect):
-    holder, migration, *readers = (connect(scene.cluster, "postgres") for _ in range(10))
-    holder.rows(f"BEGIN; {BLOCKED} WHERE false")
-    threads = [in_background(migration.rows, f"BEGIN; {LOCK}; END")]
-    scene.shapes.wait_for_sessions("relation")
-    threads += [in_background(reader.rows, BLOCKED) for reader in readers]
-    [alert] = wait_for(lambda: scene.alerts("RkPileUp"))
-    assert (alert["blocker_state"], alert["blocker_fingerprint"]) == (
-        "idle in transaction", scene.shapes.hex_id(f"{BLOCKED} WHERE false"))
-    assert [count for _, count in scene.panel("Sessions by query", scene.shapes.hex_id(BLOCKED))] == [8]
-    assert [title for title in PANELS if not scene.panel(title)] == []
-    for example in examples(ROOT / "docs/monitoring.md"):
-        if "blocker_pid" in example.sql:
-            assert [row[:2] for row in scene.shapes.session.rows(example.sql)] == [
-                (holder.connection.get_backend_pid(), 9)]
-    holder.rows("END")
+    readers = [connect(scene.cluster, "postgres") for _ in range(40)]
+    with sending(scene.cluster, (0, migrate)):
+        wait_for(lambda: scene.shapes.session.rows("SELECT 1 FROM pg_locks WHERE relation = 'kilns'::regclass"))
+        threads = [in_background(reader.rows, BLOCKED) for reader in readers]
+        assert len(wait_for(lambda: scene.alerts("RkPileUp"))) == 1
+        wait_for(lambda: scene.alerts("RkLockWaits", "LOCK TABLE kilns"))
+        wait_for(lambda: [count for _, count in scene.panel("Sessions by query", BLOCKED)] == [40])
+        assert scene.panel("Load by wait")[0][0] == {"wait": "Lock:relation"}
+        for title, target in PANELS.items():
+            labels = scene.panel(title)[0][0]
+            assert "fingerprint" not in target["legendFormat"]
+            assert set(re.findall(r"{{(\w+)}}", target["legendFormat"])) - {"host"} <= set(labels), title
+        [example] = (each for each in examples(ROOT / "docs/monitoring.md") if "blocker_pid" in each.sql)
+        assert [row[1] for row in scene.shapes.session.rows(example.sql)] == [40]
     for thread in threads:
         thread.join()
 
 
+def test_a_steady_load_reads_steady_and_usual_calls_raise_nothing(scene):
+    """Its calls are longer than the time between two polls."""
+    load = scene.expression(PANELS["Load by query"]["expr"], STEADY)
+    wait_for(lambda: scene.query(f"max_over_time(abs({load} - 1)[3s:250ms]) < 0.1"))
+    assert scene.alerts(example=USUAL) == []
+
+
+def test_the_choice_of_queries_shows_their_texts(scene):
+    [choice] = (each for each in DASHBOARD["templating"]["list"] if each["name"] == "fingerprint")
+    pattern = choice["regex"].strip("/").replace("(?<", "(?P<")
+    offered = dict(re.search(pattern, ", ".join(f'{name}="{text}"' for name, text in labels.items())).groups()
+                   for labels, _ in scene.query(scene.expression(choice["query"].removeprefix("query_result"))))
+    assert offered[scene.shapes.hex_id(USUAL)] == "select max(id) from pots"
+
+
 def test_the_stated_bound_on_series_is_what_the_queries_allow(scene):
     bound = 0
-    for query in CONFIGURATION.split("- name: rk_")[2:]:
+    for query in (CONFIGURATION + STATEMENTS).split("- name: rk_")[2:]:
         rows = int((re.findall(r"LIMIT (\d+)", query) or [1])[-1]) * (24 if query.startswith("latency") else 1)
         bound += rows * len(re.search(r"values: \[(.*)\]", query)[1].split(","))
     assert f"At most {bound:,} series" in CONFIGURATION
     assert 1500 < len(scene.query('{__name__=~"sql_rk_.*"}')) <= bound
+
+
+def test_the_exporter_needs_no_other_extension_and_is_missed_on_a_full_server(scene, connect):
+    assert {value for _, value in scene.query("max_over_time(sql_exporter_last_scrape_failed[1h])")} == {0}
+    with pytest.raises(psycopg2.OperationalError, match="too many clients"):
+        for _ in range(60):
+            connect(scene.cluster, "postgres")
+    wait_for(lambda: scene.query('ALERTS{alertname="RkNoStatistics", alertstate="firing", instance!=""}'))
+    assert scene.query("sql_rk_calls") and scene.panel("Failing queries of the exporter")[0][1] > 0

@@ -4,6 +4,7 @@ import re
 from devtools.build import ROOT
 from devtools.cluster import throwaway_cluster
 from program_runs import options_of
+from prometheus import CONFIGURATION, STATEMENTS
 from shapes import TRACKING
 
 RELEASED = ROOT / "test/data/released/names.txt"
@@ -16,7 +17,7 @@ def settings(db):
 
 def metrics():
     found = set()
-    for query in (ROOT / "monitoring/prometheus-sql-exporter.yml").read_text().split("- name: ")[2:]:
+    for query in (CONFIGURATION + STATEMENTS).split("- name: ")[2:]:
         for kind, names in re.findall(r"^ +(label|value)s: \[(.*)\]", query, re.MULTILINE):
             found |= {f"metric sql_{query.split()[0]} {kind} {name}" for name in names.split(", ")}
     return found
