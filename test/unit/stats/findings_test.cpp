@@ -292,6 +292,45 @@ TEST(Findings, QuickCallsInItsFirstPeriodDoNotHideIt) {
   EXPECT_EQ(story.findings(5).at(0).message, "From 5 to 10, 80 calls took 50 ms each instead of 0.05 ms.");
 }
 
+// From minute 200 on, one call in 100 takes 90 ms, which does not even double the mean.
+Story story_of_a_tail(int minutes, const std::string& tenant = "t1") {
+  return {215, kMinute, [&](Step& step) {
+            step.send({.count = 5940});
+            step.send({.count = 60,
+                       .each = (step.is_in(200, 200 + minutes) ? 90 : 2) * kMillisecond,
+                       .tenant = tenant});
+          }};
+}
+
+TEST(Findings, ASlowTailThatLasts) {
+  Story story = story_of_a_tail(15);
+  EXPECT_EQ(story.findings(190, 203).at(0).message,
+            "From 12000 to 12180, the slowest 0.5% of 18,000 calls took at least 89 ms instead of 2.0 ms.");
+  for (const size_t first : {100, 200, 210}) EXPECT_EQ(story.names(first), Names{"slower read"}) << first;
+  EXPECT_EQ(story_of_a_tail(15, "t77").names(200), Names{"source read"});
+  EXPECT_EQ(story_of_a_tail(2).names(195), Names());
+}
+
+TEST(Findings, NoneForATailThatWasAlwaysSlowOrComesEachHour) {
+  for (const int minutes : {5, 60}) {
+    Story story(240, kMinute, [&](Step& step) {
+      step.send({.count = 5940});
+      step.send({.count = 60, .each = (step.number % 60 < minutes ? 90 : 2) * kMillisecond});
+    });
+    EXPECT_EQ(story.names(175, 190), Names()) << minutes;
+  }
+}
+
+TEST(Findings, SuddenChangesInTheRangeOfTheAlerts) {
+  Story story(200, kMinute, [](Step& step) {
+    step.send({.count = step.number < 198 ? 60 : 300000, .each = step.number < 198 ? 300 : 20});
+    step.send({.shape = kWrite, .count = 60000, .each = 100});
+    if (step.number == 199) step.send({.shape = kWrite, .count = 300, .each = 100, .sqlstate = "23505"});
+    if (step.is_in(191, 199)) step.keep_running(kOther, (step.number - 190) * kMinute);
+  });
+  EXPECT_EQ(story.names(185), (Names{"long other", "calls read", "errors write"}));
+}
+
 TEST(Findings, ASpillNeedsLessOfARise) {
   for (const int64_t bytes : {0, 5 << 20}) {
     Story story(10, kSecond, [&](Step& step) {

@@ -141,7 +141,12 @@ std::string slow_source(const Symptom& symptom, const Detail& source) {
 
 std::string slower(const Symptom& symptom) {
   const Figures& figures = symptom.during.figures;
-  return took(amount(figures, kCalls), amount(figures, kTime), symptom.usual) + "." + what_it_does(symptom);
+  const std::string change = symptom.kind == Symptom::kSlowTail
+                                 ? "the slowest 0.5% of " + calls_in(figures) + " took at least " +
+                                       in_time(tail_of(symptom.during)) + " instead of " +
+                                       in_time(symptom.usual_tail)
+                                 : took(amount(figures, kCalls), amount(figures, kTime), symptom.usual);
+  return change + "." + what_it_does(symptom);
 }
 
 std::string failures(const Symptom& symptom) {

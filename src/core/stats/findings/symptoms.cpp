@@ -13,9 +13,11 @@ struct Point {
   uint32_t slice;
   float calls, errors, deadlocks, time, busy, longest, blocking, longest_blocked, pauses, loop_time,
       loop_calls, spilled;
+  float tail;  // 0 if too few calls succeeded to tell.
 };
 
 Point point_of(size_t slice, const Account& account) {
+  constexpr float kCallsForTail = 100;
   const auto at = [&](Figure figure) { return static_cast<float>(account.figures[figure]); };
   float deadlocks = 0;
   for (const auto& [id, detail] : account.details)
@@ -33,7 +35,8 @@ Point point_of(size_t slice, const Account& account) {
           at(kPauseTime),
           at(kLoopTime),
           at(kLoopCalls),
-          at(kTempBytes)};
+          at(kTempBytes),
+          at(kCalls) - at(kErrors) >= kCallsForTail ? static_cast<float>(tail_of(account)) : 0};
 }
 
 class Examiner {
@@ -220,6 +223,38 @@ class Examiner {
     if (points_[0].slice >= slices_.before && sum_before(SIZE_MAX, &Point::time) >= slices_.least_loss)
       add(Symptom::kIsNew,
           {std::vector(slices_.each.size(), true), points_[0].slice, points_.back().slice, 0, 0});
+    check_tail(usual);
+  }
+
+  double longest_run_in(const Episode& episode) const {
+    double longest = 0, run = 0;
+    for (size_t slice = episode.first; slice <= episode.last; ++slice) {
+      run = episode.holds[slice] ? run + length_of(slice) : 0;
+      longest = std::max(longest, run);
+    }
+    return longest;
+  }
+
+  // A few slow calls hardly move the mean. A busy machine makes some too, so they must go on for minutes.
+  void check_tail(double usual) {
+    constexpr double kRiseOfTail = 4, kLeastTail = 10 * kMillisecond, kLeastRun = 3 * kMinute;
+    std::vector<double> tails;
+    for (const Point& point : points_) {
+      if (point.slice < slices_.early && point.tail > 0) tails.push_back(point.tail);
+    }
+    if (tails.empty()) return;
+    const double usual_tail = median_of(std::move(tails));
+    const auto delay = [&](const Point& point) {
+      if (point.tail == 0) return kSilent;
+      const bool has_risen = point.tail >= std::max(kRiseOfTail * usual_tail, kLeastTail);
+      return has_risen ? std::max(point.time - usual * point.calls, 0.0) : 0;
+    };
+    const auto episode = episode_of(delay, slices_.early, Steady::kNever, kSilent);
+    if (!episode || episode->excess < kBeyondChance * slices_.least_loss ||
+        longest_run_in(*episode) < kLeastRun)
+      return;
+    add(Symptom::kSlowTail, *episode, usual);
+    found_.back().usual_tail = usual_tail;
   }
 
   // Of the earlier slices that had calls.
@@ -280,9 +315,13 @@ class Examiner {
 
 }  // namespace
 
+double tail_of(const Account& account) {
+  return percentile_ms(account.latencies, 0.995).value_or(0) * kMillisecond;
+}
+
 std::vector<Symptom> find_symptoms(Timeline& timeline, const Slices& slices,
                                    std::unordered_set<Key, Key::Hash>& named, Interrupt& interrupt) {
-  constexpr Parts kParts{.texts = false, .detail_kinds = 1U << kError | 1U << kLoop};
+  constexpr Parts kParts{.texts = false, .latencies = true, .detail_kinds = 1U << kError | 1U << kLoop};
   std::unordered_map<Key, std::vector<Point>, Key::Hash> series;
   // The latest first, so that the shapes of the range have room if there are too many.
   for (size_t slice = slices.each.size(); slice-- > 0;) {

@@ -18,6 +18,9 @@ inline constexpr double kRiseWithSpill = 1.3;
 // A busy machine stalls for a moment now and then. So many times the least loss are more than that.
 inline constexpr double kBeyondChance = 8;
 
+// The time within which all but the slowest half percent of its calls ended.
+double tail_of(const Account& account);
+
 struct Symptom {
   // In the order in which they are explained, since an earlier one can account for a later one.
   enum Kind : uint8_t {
@@ -27,6 +30,7 @@ struct Symptom {
     kPauses,
     kSlower,
     kIsNew,  // Nothing tells how quick it was before, unless its own plans do.
+    kSlowTail,
     kFails,
     kMoreCalls,
     kRunsLong
@@ -35,8 +39,10 @@ struct Symptom {
   Kind kind;
   Key shape;
   Episode episode;
-  // For kSlower the time of a call. For kMoreCalls the calls a microsecond, while there were any.
+  // For kSlower and kSlowTail the time of a call. For kMoreCalls the calls a microsecond, while there were
+  // any.
   double usual = 0;
+  double usual_tail = 0;  // For kSlowTail.
 
   // From the second reading, with details.
   Account before{};

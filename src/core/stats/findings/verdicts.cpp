@@ -41,8 +41,8 @@ class Judge {
 
   void hear(const Symptom& symptom) {
     static constexpr void (Judge::*kWays[])(const Symptom&) = {
-        &Judge::blocks, &Judge::deadlocks, &Judge::loops,      &Judge::pauses,   &Judge::slower,
-        &Judge::is_new, &Judge::fails,     &Judge::more_calls, &Judge::runs_long};
+        &Judge::blocks, &Judge::deadlocks, &Judge::loops, &Judge::pauses,     &Judge::slower,
+        &Judge::is_new, &Judge::slow_tail, &Judge::fails, &Judge::more_calls, &Judge::runs_long};
     (this->*kWays[symptom.kind])(symptom);
   }
 
@@ -172,6 +172,17 @@ class Judge {
     const bool is_slower = mean >= (spills(symptom) ? kRiseWithSpill : kRise) * symptom.usual &&
                            mean - symptom.usual >= kMillisecond &&
                            (are_most_slow(symptom) || lost >= kBeyondChance * slices_.least_loss);
+    explain_delay(symptom, is_slower);
+  }
+
+  void slow_tail(const Symptom& symptom) {
+    if (plan_or_source(symptom) == nullptr && find_beside("slower", symptom) == nullptr)
+      explain_delay(symptom, true);
+  }
+
+  // Unless `is_slower`, it is told only if it has a cause.
+  void explain_delay(const Symptom& symptom, bool is_slower) {
+    const double lost = symptom.episode.excess;
     const bool waits_for_locks = is_held_up(symptom, lost);
     if (waits_for_locks && (is_slower ? blame_lock(symptom, lost) : lock_behind(symptom)) != nullptr) return;
     if (const auto change = waits_for_locks ? std::nullopt : slower_plan(symptom)) {
@@ -180,7 +191,7 @@ class Judge {
       add("source", symptom.shape, symptom, lost, message::slow_source(symptom, *source));
     } else if (is_slower) {
       add("slower", symptom.shape, symptom, lost, message::slower(symptom));
-      slowdowns_[symptom.shape] = mean / std::max(symptom.usual, 1.0);
+      slowdowns_[symptom.shape] = per(symptom.during.figures, kTime, kCalls) / std::max(symptom.usual, 1.0);
     }
   }
 
