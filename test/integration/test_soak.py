@@ -1,6 +1,8 @@
 """Checks at full size, which take minutes and gigabytes: make soak."""
+import os
 import threading
 import time
+from pathlib import Path
 
 import psycopg2.errors
 import pytest
@@ -26,8 +28,14 @@ def db(db):
     return db
 
 
+def cpu_seconds(pid):
+    """In its own code and in the kernel."""
+    user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+    return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
+
 def longest_wait(db, observer, query):
-    """The longest that the query makes an interrupt wait, up to and including a cancel.
+    """The most CPU time that the query takes before it serves an interrupt, up to and including a cancel.
 
     A request to log memory contexts is served wherever a cancel would be, so one run shows every stretch.
     """
@@ -39,23 +47,23 @@ def longest_wait(db, observer, query):
         except psycopg2.Error as error:
             errors.append(error)
 
-    errors, waits = [], [0]
+    errors, waits, pid = [], [0], db.connection.get_backend_pid()
     runner = threading.Thread(target=run)
     with db.cluster.log.open("rb") as log:
         log.seek(0, 2)
         runner.start()
-        deadline = time.monotonic() + WATCHED_SECONDS
-        while runner.is_alive() and time.monotonic() < deadline:
-            asked, written = time.monotonic(), b""
-            observer.rows("SELECT pg_log_backend_memory_contexts(%s)", (db.connection.get_backend_pid(),))
+        deadline = cpu_seconds(pid) + WATCHED_SECONDS
+        while runner.is_alive() and cpu_seconds(pid) < deadline:
+            asked, written = cpu_seconds(pid), b""
+            observer.rows("SELECT pg_log_backend_memory_contexts(%s)", (pid,))
             while runner.is_alive() and b"Grand total" not in written:
                 time.sleep(0.005)
                 written += log.read()
-            waits.append(time.monotonic() - asked)
-    asked = time.monotonic()
+            waits.append(cpu_seconds(pid) - asked)
+    asked = cpu_seconds(pid)
     db.connection.cancel()
     runner.join()
-    waits.append(time.monotonic() - asked)
+    waits.append(cpu_seconds(pid) - asked)
     assert not errors and db.value("SELECT rk_normalize('SELECT 1')") == "select $1"
     return max(waits)
 
