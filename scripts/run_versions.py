@@ -22,7 +22,7 @@ ON_EVERY_VERSION = ["test_query_id.py", "test_query_id_traffic.py", "test_shape_
 # These test the builds, the program or the core, which are the same for every server, or need Debian's extensions.
 ON_NO_VERSION = ["test_install.py", "test_toolchains.py", "test_cli*.py", "test_demo.py", "test_parentheses.py",
                  "test_query_id_consumers.py", "test_includes.py", "test_prometheus.py", "test_matcher_lists.py",
-                 "test_debian.py", "test_released_names.py"]
+                 "test_debian.py", "test_released_*.py"]
 
 
 def fetch(versions: list[str]) -> list[Server]:

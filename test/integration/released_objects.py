@@ -2,11 +2,13 @@
 import json
 
 from devtools.build import ROOT
+from devtools.packages import extension_version
 from devtools.workload import traffic
 
 SAMPLE = "SELECT o.total, o.id FROM shop_7.orders o WHERE o.id IN (1, 2) AND o.note = 'x'::text /*job='sum'*/"
 DATA = ROOT / "test/data/released"
-RELEASES = ["0.1.0", "0.2.0", "0.3.0"]
+RELEASES = ["0.1.0", "0.2.0", "0.3.0", "0.4.0"]
+EARLIER_RELEASES = [release for release in RELEASES if release != extension_version()]
 
 
 def released_calls(release):
@@ -51,6 +53,15 @@ def make_objects_under(release, session):
                      "CREATE VIEW call_reset AS SELECT rk_shapes_reset()::text")
         for function in ("rk_shapes", "rk_shape_errors", "rk_shape_sources"):
             session.rows(f"CREATE VIEW call_{function} AS SELECT * FROM {function}(sample => '1 s')")
+    if release >= "0.4.0":
+        session.rows("CREATE VIEW call_status AS TABLE rk_status;"
+                     "CREATE VIEW call_history AS SELECT * FROM rk_history(since => NULL, until => NULL, step => '1h');"
+                     "CREATE VIEW call_findings AS SELECT * FROM rk_findings(since => NULL, until => NULL)")
+        added = ("rk_shape_waits", "rk_shape_plans", "rk_shape_loops", "rk_transactions")
+        for function in added:
+            session.rows(f"CREATE VIEW call_{function} AS SELECT * FROM {function}(sample => '1 s')")
+        for function in ("rk_shapes", "rk_shape_errors", "rk_shape_sources", *added):
+            session.rows(f"CREATE VIEW call_past_{function} AS SELECT * FROM {function}(since => NULL, until => NULL)")
 
 
 def spans_of(session, matcher, haystack, parameter):

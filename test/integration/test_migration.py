@@ -8,7 +8,7 @@ import pytest
 
 from conftest import Session
 from devtools.packages import extension_version
-from released_objects import RELEASES
+from released_objects import EARLIER_RELEASES
 from stale_objects import check_migration, make_stale_objects, update_extension
 
 WRONG_BODIES = {"rk_fingerprint(text)": "rk_hash(query)", "rk_fingerprint(text, text[])": "rk_hash(query)",
@@ -31,7 +31,7 @@ def other_results(session: Session) -> Iterator[None]:
 def old(new_database: Callable[..., Session]) -> Session:
     session = new_database(extension=False)
     session.cluster.offer_releases()
-    session.rows("CREATE EXTENSION rk_fingerprint VERSION %s", (RELEASES[-1],))
+    session.rows("CREATE EXTENSION rk_fingerprint VERSION %s", (EARLIER_RELEASES[-1],))
     return session
 
 
@@ -50,7 +50,7 @@ def test_rows_that_now_conflict_stop_the_update_and_stay(old: Session, definitio
         old.rows(f"CREATE TABLE seen (query text); {definition}; INSERT INTO seen VALUES ('SELECT 1'), ('SELECT 2')")
     with pytest.raises(error, match=r"(?s)cannot rebuild index public.one_each.*DETAIL.*Key.*HINT.*rows that now"):
         update_extension(old)
-    assert old.rows("TABLE seen") == [("SELECT 1",), ("SELECT 2",)] and old.value(VERSION) == RELEASES[-1]
+    assert old.rows("TABLE seen") == [("SELECT 1",), ("SELECT 2",)] and old.value(VERSION) == EARLIER_RELEASES[-1]
     old.rows("DELETE FROM seen WHERE query = 'SELECT 2'")
     assert update_extension(old) == ["INFO:  rebuilt index public.one_each\n"]
     with pytest.raises(error):
@@ -85,7 +85,7 @@ def test_a_plain_role_gains_nothing_from_the_indexes_of_others(new_database: Cal
     admin.rows(f"CREATE ROLE updater LOGIN; GRANT CREATE ON DATABASE {admin.database} TO updater;"
                "GRANT CREATE ON SCHEMA public TO updater")
     updater = connect(admin.cluster, admin.database, "updater")
-    updater.rows("CREATE EXTENSION rk_fingerprint VERSION %s", (RELEASES[-1],))
+    updater.rows("CREATE EXTENSION rk_fingerprint VERSION %s", (EARLIER_RELEASES[-1],))
     admin.rows("""
         CREATE FUNCTION shape(query varchar) RETURNS bigint IMMUTABLE LANGUAGE sql
           AS 'SELECT public.rk_fingerprint(upper(query))';

@@ -8,8 +8,8 @@ from devtools.build import JOBS, ROOT, install_extension, run_quietly
 from devtools.cluster import throwaway_cluster
 from devtools.packages import extension_version
 from extension_objects import describe_objects, differences
-from released_objects import (RELEASES, check_objects, make_objects_under, released_matchers, spans_of,
-                              users_objects)
+from released_objects import (EARLIER_RELEASES, RELEASES, check_objects, make_objects_under, released_matchers,
+                              spans_of, users_objects)
 from search_support import receive
 from stale_objects import check_migration, make_stale_objects
 
@@ -71,7 +71,8 @@ def test_upgrades_equal_a_fresh_install_and_the_check_sees_when_they_do_not(new_
     add_version("test_mended", "ALTER FUNCTION rk_hash(text) STABLE", upgrade="ALTER FUNCTION rk_hash(text) IMMUTABLE")
 
     faults = faults_of_upgrades(new_database)
-    assert [faults.pop(version) for version in (*RELEASES, "test_mended")] == [[]] * (len(RELEASES) + 1)
+    sound = [*EARLIER_RELEASES, "test_mended"]
+    assert [faults.pop(version) for version in sound] == [[]] * len(sound)
     assert {version: objects for version, objects in faults.items() if objects} == expected
 
 

@@ -111,12 +111,16 @@ inline void chunks_batch(unsigned seed, const Sink& sink) {
 
 // Each as "start+length:needle".
 inline std::string spans(const std::vector<std::string>& needles, bool ignore_case, unsigned match,
-                         std::string_view text) {
-  std::vector<rk_bytes> list(needles.size());
-  for (size_t i = 0; i < list.size(); ++i) list[i] = {needles[i].data(), needles[i].size()};
+                         std::string_view text, const std::vector<std::string>& allowed = {}) {
+  std::vector<rk_bytes> list;
+  for (const auto* strings : {&needles, &allowed}) {
+    for (const std::string& each : *strings) list.push_back({each.data(), each.size()});
+  }
+  const rk_matcher_options options{ignore_case, rk_match_mode(match), nullptr};
   rk_matcher* matcher = nullptr;
-  check(rk_matcher_compile(list.data(), list.size(), {ignore_case, rk_match_mode(match), nullptr}, nullptr,
-                           &matcher));
+  check(allowed.empty() ? rk_matcher_compile(list.data(), list.size(), options, nullptr, &matcher)
+                        : rk_matcher_compile_except(list.data(), needles.size(), list.data() + needles.size(),
+                                                    allowed.size(), options, nullptr, &matcher));
   std::string found;
   rk_find_cursor cursor{};
   for (size_t count = 1; count > 0;) {
@@ -150,6 +154,50 @@ void matches_batch(unsigned seed, const Sink& sink) {
     }
     for (unsigned mode = RK_MATCH_SUBSTRING; mode <= RK_MATCH_SUFFIX; ++mode)
       sink(std::to_string(mode | kLoose) + '\t' + input, spans(needles, count % 2 == 0, mode | kLoose, text));
+  }
+}
+
+inline std::string phrase(SqlGenerator& generator, const std::vector<std::string_view>& pieces, size_t most) {
+  std::string text;
+  for (size_t left = 1 + generator.below(most); left > 0; --left)
+    text += pieces[generator.below(pieces.size())];
+  return text;
+}
+
+// Allowed strings, and patterns with and without them.
+inline void exceptions_batch(unsigned seed, const Sink& sink) {
+  const std::vector<std::string_view> characters = {"a", "A", "é", "É", "ß", " ", "%"};
+  const std::vector<std::string_view> signs = {"a", "É", "ß", " ", "%", "%", "%", "_", "\\%"};
+  SqlGenerator generator(seed);
+  for (unsigned count = 0; count < kDocumentsInBatch; ++count) {
+    for (const unsigned mode : {RK_MATCH_SUBSTRING, RK_MATCH_WORD, RK_MATCH_PREFIX, RK_MATCH_SUFFIX,
+                                RK_MATCH_LOOSE, RK_MATCH_LIKE}) {
+      const bool is_like = mode == RK_MATCH_LIKE;
+      const std::string text = phrase(generator, characters, is_like ? 8 : 100);
+      std::vector<std::string> needles(10), allowed(count % 3 * (is_like ? 1 : 20));
+      std::string input = std::to_string(mode) + '\t' + text;
+      for (std::string& each : needles)
+        input += '\t' + (each = phrase(generator, is_like ? signs : characters, 3));
+      for (std::string& each : allowed)
+        input += '\t' + (each = phrase(generator, is_like ? signs : characters, 4));
+      sink(input, spans(needles, count % 2 == 0, mode, text, allowed));
+    }
+  }
+}
+
+// calls_0.4.0.tsv has the code of each keyword.
+inline void code_batch(unsigned seed, const Sink& sink) {
+  const std::vector<std::string_view> pieces = {
+      "def f(",    "import ", "if ",    "return ", "map", "type ", "total", "é",  "12", "0x1F",  "1.5e3",
+      "'",         "\"",      "\"\"\"", "`",       "${",  "//",    "/*",    "*/", "/",  "#",     "#define ",
+      "#include ", "<",       ">",      "\\",      "{",   "}",     "(",     ")",  "[",  "]",     ";",
+      ":",         ",",       ".",      "=",       "+",   " ",     " ",     "\n", "\n", "\n    "};
+  SqlGenerator generator(seed);
+  for (unsigned count = 0; count < 10 * kDocumentsInBatch; ++count) {
+    const std::string source = phrase(generator, pieces, 60);
+    rk_bytes tokens{};
+    check(rk_code_tokens({source.data(), source.size()}, RK_ENCODING_UTF8, nullptr, &tokens));
+    sink(source, take_result(tokens.data, tokens.size));
   }
 }
 
@@ -199,7 +247,9 @@ inline constexpr Family kFamilies[] = {
     {"matches", 5, matches_batch<0>},
     {"characters", 1, characters_batch<false>},
     {"loose", 5, matches_batch<RK_MATCH_LOOSE>},
-    {"spellings", 1, characters_batch<true>}};
+    {"spellings", 1, characters_batch<true>},
+    {"exceptions", 2, exceptions_batch},
+    {"code", 2, code_batch}};
 
 inline void run_batch(const Family& family, unsigned batch, const Sink& sink) {
   const unsigned seed = static_cast<unsigned>(family.name[0] + family.name[2] * 128) * 1000 + batch;

@@ -232,6 +232,7 @@ FUNCTION(rk_match_redact, rk_status(const rk_matcher*, rk_bytes, rk_bytes, const
 // Release 0.4.0
 
 static_assert(RK_FOLD_ORM == 106492);
+static_assert(RK_MATCH_LIKE == 5);
 static_assert(RK_LOG_CALLS_AND_NOTES == 2);
 static_assert(RK_LOG_NO_NOTE == 0 && RK_LOG_LOCK_WAIT == 1 && RK_LOG_TEMP_FILES == 2 &&
               RK_LOG_LONE_FATAL == 3);
@@ -254,3 +255,7 @@ MEMBER(rk_log_entry, blocker_count, 176, size_t);
 MEMBER(rk_log_entry, temp_files, 184, uint64_t);
 MEMBER(rk_log_entry, temp_bytes, 192, uint64_t);
 MEMBER(rk_log_summary, obstacle, 60, rk_log_obstacle);
+
+FUNCTION(rk_matcher_compile_except, rk_status(const rk_bytes*, size_t, const rk_bytes*, size_t,
+                                              rk_matcher_options, const rk_host*, rk_matcher**));
+FUNCTION(rk_code_tokens, rk_status(rk_bytes, rk_encoding, const rk_host*, rk_bytes*));
