@@ -52,7 +52,9 @@ def test_a_tag_that_the_encoding_cannot_hold_stays_escaped(new_database):
 
 
 def test_settings_do_not_change_the_result(db):
-    db.rows("SET standard_conforming_strings = off; SET quote_all_identifiers = on")
+    db.rows("SET quote_all_identifiers = on")
+    if db.cluster.server.major < 19:
+        db.rows("SET standard_conforming_strings = off")
     assert db.value(r"SELECT rk_normalize($$SELECT 'a\' AS b, c$$)") == "select $1 as b, c"
 
 

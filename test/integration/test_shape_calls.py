@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from devtools.build import chosen_server
 from devtools.cluster import throwaway_cluster
 from server_logs import run_alone, wait_for
 from shapes import TRACKING, in_background, sqlstate_of
@@ -280,6 +281,7 @@ def test_a_session_that_is_ended_or_left_counts_its_call(app, wire, shapes):
         {"57P01": 1}, {"08006": 1})
 
 
+@pytest.mark.skipif(chosen_server().major >= 19, reason="all strings are standard")
 def test_where_the_lexers_may_disagree_nothing_of_the_text_is_kept(app, shapes):
     app.rows("SET standard_conforming_strings = off; SET escape_string_warning = off")
     tail = r"'it\'s', ' /*job:canary*/ canary'"
