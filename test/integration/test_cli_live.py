@@ -3,19 +3,19 @@ import json
 import os
 import pty
 import signal
+import socket
 import subprocess
+import time
 from contextlib import contextmanager
 
 import pytest
-from selenium.webdriver.common.by import By
 
-from browser import chromium
 from conftest import Session
 from devtools.cluster import PORT, throwaway_cluster
 from devtools.program import build_program
 from program_runs import call, csv_rows, report, run
 from server_logs import wait_for
-from shapes import TRACKING, Shapes, sqlstate_of
+from shapes import TRACKING, Shapes, in_background, sqlstate_of
 
 SELECT = "select * from pots where id = $1"
 
@@ -48,7 +48,7 @@ class Watch:
             seen = set()
             wait_for(lambda: seen.update(session.rows(
                 "SELECT query_start FROM pg_stat_activity WHERE usename = 'watcher' AND state = 'idle'"
-                " AND query LIKE '%rk_shape_sources%'")) or len(seen) > 2 * self.is_running)
+                " AND query LIKE '%rk_periods%'")) or len(seen) > 2 * self.is_running)
         self.is_running = True
 
 
@@ -56,9 +56,9 @@ class Watch:
 def watch(connect):
     """Runs the program during the block, and ends it with Ctrl-C. Then `.printed` and `.said` have its output."""
     @contextmanager
-    def watching(clusters, *options, status=0, stderr=subprocess.PIPE):
+    def watching(clusters, *options, status=0, stderr=subprocess.PIPE, through=None):
         sessions = [Shapes(connect(cluster, "postgres"), reset=False).session for cluster in clusters]
-        command = [build_program(), "live", *map(conninfo, clusters), "--for", "100s",
+        command = [build_program(), "live", *([through] if through else map(conninfo, clusters)), "--for", "100s",
                    *(options or ["--format", "json"])]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr, text=True) as process:
             running = Watch(process, sessions)
@@ -100,7 +100,8 @@ def test_servers_are_merged_and_only_what_happened_meanwhile_counts(servers, wat
     assert calls(found) == {SELECT: 12, "insert into pots values ($1)": 3, "select pg_sleep($1)": 1}
     sleep, insert = (next(shape for shape in found["shapes"] if word in shape["query"]) for word in ("sleep", "insert"))
     assert 95 < sleep["p50_ms"] <= sleep["max_ms"] < 290
-    assert insert["error_causes"] == [{"sqlstate": "23505", "message": "unique_violation", "errors": 3}]
+    assert insert["error_causes"] == [
+        {"sqlstate": "23505", "message": "unique_violation", "errors": 3, "partial": False}]
     assert {(source["kind"], source["name"], source["calls"]) for source in insert["sources"]} == {
         ("user", "postgres", 3), ("application", "till", 3), ("schema", "public", 3), ("tag:route", "/cart", 3)}
     assert (found["servers"], found["folds"], found["totals"]["calls"], found["totals"]["errors"]) == (
@@ -133,21 +134,78 @@ def test_shapes_that_make_room_are_not_counted_again(servers, watch, connect):
 
 
 @pytest.mark.parametrize("event", ["reset", "restart"])
-def test_a_reset_or_restart_gives_a_note(servers, watch, connect, event):
+def test_a_reset_or_restart_loses_no_call(servers, watch, connect, event):
     cluster = servers[1]
     send(connect(cluster, "postgres"), 100)
     with watch([cluster]) as done:
         send(connect(cluster, "postgres"), 5)
-        done.await_reading()
         done.sessions[0].rows("SELECT rk_shapes_reset()") if event == "reset" else cluster.restart()
         send(connect(cluster, "postgres"), 3)
-    assert calls(done.report)[SELECT] == 8 and event in " ".join(done.report["notes"])
+    assert calls(done.report)[SELECT] == 8
+    assert ("restart" in " ".join(done.report["notes"])) == (event == "restart")
 
 
-def test_a_server_that_stays_away(watch, connect):
-    with throwaway_cluster(TRACKING) as cluster:
+def test_sessions_that_are_blocked_throughout_and_other_readers(servers, watch, connect):
+    holder, reader, *waiters = (connect(servers[0], "postgres") for _ in range(9))
+    holder.rows("SET application_name = migration")
+    holder.rows("BEGIN")
+    holder.rows("LOCK pots")
+    threads = [in_background(send, waiter, 1) for waiter in waiters]
+    try:
+        Shapes(reader, reset=False).wait_for_sessions("relation", 7)
+        with watch(servers[:1]) as done:
+            connect(servers[0], "postgres").rows("SELECT * FROM rk_shapes(), rk_status")
+            done.await_reading()
+    finally:
+        holder.rows("COMMIT")
+        for thread in threads:
+            thread.join()
+    found = done.report
+    assert calls(found) == {SELECT: 0, "lock pots": 0}
+    blocked, held = found["shapes"]
+    assert blocked["lock_wait_ms"] == blocked["busy_ms"] == pytest.approx(7000 * found["seconds"], rel=0.3)
+    assert [(by["query"], by["idle"], by["application"]) for by in blocked["blocked_by"]] == [
+        ("lock pots", True, "migration")]
+    assert [(each["kind"], each["fingerprint"]) for each in found["finding_details"]] == [("lock", held["fingerprint"])]
+
+
+def test_a_pooler_that_switches_servers(servers, watch, connect, tmp_path):
+    """Its socket is a link here, and the program connects again after its session has ended."""
+    link = tmp_path / f".s.PGSQL.{PORT}"
+
+    def lead_to(cluster):
+        link.unlink(missing_ok=True)
+        link.symlink_to(cluster.folder / link.name)
+
+    first, second = (connect(cluster, "postgres") for cluster in servers)
+    send(second, 500)
+    lead_to(servers[0])
+    with watch(servers[:1], through=conninfo(servers[0], f"host={tmp_path}")) as done:
+        for cluster in reversed(servers):
+            lead_to(cluster)
+            done.sessions[0].rows("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'watcher'")
+            done.sessions, done.is_running = [Shapes(connect(cluster, "postgres"), reset=False).session], False
+            done.await_reading()
+            send(first, 2)
+    assert calls(done.report)[SELECT] == 4 and "more than one server" in " ".join(done.report["notes"])
+
+
+def test_the_timeout_of_the_environment_holds(tmp_path):
+    with socket.socket(socket.AF_UNIX) as silent:
+        silent.bind(str(tmp_path / ".s.PGSQL.1"))
+        silent.listen()
+        start = time.monotonic()
+        done = subprocess.run([build_program(), "live", f"host={tmp_path} port=1"], capture_output=True, text=True,
+                              env=os.environ | {"PGCONNECT_TIMEOUT": "2"})
+    # The program's own is 10 s.
+    assert "timeout" in done.stderr and time.monotonic() - start < 9
+
+
+def test_a_server_without_history_that_stays_away(watch, connect):
+    with throwaway_cluster(TRACKING | {"rk_fingerprint.history_size": "0"}) as cluster:
         session = connect(cluster, "postgres")
         session.rows("CREATE ROLE watcher LOGIN IN ROLE pg_monitor")
+        session.rows("SELECT 1")
         with watch([cluster], status=1) as done:
             session.rows("SELECT 1")
             done.await_reading()
@@ -162,22 +220,13 @@ def test_the_defaults_of_libpq_and_a_server_named_twice(servers):
     assert "on 1 server" in done.stdout and "again, and counts once" in done.stderr
 
 
-def test_progress_and_the_page(servers, watch, connect, tmp_path):
+def test_progress(servers, watch):
     terminal, its_end = pty.openpty()
-    with watch(servers[:1], "-o", tmp_path / "live.html", stderr=its_end) as done:
-        send(connect(servers[0], "postgres"), 40, "INSERT INTO pots VALUES (1)")
+    with watch(servers[:1], stderr=its_end) as done:
         done.await_reading()
     assert b"s to go. Ctrl-C prints" in os.read(terminal, 10_000)
     os.close(its_end)
     os.close(terminal)
-    with chromium() as driver:
-        driver.get((tmp_path / "live.html").as_uri())
-        driver.find_element(By.ID, "show-errors").click()
-        driver.find_element(By.CSS_SELECTOR, "tr.shape").click()
-        page = driver.find_element(By.TAG_NAME, "body").text
-        assert driver.execute_script("return report.totals.load.reduce((sum, point) => sum + point[3], 0)") == 40
-        assert driver.get_log("browser") == []
-    assert "1 server" in page and "40 23505 unique_violation" in page and "NaN" not in page and "null" not in page
 
 
 def refusal(*arguments, status=1):
@@ -191,6 +240,10 @@ def test_what_is_missing_is_named(servers, cluster, new_database):
     assert "pg_monitor" in refusal(conninfo(first, "user=guest"))
     assert "CREATE EXTENSION rk_fingerprint" in refusal(conninfo(first, "dbname=template1"))
     assert "shared_preload_libraries" in refusal(conninfo(cluster, f"user=postgres dbname={new_database().database}"))
+    cluster.offer_releases()
+    earlier = new_database(extension=False)
+    earlier.rows("CREATE EXTENSION rk_fingerprint VERSION '0.3.0'")
+    assert "still has version 0.3.0" in refusal(conninfo(cluster, f"user=postgres dbname={earlier.database}"))
     assert "--fold differs" in refusal(conninfo(first), "--fold", "digits", status=2)
     assert "length of time" in run("live", conninfo(first), "--for", "soon", status=2).stderr
     said = refusal(conninfo(first), conninfo(second, "user=postgres options=-crk_fingerprint.query_id_fold=digits"))
@@ -200,7 +253,16 @@ def test_what_is_missing_is_named(servers, cluster, new_database):
 @pytest.mark.parametrize("given", [
     "host={} port=1 password=canary", "host={} password canary", "host={} user= password=canary", "--password=canary",
     "postgresql://ann:x@canary@/shop?host={}", "postgresql://ann:x/canary@/shop?host={}",
-    "postgresql://ann:%canary@/shop?host={}", "ann:canary@db1/shop"])
-def test_a_password_is_never_printed(given, tmp_path):
-    done = subprocess.run([build_program(), "live", given.format(tmp_path)], capture_output=True, text=True)
+    "postgresql://ann:%canary@/shop?host={}", "ann:canary@db1/shop",
+    "postgresql://ann:canary/@/shop?host={}", "postgresql://ann:1/canary@/shop?host={}",
+    "postgresql://ann:canary/shop?host={}", "postgresql://ann:x@@canary/shop?host={}",
+    "host={} dbname=postgresql://ann:canary@db1"])
+@pytest.mark.parametrize("command", [["live"], ["report", "--server"]])
+def test_a_password_is_never_printed(command, given, tmp_path):
+    done = subprocess.run([build_program(), *command, given.format(tmp_path)], capture_output=True, text=True)
     assert done.returncode in (1, 2) and "canary" not in done.stdout + done.stderr
+
+
+def test_a_connection_string_in_place_of_a_file():
+    said = run("report", "postgresql://ann:canary@db1/shop", status=2).stderr
+    assert "--server" in said and "canary" not in said

@@ -158,13 +158,13 @@ def test_baseline(tmp_path):
     changes = report(now, "--baseline", path)["baseline"]
     assert {kind: [picked(shape, "query", "ratio") for shape in changes[kind]] for kind in changes["counts"]} == {
         "new": [("select fresh", None)], "gone": [("select old", None)], "slower": [("select slow", 4)],
-        "more_frequent": [("select busy", 3)], "better": []}
+        "more_frequent": [("select busy", 3)], "better": [], "failing": []}
     assert report(now, "--baseline", path, "--top", "1")["baseline"]["counts"] == changes["counts"]
     rows = csv_rows(run("report", "--format", "csv", "--baseline", path, "-", input=now).stdout)
     assert {row["query"]: row["changes"] for row in rows if row["changes"]} == {
         "select fresh": "new", "select old": "gone", "select slow": "slower", "select busy": "more_frequent"}
-    assert "4.0 times  was: 50 calls, mean 2.000 ms  now: 100 calls, mean 8.000 ms\n    select slow" in run(
-        "report", "--baseline", path, "-", input=now).stdout
+    assert ("4.0 times  was: 50 calls (0.8 a minute), mean 2.000 ms  now: 100 calls (0.8 a minute), mean 8.000 ms\n"
+            "    select slow") in run("report", "--baseline", path, "-", input=now).stdout
 
     assert "same folds" in run("report", "--baseline", path, "--fold", "digits", "-", input=now, status=2).stderr
     path.write_text(json.dumps(report(before, "--top", "1")))
@@ -220,3 +220,53 @@ def test_a_narrow_terminal_still_shows_the_table():
 def test_a_baseline_that_is_no_report(text, tmp_path):
     (path := tmp_path / "baseline").write_text(text)
     assert f"baseline {path}: not a report" in run("report", "--baseline", path, "-", status=1).stderr
+
+
+def at(second):
+    return f"{10 + second // 3600}:{second // 60 % 60:02}:{second % 60:02}.000 UTC"
+
+
+def test_a_baseline_tells_what_began_to_fail_and_follows_a_new_column(tmp_path):
+    altered = {"SELECT a, b FROM t WHERE c = 1": "SELECT a, b, d FROM t WHERE c = 1",
+               "SELECT u.a AS a1_ FROM u u": "SELECT u.a AS a2_, u.b AS b3_ FROM u u",
+               "INSERT INTO t (a, b) VALUES (1, 2) RETURNING a": "INSERT INTO t (a, d, b) VALUES (1, 2, 3) RETURNING a",
+               "UPDATE t SET a = 1, b = 2 WHERE c = 3": "UPDATE t SET a = 1, b = 2, d = 3 WHERE c = 3"}
+    others = ["SELECT count(*) FROM t WHERE c = 1", "SELECT a, b, d FROM t WHERE d = 1", "SELECT a, b, d FROM v"]
+    before = report("".join(map(call, [*altered, "TABLE breaks", "TABLE flaky"])) * 50 + failure("TABLE flaky") * 5)
+    # As a spreadsheet or a script may save it.
+    (path := tmp_path / "before.json").write_text(json.dumps(json.loads(json.dumps(before), parse_int=float)))
+    after = "".join(call(query, 9) for query in [*altered.values(), *others]) * 50 + call("TABLE flaky") * 50
+    changes = report(after + failure("TABLE flaky") * 7 + failure("TABLE breaks") * 3, "--baseline", path)["baseline"]
+    assert [(shape["query"], shape["errors"]) for shape in changes["failing"]] == [("table breaks", 3)]
+    assert {shape["baseline_query"]: shape["query"] for shape in changes["slower"]} == {
+        next(iter(shapes(call(old)))): next(iter(shapes(call(new)))) for old, new in altered.items()}
+
+
+@pytest.mark.parametrize("users, is_exact", [(21, True), (20_000, False)])
+def test_a_count_is_exact_or_says_that_it_is_not(users, is_exact):
+    log = "".join(call("TABLE t", who=f"u{n % users}@shop") if n % 100 else failure("TABLE t", who="import@shop")
+                  for n in range(20_000)) + call("TABLE t", 5000, who="late@shop")
+    sources = {source["name"]: source for source in shapes(log)["table t"]["sources"]}
+    assert (sources["import"]["errors"], sources["import"]["partial"]) == (200, False)
+    assert sources["late"]["partial"] != is_exact and sum(source["calls"] for source in sources.values()) == 20_001
+
+
+@pytest.mark.parametrize("calls_a_second", [1, 400])
+def test_a_log_has_the_findings_of_the_core(calls_a_second):
+    """The larger log is counted in several batches, and its second half comes first."""
+    def second(now):
+        slow = 360 <= now < 420
+        return (call("TABLE steady", 0.1, at=at(now)) * calls_a_second + call("TABLE t", 80 if slow else 1, at=at(now))
+                + call("TABLE shared", 1, at=at(now)) + call("TABLE shared", 90 if slow else 1, at=at(now), who="bo@shop"))
+
+    found = report("".join(map(second, [*range(300, 600), *range(300)])))
+    assert [each["kind"] for each in found["finding_details"]] == ["source", "slower", "heaviest"]
+    assert 'the user "bo" were slow' in found["findings"][0]
+    assert found["findings"][1] == (
+        "From 10:06:00 to 10:07:00, 60 calls took 80 ms each instead of 1.0 ms. The statement: table t")
+
+
+def test_a_call_that_reaches_into_the_window_shows_without_being_counted():
+    log = call("TABLE quick", 5, at=at(60)) + call("TABLE long", 100_000, at=at(100))
+    [shape] = report(log, "--since", "2026-03-01 10:00:30", "--until", "2026-03-01 10:01:00")["shapes"]
+    assert (shape["query"], shape["calls"], shape["busy_ms"]) == ("table long", 0, 30_000)
