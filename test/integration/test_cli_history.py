@@ -80,7 +80,7 @@ def test_the_figures_and_findings_are_those_of_sql(past):
     found = history(past)
     in_sql = past.reader.rows("SELECT query, calls, errors, total_ms FROM rk_shapes(%s, %s) WHERE query !~ 'rk_'",
                               (past.since, past.until))
-    assert sorted([shape["query"], shape["calls"], shape["errors"], shape["total_ms"]] for shape in found["shapes"]) == [
+    assert sorted([shape[name] for name in ("query", "calls", "errors", "total_ms")] for shape in found["shapes"]) == [
         [query, calls, errors, pytest.approx(ms)] for query, calls, errors, ms in sorted(in_sql)]
     assert "select $1::text" not in found["by_query"] and found["by_query"]["table cafés"]["databases"] == ["old"]
     assert [datetime.fromisoformat(found[end]) for end in ("first_time", "last_time")] == [past.since, past.until]

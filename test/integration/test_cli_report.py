@@ -256,8 +256,9 @@ def test_a_log_has_the_findings_of_the_core(calls_a_second):
     """The larger log is counted in several batches, and its second half comes first."""
     def second(now):
         slow = 360 <= now < 420
-        return (call("TABLE steady", 0.1, at=at(now)) * calls_a_second + call("TABLE t", 80 if slow else 1, at=at(now))
-                + call("TABLE shared", 1, at=at(now)) + call("TABLE shared", 90 if slow else 1, at=at(now), who="bo@shop"))
+        return "".join([call("TABLE steady", 0.1, at=at(now)) * calls_a_second, call("TABLE shared", 1, at=at(now)),
+                        call("TABLE t", 80 if slow else 1, at=at(now)),
+                        call("TABLE shared", 90 if slow else 1, at=at(now), who="bo@shop")])
 
     found = report("".join(map(second, [*range(300, 600), *range(300)])))
     assert [each["kind"] for each in found["finding_details"]] == ["source", "slower", "heaviest"]

@@ -32,6 +32,7 @@ Filter::Filter(FilterOptions options)
     : options_(std::move(options)),
       since_(bound_of("--since", options_.since)),
       until_(bound_of("--until", options_.until)) {
+  lets_all_pass_ = descriptions().empty();
   if (since_ && until_ && since_->time.offset.has_value() == until_->time.offset.has_value() &&
       since_->time.microseconds >= until_->time.microseconds) {
     throw UsageError("--since must be earlier than --until");
@@ -60,6 +61,7 @@ bool Filter::accepts_name(const NameFilter& names, rk_bytes name, Field& field) 
 }
 
 std::optional<Window> Filter::window_for(const rk_log_entry& entry) {
+  if (lets_all_pass_) return Window();
   ++seen_;
   is_statement_ = entry.note == RK_LOG_NO_NOTE;
   const std::optional<Window> window = bounds_for(entry);

@@ -59,6 +59,7 @@ class Filter {
   FilterOptions options_;
   std::optional<Bound> since_;
   std::optional<Bound> until_;
+  bool lets_all_pass_ = false;
   bool is_statement_ = true;
   Field time_{"time"};
   Field zone_{"time zone that is certain (write the time without one)"};

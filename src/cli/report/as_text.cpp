@@ -1,6 +1,7 @@
 // The report for a terminal: a line of figures for each shape, and its text below.
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "cli/library.h"
 #include "cli/output/safe_text.h"
@@ -101,8 +102,21 @@ class TextWriter {
     if (!report_.reading.filters.empty()) write_wrapped("Only " + joined(report_.reading.filters, ", "), 0);
     if (!report_.options.folds.empty()) write_wrapped("Folds: " + joined(report_.options.folds, ", "), 0);
     for (const std::string& note : report_.notes()) write_wrapped("Note: " + note, 0);
-    if (!report_.findings.empty()) out_ << "\nFindings\n";
-    for (const Finding& finding : report_.findings) write_wrapped("- " + finding.message, 0, SIZE_MAX, 2);
+    if (!report_.findings.empty()) write_findings();
+  }
+
+  void write_findings() {
+    constexpr size_t kMaxOfEachKind = 3;
+    out_ << "\nFindings\n";
+    std::map<std::string_view, size_t> counts;
+    size_t left_out = 0;
+    for (const Finding& finding : report_.findings) {
+      const bool is_shown = ++counts[finding.kind] <= kMaxOfEachKind || report_.options.top == 0;
+      if (is_shown) write_wrapped("- " + finding.message, 0, SIZE_MAX, 2);
+      left_out += !is_shown;
+    }
+    if (left_out > 0)
+      write_wrapped("--top 0 shows " + counted(left_out, "lesser finding") + " of these kinds too.", 0);
   }
 
   bool shows(const Column& column) const { return shows_timed_ || column.name != kTimedColumn; }

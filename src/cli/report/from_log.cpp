@@ -187,7 +187,14 @@ void FromLog::add_sources(Shape& shape, const rk_log_entry& call, bool has_event
 
 std::vector<Finding> FromLog::finish() {
   periods_.finish();
+  totals_.periods.find_texts = [&](stats::Period& period) {
+    for (auto& [key, account] : period.accounts) {
+      if (const Shape* shape = totals_.find(key.fingerprint))
+        account.text.bytes = cut_to(shape->text, kMaxMessageBytes);
+    }
+  };
   std::vector<Finding> found = incidents_in(totals_.periods, INT64_MIN, totals_);
+  totals_.periods.find_texts = nullptr;
   if (found.empty()) return found;
   // A call that became slow would look like a new one, where quick ones are not logged or not timed.
   const Figures all = totals_.overall();
@@ -197,6 +204,8 @@ std::vector<Finding> FromLog::finish() {
     if (finding.kind == "lock" || finding.kind == "errors") return true;
     const Shape* shape = totals_.find(finding.fingerprint);
     if (shape == nullptr) return true;
+    const bool looks_new = shape->is_partial || shape->course != Shape::Course::kWhole;
+    if (looks_new && (finding.kind == "calls" || finding.kind == "source")) return true;
     return finding.kind != "long" &&
            !(knows_usual && shape->figures.untimed_calls() <= shape->figures.calls / 100);
   });

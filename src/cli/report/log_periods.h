@@ -40,6 +40,7 @@ class LogPeriods {
  private:
   class Counter;
 
+  void choose_shapes();
   void count_events(bool are_all);
 
   Totals& totals_;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <unordered_set>
 #include <vector>
@@ -21,7 +22,7 @@ int64_t interval_width(int64_t start, int64_t end, int64_t least);
 // one period. Past kMaxBytes, the minor shapes of each go to its rest.
 class Periods final : public stats::Timeline {
  public:
-  static constexpr size_t kMaxBytes = 32 << 20;
+  static constexpr size_t kMaxBytes = 16 << 20;
 
   void add(const stats::Period& period);
   // To a multiple of the width.
@@ -31,6 +32,13 @@ class Periods final : public stats::Timeline {
   size_t size() const override { return slots_.size(); }
   stats::Span span(size_t index) const override { return slots_[index].span; }
   void add_to(stats::Period& sum, size_t index, const stats::Parts& parts) override;
+
+  void complete(stats::Period& sum) override {
+    if (find_texts) find_texts(sum);
+  }
+
+  // For periods that were added without their texts.
+  std::function<void(stats::Period&)> find_texts;
 
   stats::Period at(size_t index, const stats::Parts& parts) { return sum(index, index + 1, parts); }
 

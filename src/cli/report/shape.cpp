@@ -33,7 +33,8 @@ void Figures::merge(const Figures& other) {
 }
 
 void Names::add(std::string_view name) {
-  if (name.empty() || has_more_) return;
+  const bool is_first = names_.starts_with(name) && names_[name.size()] == '\0';
+  if (is_first || name.empty() || has_more_) return;
   for (std::string_view rest = names_; !rest.empty();) {
     if (take_name(rest) == name) return;
   }

@@ -69,6 +69,10 @@ struct Shape {
   // Earlier calls may have been counted among the shapes that did not fit.
   bool is_partial = false;
   bool has_syntax_error = false;
+  // Whether the periods have it under its own fingerprint, since a log's follow only so many shapes at a
+  // time.
+  enum class Course : uint8_t { kWhole, kSkipped, kJoinedLate };
+  mutable Course course = Course::kWhole;
   Names users;
   Names applications;
   ErrorCauses error_causes;
