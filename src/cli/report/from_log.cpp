@@ -54,7 +54,7 @@ FromLog::FromLog(const Options& options, uint32_t folds, Totals& totals)
       folds_(folds),
       merges_schemas_(merges_schemas(folds)),
       totals_(totals),
-      periods_(totals, options.format == "html") {}
+      periods_(totals) {}
 
 // Nothing if the entry has no time. Its start and end are cut to the window.
 std::optional<FromLog::Event> FromLog::event_of(const rk_log_entry& entry, Window window) {
@@ -121,12 +121,13 @@ void FromLog::add_call(Shape& shape, const rk_log_entry& call, std::optional<Eve
   if (is_latency) figures.latencies.add(call.duration_ms);
   if (call.failed) shape.error_causes.add(cause_of(call), 1, moment_of(event), totals_.most_causes());
   if (call.syntax_error) shape.has_syntax_error = true;
-  add_sources(shape, call, event.has_value());
+  const uint32_t senders = add_sources(shape, call);
   if (options_.examples) add_example(shape, call);
   may_have_nested_calls_ |= call.phase == RK_LOG_PLAN || call.phase == RK_LOG_AUDIT;
   calls_without_time_ += call.is_call && !event;
   if (!event) return;
   totals_.cover(time_of(call).value_or(Time()));
+  event->senders = senders;
   event->is_call = call.is_call;
   event->has_failed = call.failed;
   event->is_latency = is_latency;
@@ -165,11 +166,13 @@ void FromLog::add_blockers(Shape& shape, const rk_log_entry& wait, std::optional
   }
 }
 
-void FromLog::add_sources(Shape& shape, const rk_log_entry& call, bool has_event) {
+// Gives their number in the periods.
+uint32_t FromLog::add_sources(Shape& shape, const rk_log_entry& call) {
+  sources_.clear();
   const auto add = [&](size_t kind, std::string_view name) {
     if (name.empty()) return false;
     const Sources::Id id = Sources::id_of(kind, name);
-    if (has_event) periods_.add_source(id);
+    sources_.push_back({id, name});
     const bool is_new = shape.sources.add(id, name, call.is_call, call.failed,
                                           call.has_duration ? call.duration_ms : 0, totals_.most_causes());
     return is_new || name.size() >= Sources::kMaxNameBytes;
@@ -179,10 +182,11 @@ void FromLog::add_sources(Shape& shape, const rk_log_entry& call, bool has_event
   shape.databases.add(view(call.database));
   // Invalid SQL can have a value where a name would be.
   if (merges_schemas_ && !call.syntax_error) add(Totals::kSchema, schema_in(view(call.query)));
-  if (options_.tags.empty()) return;
-  for (const auto& [key, value] : tags_of(view(call.query))) {
+  const Tags tags = options_.tags.empty() ? Tags() : tags_of(view(call.query));
+  for (const auto& [key, value] : tags) {
     if (std::ranges::count(options_.tags, key) > 0) add(totals_.kind_named("tag:" + key), value);
   }
+  return periods_.number_of(sources_);
 }
 
 std::vector<Finding> FromLog::finish() {

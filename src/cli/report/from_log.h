@@ -35,7 +35,7 @@ class FromLog {
   void add_call(Shape& shape, const rk_log_entry& call, std::optional<Event>& event);
   static void add_note(Figures& figures, const rk_log_entry& note, std::optional<Event>& event);
   void add_blockers(Shape& shape, const rk_log_entry& wait, std::optional<Event>& event) const;
-  void add_sources(Shape& shape, const rk_log_entry& call, bool has_event);
+  uint32_t add_sources(Shape& shape, const rk_log_entry& call);
   const ErrorCause& cause_of(const rk_log_entry& entry);
   const std::string& schema_in(std::string_view query);
 
@@ -44,6 +44,7 @@ class FromLog {
   bool merges_schemas_;
   Totals& totals_;
   LogPeriods periods_;
+  std::vector<LogPeriods::NamedSource> sources_;       // Of the present call.
   std::unordered_map<uint64_t, std::string> schemas_;  // By the fingerprint without folds.
   std::string last_error_;
   ErrorCause last_cause_;

@@ -21,9 +21,14 @@ int64_t interval_width(int64_t start, int64_t end, int64_t least) {
 
 Periods::Piece Periods::encoded(const stats::Period& period) {
   stats::EncodedPeriod made = stats::encode(period, text_hashes_);
-  stats::decode_long_texts(made.long_texts, texts_);
-  bytes_ += made.figures.size();
-  return {period.span.start, std::move(made.figures)};
+  stats::decode_long_texts(made.long_texts, *texts_);
+  const size_t size = made.figures.size();
+  return {[bytes = std::move(made.figures), span = period.span, texts = texts_](stats::Period& sum,
+                                                                                const stats::Parts& parts) {
+            stats::decode_figures(
+                bytes, span, [&]() -> const stats::LongTexts& { return *texts; }, parts, sum);
+          },
+          size};
 }
 
 // One server can have an hour where another still has its minutes, so a period also joins one that holds its
@@ -41,12 +46,19 @@ void Periods::place(Slot slot) {
     at->span.add(at[1].span);
     at->span.recorded = std::min(at->span.recorded, at->span.end - at->span.start);
     std::ranges::move(at[1].pieces, std::back_inserter(at->pieces));
+    at->is_compact &= at[1].pieces.empty();
     slots_.erase(at + 1);
   }
 }
 
 void Periods::add(const stats::Period& period) {
-  place({period.span, period.accounts.empty() ? std::vector<Piece>() : std::vector{encoded(period)}});
+  add(period.span, period.accounts.empty() ? std::nullopt : std::optional(encoded(period)));
+}
+
+void Periods::add(stats::Span span, std::optional<Piece> piece) {
+  Slot slot{span, {}};
+  if (piece) bytes_ += slot.pieces.emplace_back(std::move(*piece)).bytes;
+  place(std::move(slot));
   if (bytes_ > room_) make_room();
 }
 
@@ -55,28 +67,31 @@ void Periods::widen(int64_t width) {
   for (Slot& slot : std::exchange(slots_, {})) place(std::move(slot));
 }
 
+void Periods::compact(size_t index) {
+  stats::Period period = at(index, stats::Parts::all());
+  period.shrink(most_accounts);
+  Slot& slot = slots_[index];
+  for (const Piece& piece : std::exchange(slot.pieces, {})) bytes_ -= piece.bytes;
+  bytes_ += slot.pieces.emplace_back(encoded(period)).bytes;
+  slot.is_compact = true;
+}
+
 void Periods::make_room() {
   constexpr size_t kLeastAccounts = 100;
-  for (;; most_accounts /= 2) {
-    bytes_ = 0;
-    for (size_t index = 0; index < size(); ++index) {
-      stats::Period period = at(index, stats::Parts::all());
-      period.shrink(most_accounts);
-      slots_[index].pieces = {encoded(period)};
-    }
-    if (bytes_ <= kMaxBytes / 2 || most_accounts <= kLeastAccounts) break;
+  for (size_t index = 0; index < size(); ++index) {
+    if (!slots_[index].is_compact) compact(index);
   }
-  room_ = std::max(kMaxBytes, 2 * bytes_);
+  while (bytes_ > kMaxBytes / 4 * 3 && most_accounts > kLeastAccounts) {
+    most_accounts /= 2;
+    for (size_t index = 0; index < size(); ++index) compact(index);
+  }
+  room_ = std::max(kMaxBytes, bytes_ / 3 * 4);
 }
 
 void Periods::add_to(stats::Period& sum, size_t index, const stats::Parts& parts) {
   stats::Span span = sum.span;
   span.add(slots_[index].span);
-  for (const Piece& piece : slots_[index].pieces) {
-    stats::decode_figures(
-        piece.bytes, {piece.start, piece.start, 0}, [&]() -> const stats::LongTexts& { return texts_; },
-        parts, sum);
-  }
+  for (const Piece& piece : slots_[index].pieces) piece.add_to(sum, parts);
   sum.span = span;
 }
 

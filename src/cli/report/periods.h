@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
+#include <optional>
 #include <string>
 #include <unordered_set>
 #include <vector>
@@ -18,13 +20,20 @@ inline constexpr int64_t kMaxIntervals = 120;
 // multiple of the one before, so that what was counted can be merged.
 int64_t interval_width(int64_t start, int64_t end, int64_t least);
 
-// Holds them encoded, as the history does. Those that start within one multiple of the width and the next are
-// one period. Past kMaxBytes, the minor shapes of each go to its rest.
+// Holds them in little room, most of them encoded as the history is. Those that start within one multiple of
+// the width and the next are one period. Past kMaxBytes, the minor shapes of each go to its rest.
 class Periods final : public stats::Timeline {
  public:
   static constexpr size_t kMaxBytes = 16 << 20;
 
+  // Figures that are worked out when they are asked for, and only those parts. They take `bytes` until then.
+  struct Piece {
+    std::function<void(stats::Period& sum, const stats::Parts&)> add_to;
+    size_t bytes;
+  };
+
   void add(const stats::Period& period);
+  void add(stats::Span span, std::optional<Piece> piece);
   // To a multiple of the width.
   void widen(int64_t width);
   int64_t width() const { return width_; }
@@ -43,18 +52,15 @@ class Periods final : public stats::Timeline {
   stats::Period at(size_t index, const stats::Parts& parts) { return sum(index, index + 1, parts); }
 
  private:
-  struct Piece {
-    int64_t start;  // Its moments are counted from here.
-    std::string bytes;
-  };
-
   struct Slot {
     stats::Span span;
     std::vector<Piece> pieces;
+    bool is_compact = false;
   };
 
   Piece encoded(const stats::Period& period);
   void place(Slot slot);
+  void compact(size_t index);
   void make_room();
 
   int64_t width_ = 1;
@@ -62,7 +68,7 @@ class Periods final : public stats::Timeline {
   size_t room_ = kMaxBytes;
   std::vector<Slot> slots_;  // Sorted.
   std::unordered_set<uint64_t> text_hashes_;
-  stats::LongTexts texts_;
+  std::shared_ptr<stats::LongTexts> texts_ = std::make_shared<stats::LongTexts>();
 };
 
 }  // namespace rk::cli
