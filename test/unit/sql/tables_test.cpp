@@ -61,6 +61,16 @@ TEST(Tables, OfQueriesAndDdl) {
        {"UPDATE a", "a"}});
 }
 
+TEST(Tables, InsideCreateSchema) {
+  expect_tables(
+      {{"CREATE SCHEMA s AUTHORIZATION ann", ""},
+       {"CREATE SCHEMA s CREATE TABLE a (x int REFERENCES b) CREATE INDEX i ON c (x); TABLE d", "a b c d"},
+       {"CREATE SCHEMA s CREATE VIEW v AS SELECT 1 AS create FROM a, b CREATE VIEW w AS TABLE \"C\"",
+        "\"C\" a b v w"},
+       {"CREATE SCHEMA s CREATE VIEW v AS SELECT FROM a GRANT SELECT, UPDATE ON b TO ann, bob", "a b v"},
+       {"CREATE SCHEMA s GRANT USAGE, CREATE ON SCHEMA s TO ann WITH GRANT OPTION CREATE SEQUENCE q", ""}});
+}
+
 TEST(Tables, BesideMisleadingWords) {
   expect_tables(
       {{"LOCK a IN SHARE UPDATE EXCLUSIVE MODE", "a"},
@@ -151,6 +161,7 @@ TEST(Tables, OfEveryPrefixAreAmongThoseOfTheWhole) {
         "alter table if exists only k add check (x) no inherit not valid",
         "ALTER TABLE ALL IN TABLESPACE a SET TABLESPACE b",
         "DROP TABLE IF EXISTS k",
+        "create schema s create table if not exists k (x int) grant select on table m to ann",
         "create unique index concurrently on only k (x)",
         "create trigger g before update of x or update on k execute function f()",
         "create rule r as on insert to k do insert into m values (1) on conflict (a) do update set b = 1",

@@ -39,23 +39,47 @@ class TableSet {
   size_t bytes_ = 0;
 };
 
+// The parts of `create schema s create table a (x int) grant select on a to ann`. None for other statements.
+Buffer<std::string_view> schema_elements(const Statement& s) {
+  Buffer<std::string_view> elements;
+  if (!s[Statement::kFirst].is("create") || !s[Statement::kFirst + 1].is("schema")) return elements;
+  const char* const end = s[s.end() - 1].text.end();
+  for (Index index = Statement::kFirst + 2; index < s.end(); index = s.after(index)) {
+    s.interrupt().advance();
+    const Node& before = s[index - 1];
+    if (!s[index].is("create", "grant") || before.is("as", "grant", "with") || before.kind == Kind::kComma)
+      continue;
+    const char* const start = s[index].text.begin();
+    if (!elements.empty()) elements.back() = {elements.back().begin(), start};
+    elements.push_back({start, end});
+  }
+  return elements;
+}
+
 }  // namespace
 
 Buffer<std::string_view> tables_of(std::string_view normalized, Interrupt& interrupt,
                                    std::string_view query) {
   TableSet tables(interrupt);
+  const auto add_tables_of = [&](const Statement& s) {
+    const bool ends_text = s[s.end() - 1].text.end() == normalized.end();
+    const Outline outline(s);
+    for (const Source& source : outline.sources) {
+      interrupt.advance();
+      if (source.type != Source::Type::kTable) continue;
+      if (ends_text && is_cut_word(s, source.name, source.name_end, query)) continue;
+      tables.add({s[source.name].text.begin(), s[source.name_end - 1].text.end()});
+    }
+  };
   Statement statement(interrupt);
   for (StatementReader reader(normalized, interrupt); reader.read(statement);) {
     statement.match_groups();
-    const bool ends_text = statement[statement.end() - 1].text.end() == normalized.end();
-    const auto add = [&](Index name, Index name_end) {
-      if (ends_text && is_cut_word(statement, name, name_end, query)) return;
-      tables.add({statement[name].text.begin(), statement[name_end - 1].text.end()});
-    };
-    const Outline outline(statement);
-    for (const Source& source : outline.sources) {
-      if (source.type == Source::Type::kTable) add(source.name, source.name_end);
-      interrupt.advance();
+    const Buffer<std::string_view> elements = schema_elements(statement);
+    if (elements.empty()) add_tables_of(statement);
+    for (const std::string_view element : elements) {
+      if (!StatementReader(element, interrupt).read(statement)) continue;
+      statement.match_groups();
+      add_tables_of(statement);
     }
   }
   return tables.take_sorted();
