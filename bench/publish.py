@@ -1,6 +1,7 @@
-"""Writes the last results of make bench into docs/internals/performance.md, and draws the chart.
+"""Writes the last results of make bench into docs/internals/performance.md, and draws the chart from that page.
 
-An area that has not been run keeps its figures.
+The page names each table that it shows, as in <!-- search: Search in SQL -->. An area that has not been run keeps its
+figures.
 """
 import json
 import re
@@ -13,12 +14,14 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from bench import report
-from bench.results import KINDS, Comparison, Result
+from bench.results import KINDS, Result
 from devtools.build import ROOT
 
 PAGE = ROOT / "docs/internals/performance.md"
 CHART = ROOT / "docs/internals/performance.svg"
-SECTION = re.compile(r"(<!-- results: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+TABLE = re.compile(r"<!-- (\w+): ([^\n]+) -->\n(.*?)<!-- end -->", re.DOTALL)
+# Cases that only make bench shows.
+LEFT_OUT = re.compile("^generated, |HTML report, fold orm$")
 FINGERPRINTS, SEARCH = "Fingerprints", "Search for any of a list, by its size"
 COLOURS = ["#336791", "#ee8b2d", "#3d9f7c", "#8b6bbf"]
 
@@ -27,23 +30,20 @@ def results_in(path: Path) -> list[Result]:
     return [KINDS[kind](*fields) for kind, *fields in json.loads(path.read_text())]
 
 
-def ratios(comparisons: list[Comparison], table: str) -> dict[str, dict[str, float]]:
+def ratios(page: str, table: str) -> dict[str, dict[str, float]]:
     """By row and column."""
-    rows: dict[str, dict[str, float]] = {}
-    for comparison in comparisons:
-        if comparison.table == table:
-            row, column = comparison.case.split(report.CELL_MARK)
-            rows.setdefault(row, {})[column.replace("`", "")] = comparison.ratio
-    return rows
+    [grid] = [text for _, name, text in TABLE.findall(page) if name == table]
+    header, _, *rows = (line[2:-2].split(" | ") for line in grid.splitlines() if line.startswith("|"))
+    return {name: {column.replace("`", ""): float(cell.split("**")[1].replace(",", ""))
+                   for column, cell in zip(header[1:], cells)} for name, *cells in rows}
 
 
 def draw_fingerprints(axes: Any, rows: dict[str, dict[str, float]]) -> None:
-    real = {name: row for name, row in rows.items() if not name.startswith("generated")}
     for shift, column, colour in ((-0.2, "No fold", COLOURS[0]), (0.2, "orm, first sight", COLOURS[1])):
-        values = [row[column] for row in real.values()]
-        bars = axes.barh([place + shift for place in range(len(real))], values, 0.4, color=colour, label=column)
+        values = [row[column] for row in rows.values()]
+        bars = axes.barh([place + shift for place in range(len(rows))], values, 0.4, color=colour, label=column)
         axes.bar_label(bars, [report.figure(value) for value in values], padding=3)
-    axes.set_yticks(range(len(real)), [textwrap.fill(name.rsplit(", ", 1)[0], 20) for name in real])
+    axes.set_yticks(range(len(rows)), [textwrap.fill(name.rsplit(", ", 1)[0], 20) for name in rows])
     axes.margins(x=0.3)
     axes.invert_yaxis()
     axes.set_title("Fingerprints: times as fast as libpg_query", fontsize=10)
@@ -61,30 +61,37 @@ def draw_search(axes: Any, rows: dict[str, dict[str, float]]) -> None:
     axes.legend(frameon=False, fontsize=8)
 
 
-def draw(comparisons: list[Comparison]) -> None:
+def draw(page: str) -> None:
     matplotlib.rcParams.update({"svg.hashsalt": "rk", "svg.fonttype": "none", "font.size": 10,
                                 "axes.spines.top": False, "axes.spines.right": False})
     figure = Figure(figsize=(10, 3.6), layout="constrained")
     left, right = figure.subplots(1, 2)
-    draw_fingerprints(left, ratios(comparisons, FINGERPRINTS))
-    draw_search(right, ratios(comparisons, SEARCH))
+    draw_fingerprints(left, ratios(page, FINGERPRINTS))
+    draw_search(right, ratios(page, SEARCH))
     figure.savefig(CHART, metadata={"Date": None, "Creator": None})
 
 
+def with_results(page: str, results: dict[str, list[Result]]) -> str:
+    def renewed(found: re.Match[str]) -> str:
+        area, table = found[1], found[2]
+        if area not in results:
+            return found[0]
+        shown = [result for result in results[area] if result.table == table and not LEFT_OUT.search(result.case)]
+        if not shown:
+            print(f'the last run of {area} has no table "{table}", so the page keeps its own', file=sys.stderr)
+            return found[0]
+        return "\n".join([f"<!-- {area}: {table} -->", "", *report.short_table(shown), "", "<!-- end -->"])
+
+    return TABLE.sub(renewed, page)
+
+
 def main() -> None:
-    page = PAGE.read_text()
     results = {path.stem: results_in(path) for path in (ROOT / "build/results").glob("*.json")}
     if not results:
         sys.exit("there are no results; run make bench first")
-
-    def section(found: re.Match[str]) -> str:
-        if found[2] not in results:
-            return found[0]
-        return f"{found[1]}\n{report.tables(results[found[2]], report.short_table)}\n{found[3]}"
-
-    PAGE.write_text(SECTION.sub(section, page))
-    if {"fingerprint", "search"} <= results.keys():
-        draw([result for area in results.values() for result in area if isinstance(result, Comparison)])
+    page = with_results(PAGE.read_text(), results)
+    PAGE.write_text(page)
+    draw(page)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 """Results as Markdown tables: in full with their targets for the terminal, and short for the docs."""
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from bench.results import Comparison, Figure, Growth, Result
 
@@ -73,8 +73,8 @@ def short_table(results: Sequence[Result]) -> list[str]:
     return markdown(["", "Result"], ([result.case, in_words(result)] for result in results))
 
 
-def tables(results: Sequence[Result], layout: Callable[[Sequence[Result]], list[str]] = full_table) -> str:
+def tables(results: Sequence[Result]) -> str:
     lines = []
     for table in dict.fromkeys(result.table for result in results):
-        lines += [f"### {table}", "", *layout([result for result in results if result.table == table]), ""]
+        lines += [f"### {table}", "", *full_table([result for result in results if result.table == table]), ""]
     return "\n".join(lines)
