@@ -1,4 +1,4 @@
-"""`loose` and `domain` as docs/reference/search.md words them, on whole texts, with Python's unicodedata and idna."""
+"""`loose` and `domain` as docs/search.md words them, on whole texts, with Python's unicodedata and idna."""
 import re
 import unicodedata
 from functools import lru_cache

@@ -1,6 +1,6 @@
 /*
  * Lists that match whole words, prefixes, suffixes, domains or patterns, in any case or spelling.
- * docs/reference/search.md defines the answers. Needles and texts must be valid in their encoding. Indexes
+ * docs/search.md defines the answers. Needles and texts must be valid in their encoding. Indexes
  * and positions count from 0, and the limits of search.h hold.
  */
 #ifndef RK_FINGERPRINT_MATCHER_H

@@ -1,4 +1,4 @@
-// Case and word characters, frozen at Unicode 14.0 for each server encoding. docs/reference/search.md defines
+// Case and word characters, frozen at Unicode 14.0 for each server encoding. docs/search.md defines
 // them.
 #pragma once
 

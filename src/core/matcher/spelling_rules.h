@@ -1,4 +1,4 @@
-// What `loose` and `domain` make of each character, by Unicode 14.0. docs/reference/search.md defines it.
+// What `loose` and `domain` make of each character, by Unicode 14.0. docs/search.md defines it.
 #pragma once
 
 #include <array>
