@@ -69,6 +69,14 @@ def test_the_page_on_folds_has_a_true_example_of_each(db):
         assert db.value("SELECT rk_normalize(%s, %s)", (before, [fold])) == after
 
 
+def test_the_page_on_shapes_has_true_examples_of_backslashes(db):
+    page = (ROOT / "docs/reference/shapes.md").read_text()
+    rows = re.findall(r"^\| [^`]* \| `(.*\\'.*)` \| `(.*)` \|$", page, re.MULTILINE)
+    assert len(rows) == 3
+    for text, shape in rows:
+        assert db.value("SELECT rk_normalize(%s)", (text,)) == shape
+
+
 def test_the_recipe_finds_the_whole_shape_of_a_cut_statement(db, connect):
     run_examples([example for example in examples(ROOT / "docs/recipes.md") if "cut_statements" in example.sql], db)
     columns = ", ".join(f"'{'x' * 50}' AS column_{number}" for number in range(40))
