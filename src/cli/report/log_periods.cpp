@@ -71,7 +71,9 @@ void LogPeriods::choose_shapes() {
   size_t followed = candidates.size() - waiting.size();
   for (const Candidate& candidate : waiting) {
     Course& course = candidate.shape->course;
-    const bool has_room = followed++ < kMostShapesAtOnce || candidate.weight > all_weight / 100;
+    // One that the totals have dropped before will mostly be dropped again.
+    const bool has_room = (!candidate.shape->is_partial && followed++ < kMostShapesAtOnce) ||
+                          candidate.weight > all_weight / 100;
     course = !has_room ? Course::kSkipped : course == Course::kSkipped ? Course::kJoinedLate : course;
   }
   for (Event& event : events_) {
