@@ -240,6 +240,19 @@ def test_a_prepared_statement_follows_its_search_path_and_a_renamed_schema(app, 
     assert shapes.sources("TABLE lids", "schema") == {"one": 3, "two": 3, "three": 3}
 
 
+@pytest.mark.parametrize("end, errors", [("ROLLBACK", 0), ("COMMIT", 1)])
+def test_a_commit_that_waits_at_a_deferred_constraint_has_that_time(wire, app, shapes, end, errors):
+    insert = "INSERT INTO kilns VALUES (77)"
+    app.rows("BEGIN; INSERT INTO kilns SELECT 77")
+    thread = in_background(lambda: wire.parse(insert).bind().execute().sync())
+    shapes.wait_for_sessions("transactionid")
+    time.sleep(0.6)
+    app.rows(end)
+    thread.join()
+    app.rows("DELETE FROM kilns WHERE id = 77")
+    assert shapes.of(insert) == [(1, errors)] and shapes.ms(insert) > 400
+
+
 def test_a_pipeline_charges_its_commit_to_its_last_statement(wire, shapes):
     for query in ("INSERT INTO slow VALUES (1)", "TABLE pots"):
         wire.parse(query).bind().execute()

@@ -144,6 +144,9 @@ void Sampler::sample_work(const Activity& activity, Time now, Time elapsed, cons
     // After one Execute of a pipeline, a wait for a table is more likely that of the next statement.
     is_known =
         phase != Phase::kBetween && !(phase == Phase::kEnding && activity.state == State::kWaitsForTable);
+    if (phase == Phase::kEnding && activity.state == State::kWaitsForLock &&
+        slot.commit_waits_since <= slot.last_end)
+      slot.commit_waits_since = std::max<Time>(now - elapsed / 2, slot.last_end + 1);
     shown = slot.shown;
     // EXECUTE, and a query of a view or of partitions, have passed a hook when they queue for a table.
     const bool queues_late = phase == Phase::kRunning && activity.state == State::kWaitsForTable;

@@ -118,6 +118,8 @@ void Session::await_sync(Time arrival) {
 }
 
 void Session::record_last(Time now) {
+  if (const Time since = slot_.commit_waits_since; since > slot_.last_end)
+    commit_start_ = commit_start_ != 0 ? std::min(commit_start_, since) : since;
   if (commit_start_ != 0 && now != 0) {
     last_->head.usage.time += std::max<Time>(now - commit_start_, 0);
     last_->head.end = now;

@@ -48,6 +48,9 @@ struct alignas(kCacheLine) Slot {
   Relaxed<uint64_t> answer;
   // The worker has ended the statement with this serial for a limit, plus 1 so that 0 is none.
   Relaxed<uint64_t> doomed_serial;
+  // When the worker first saw its commit wait for another transaction, as at a deferred unique constraint. No
+  // hook comes before that. It is stale unless it is after `last_end`.
+  Relaxed<Time> commit_waits_since;
   // Where the mailbox has its statement, or 0.
   std::atomic<uint32_t> letter = 0;
 
