@@ -1,165 +1,252 @@
 """The HTML report, in Chromium."""
 import json
-from collections import Counter
+import math
+import random
+import time
+from datetime import datetime, timedelta
 
 import pytest
-from selenium.webdriver import ActionChains
+from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
+from selenium.webdriver.support.wait import WebDriverWait
 
 from browser import chromium
-from devtools.sample_log import logged_calls
+from demo.incidents import SHORT_PERIODS, stage
+from devtools.cluster import PORT, throwaway_cluster
 from program_runs import call, failure, message, report, run
 
 LOG = (call("SELECT * FROM pots WHERE id = 1", 1) * 9 + call("SELECT * FROM pots WHERE id = 2", 100)
        + call("DELETE FROM kilns", 900, at="10:30:00.000 UTC", who="bob@mill") + failure("UPDATE glazes SET n = 1/0"))
+WAIT = (call("BEGIN", 0) + call("DELETE FROM kilns", 0)
+        + message("process 8 still waiting for ShareLock on transaction 5 after 1000.000 ms", pid=8,
+                  at="10:00:02.000 UTC")
+        + message("Process holding the lock: 7. Wait queue: 8.", "DETAIL", pid=8, at="10:00:02.000 UTC")
+        + message("LOCK kilns", "STATEMENT", pid=8, at="10:00:02.000 UTC")
+        + failure("LOCK kilns", "canceling statement due to lock timeout", pid=8, at="10:00:04.000 UTC")
+        + call("END", 0, at="10:00:09.000 UTC"))
+
+
+class Page:
+    def __init__(self, driver, folder):
+        self.driver, self.folder, self.script = driver, folder, driver.execute_script
+
+    def show(self, log, *options):
+        self.open(run("report", "--format", "html", *options, "-", input=log).stdout)
+
+    def open(self, text):
+        (path := self.folder / f"{time.monotonic_ns()}.html").write_text(text)
+        self.driver.get(path.as_uri())
+        self.wait("!document.body.ariaBusy")
+
+    def wait(self, condition):
+        WebDriverWait(self.driver, 30, 0.02).until(lambda _: self.script(f"return {condition}"))
+
+    def resize(self, width):
+        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                                    {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False})
+
+    def __getitem__(self, selector):
+        return self.driver.find_element(By.CSS_SELECTOR, selector)
+
+    def texts(self, selector):
+        return self.script("return [...document.querySelectorAll(arguments[0])].map((each) => each.textContent)",
+                           selector)
+
+    def commands(self):
+        return [text.split()[0] for text in self.texts("tr.shape code")]
+
+    def press(self, *keys):
+        self.driver.switch_to.active_element.send_keys(*keys)
+
+    def type(self, selector, *keys):
+        self[selector].send_keys(Keys.CONTROL, "a", Keys.NULL, *keys)
+
+    def choose(self, start, end):
+        self.type("#from", start)
+        self.type("#to", end, Keys.ENTER)
+
+    def span(self):
+        return self.script("return ['from', 'to'].map((id) => document.getElementById(id).value)")
 
 
 @pytest.fixture(scope="module")
 def driver():
     with chromium() as running:
+        # No log here has this zone.
+        running.execute_cdp_cmd("Emulation.setTimezoneOverride", {"timezoneId": "Asia/Kathmandu"})
         yield running
 
 
 @pytest.fixture
-def show(driver, tmp_path):
-    """Opens a log's report. A script error, or a request that the page's policy refuses, fails the test."""
-    def open_report(log, *options):
-        path = tmp_path / "report.html"
-        path.write_text(run("report", "--format", "html", *options, "-", input=log).stdout)
-        driver.get(path.as_uri())
-
-    yield open_report
+def page(driver, tmp_path):
+    """A script error, or a request that the page's policy refuses, fails the test."""
+    shown = Page(driver, tmp_path)
+    shown.resize(1100)
+    yield shown
     assert driver.get_log("browser") == []
-    assert driver.execute_script("return performance.getEntriesByType('resource').length") == 0
+    assert shown.script("return performance.getEntriesByType('resource').length") == 0
+    assert not any(word in shown["main"].get_property("textContent") for word in ("NaN", "null", "undefined"))
 
 
-def find(driver, selector):
-    return driver.find_elements(By.CSS_SELECTOR, selector)
+def test_sorting_searching_and_the_address(page):
+    page.show(LOG)
+    assert page.commands() == ["delete", "select", "update"]
+    assert page.texts("tr.shape:nth-child(2) td")[1:] == ["10.8%", "109 ms", "10", "0", "109 ms", "10.9 ms", "1 ms",
+                                                          "100 ms", "100 ms", "100 ms"]
+    for column, wanted in [("errors", "update"), ("mean", "delete"), ("mean", "select")]:
+        page[f"#by-{column}"].click()
+        assert page.commands()[0] == wanted
+    for words, wanted in {"mill": ["delete"], "by zero": ["update"], "nothing": [], "POTS where": ["select"],
+                          'DELETE FROM "app"."kilns"': ["delete"],
+                          """SELECT * FROM "pots" WHERE "pots"."id"='it''s' /*a='b'*/""": ["select"]}.items():
+        page.script("const box = document.getElementById('search');"
+                    "box.value = arguments[0]; box.dispatchEvent(new Event('input'))", words)
+        assert page.commands() == wanted
+    page.choose("10:00", "10:10")
+    page["tr.shape"].click()
+    before = page.texts("main")
+    page.driver.refresh()
+    page.wait("!document.body.ariaBusy")
+    assert page.texts("main") == before and page.texts(".full-text") == ["select * from pots where id = $1"]
+    for _ in range(3):
+        page.driver.back()
+    page.wait("location.hash == '#sort=mean-up'")
+    assert page.commands() == ["select", "delete", "update"] and not page.texts(".full-text")
 
 
-def texts(driver, selector):
-    return [element.text for element in find(driver, selector)]
+def test_a_span_has_its_own_figures_and_names_a_small_spike(page):
+    chance = random.Random(1)
+    calls = [(second, f"select * from {table}", round(chance.lognormvariate(second / 1000, 1), 3))
+             for second in range(1, 3600, 4) for table in ("pots", "kilns")]
+    page.show("".join(call(query, ms, at=f"10:{second // 60:02}:{second % 60:02}.000 UTC")
+                      for second, query, ms in [*calls, (630, "vacuum ash", 800)]))
+    page.choose("10:20:10", "10:40")
+    assert page.span() == ["10:20:00", "10:40:00"] and sorted(page.commands()) == ["select", "select"]
+    times = sorted(ms for second, query, ms in calls if 1200 <= second < 2400 and "pots" in query)
+    shown = page.script("return figuresOf(shapes.find((shape) => shape.query.includes('pots')))")
+    assert [shown[name] for name in ("calls", "total_ms", "max_ms")] == pytest.approx([300, sum(times), times[-1]])
+    for percent in (50, 95, 99):
+        assert shown[f"p{percent}_ms"] == pytest.approx(times[math.ceil(3 * percent) - 1], rel=0.045)
+    assert page.texts("#totals dt + dd")[0] == "600" and page.texts("tr.shape .calls") == ["300", "300"]
+
+    chart = page["#chart"]
+    width = chart.rect["width"]
+    ActionChains(page.driver, duration=0).move_to_element_with_offset(chart, -0.27 * width, 0).click_and_hold() \
+        .move_by_offset(-0.08 * width, 0).release().perform()
+    start, end = page.span()
+    assert "10:05" < start < "10:10" and "10:11" < end < "10:15" and page.commands()[0] == "vacuum"
+    assert any(text.endswith("load (800 ms), and none at other times: vacuum ash")
+               for text in page.texts("#findings li"))
+    for start, end, complaint in [("noon", "10:40", "Write a time"), ("10:40", "10:20", "must be after"),
+                                  ("12:00", "13:00", "covers only")]:
+        page.choose(start, end)
+        assert complaint in page.texts("#span-hint")[0]
 
 
-def commands(driver):
-    return [text.split()[0] for text in texts(driver, "tr.shape .query")]
+def test_a_stall_by_keyboard(page):
+    page.show(WAIT)
+    assert page.texts("#findings li")[0] == ("lockFrom 10:00:01 to 10:00:04, 1 call waited 3.0 s behind an idle "
+                                             "transaction whose last statement was: delete from kilns")
+    page["#findings a"].send_keys(Keys.ENTER)
+    assert page.span() == ["10:00:01.000", "10:00:04.000"] and page.texts("#totals dt + dd")[:3] == ["0", "0", "3 s"]
+    page.press(Keys.SHIFT, Keys.RIGHT, Keys.RIGHT)
+    assert page.span() == ["10:00:01.000", "10:00:01.300"] and page.texts("tr.shape .load")[0] == "300 ms"
+    assert "100 ms in all, or 1 busy on averagelock kilns" in page.texts("#tooltip")[0]
+    assert [text[:4] for text in page.texts("#findings .kind")] == ["lock", "load"]
+    page.press(Keys.ESCAPE)
+    page["#findings a:has(code)"].send_keys(Keys.ENTER)
+    assert page.texts(".full-text, :focus code") == ["delete from kilns"] * 2
+    page[".facts a"].send_keys(Keys.ENTER)
+    assert page.texts(".full-text, :focus code") == ["lock kilns"] * 2
+    assert page.texts(".facts dd div")[:3] == [
+        "1 canceling statement due to lock timeout", "1 wait, 3 s in all",
+        "1 wait, 3 s, behind an idle transaction whose last statement was delete from kilns"]
+    page["#show-errors"].send_keys(Keys.ENTER)
+    assert page.texts("#legend a") == ["lock kilns"] and page.texts(":focus") == ["Errors"]
 
 
-def test_sorting_and_searching(driver, show):
-    show(LOG)
-    assert commands(driver) == ["delete", "select", "update"]
-    assert texts(driver, "tr.shape:nth-child(2) td")[1:] == ["10.8%", "10", "0", "109 ms", "10.9 ms", "1 ms", "100 ms",
-                                                             "100 ms", "100 ms"]
-    for column, wanted in [("calls", "select"), ("errors", "update"), ("mean", "delete"), ("mean", "select")]:
-        find(driver, f"#by-{column}")[0].click()
-        assert commands(driver)[0] == wanted
-    for words, wanted in {"POTS where": ["select"], "mill": ["delete"], "nothing": []}.items():
-        find(driver, "#search")[0].clear()
-        find(driver, "#search")[0].send_keys(words)
-        assert commands(driver) == wanted
+def test_the_clock_is_the_logs_when_daylight_saving_ends(page):
+    moments = [datetime(2026, 10, 24, 22) + timedelta(minutes=minute) for minute in range(360)]
+    page.show("".join(f"{at + timedelta(hours=hours)} {zone} [7] LOG:  duration: 0.000 ms  statement: SELECT 1\n"
+                      for at in moments for hours, zone in [(2, "CEST") if at.hour in (22, 23, 0) else (1, "CET")]))
+    assert page.texts("#chart .tick") == ["00:00UTC+02:00", "01:00", "02:00", "02:00UTC+01:00", "03:00", "04:00",
+                                          "05:00"]
+    assert page.texts("#chart .level") == ["0", "0.2", "0.4", "0.6", "0.8", "1"]
+    for start, end, calls in [("01:30", "03:00", "150"), ("02:30 +01:00", "03:00", "30")]:
+        page.choose(start, end)
+        assert page.texts("#totals dt + dd")[0] == calls
 
 
-def test_details_and_the_stacked_chart(driver, show):
-    show(LOG)
-    first, last = find(driver, "#load-chart .value")
-    assert last.rect["height"] / first.rect["height"] == pytest.approx(900 / 109, rel=0.05)
-    # The call ran just before it was logged.
-    ActionChains(driver).move_to_element(find(driver, "#load-chart .column")[-2]).perform()
-    assert texts(driver, "#tooltip")[0].startswith("2026-03-01 10:29:30: 900 ms\ndelete from kilns")
-    find(driver, "#show-calls")[0].click()
-    lower, upper = sorted((bar.rect for bar in find(driver, "#load-chart .value")[:2]), key=lambda bar: -bar["y"])
-    assert upper["y"] + upper["height"] == pytest.approx(lower["y"], abs=0.1)
-
-    find(driver, "#legend button")[0].click()
-    assert texts(driver, ".full-text") == ["select * from pots where id = $1"]
-    fast, slow = find(driver, ".histogram .value")
-    assert fast.rect["height"] / slow.rect["height"] == pytest.approx(9, rel=0.05)
-
-
-@pytest.mark.parametrize("hours", [0.0001, 1, 24, 24 * 400])
-def test_the_load_is_that_of_each_interval(driver, show, hours):
-    calls = list(logged_calls(400, hours=hours))
-    show("".join(calls[200:] + calls[:200]))
-    axis, load, times = driver.execute_script(
-        "return [report.axis, report.totals.load, arguments[0].map(Date.parse)]",
-        [text[:23].replace(" ", "T") + "Z" for text in calls])
-    assert {interval: count for interval, count, *_ in load if count} == Counter(
-        (time - axis["wall_clock_start_ms"]) // axis["interval_ms"] for time in times)
-    assert 20 <= axis["intervals"] == len(find(driver, "#load-chart .column")) <= 120
+def test_all_fits_at_each_width(page):
+    page.show(LOG + call("UPDATE shelves SET cone = 6, fired = now() WHERE kiln = 2 AND glaze = 'teal' RETURNING id"))
+    page["tr.shape"].click()
+    for width in (390, 768, 1100):
+        page.resize(width)
+        page.wait(f"innerWidth == {width} && drawn.width == document.body.clientWidth")
+        for key in (Keys.HOME, Keys.END):
+            page.script("document.getElementById('chart').focus({preventScroll: true})")
+            ActionChains(page.driver).send_keys(key).perform()
+            assert page.script("""
+                return [...document.querySelectorAll('tr.shape td, th, svg, input, #tooltip')].filter((each) => {
+                  const box = each.getBoundingClientRect();
+                  return !box.width || box.left < 0 || box.right > innerWidth || each.scrollWidth > box.width + 1;
+                }).map((each) => each.outerHTML)""") == []
 
 
-def test_a_stall_is_spread_over_the_time_that_it_ran(driver, show):
-    show(call("SELECT 1", 0) + call("LOCK kilns", 10_000, at="10:00:50.000 UTC") + call("END", 0,
-                                                                                        at="10:01:00.000 UTC"))
-    load = driver.execute_script("return report.totals.load")
-    assert {second: round(ms) for second, _, ms, _ in load if ms} == dict.fromkeys(range(40, 50), 1000)
+def test_a_servers_past(page):
+    with throwaway_cluster({"shared_preload_libraries": "rk_fingerprint", **SHORT_PERIODS}) as cluster:
+        stage(cluster)
+        cluster.stop()
+        time.sleep(1)
+        cluster.start()
+        page.open(run("report", "--format", "html", "--since", "10m",
+                      "--server", f"host={cluster.folder} port={PORT} user=postgres dbname=postgres").stdout)
+    assert page.texts("#chart .mark") == ["◆"] and page.texts("#chart .missing")
+    assert page.texts("tr.shape:has(.badge) .query").count("plan changedselect * from members where mail = md5($1)")
+    page["#show-waits"].click()
+    assert {"CPU", "Lock:transactionid"} <= set(page.texts("#legend .key"))
+    page.driver.find_element(By.XPATH, "//li[span = 'plan']//a[code]").click()
+    assert any("Seq Scan" in plan for plan in page.texts(".facts pre"))
+    page.driver.find_element(By.XPATH, "//li[span = 'lock']//a").click()
+    assert page.commands()[0] == "update" and "mostly waiting for locks" in page.texts("#findings")[0]
+    assert "billing" in page.texts("#transactions")[0]
 
 
-def test_findings_causes_and_the_chart_of_errors(driver, show):
-    wait = "process 8 {} ShareLock on transaction 5 after {}.000 ms"
-    show(call("BEGIN", 0) + call("DELETE FROM kilns", 0)
-         + message(wait.format("still waiting for", 1000), pid=8, at="10:00:02.000 UTC")
-         + message("Process holding the lock: 7. Wait queue: 8.", "DETAIL", pid=8, at="10:00:02.000 UTC")
-         + message("LOCK kilns", "STATEMENT", pid=8, at="10:00:02.000 UTC")
-         + failure("LOCK kilns", "canceling statement due to lock timeout", pid=8, at="10:00:04.000 UTC")
-         + call("END", 0, at="10:00:09.000 UTC"), "--order", "errors")
-    assert texts(driver, "#findings li")[0] == (
-        "1 call waited 3.0 s behind an idle transaction whose last statement was: delete from kilns")
-    find(driver, "#show-errors")[0].click()
-    assert texts(driver, "#legend button") == ["lock kilns"] and len(find(driver, "#load-chart .value")) == 1
-    find(driver, "tr.shape")[0].click()
-    assert texts(driver, ".causes dd")[:2] == [
-        "1 canceling statement due to lock timeout",
-        "1 wait, 3 s\n1 wait behind an idle transaction whose last statement was delete from kilns"]
-    find(driver, ".causes .link")[0].click()
-    assert texts(driver, ".full-text") == ["lock kilns", "delete from kilns"]
-
-
-def test_a_phone_shows_the_query(driver, show):
-    driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
-                           {"width": 360, "height": 700, "deviceScaleFactor": 1, "mobile": True})
-    show(call("UPDATE shelves SET cone = 6, fired = now() WHERE kiln = 2 AND glaze = 'teal' RETURNING id"))
-    find(driver, "tr.shape")[0].click()
-    fits = driver.execute_script(
-        "const query = document.querySelector('td.query code');"
-        "return [query.scrollWidth <= query.clientWidth, query.scrollHeight <= query.clientHeight,"
-        "        document.documentElement.scrollWidth]")
-    driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-    assert fits == [True, True, 360]
-
-
-def test_markup_stays_text(driver, show):
-    markup = "</script><script>document.title='x'</script><img src=x onerror=alert(1)><!--{{report}}"
+def test_markup_stays_text(page):
+    markup = "</script><script>document.title='x'</script><img src=x onerror=alert(1)><!--{{course}}"
     query = f'select * from "{markup}"'
-    show(f"{markup}\n" + call(query, who="<i>@<i>") + call('SELECT "\u202e"', 0), "--examples")
-    find(driver, "tr.shape")[0].click()
-    assert texts(driver, "pre") == [query, query] and markup in texts(driver, "#notes")[0]
-    assert driver.title.startswith("PostgreSQL") and not find(driver, "img, i") and len(find(driver, "script")) == 2
-    assert texts(driver, "tr.shape .query")[1] == "select \\u202e"
+    page.show(f"{markup}\n" + call(query, who="<i>@<i>") + call('SELECT "\u202e"', 0), "--examples")
+    page["tr.shape"].click()
+    page.type("#search", "<i>")
+    assert page.texts("pre") == [query, query] and markup in page.texts("#notes")[0]
+    assert page.driver.title.startswith("PostgreSQL") and not page.texts("img, i") and len(page.texts("script")) == 3
+    page.script("location.hash = 'from=<i>&to=1&sort=<i>&open=<i>&chart=constructor'")
+    page.wait("!document.querySelector('pre')")
+    assert page.texts("tr.shape code")[1] == "select \\u202e"
 
 
-def test_a_long_select_list_leaves_room_for_the_table(driver, show):
+def test_logs_that_lack_something(page):
     query = 'select t.id, extract($1 from t.day), t." from ", t.name, t.kind from t where t.id = $2'
-    show(call(query))
-    find(driver, "tr.shape")[0].click()
-    assert texts(driver, "tr.shape code, .full-text") == ["select t.id, … from t where t.id = $2", query]
+    page.show(f"LOG:  statement: {query}\n" * 2 + failure("SELEC canary", 'syntax error at or near "SELEC"'))
+    page["tr.shape"].click()
+    assert page.texts("tr.shape code, .full-text") == ["select t.id, … from t where t.id = $2", query,
+                                                       "Text withheld: it failed with a syntax error"]
+    assert "No call has a duration" in page.texts(".panels")[0]
+    page.show("LOG:  statement: SELECT 1\n" * 100 + "LOG:  duration: 301.000 ms\n")
+    page["tr.shape"].click()
+    assert page.texts("tr.shape td")[3:8] == ["100", "1", "0", "301 ms*", "301 ms*"]
+    assert not page["#load"].is_displayed() and page.texts(".panels .tick") == ["100 ms", "1 s"]
+    page.show(LOG, "--user", "nobody")
+    assert "no statement passes" in page.texts("#notes")[0]
 
 
-def test_logs_that_lack_something(driver, show):
-    show("LOG:  statement: SELECT 1\n" + failure("SELEC canary", 'syntax error at or near "SELEC"'))
-    for row in find(driver, "tr.shape"):
-        row.click()
-    page = texts(driver, "body")[0]
-    assert "Text withheld" in page and "No call has a duration" in page and "NaN" not in page and "null" not in page
-    show("LOG:  statement: SELECT 1\n" * 100 + "LOG:  duration: 301.000 ms\n")
-    assert texts(driver, "tr.shape td")[2:7] == ["100", "1", "0", "301 ms*", "301 ms*"]
-    assert not find(driver, "#load")[0].is_displayed()
-    show(LOG, "--user", "nobody")
-    assert "no statement passes" in texts(driver, "#notes")[0]
-
-
-def test_baseline(driver, show, tmp_path):
-    (path := tmp_path / "baseline").write_text(json.dumps(report(call("DELETE FROM kilns", 9) + call("SELECT old"))))
-    show(LOG, "--baseline", path)
-    assert texts(driver, "#changes h3") == ["Slower: 1", "More frequent: 0", "New: 2", "Gone: 1", "Better: 0"]
-    assert texts(driver, "#slower li") == ["delete from kilns\n100×: mean 9 ms → 900 ms, 1 call"]
+def test_baseline(page, tmp_path):
+    earlier = (call("DELETE FROM kilns", 9) + call("UPDATE glazes SET n = 1/1") + call("SELECT old")
+               + call("SELECT * FROM pots WHERE id = 1", 100, at="10:01:00.000 UTC") * 10)
+    (path := tmp_path / "baseline").write_text(json.dumps(report(earlier)))
+    page.show(LOG, "--baseline", path)
+    assert page.texts("#changes h3") == ["Failing: 1", "Slower: 1", "More frequent: 0", "New: 0", "Gone: 1",
+                                         "Better: 1"]
+    assert page.texts("#changes li .muted") == [
+        "0.0% → 100.0% of calls failed, 1 error", "100×: mean 9 ms → 900 ms, 1 call", "had 1 call",
+        "60 s → 218 ms an hour, 600 → 20 calls an hour"]

@@ -1,142 +1,116 @@
-// The table of shapes, and the details below a row.
+// The table of shapes.
 
-// Quoted names are matched too, so that a keyword inside one is left alone.
-const CLAUSE = new RegExp('"[^"]*"|(?<![^ (])(?:select|insert into|update|delete from|set|values|from|where|having|' +
-                          "(?:(?:left|right|full|cross) )?join|(?:group|order) by|limit|returning|union(?: all)?|" +
-                          "on conflict|with)(?= )", "g");
+// More would slow each redraw, and search reaches them all.
+const FIRST_ROWS = 50;
 
-const NARROW = "(max-width: 700px)";  // As in report.css.
-
-function fullText(shape) {
-  if (shape.query === null) {
-    return html("p", { class: "withheld" }, "Invalid SQL can hold values outside quotes. --examples shows the text.");
-  }
-  const text = html("pre", { class: "full-text" });
-  let done = 0;
-  for (const { 0: word, index } of shape.query.matchAll(CLAUSE)) {
-    if (word.startsWith('"')) continue;
-    fill(text, {}, [shape.query.slice(done, index), html("b", {}, word)]);
-    done = index + word.length;
-  }
-  return fill(text, {}, [shape.query.slice(done), shape.query_is_cut && " \u2026"]);
+function badgesOf(shape, figures) {
+  // A server's samples also catch the brief waits of any busy table.
+  const hasWaited = figures.lock_wait_ms > (report.servers ? figures.busy_ms / 20 : 0);
+  const hasBlocked = (figures === shape ? allPeriods.of(shape) : figures).blocking_ms > (report.servers ? 250 : 0);
+  // Periods lack calls that have no time, and minor shapes when memory is short.
+  const isPartial = shape.partial || (figures !== shape && allPeriods.of(shape).calls < shape.calls);
+  const changedPlan = changesPlan.has(shape) &&
+    (figures === shape || planChangesOf(shape).some(({ period }) => period >= span.first && period < span.last));
+  const ofWhole = [...(shape.changes ?? []).map((kind) => CHANGES[kind].toLowerCase()), shape.loops?.length && "loop"];
+  return [...(figures === shape ? ofWhole : []), isPartial && "partial", hasBlocked && "blocked others", hasWaited && "waited",
+          figures.temp_bytes > 0 && "spilled", changedPlan && "plan changed"].filter(Boolean);
 }
 
-function details(shape) {
-  const room = byId("shapes").clientWidth;
-  const width = matchMedia(NARROW).matches ? room - 16 : Math.floor((room - 80) / 3);
-  const inTime = shape.total_ms !== null;
-  const chart = (measure, colour) => axis && html("div", {}, html("h3", {}, loadUnit(measure)),
-                                                  loadChart([{ colour, values: loadOf(shape, measure) }], measure, width, 150));
-  const facts = [
-    ["Fingerprint", shape.fingerprint], ["Tables", shape.tables.join(", ")], ["Users", shape.users.join(", ")],
-    ["Databases", shape.databases.join(", ")], ["Applications", shape.applications.join(", ")],
-    ["Timed", `${whole(shape.timed_calls)} of ${counted(shape.calls, "call")}`],
-    ["Baseline", shape.baseline_calls && `${counted(shape.baseline_calls, "call")}, mean ${duration(shape.baseline_mean_ms)}`],
-  ];
-  const panels = html("div", { class: "panels" },
-    html("div", { class: "histogram" }, html("h3", {}, "Calls by latency"),
-         shape.timed_calls ? histogram(shape, width) : html("span", { class: "muted" }, "No call has a duration.")),
-    chart(inTime ? MEASURES.time : MEASURES.calls, "var(--accent)"),
-    html("dl", { class: "facts" }, facts.filter(([, value]) => value)
-      .flatMap(([name, value]) => [html("dt", {}, name), html("dd", {}, value)])),
-    shape.errors > 0 && chart(MEASURES.errors, "var(--bad)"));
-  const example = shape.example ? [html("h3", {}, inTime ? "Slowest call" : "Example"), html("pre", {}, shape.example)] : [];
-  return html("tr", { class: "details" }, html("td", { colspan: columns.length }, fullText(shape), example, causes(shape), panels));
+function queryCell(shape, figures) {
+  const colour = shapeColours.get(shape) ?? OTHER_COLOUR;
+  return html("button", { id: `shape-${shape.fingerprint}`, type: "button", "aria-expanded": openShapes().includes(shape) },
+              periods.length > 0 && swatch(colour), badgesOf(shape, figures).map(badge), queryText(shape.query));
 }
 
-const shareOf = (shape) => (hasDurations ? shape.time_share : shape.call_share);
-
-function queryCell(shape, row) {
-  const badges = [...(shape.changes ?? []).map((kind) => CHANGES[kind].toLowerCase()), shape.partial && "partial",
-                  shape.lock_waits > 0 && "waited", shape.temp_files > 0 && "spilled"];
-  return html("span", { class: "key" }, axis && row.swatch,
-              badges.filter(Boolean).map((text) => html("span", { class: "badge" }, text)), queryLine(shape.query));
+function shareCell(_, figures) {
+  const all = shownTotals()[MAIN_MEASURE.field];
+  const share = all > 0 ? figures[MAIN_MEASURE.field] / all : null;
+  return html("span", { class: "portion", style: `--share: ${(share ?? 0) * 100}%` }, percentage(share));
 }
 
-function shareCell(shape) {
-  const bar = html("span", { class: "bar" }, html("span", { style: `width: ${(shareOf(shape) ?? 0) * 100}%` }));
-  return html("span", { class: "portion" }, bar, percentage(shareOf(shape)));
-}
+const countColumn = (id, title, field) => ({ id, title, field, cell: (_, figures) =>
+  html("span", { class: !figures[field] ? "muted" : id === "errors" ? "bad" : "" }, whole(figures[field])) });
 
-function durationColumn(id, title) {
-  const value = (shape) => shape[`${id}_ms`];
-  const cell = (shape) => (isPartlyTimed(shape)
-    ? html("span", { title: `Of ${counted(shape.timed_calls, "timed call")} only` }, `${duration(value(shape))}*`)
-    : duration(value(shape)));
-  return { id, title, value, cell };
+function durationColumn(id, title, field = `${id}_ms`) {
+  const cell = (shape, figures) => (partlyTimed.has(shape) && figures[field] !== null
+    ? html("span", { title: `Of ${counted(figures.timed_calls, "timed call")} only` }, `${duration(figures[field])}*`)
+    : duration(figures[field]));
+  return { id, title, field, cell };
 }
 
 const columns = [
-  { id: "query", title: "Shape", value: (shape) => shape.query ?? "", cell: queryCell },
-  { id: "share", title: hasDurations ? "Share of time" : "Share of calls", value: shareOf, cell: shareCell },
-  { id: "calls", title: "Calls", value: (shape) => shape.calls, cell: (shape) => whole(shape.calls) },
-  isPartlyTimed(totals) &&
-    { id: "timed", title: "Timed*", value: (shape) => shape.timed_calls, cell: (shape) => whole(shape.timed_calls) },
-  { id: "errors", title: "Errors", value: (shape) => shape.errors,
-    cell: (shape) => html("span", { class: shape.errors ? "bad" : "muted" }, whole(shape.errors)) },
-  ...(hasDurations ? report.duration_columns : [])
-    .map((id) => durationColumn(id, isPercentile(id) ? id : id[0].toUpperCase() + id.slice(1))),
+  { id: "query", title: "Shape", cell: queryCell },
+  { id: "share", title: "Share", field: MAIN_MEASURE.field, cell: shareCell },
+  hasLoad && durationColumn("load", "Load", "busy_ms"),
+  countColumn("calls", "Calls", "calls"),
+  course.is_partly_timed && countColumn("timed", "Timed*", "timed_calls"),
+  countColumn("errors", "Errors", "errors"),
+  ...(hasDurations ? [durationColumn("total", "Total"), durationColumn("mean", "Mean"),
+                      ...PERCENTILES.map((percent) => durationColumn(`p${percent}`, `p${percent}`)), durationColumn("max", "Max")] : []),
 ].filter(Boolean);
 
-function makeRow(shape) {
-  const words = [shape.query ?? "", shape.fingerprint, shape.users, shape.databases, shape.applications,
-                 (shape.changes ?? []).map((kind) => CHANGES[kind]), shape.error_causes.map(errorWords),
-                 shape.sources.map((source) => source.name ?? "")];
-  const row = { swatch: swatch(OTHER_COLOUR), details: null, words: words.flat().join("\n").toLowerCase() };
-  row.element = html("tr", { class: "shape", tabindex: 0, "aria-expanded": false, click: () => toggle(shape),
-                             keydown: (event) => event.key === "Enter" && toggle(shape) },
-                     columns.map((column) => html("td", { class: column.id, "data-title": column.title }, column.cell(shape, row))));
-  return row;
-}
-
-const rows = new Map(shapes.map((shape) => [shape, makeRow(shape)]));
-const shapeWith = (fingerprint) => shapes.find((shape) => shape.fingerprint === fingerprint);
-const sorting = { column: columns.find(({ id }) => id === report.order) ?? columns[2], descending: true };
-
-function toggle(shape) {
-  const row = rows.get(shape);
-  row.details?.remove();
-  row.details = row.details ? null : details(shape);
-  row.element.setAttribute("aria-expanded", row.details !== null);
-  if (row.details) row.element.after(row.details);
-}
-
-function reveal(shape) {
-  byId("search").value = "";
-  drawTable();
-  if (!rows.get(shape).details) toggle(shape);
-  rows.get(shape).element.scrollIntoView({ block: "center" });
+// "p99" has the greatest first, and "p99-up" the least.
+function sorting() {
+  // Load also has the calls that failed or have not ended, but a few samples of a quiet server rank nothing.
+  const byLoad = report.order === "total" && totals.busy_ms > (report.servers ? totals.total_ms / 2 : 0);
+  const [id, direction] = (view.sort ?? "").split("-");
+  const column = [id, byLoad ? "load" : report.order, "calls"].map((name) => columns.find((each) => each.id === name)).find(Boolean);
+  return { column, isRising: direction === "up" };
 }
 
 function sortBy(column) {
-  sorting.descending = sorting.column === column ? !sorting.descending : column.id !== "query";
-  sorting.column = column;
-  drawTable();
+  const now = sorting();
+  go({ sort: column.id + ((now.column === column ? !now.isRising : column.id === "query") ? "-up" : "") });
 }
 
-function inOrder(a, b) {
-  const [first, second] = [a, b].map(sorting.column.value);
-  if (first === null || second === null) return (first === null) - (second === null);
-  return (first < second ? -1 : first > second ? 1 : 0) * (sorting.descending ? -1 : 1);
+function sorted(found) {
+  const { column, isRising } = sorting();
+  const value = (shape) => (column.field ? figuresOf(shape)[column.field] : shape.query);
+  return [...found].sort((a, b) => {
+    const [first, second] = [value(a), value(b)];
+    if (first === second) return figuresOf(b).total_ms - figuresOf(a).total_ms;
+    if (first === null || second === null) return (first === null) - (second === null);
+    return first < second === isRising ? -1 : 1;
+  });
 }
+
+function toggle(shape) {
+  const open = openShapes();
+  const wanted = open.includes(shape) ? open.filter((other) => other !== shape) : [...open, shape];
+  go({ open: wanted.map((each) => each.fingerprint).join(",") });
+  byId(`shape-${shape.fingerprint}`)?.focus({ preventScroll: true });
+}
+
+const isActive = (figures) => figures.calls + figures.total_ms + figures.busy_ms + figures.blocking_ms + figures.temp_bytes > 0;
 
 function drawTable() {
-  const wanted = byId("search").value.toLowerCase().split(/\s+/);
-  const found = shapes.filter((shape) => wanted.every((word) => rows.get(shape).words.includes(word))).sort(inOrder);
-  const body = byId("shapes").tBodies[0];
-  body.replaceChildren();
-  fill(body, {}, found.map((shape) => [rows.get(shape).element, rows.get(shape).details]));
-  for (const column of columns) column.heading.removeAttribute("aria-sort");
-  sorting.column.heading.setAttribute("aria-sort", sorting.descending ? "descending" : "ascending");
-  const all = shapes.length < totals.shapes ? `the top ${whole(shapes.length)} of ${whole(totals.shapes)} by ${report.order}`
-                                            : `all ${whole(shapes.length)}`;
-  byId("listed").textContent = found.length < shapes.length ? `${whole(found.length)} found in ${all}`
-                                                            : `Showing ${all}. Click one for its text, causes and sources.`;
-}
+  const open = openShapes();
+  const present = span ? shapes.filter((shape) => open.includes(shape) || isActive(figuresOf(shape))) : shapes;
+  const { found, isApproximate } = search(present, view.search ?? "");
+  const order = sorted(found);
+  // An open shape is shown wherever it ranks: after the first rows, if it is not among them.
+  const few = byId("more-shapes").shown ?? FIRST_ROWS;
+  const isEarly = (shape, place) => place < few || open.includes(shape);
+  const early = order.filter(isEarly);
+  const room = open.length && byId("shapes").clientWidth - 16;
+  const rows = (shape) => [
+    html("tr", { class: "shape", click: (event) => (event.detail === 0 || getSelection().isCollapsed) && toggle(shape) },
+         columns.map(({ id, title, cell }) => html("td", { class: id, "data-title": title }, cell(shape, figuresOf(shape))))),
+    open.includes(shape) && html("tr", { class: "details" }, html("td", { colspan: columns.length }, details(shape, room))),
+  ];
+  drawSome(byId("shapes").tBodies[0], byId("more-shapes"), [...early, ...order.filter((shape, place) => !isEarly(shape, place))], rows,
+           { few: early.length, step: 500 });
 
-for (const column of columns) {
-  column.heading = html("th", { id: `by-${column.id}`, class: column.id, scope: "col",
-                                click: () => sortBy(column) }, html("button", { type: "button" }, column.title));
-  byId("shapes").tHead.rows[0].append(column.heading);
+  const { column: sortedBy, isRising } = sorting();
+  refill(byId("shapes").tHead.rows[0], columns.map((column) =>
+    html("th", { class: column.id, scope: "col", "aria-sort": column !== sortedBy ? "none" : isRising ? "ascending" : "descending" },
+         html("button", { id: `by-${column.id}`, type: "button", click: () => sortBy(column) }, column.title))));
+  byId("shapes").style.setProperty("--figures", columns.length - 1);
+  if (byId("search").value !== (view.search ?? "")) byId("search").value = view.search ?? "";
+  const among = listed(span ? `${whole(present.length)} from ${spanText(span)}` : `${whole(shapes.length)} listed`,
+                       shapes.length < totals.shapes && `of ${whole(totals.shapes)} in the report`);
+  const outside = span && !found.length && search(shapes, view.search ?? "").found.length;
+  refill(byId("listed"), view.search ? `${whole(found.length)} ${isApproximate && found.length ? "similar" : "found"} among ${among}.` : `${among}.`,
+         view.search && outside && ` ${whole(outside)} found at other times.`,
+         span && hasDurations && ` Percentiles are within ${SPAN_ACCURACY}.`);
 }
-byId("search").addEventListener("input", drawTable);

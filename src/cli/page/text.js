@@ -1,4 +1,4 @@
-// Elements, numbers and times. Text from the log only ever becomes text nodes, never markup.
+// Elements and numbers. Text from the log only ever becomes text nodes, never markup.
 
 const LINE_CHARACTERS = 300;
 
@@ -16,7 +16,7 @@ function fill(element, attributes, children) {
     if (typeof value === "function") element.addEventListener(name, value);
     else element.setAttribute(name, value);
   }
-  for (const child of children.flat()) {
+  for (const child of children.flat(Infinity)) {
     if (child) element.append(typeof child === "string" ? visible(child) : child);
   }
   return element;
@@ -25,6 +25,9 @@ function fill(element, attributes, children) {
 const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
 const svg = (tag, attributes, ...children) =>
   fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+const refill = (element, ...children) => element.replaceChildren(fill(new DocumentFragment(), {}, children));
+const muted = (...children) => html("span", { class: "muted" }, children);
+const badge = (text) => html("span", { class: "badge" }, text);
 const swatch = (colour) => html("span", { class: "swatch", style: `background: ${colour}` });
 
 // An ORM names every column, which would leave no room for the table and the conditions.
@@ -41,16 +44,26 @@ function withShortSelectList(query) {
   return query;
 }
 
-function queryLine(query) {
-  if (query === null) return html("span", { class: "one-line withheld" }, "Text withheld: it failed with a syntax error");
-  return html("code", { class: "one-line" }, withShortSelectList(query).slice(0, LINE_CHARACTERS) || "(empty)");
+function shortText(query) {
+  if (query === null) return "Text withheld: it failed with a syntax error";
+  const text = withShortSelectList(query);
+  return text.length > LINE_CHARACTERS ? `${text.slice(0, LINE_CHARACTERS)}\u2026` : text || "(empty)";
 }
+
+const queryText = (query) => html("code", { class: query === null ? "withheld" : "" }, shortText(query));
+const queryLine = (query) => html("span", { class: "one-line" }, queryText(query));
 
 const wholeFormat = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const roundFormat = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
 const whole = (number) => wholeFormat.format(number);
 const round = (number) => (number >= 100 ? whole(number) : roundFormat.format(number));
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
+const atLeast = (item) => (item.partial ? "at least " : "");
+const listed = (...parts) => parts.filter(Boolean).join(", ");
+const sumOf = (values) => values.reduce((sum, value) => sum + value, 0);
+
+// Those that have any, with the most first.
+const ranked = (items, amount) => items.filter((item) => amount(item) > 0).sort((a, b) => amount(b) - amount(a));
 
 function duration(ms) {
   if (ms === null) return "\u2013";
@@ -64,10 +77,16 @@ function percentage(share) {
   return share > 0 && share < 0.0005 ? "<0.1%" : `${(share * 100).toFixed(1)}%`;
 }
 
-const readableTime = (iso) => iso.replace("T", " ").replace(/\.\d+/, " ").replace("Z", "UTC").trim();
+function bytes(count) {
+  const [size, unit] = [[1e12, "TB"], [1e9, "GB"], [1e6, "MB"], [1e3, "kB"]].find(([size]) => count >= size) ?? [1, "bytes"];
+  return `${round(count / size)} ${unit}`;
+}
 
-function zoneName(offset) {
-  if (offset === null) return "the log's clock";
-  if (offset === 0) return "UTC";
-  return `UTC${offset < 0 ? "-" : "+"}${new Date(Math.abs(offset) * 1000).toISOString().slice(11, 16)}`;
+// The shortest in which at least one happens.
+const rateUnit = (perMs) =>
+  [[1e3, "a second"], [6e4, "a minute"], [36e5, "an hour"]].find(([size]) => perMs * size >= 1) ?? [864e5, "a day"];
+
+function rate(perMs) {
+  const [size, unit] = rateUnit(perMs);
+  return `${round(perMs * size)} ${unit}`;
 }

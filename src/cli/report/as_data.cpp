@@ -262,8 +262,7 @@ void write_gone(CsvWriter& csv, const Report& report, const std::vector<ChangedS
 
 }  // namespace
 
-void write_json(const Report& report, Output& out,
-                const std::function<void(JsonWriter&, const Shape*)>& more) {
+void write_json(const Report& report, Output& out) {
   const Totals& totals = report.totals;
   JsonWriter json(out);
   json.begin_record();
@@ -284,7 +283,6 @@ void write_json(const Report& report, Output& out,
   write_error_causes(json, "fatal_messages", totals.fatal_causes());
   const bool has_unlisted = totals.has_dropped() || totals.dropped().calls > totals.dropped().errors;
   json.flag("lists_every_shape", !has_unlisted && report.rows.size() == totals.shapes().size());
-  more(json, nullptr);
   json.open("totals", "{");
   json.integer("shapes", totals.shapes().size());
   json.integer("dropped_calls", totals.dropped().calls);
@@ -296,7 +294,6 @@ void write_json(const Report& report, Output& out,
     json.open("", "{");
     write_row(json, report, *shape);
     write_causes(json, report, *shape);
-    more(json, shape);
     json.close("}");
   }
   json.close("]");

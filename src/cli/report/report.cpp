@@ -171,7 +171,7 @@ std::vector<std::string> Report::notes() const {
 void write_report(const Report& report, Output& out, Messages& messages) {
   const std::string& format = report.options.format;
   if (format == "json") {
-    write_json(report, out, [](JsonWriter&, const Shape*) {});
+    write_json(report, out);
   } else if (format == "html") {
     write_html(report, out);
   } else if (format == "csv") {

@@ -1,7 +1,6 @@
 // All that a report says, in whatever format.
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -58,9 +57,7 @@ struct Report {
 void write_report(const Report& report, Output& out, Messages& messages);
 void write_text(const Report& report, size_t columns, Output& out);
 void write_csv(const Report& report, Output& out);
-// `more` adds fields to the whole document, given no shape, and to each shape.
-void write_json(const Report& report, Output& out,
-                const std::function<void(JsonWriter&, const Shape*)>& more);
+void write_json(const Report& report, Output& out);
 void write_html(const Report& report, Output& out);
 
 }  // namespace rk::cli
