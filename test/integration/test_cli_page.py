@@ -135,7 +135,7 @@ def test_a_span_has_its_own_figures_and_names_a_small_spike(page):
         .move_by_offset(-0.08 * width, 0).release().perform()
     start, end = page.span()
     assert "10:05" < start < "10:10" and "10:11" < end < "10:15" and page.commands()[0] == "vacuum"
-    assert any(text.endswith("load (800 ms), and none at other times: vacuum ash")
+    assert any(text.endswith("load (800 ms in all), and none at other times: vacuum ash")
                for text in page.texts("#findings li"))
     for start, end, complaint in [("noon", "10:40", "Write a time"), ("10:40", "10:20", "must be after"),
                                   ("12:00", "13:00", "covers only")]:
@@ -169,6 +169,8 @@ def test_the_clock_is_the_logs_when_daylight_saving_ends(page):
     moments = [datetime(2026, 10, 24, 22) + timedelta(minutes=minute) for minute in range(360)]
     page.show("".join(f"{at + timedelta(hours=hours)} {zone} [7] LOG:  duration: 0.000 ms  statement: SELECT 1\n"
                       for at in moments for hours, zone in [(2, "CEST") if at.hour in (22, 23, 0) else (1, "CET")]))
+    page.resize(768)
+    page.wait("drawn.width <= 768")
     assert page.texts("#chart .tick") == ["00:00UTC+02:00", "01:00", "02:00", "02:00UTC+01:00", "03:00", "04:00",
                                           "05:00"]
     assert page.texts("#chart .level") == ["0", "0.2", "0.4", "0.6", "0.8", "1"]
@@ -215,9 +217,9 @@ def test_a_servers_past(page):
 def test_markup_stays_text(page):
     markup = "</script><script>document.title='x'</script><img src=x onerror=alert(1)><!--{{course}}"
     query = f'select * from "{markup}"'
-    page.show(f"{markup}\n" + call(query, who="<i>@<i>") + call('SELECT "\u202e"', 0), "--examples")
+    page.show(f"{markup}\n" + call(query) + call('SELECT "\u202e"', 0), "--examples")
     page["tr.shape"].click()
-    page.type("#search", "<i>")
+    page.type("#search", "<img src")
     assert page.texts("pre") == [query, query] and markup in page.texts("#notes")[0]
     assert page.driver.title.startswith("PostgreSQL") and not page.texts("img, i") and len(page.texts("script")) == 3
     page.script("location.hash = 'from=<i>&to=1&sort=<i>&open=<i>&chart=constructor'")

@@ -20,8 +20,9 @@ const clockName = course.offsets.length ? offsets.map(zoneName).join(" and ") : 
 
 // With no more than it takes to tell it from the report's other times.
 function timeText(moment, hasDate = END - START > DAY) {
-  return wallClock(moment).slice(hasDate ? 0 : 11, GRAIN === 1 ? 23 : 19) +
-         (offsets.length > 1 ? ` ${offsetText(offsetAt(moment))}` : "");
+  const own = offsetAt(moment);
+  const repeats = offsets.some((other) => other !== own && offsetAt(moment + own - other) === other);
+  return wallClock(moment).slice(hasDate ? 0 : 11, GRAIN === 1 ? 23 : 19) + (repeats ? ` ${offsetText(own)}` : "");
 }
 
 const spanText = ({ start, end }) => `${timeText(start)} to ${timeText(end)}`;

@@ -40,7 +40,7 @@ function leadersBy(name) {
   return [...new Set([...most, ...risen.slice(0, name === "load" ? 3 : 1)])].map((shape) => {
     const { lock_wait_ms: waited } = figuresOf(shape);
     return about(name, shape, listed(
-      `${percentage(inside(shape) / all)} of this span's ${name} (${amount(inside(shape))})`,
+      `${percentage(inside(shape) / all)} of this span's ${name} (${amount(inside(shape))}${name === "load" ? " in all" : ""})`,
       risen.includes(shape) && (usual(shape) > inside(shape) / 1e6 ? `${times(inside(shape) / usual(shape))} its rate at other times`
                                                                  : "and none at other times"),
       name === "load" && waited > inside(shape) / 2 && "mostly waiting for locks"));

@@ -15,7 +15,7 @@ const timeColumns = periods.flatMap(({ start, end, recorded }, period) => {
 function timeChart(id, measure, layers, planChanges, width, height) {
   const sums = periods.map((_, period) => sumOf(layers.map((layer) => layer.values[period])));
   const [size, unit] = measure.isTime ? [1] : rateUnit(Math.max(...sums.map(perMs)) || 1);
-  const title = measure.isTime ? "Busy sessions, on average" : `${measure.title} ${unit}`;
+  const title = measure.isTime ? "Average busy sessions" : `${measure.title} ${unit}`;
   const describe = (at) => {
     const { period, isMissing } = timeColumns[at];
     const heading = html("b", {}, spanText(timeColumns[at]));
@@ -88,16 +88,16 @@ function waitLayers() {
 
 let shapeColours = new Map();
 
-function drawLoad() {
+function drawLoad(width) {
   if (!periods.length) return;
   byId("load").hidden = false;
   const measure = MEASURES[view.chart]?.isOffered ? MEASURES[view.chart] : MAIN_MEASURE;
   const byWait = measure === MEASURES.waits;
   const layers = (byWait ? waitLayers() : shapeLayers(measure)).filter((layer) => layer.values.some(Boolean));
   shapeColours = new Map(layers.map((layer) => [layer.shape, layer.colour]));
-  const { title, chart } = timeChart("chart", measure, layers, course.plan_changes, byId("load-chart").clientWidth, 220);
+  const { title, chart } = timeChart("chart", measure, layers, course.plan_changes, width, 220);
   refill(byId("load-chart"), chart);
-  refill(byId("load-unit"), `${title}, by ${byWait ? "wait" : "shape"} \u00b7 times in ${clockName}`);
+  refill(byId("load-unit"), `${title} by ${byWait ? "wait" : "shape"} \u00b7 ${clockName}`);
   refill(byId("measures"), Object.entries(MEASURES).filter(([, each]) => each.isOffered).map(([name, each]) =>
     html("button", { id: `show-${name}`, type: "button", "aria-pressed": each === measure,
                      click: () => go({ chart: each !== MAIN_MEASURE && name }) }, each.title)));
@@ -117,7 +117,7 @@ function drawSpanForm() {
     byId(id).size = byId(id).value.length;
   }
   byId("whole").hidden = !span;
-  const finer = usualLength > 6e4 && !report.servers ? " For finer ones, make a report with --since and --until." : "";
+  const finer = usualLength > 6e4 ? " For finer ones, make a report with --since and --until." : "";
   hint(span ? `${duration(span.end - span.start)}, in whole steps of the chart.${finer}` : "Or drag on the chart.");
 }
 

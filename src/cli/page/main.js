@@ -6,12 +6,16 @@ let drawn = {};
 function draw() {
   readAddress();
   const focused = document.activeElement?.id;
-  const now = { span, chart: view.chart, width: document.body.clientWidth };
+  const now = { ...view, span, width: document.body.clientWidth };
+  const hasChanged = (...inputs) => inputs.some((input) => now[input] !== drawn[input]);
+  // Measured before anything changes, since each measurement after a change costs a layout.
+  const room = byId("shapes").clientWidth;
   hideTooltip();
   document.body.classList.toggle("in-span", span !== null);
-  if (Object.keys(now).some((input) => now[input] !== drawn[input])) drawLoad();
-  drawTable();
-  if (span !== drawn.span) {
+  if (hasChanged("span", "width", "chart")) drawLoad(room);
+  if (hasChanged("span", "width", "chart", "sort", "search") || openShapes().some((shape) => !rows.has(shape))) drawTable();
+  drawDetails(room - 16);
+  if (hasChanged("span")) {
     drawTotals();
     drawFindings();
   }

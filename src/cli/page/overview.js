@@ -8,7 +8,7 @@ function drawHeading() {
   refill(byId("scope"), scope.filter(Boolean).join(" \u00b7 "));
   refill(byId("version"), report.version);
   refill(byId("sampled"), report.servers > 0 && ", from the servers' samples");
-  refill(byId("accuracy"), `${report.servers ? "within 5%" : "at most 1.6% too high"}, and in a span within ${SPAN_ACCURACY}`);
+  refill(byId("accuracy"), `${report.servers ? "within 5%" : "at most 1.6% too high"} for the whole report, and within ${SPAN_ACCURACY} for a span`);
   if (report.first_time) document.title += `, ${report.first_time.slice(0, 10)}`;
   const notes = [...report.read_errors.map((text) => html("li", { class: "bad" }, text)),
                  ...[...report.notes, ...report.warnings].map((text) => html("li", {}, text))];
@@ -24,7 +24,7 @@ function drawTotals() {
   const tiles = [
     ["Calls", whole(all.calls), ms && all.calls && rate(all.calls / ms)],
     ["Errors", whole(all.errors), all.errors && all.calls && `${percentage(all.errors / all.calls)} of calls`],
-    ["Load", duration(hasLoad || hasDurations ? all.busy_ms : null),
+    ["Load, in all", duration(hasLoad || hasDurations ? all.busy_ms : null),
      all.lock_wait_ms > all.busy_ms / 20 ? `${percentage(Math.min(all.lock_wait_ms / all.busy_ms, 1))} lock waits` : timed || (ms && hasLoad && `in ${duration(ms)}`)],
     ["Median", duration(all.p50_ms), timed || (all.mean_ms !== null && `mean ${duration(all.mean_ms)}`)],
     ["p99", duration(all.p99_ms), timed || (all.max_ms !== null && `slowest ${duration(all.max_ms)}`)],

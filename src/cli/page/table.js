@@ -18,7 +18,7 @@ function badgesOf(shape, figures) {
 
 function queryCell(shape, figures) {
   const colour = shapeColours.get(shape) ?? OTHER_COLOUR;
-  return html("button", { id: `shape-${shape.fingerprint}`, type: "button", "aria-expanded": openShapes().includes(shape) },
+  return html("button", { id: `shape-${shape.fingerprint}`, type: "button", "aria-expanded": false },
               periods.length > 0 && swatch(colour), badgesOf(shape, figures).map(badge), queryText(shape.query));
 }
 
@@ -83,23 +83,39 @@ function toggle(shape) {
 
 const isActive = (figures) => figures.calls + figures.total_ms + figures.busy_ms + figures.blocking_ms + figures.temp_bytes > 0;
 
+const rows = new Map();  // Of the shapes that are drawn.
+
+function makeRow(shape) {
+  // The end of selecting some text is no click.
+  const click = (event) => (event.detail === 0 || getSelection().isCollapsed) && toggle(shape);
+  const element = html("tr", { class: "shape", click }, columns.map(({ id, title, cell }) =>
+    html("td", { class: id, "data-title": title }, cell(shape, figuresOf(shape)))));
+  rows.set(shape, { element, details: null });
+  return element;
+}
+
+function drawDetails(width) {
+  const open = openShapes();
+  for (const [shape, row] of rows) {
+    if (open.includes(shape) === (row.details !== null)) continue;
+    row.details?.remove();
+    row.details = row.details ? null : html("tr", { class: "details" }, html("td", { colspan: columns.length }, details(shape, width)));
+    row.element.querySelector("button").ariaExpanded = row.details !== null;
+    if (row.details) row.element.after(row.details);
+  }
+}
+
 function drawTable() {
+  rows.clear();
   const open = openShapes();
   const present = span ? shapes.filter((shape) => open.includes(shape) || isActive(figuresOf(shape))) : shapes;
   const { found, isApproximate } = search(present, view.search ?? "");
   const order = sorted(found);
   // An open shape is shown wherever it ranks: after the first rows, if it is not among them.
-  const few = byId("more-shapes").shown ?? FIRST_ROWS;
-  const isEarly = (shape, place) => place < few || open.includes(shape);
+  const isEarly = (shape, place) => place < FIRST_ROWS || open.includes(shape);
   const early = order.filter(isEarly);
-  const room = open.length && byId("shapes").clientWidth - 16;
-  const rows = (shape) => [
-    html("tr", { class: "shape", click: (event) => (event.detail === 0 || getSelection().isCollapsed) && toggle(shape) },
-         columns.map(({ id, title, cell }) => html("td", { class: id, "data-title": title }, cell(shape, figuresOf(shape))))),
-    open.includes(shape) && html("tr", { class: "details" }, html("td", { colspan: columns.length }, details(shape, room))),
-  ];
-  drawSome(byId("shapes").tBodies[0], byId("more-shapes"), [...early, ...order.filter((shape, place) => !isEarly(shape, place))], rows,
-           { few: early.length, step: 500 });
+  drawSome(byId("shapes").tBodies[0], byId("more-shapes"), [...early, ...order.filter((shape, place) => !isEarly(shape, place))], makeRow,
+           { few: early.length, step: 200 });
 
   const { column: sortedBy, isRising } = sorting();
   refill(byId("shapes").tHead.rows[0], columns.map((column) =>
@@ -107,10 +123,10 @@ function drawTable() {
          html("button", { id: `by-${column.id}`, type: "button", click: () => sortBy(column) }, column.title))));
   byId("shapes").style.setProperty("--figures", columns.length - 1);
   if (byId("search").value !== (view.search ?? "")) byId("search").value = view.search ?? "";
-  const among = listed(span ? `${whole(present.length)} from ${spanText(span)}` : `${whole(shapes.length)} listed`,
-                       shapes.length < totals.shapes && `of ${whole(totals.shapes)} in the report`);
+  const among = span ? `${whole(present.length)} from ${spanText(span)}` : `${whole(shapes.length)} listed`;
   const outside = span && !found.length && search(shapes, view.search ?? "").found.length;
   refill(byId("listed"), view.search ? `${whole(found.length)} ${isApproximate && found.length ? "similar" : "found"} among ${among}.` : `${among}.`,
          view.search && outside && ` ${whole(outside)} found at other times.`,
+         shapes.length < totals.shapes && ` The page holds ${whole(shapes.length)} of ${counted(totals.shapes, "shape")}.`,
          span && hasDurations && ` Percentiles are within ${SPAN_ACCURACY}.`);
 }

@@ -31,7 +31,7 @@ const badge = (text) => html("span", { class: "badge" }, text);
 const swatch = (colour) => html("span", { class: "swatch", style: `background: ${colour}` });
 
 // An ORM names every column, which would leave no room for the table and the conditions.
-function withShortSelectList(query) {
+function withShortSelectList(query, longest) {
   if (!query.startsWith("select ")) return query;
   let depth = 0;
   let comma = 0;
@@ -39,19 +39,19 @@ function withShortSelectList(query) {
     depth += (token === "(") - (token === ")");
     if (depth === 0 && token === ",") comma ||= index;
     if (depth > 0 || token !== " from ") continue;
-    return comma && index - comma > 30 ? `${query.slice(0, comma)}, \u2026${query.slice(index)}` : query;
+    return comma && index - comma > longest ? `${query.slice(0, comma)}, \u2026${query.slice(index)}` : query;
   }
   return query;
 }
 
-function shortText(query) {
+function shortText(query, longestList = 30) {
   if (query === null) return "Text withheld: it failed with a syntax error";
-  const text = withShortSelectList(query);
+  const text = withShortSelectList(query, longestList);
   return text.length > LINE_CHARACTERS ? `${text.slice(0, LINE_CHARACTERS)}\u2026` : text || "(empty)";
 }
 
-const queryText = (query) => html("code", { class: query === null ? "withheld" : "" }, shortText(query));
-const queryLine = (query) => html("span", { class: "one-line" }, queryText(query));
+const queryText = (query, longestList) => html("code", { class: query === null ? "withheld" : "" }, shortText(query, longestList));
+const queryLine = (query) => html("span", { class: "one-line" }, queryText(query, 10));
 
 const wholeFormat = new Intl.NumberFormat("en-US", { maximumFractionDigits: 0 });
 const roundFormat = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 3 });
@@ -69,7 +69,7 @@ function duration(ms) {
   if (ms === null) return "\u2013";
   const [size, unit] = [[864e5, "d", 2], [36e5, "h", 1], [6e4, "min", 2], [1e3, "s", 1]]
     .find(([size, , least]) => ms >= size * least) ?? [1, "ms"];
-  return `${round(ms / size)} ${unit}`;
+  return `${round(ms >= 0.001 && ms < 1 ? Math.round(ms * 1000) / 1000 : ms / size)} ${unit}`;
 }
 
 function percentage(share) {

@@ -78,16 +78,18 @@ function spanLink(start, end, text) {
 
 // Fills a list with its first few items. Its button adds more, and moves the focus to the first of those.
 function drawSome(list, button, items, make, { few, step = Infinity }) {
-  const show = (count) => {
-    refill(list, items.slice(0, count).map(make));
+  const show = (first, count) => {
+    const made = items.slice(first, count).map(make);
+    fill(list, {}, made);
     const left = items.length - count;
     button.hidden = left <= 0;
     button.textContent = `Show ${whole(Math.min(left, step))} more${left > step ? ` of ${whole(left)}` : ""}`;
     button.onclick = () => {
-      show((button.shown = count + step));
-      const added = list.querySelectorAll(":scope > :not(.details)")[count];
+      const [added] = show(count, count + step);
       (added.querySelector("a, button") ?? fill(added, { tabindex: -1 }, [])).focus();
     };
+    return made;
   };
-  show(button.shown ?? few);
+  list.replaceChildren();
+  show(0, few);
 }
