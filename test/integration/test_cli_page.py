@@ -18,10 +18,10 @@ from program_runs import call, failure, message, report, run
 LOG = (call("SELECT * FROM pots WHERE id = 1", 1) * 9 + call("SELECT * FROM pots WHERE id = 2", 100)
        + call("DELETE FROM kilns", 900, at="10:30:00.000 UTC", who="bob@mill") + failure("UPDATE glazes SET n = 1/0"))
 WAIT = (call("BEGIN", 0) + call("DELETE FROM kilns", 0)
-        + message("process 8 still waiting for ShareLock on transaction 5 after 1000.000 ms", pid=8,
-                  at="10:00:02.000 UTC")
-        + message("Process holding the lock: 7. Wait queue: 8.", "DETAIL", pid=8, at="10:00:02.000 UTC")
-        + message("LOCK kilns", "STATEMENT", pid=8, at="10:00:02.000 UTC")
+        + message("process 8 still waiting for ShareLock on transaction 5 after 3000.000 ms", pid=8,
+                  at="10:00:04.000 UTC")
+        + message("Process holding the lock: 7. Wait queue: 8.", "DETAIL", pid=8, at="10:00:04.000 UTC")
+        + message("LOCK kilns", "STATEMENT", pid=8, at="10:00:04.000 UTC")
         + failure("LOCK kilns", "canceling statement due to lock timeout", pid=8, at="10:00:04.000 UTC")
         + call("END", 0, at="10:00:09.000 UTC"))
 
@@ -205,6 +205,7 @@ def test_a_servers_past(page):
                       "--server", f"host={cluster.folder} port={PORT} user=postgres dbname=postgres").stdout)
     assert page.texts("#chart .mark") == ["◆"] and page.texts("#chart .missing")
     assert page.texts("tr.shape:has(.badge) .query").count("plan changedselect * from members where mail = md5($1)")
+    assert any(text.startswith(("errorsFrom ", "errorsAt ")) for text in page.texts("#findings li"))
     page["#show-waits"].click()
     assert {"CPU", "Lock:transactionid"} <= set(page.texts("#legend .key"))
     page.driver.find_element(By.XPATH, "//li[span = 'plan']//a[code]").click()

@@ -115,7 +115,7 @@ function drawTable() {
   const isEarly = (shape, place) => place < FIRST_ROWS || open.includes(shape);
   const early = order.filter(isEarly);
   drawSome(byId("shapes").tBodies[0], byId("more-shapes"), [...early, ...order.filter((shape, place) => !isEarly(shape, place))], makeRow,
-           { few: early.length, step: 200 });
+           { few: early.length, step: 100 });
 
   const { column: sortedBy, isRising } = sorting();
   refill(byId("shapes").tHead.rows[0], columns.map((column) =>

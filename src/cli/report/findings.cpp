@@ -46,6 +46,20 @@ class Finder {
     return std::span(all).first(std::min(all.size(), most_of_a_kind_));
   }
 
+  // A log tells the moments themselves, and a server the periods in which the shape had that figure.
+  Seen time_of(Seen logged, uint64_t fingerprint, stats::Figure figure) const {
+    if (!report_.is_of_servers()) return logged;
+    Periods& periods = report_.totals.periods;
+    const std::unordered_set<stats::Key, stats::Key::Hash> keys = {{fingerprint}};
+    Seen seen;
+    for (size_t index = 0; index < periods.size(); ++index) {
+      const stats::Period period = periods.at(index, {.texts = false, .only = &keys});
+      const stats::Account* account = period.find({fingerprint});
+      if (account != nullptr && account->figures[figure] > 0) seen.add({period.span.start, period.span.end});
+    }
+    return seen;
+  }
+
   // Unless the core has told it already.
   void add(Finding finding) {
     const auto is_same = [&](const Finding& other) {
@@ -113,7 +127,8 @@ class Finder {
       const std::string who = blocker.waits > 0 ? counted(blocker.waits, "call") : "Calls";
       const std::string longest =
           blocker.waits > 1 ? ", the longest " + duration(blocker.longest_ms) + "," : "";
-      add({"lock", blocker.fingerprint, blocker.seen, blocker.wait_ms,
+      add({"lock", blocker.fingerprint, time_of(blocker.seen, blocker.fingerprint, stats::kBlockingTime),
+           blocker.wait_ms,
            at_least(blocker.is_partial) + who + " waited " + duration(blocker.wait_ms) +
                (blocker.waits != 1 ? " in all" : "") + longest + " behind " + holder_words(blocker) + ": " +
                abbreviated(blocker.label, kLabelCharacters)});
@@ -137,7 +152,8 @@ class Finder {
     }
     std::ranges::stable_sort(causes, std::greater(), [](const auto& found) { return found.first.errors; });
     for (const auto& [cause, shape] : first_few(causes)) {
-      add({"errors", shape->fingerprint, cause.seen, std::nullopt,
+      add({"errors", shape->fingerprint, time_of(cause.seen, shape->fingerprint, stats::kErrors),
+           std::nullopt,
            at_least(cause.is_partial) + counted(cause.errors, "call") + " failed with " + error_words(cause) +
                ", in: " + label_of(*shape)});
     }
@@ -191,7 +207,8 @@ class Finder {
     const Shape* shape = with_most([](const Figures& f) { return f.temp_bytes; });
     if (shape == nullptr) return;
     const Figures& figures = shape->figures;
-    add({"spill", shape->fingerprint, figures.spilled, std::nullopt,
+    add({"spill", shape->fingerprint, time_of(figures.spilled, shape->fingerprint, stats::kTempBytes),
+         std::nullopt,
          size_words(figures.temp_bytes) + " went to " +
              (figures.temp_files > 0 ? counted(figures.temp_files, "temporary file") : "temporary files") +
              ", for: " + label_of(*shape)});

@@ -63,7 +63,8 @@ class Packer {
     for (size_t row = 0; row < report_.rows.size(); ++row) {
       stats::Account whole;
       for (const Latencies::Bucket bucket : report_.rows[row]->figures.latencies.buckets())
-        whole.counts()[stats::bucket_of(std::llround(std::min(bucket.longest_ms * 1e3, 1e15)))] += bucket.calls;
+        whole.counts()[stats::bucket_of(std::llround(std::min(bucket.longest_ms * 1e3, 1e15)))] +=
+            bucket.calls;
       add_cell(row, whole);
     }
     return {stats::kBucketsPerDoubling / merged_, cells_, base64(deflated(figures_)),
@@ -91,8 +92,8 @@ class Packer {
     using namespace stats;
     ++cells_;
     append_number(figures_, row);
-    for (const Figure figure :
-         {kCalls, kErrors, kTime, kTimedTime, kBusyTime, kLockTime, kBlockingTime, kTempBytes, kMaxTimedTime}) {
+    for (const Figure figure : {kCalls, kErrors, kTime, kTimedTime, kBusyTime, kLockTime, kBlockingTime,
+                                kTempBytes, kMaxTimedTime}) {
       // These two are often the same as the time.
       const bool is_relative = figure == kTimedTime || figure == kBusyTime;
       const uint64_t value = static_cast<uint64_t>(account.figures[figure]) -

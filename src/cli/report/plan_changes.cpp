@@ -29,7 +29,9 @@ bool is_no_chance(uint64_t plan, Steps with, Steps without) {
   double own = 0;
   for (const Step& step : with) own += step.plans.at(plan);
   const double inside = calls_in(with), all = inside + calls_in(without);
-  const auto log_of_ways = [&](double calls) { return std::lgamma(calls + 1) - std::lgamma(calls - own + 1); };
+  const auto log_of_ways = [&](double calls) {
+    return std::lgamma(calls + 1) - std::lgamma(calls - own + 1);
+  };
   return log_of_ways(inside) - log_of_ways(all) < std::log(kChance);
 }
 
