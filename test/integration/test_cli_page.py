@@ -3,6 +3,8 @@ import json
 import math
 import random
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import datetime, timedelta
 
 import pytest
@@ -13,6 +15,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 from browser import chromium
 from demo.incidents import SHORT_PERIODS, stage
 from devtools.cluster import PORT, throwaway_cluster
+from devtools.program import build_program
 from program_runs import call, failure, message, report, run
 
 LOG = (call("SELECT * FROM pots WHERE id = 1", 1) * 9 + call("SELECT * FROM pots WHERE id = 2", 100)
@@ -67,6 +70,33 @@ class Page:
 
     def span(self):
         return self.script("return ['from', 'to'].map((id) => document.getElementById(id).value)")
+
+
+def run_two_plans_side_by_side(cluster):
+    with closing(cluster.connect()) as connection, connection.cursor() as cursor:
+        for setting in ["on", "off"] * 10:
+            cursor.execute(f"SET enable_indexscan = {setting}")
+            cursor.execute("SELECT relname FROM pg_class WHERE oid = 1259")
+
+
+def page_of_incidents(cluster):
+    run_two_plans_side_by_side(cluster)
+    stage(cluster)
+    run_two_plans_side_by_side(cluster)
+    cluster.stop()
+    time.sleep(0.5)
+    cluster.start()
+    return run("report", "--format", "html", "--since", "10m",
+               "--server", f"host={cluster.folder} port={PORT} user=postgres dbname=postgres").stdout
+
+
+@pytest.fixture(scope="module", autouse=True)
+def servers_page():
+    """Staging is mostly waiting, so it goes on beside the other tests."""
+    build_program()
+    with throwaway_cluster({"shared_preload_libraries": "rk_fingerprint", **SHORT_PERIODS}) as cluster:
+        with ThreadPoolExecutor(1) as pool:
+            yield pool.submit(page_of_incidents, cluster)
 
 
 @pytest.fixture(scope="module")
@@ -195,26 +225,6 @@ def test_all_fits_at_each_width(page):
                 }).map((each) => each.outerHTML)""") == []
 
 
-def test_a_servers_past(page):
-    with throwaway_cluster({"shared_preload_libraries": "rk_fingerprint", **SHORT_PERIODS}) as cluster:
-        stage(cluster)
-        cluster.stop()
-        time.sleep(1)
-        cluster.start()
-        page.open(run("report", "--format", "html", "--since", "10m",
-                      "--server", f"host={cluster.folder} port={PORT} user=postgres dbname=postgres").stdout)
-    assert page.texts("#chart .mark") == ["◆"] and page.texts("#chart .missing")
-    assert page.texts("tr.shape:has(.badge) .query").count("plan changedselect * from members where mail = md5($1)")
-    assert any(text.startswith(("errorsFrom ", "errorsAt ")) for text in page.texts("#findings li"))
-    page["#show-waits"].click()
-    assert {"CPU", "Lock:transactionid"} <= set(page.texts("#legend .key"))
-    page.driver.find_element(By.XPATH, "//li[span = 'plan']//a[code]").click()
-    assert any("Seq Scan" in plan for plan in page.texts(".facts pre"))
-    page.driver.find_element(By.XPATH, "//li[span = 'lock']//a").click()
-    assert page.commands()[0] == "update" and "mostly waiting for locks" in page.texts("#findings")[0]
-    assert "billing" in page.texts("#transactions")[0]
-
-
 def test_markup_stays_text(page):
     markup = "</script><script>document.title='x'</script><img src=x onerror=alert(1)><!--{{course}}"
     query = f'select * from "{markup}"'
@@ -253,3 +263,21 @@ def test_baseline(page, tmp_path):
     assert page.texts("#changes li .muted") == [
         "0.0% → 100.0% of calls failed, 1 error", "100×: mean 9 ms → 900 ms, 1 call", "had 1 call",
         "60 s → 218 ms an hour, 600 → 20 calls an hour"]
+
+
+def test_a_servers_past(page, servers_page):
+    page.open(servers_page.result())
+    assert page.texts("#chart .mark") == ["◆"] and page.texts("#chart .missing")
+    assert page.script("return shapes.filter((shape) => shape.plans.length == 2).length") == 2
+    assert [text for text in page.texts("td.query") if "plan changed" in text] == [
+        "plan changedselect * from members where mail = md5($1)"]
+    assert any(text.startswith(("errorsFrom ", "errorsAt ")) for text in page.texts("#findings li"))
+    page["#show-waits"].click()
+    assert {"CPU", "Lock:transactionid"} <= set(page.texts("#legend .key"))
+    page.driver.find_element(By.XPATH, "//li[span = 'plan']//a[code]").click()
+    assert any("Seq Scan" in plan for plan in page.texts(".facts pre"))
+    page.driver.find_element(By.XPATH, "//li[span = 'lock']//a").click()
+    assert page.commands()[0] == "update" and "mostly waiting for locks" in page.texts("#findings")[0]
+    page.script("chooseSpan(timeColumns.find((column) => column.period === undefined))")
+    assert page.texts("#totals dd")[:2] == ["–", "not recorded"]
+    assert "billing" in page.texts("#transactions")[0]

@@ -41,9 +41,9 @@ function leadersBy(name) {
     const { lock_wait_ms: waited } = figuresOf(shape);
     return about(name, shape, listed(
       `${percentage(inside(shape) / all)} of this span's ${name} (${amount(inside(shape))}${name === "load" ? " in all" : ""})`,
+      name === "load" && waited > inside(shape) / 2 && "mostly waiting for locks",
       risen.includes(shape) && (usual(shape) > inside(shape) / 1e6 ? `${times(inside(shape) / usual(shape))} its rate at other times`
-                                                                 : "and none at other times"),
-      name === "load" && waited > inside(shape) / 2 && "mostly waiting for locks"));
+                                                                 : "and none at other times")));
   });
 }
 
@@ -88,7 +88,7 @@ function drawFindings() {
   byId("findings").hidden = !span && findings.length === 0;
   refill(byId("findings-scope"), span && (!span.figures.recorded ? `Nothing was recorded from ${spanText(span)}.`
     : !findings.length ? `None from ${spanText(span)}.`
-    : `${spanText(span)}.${timed.length ? " One that gives its own time has the figures of all that time." : ""}`));
+    : `${spanText(span)}.${timed.length ? " A finding that gives its own time is about all of that time." : ""}`));
   drawSome(byId("findings").querySelector("ul"), byId("more-findings"), findings, ({ kind, words }) =>
     html("li", {}, html("span", { class: `kind ${GRAVE_KINDS.includes(kind) ? "bad" : ""}` }, kind), html("span", {}, words)),
   { few: findings.length > 10 ? 8 : 10 });

@@ -14,17 +14,20 @@ const timeColumns = periods.flatMap(({ start, end, recorded }, period) => {
 // Periods differ in length, so it draws rates. A layer has a value for each period, and may have a label().
 function timeChart(id, measure, layers, planChanges, width, height) {
   const sums = periods.map((_, period) => sumOf(layers.map((layer) => layer.values[period])));
-  const [size, unit] = measure.isTime ? [1] : rateUnit(Math.max(...sums.map(perMs)) || 1);
-  const title = measure.isTime ? "Average busy sessions" : `${measure.title} ${unit}`;
+  const highest = Math.max(...sums.map(perMs)) || 1;
+  // A thousandth of a session means nothing to a reader.
+  const inSessions = measure.isTime && highest >= 0.01;
+  const [size, unit] = inSessions ? [1] : rateUnit(highest);
+  const title = inSessions ? "Average busy sessions" : `${measure.isTime ? "Busy milliseconds" : measure.title} ${unit}`;
   const describe = (at) => {
     const { period, isMissing } = timeColumns[at];
     const heading = html("b", {}, spanText(timeColumns[at]));
     if (period === undefined) return [heading, html("div", {}, "Not recorded")];
-    const height = round(perMs(sums[period], period) * size);
+    const level = perMs(sums[period], period) * size;
     return [
       heading,
-      html("div", {}, measure.isTime ? `${duration(sums[period])} in all, or ${height} busy on average`
-                                     : `${measure.amount(sums[period])}, or ${height} ${unit}`),
+      html("div", {}, `${measure.amount(sums[period])} in all, or `,
+           inSessions ? `${round(level)} busy on average` : `${measure.isTime ? duration(level) : round(level)} ${unit}`),
       isMissing && html("div", {}, `Only ${duration(periods[period].recorded)} of it was recorded`),
       ranked(layers.filter((layer) => layer.label), (layer) => layer.values[period]).map((layer) =>
         html("div", { class: "key" }, swatch(layer.colour), layer.label(), html("b", {}, measure.amount(layer.values[period])))),

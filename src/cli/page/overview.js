@@ -30,8 +30,9 @@ function drawTotals() {
     ["p99", duration(all.p99_ms), timed || (all.max_ms !== null && `slowest ${duration(all.max_ms)}`)],
     ["Shapes", whole(span ? active.length : totals.shapes) + (hasMore ? "+" : ""), span && "in the span"],
   ];
+  const isUnknown = span?.figures.recorded === 0;
   refill(byId("totals"), tiles.map(([name, value, remark]) =>
-    html("div", {}, html("dt", {}, name), html("dd", {}, value), html("dd", {}, remark))));
+    html("div", {}, html("dt", {}, name), html("dd", {}, isUnknown ? "\u2013" : value), html("dd", {}, isUnknown ? "not recorded" : remark))));
 }
 
 function describeChange(kind, change) {
