@@ -16,6 +16,7 @@ from browser import chromium
 from demo.incidents import SHORT_PERIODS, stage
 from devtools.cluster import PORT, throwaway_cluster
 from devtools.program import build_program
+from devtools.sample_log import logged_calls
 from program_runs import call, failure, message, report, run
 
 LOG = (call("SELECT * FROM pots WHERE id = 1", 1) * 9 + call("SELECT * FROM pots WHERE id = 2", 100)
@@ -171,6 +172,16 @@ def test_a_span_has_its_own_figures_and_names_a_small_spike(page):
                                   ("12:00", "13:00", "covers only")]:
         page.choose(start, end)
         assert complaint in page.texts("#span-hint")[0]
+
+
+@pytest.mark.parametrize("hours", [0.0001, 24 * 400])
+def test_each_call_counts_in_its_period(page, hours):
+    calls = list(logged_calls(400, hours=hours))
+    page.show("".join(calls[200:] + calls[:200]))
+    periods, counts, times = page.script("return [periods, seriesOf([], 'calls')[0], arguments[0].map(Date.parse)]",
+                                         [text[:23].replace(" ", "T") + "Z" for text in calls])
+    assert counts == [sum(period["start"] <= at < period["end"] for at in times) for period in periods]
+    assert sum(counts) == 400 and 20 <= len(periods) <= 120
 
 
 def test_a_stall_by_keyboard(page):
