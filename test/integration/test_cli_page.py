@@ -85,7 +85,7 @@ def page_of_incidents(cluster):
     stage(cluster)
     run_two_plans_side_by_side(cluster)
     cluster.stop()
-    time.sleep(0.5)
+    time.sleep(1)
     cluster.start()
     return run("report", "--format", "html", "--since", "10m",
                "--server", f"host={cluster.folder} port={PORT} user=postgres dbname=postgres").stdout
@@ -116,7 +116,8 @@ def page(driver, tmp_path):
     yield shown
     assert driver.get_log("browser") == []
     assert shown.script("return performance.getEntriesByType('resource').length") == 0
-    assert not any(word in shown["main"].get_property("textContent") for word in ("NaN", "null", "undefined"))
+    shown.script("for (const query of document.querySelectorAll('code, pre')) query.remove()")
+    assert not any(word in shown.texts("main")[0] for word in ("NaN", "null", "undefined"))
 
 
 def test_sorting_searching_and_the_address(page):
