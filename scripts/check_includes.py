@@ -38,7 +38,7 @@ MAY_USE: dict[str, list[str]] = {
     "core/log/causes": log("lines", "messages", "calls"),
     "core/log/envelopes": log("lines", "messages", "calls"),
     "core/log/formats": [*log("lines", "messages", "prefix", "calls", "envelopes"), "core/sql"],
-    "core/log": sql("lex"),
+    "core/log": [*sql("lex", "texts", "facts"), "core/sql/folds/folds.h"],
     "core/search/needles": COMMON,
     "core/search/filters": search("needles"),
     "core/search/plan": search("needles", "filters"),

@@ -11,6 +11,7 @@
 #include "core/log/lone_message.h"
 #include "core/log/messages/wordings.h"
 #include "core/log/stream.h"
+#include "core/log/values.h"
 
 using rk::Interrupt;
 using namespace rk::abi;
@@ -20,11 +21,12 @@ namespace {
 rk::log::Options options_of(const rk_log_options* given, rk_bytes field) {
   rk::log::Options options{.line_field = view(field)};
   if (given == nullptr) return options;
-  if (static_cast<unsigned>(given->unit) > RK_LOG_CALLS_AND_NOTES) {
+  if (static_cast<unsigned>(given->unit) > RK_LOG_WITH_PARAMETERS) {
     throw rk::InvalidArgument("unknown log unit " + std::to_string(given->unit));
   }
   options.join_calls = given->unit != RK_LOG_ENTRIES;
-  options.find_causes = given->unit == RK_LOG_CALLS_AND_NOTES;
+  options.find_causes = given->unit >= RK_LOG_CALLS_AND_NOTES;
+  options.keep_parameters = given->unit == RK_LOG_WITH_PARAMETERS;
   if (given->prefix.data != nullptr) options.prefix = view(given->prefix);
   options.written_by = given->written_by;
   options.max_entry_bytes =
@@ -38,7 +40,7 @@ rk_bytes bytes_if_given(const std::string& text) {
 
 rk_bytes bytes_of(std::string_view text) { return {text.empty() ? "" : text.data(), text.size()}; }
 
-void describe(const rk::log::Entry& entry, std::vector<rk_log_blocker>& blockers, rk_log_entry& result) {
+void describe(const rk::log::Entry& entry, rk_log_entry& result) {
   result.line = entry.line;
   result.clock = static_cast<rk_log_clock>(entry.time.clock);
   result.utc_offset = entry.time.utc_offset;
@@ -58,6 +60,16 @@ void describe(const rk::log::Entry& entry, std::vector<rk_log_blocker>& blockers
   result.is_call = entry.is_call;
   std::memcpy(result.sqlstate, entry.sqlstate, sizeof result.sqlstate);
   result.ends_at_its_time = entry.ends_at_its_time;
+}
+
+struct Blockers {
+  std::vector<rk_log_blocker> list;
+  std::vector<double> ms;
+};
+
+void describe_extras(const rk::log::Entry& entry, Blockers& blockers, rk_log_entry& result) {
+  result.repeated_ms = entry.repeated_ms;
+  result.validity = static_cast<rk_log_validity>(entry.validity);
   result.is_cursor_fetch = entry.is_cursor_fetch;
   result.error = entry.failed ? bytes_of(rk::log::bare_message(entry.error.view())) : rk_bytes{};
   result.note = static_cast<rk_log_note>(entry.note);
@@ -65,14 +77,16 @@ void describe(const rk::log::Entry& entry, std::vector<rk_log_blocker>& blockers
   result.waited_ms = entry.waited_ms.value_or(0);
   result.temp_files = entry.temp_files;
   result.temp_bytes = entry.temp_bytes;
-  blockers.clear();
-  if (entry.note == rk::log::Entry::kLockWait) {
-    for (const rk::log::Blocker& blocker : entry.blockers)
-      blockers.push_back(
-          {bytes_of(blocker.query), blocker.is_idle.has_value(), blocker.is_idle.value_or(false)});
+  blockers.list.clear();
+  blockers.ms.clear();
+  for (const rk::log::Blocker& blocker : entry.blockers) {
+    blockers.list.push_back(
+        {bytes_of(blocker.query), blocker.is_idle.has_value(), blocker.is_idle.value_or(false)});
+    blockers.ms.push_back(blocker.ms);
   }
-  result.blockers = blockers.data();
-  result.blocker_count = blockers.size();
+  result.blockers = blockers.list.data();
+  result.blocker_ms = blockers.ms.data();
+  result.blocker_count = blockers.list.size();
 }
 
 // False for the phases that a reader does not give.
@@ -96,11 +110,15 @@ const char* rk_log_phase_name(rk_log_phase phase) noexcept {
 }
 
 struct rk_log_stream {
-  rk_log_stream(const rk_log_options* options, rk_bytes field) : core(options_of(options, field)) {}
+  rk_log_stream(const rk_log_options* options, rk_bytes field)
+      : core(options_of(options, field)),
+        gives_parameters(options != nullptr && options->unit == RK_LOG_WITH_PARAMETERS) {}
 
   rk::log::Stream core;
   rk_log_entry entry{};
-  std::vector<rk_log_blocker> blockers;
+  bool gives_parameters;
+  bool has_extras = true;  // Few entries do, so those members are set only when they change.
+  Blockers blockers;
   rk_log_summary summary{};
 };
 
@@ -127,8 +145,14 @@ rk_status rk_log_stream_next(rk_log_stream* stream, const rk_host* host,
                              const rk_log_entry** entry) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
     const rk::log::Entry* next = stream->core.next(interrupt);
-    if (next != nullptr) describe(*next, stream->blockers, stream->entry);
     *entry = next != nullptr ? &stream->entry : nullptr;
+    if (next == nullptr) return;
+    describe(*next, stream->entry);
+    if (std::exchange(stream->has_extras, next->has_extras) || next->has_extras)
+      describe_extras(*next, stream->blockers, stream->entry);
+    if (!stream->gives_parameters) return;
+    const std::string_view parameters = rk::log::parameters_of(*next);
+    stream->entry.parameters = parameters.empty() ? rk_bytes{} : bytes_of(parameters);
   });
 }
 
@@ -146,10 +170,25 @@ const rk_log_summary* rk_log_stream_summary(rk_log_stream* stream) noexcept {
   return &stream->summary;
 }
 
-rk_status rk_without_values(rk_bytes error, const rk_host* host, rk_bytes* message) noexcept {
+rk_status rk_without_values(const rk_log_entry* failure, const rk_host* host, rk_bytes* message) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    *message =
-        copy_to_host(std::string_view(rk::log::without_values(view(error)).value_or("")), host, interrupt);
+    // A login's names are those of a user and a database.
+    const std::optional<std::string> text =
+        failure->note == RK_LOG_LONE_FATAL
+            ? rk::log::without_values(view(failure->error), [](std::string_view) { return true; })
+            : rk::log::message_to_show(view(failure->error),
+                                       failure->validity == RK_LOG_MAY_NOT_PARSE ? "" : view(failure->query),
+                                       interrupt);
+    *message = copy_to_host(std::string_view(text.value_or("")), host, interrupt);
+  });
+}
+
+rk_status rk_without_possible_values(rk_bytes normalized, rk_log_validity validity, const rk_host* host,
+                                     rk_bytes* text) noexcept {
+  return guarded(host, [&](Interrupt& interrupt) {
+    const std::string shown =
+        rk::log::text_to_show(view(normalized), static_cast<rk::log::Validity>(validity), interrupt);
+    *text = copy_to_host(std::string_view(shown), host, interrupt);
   });
 }
 

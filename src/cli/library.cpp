@@ -130,14 +130,25 @@ std::string abbreviated(std::string_view text, size_t characters) {
   return take(label);
 }
 
-std::string without_values(std::string_view error) {
+std::string without_values(const rk_log_entry& failure) {
   rk_bytes message{};
-  check(rk_without_values(bytes_of(error), nullptr, &message));
+  check(rk_without_values(&failure, nullptr, &message));
   return take(message);
 }
 
-std::vector<std::string_view> statements_of(std::string_view script) {
-  return list_from<std::string_view>(rk_split, script);
+std::string without_possible_values(std::string_view text, rk_log_validity validity) {
+  rk_bytes shown{};
+  check(rk_without_possible_values(bytes_of(text), validity, nullptr, &shown));
+  return take(shown);
+}
+
+std::vector<std::string_view> take_statements(std::string_view& script, bool is_last, int& place) {
+  const auto split = [&](rk_bytes text, const rk_host* host, rk_bytes** found, size_t* count) {
+    const rk_status status = rk_split_script(&text, is_last, &place, host, found, count);
+    script = view(text);
+    return status;
+  };
+  return list_from<std::string_view>(split, script);
 }
 
 std::string hex(uint64_t fingerprint) {

@@ -28,7 +28,8 @@ std::string normalized(std::string_view query, uint32_t folds);
 std::string command_of(std::string_view query);
 std::vector<std::string> tables_of(std::string_view query);
 std::vector<std::pair<std::string, std::string>> tags_of(std::string_view query);
-std::vector<std::string_view> statements_of(std::string_view script);
+// Takes the complete statements off the front of a psql script, as rk_split_script does.
+std::vector<std::string_view> take_statements(std::string_view& script, bool is_last, int& place);
 
 // Whether one shape can have tables of several schemas in the same place.
 bool merges_schemas(uint32_t folds);
@@ -37,7 +38,9 @@ std::string first_schema_in(std::string_view text);
 
 std::string abbreviated(std::string_view text, size_t characters);
 // Empty if the error's message is not known, so that any part of it may be a value.
-std::string without_values(std::string_view error);
+std::string without_values(const rk_log_entry& failure);
+// With ? for each name of a normalized text that may be a value.
+std::string without_possible_values(std::string_view text, rk_log_validity validity);
 
 // As rk_fingerprint_hex in SQL.
 std::string hex(uint64_t fingerprint);

@@ -85,8 +85,7 @@ std::vector<std::string> statements(std::string_view script, size_t size) {
 }
 
 void check_splitting(std::string_view script, size_t size) {
-  const std::vector<std::string_view> at_once = statements_of(script);
-  require(statements(script, size) == std::vector<std::string>(at_once.begin(), at_once.end()));
+  require(statements(script, size) == statements(script, kWhole));
 }
 
 void check_unpacking(std::string_view bytes, size_t size) {

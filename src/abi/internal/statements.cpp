@@ -5,6 +5,7 @@
 #include "core/sql/facts/do_block.h"
 #include "core/sql/facts/wrapped_query.h"
 #include "core/sql/texts/abbreviation.h"
+#include "core/sql/texts/script.h"
 #include "core/sql/texts/splitter.h"
 
 using rk::Interrupt;
@@ -22,6 +23,20 @@ rk_status rk_first_statement(rk_bytes text, const rk_host* host, rk_bytes* state
   return guarded(host, [&](Interrupt& interrupt) {
     const std::string_view found = Splitter(view(text), interrupt).next();
     *statement = {found.data(), found.size()};
+  });
+}
+
+rk_status rk_split_script(rk_bytes* text, bool is_last, int* place, const rk_host* host,
+                          rk_bytes** statements, size_t* count) noexcept {
+  static_assert(static_cast<int>(Script::kInRows) == RK_SCRIPT_IN_ROWS);
+  return guarded(host, [&](Interrupt& interrupt) {
+    Script script{view(*text), is_last, static_cast<Script::State>(*place)};
+    rk::Buffer<rk_bytes, 16> found;
+    script.split([&](std::string_view one) { found.push_back({one.data(), one.size()}); }, interrupt);
+    *statements = copy_to_host(found.span(), host, interrupt);
+    *count = found.size();
+    *text = {script.rest.data(), script.rest.size()};
+    *place = script.state;
   });
 }
 

@@ -30,11 +30,13 @@ typedef enum rk_log_unit {
    * statement's, or failing those the plan's. Its phase is the first of statement, execute, plan, audit,
    * error, bind, fetch and parse that logged it. SQL's FETCH gives two results if its cursor's DECLARE was
    * logged: the call without its duration, and the cursor's query with the duration, as a fetch that is no
-   * call.
+   * call. A call that failed has a duration if its start or a wait was logged.
    */
   RK_LOG_CALLS = 1,
   /* The calls, and among them notes on what held statements up. */
-  RK_LOG_CALLS_AND_NOTES = 2
+  RK_LOG_CALLS_AND_NOTES = 2,
+  /* The same, and calls have their parameters. */
+  RK_LOG_WITH_PARAMETERS = 3
 } rk_log_unit;
 
 typedef enum rk_log_clock {
@@ -48,10 +50,19 @@ typedef enum rk_log_note {
   RK_LOG_NO_NOTE = 0,
   RK_LOG_LOCK_WAIT = 1,
   RK_LOG_TEMP_FILES = 2,
-  RK_LOG_LONE_FATAL = 3 /* An error that ended a session outside a statement, such as a failed login. */
+  RK_LOG_LONE_FATAL = 3, /* An error that ended a session outside a statement, such as a failed login. */
+  RK_LOG_LONE_ERROR = 4  /* Any other error that names no statement. */
 } rk_log_note;
 
-/* The last statement of a session that held a lock. */
+/* A value without its single quotes reads as a name. This is what the log proves of a query's names. */
+typedef enum rk_log_validity {
+  RK_LOG_MAY_NOT_PARSE = 0,
+  RK_LOG_PARSES = 1,
+  RK_LOG_LIKELY_VALID = 2, /* It waited, or failed as a statement does that runs. */
+  RK_LOG_VALID = 3
+} rk_log_validity;
+
+/* The last statement of a session that held a lock, and did not itself wait for another. */
 typedef struct rk_log_blocker {
   rk_bytes query;
   bool knows_idle;
@@ -87,7 +98,10 @@ typedef struct rk_log_entry {
   rk_bytes error;        /* The message of a failure, with its values. */
 
   rk_log_note note;
-  /* Of a lock wait. A deadlock that is known only from its error has no time. */
+  /*
+   * Of all the lock waits of one call. The note's time is when the last ended, or was last seen. A deadlock
+   * that is known only from its error has no length.
+   */
   bool has_waited_ms;
   double waited_ms;
   const rk_log_blocker* blockers;
@@ -95,6 +109,12 @@ typedef struct rk_log_entry {
   /* Of a note on temporary files. */
   uint64_t temp_files;
   uint64_t temp_bytes;
+
+  const double* blocker_ms; /* For each blocker, its part of waited_ms. Parts can overlap. */
+  /* Time that other results give too, as a function and a statement in it do. Take it off a sum of all. */
+  double repeated_ms;
+  rk_log_validity validity; /* Only where notes are given. */
+  rk_bytes parameters;      /* As in `$1 = '42'`. Only with RK_LOG_WITH_PARAMETERS. */
 } rk_log_entry;
 
 /* Why lines were not understood, where that is known. */

@@ -47,7 +47,8 @@ void run_normalize(const Options& options, Output& out, Messages& messages) {
   File input("-");
   Decoded text(input, charset);
   try {
-    for_each_query(text, split_named(options.split), print);
+    if (!for_each_query(text, split_named(options.split), print))
+      messages.warning(R"(no line \. follows the last COPY FROM STDIN, so the rest was taken for its rows)");
     if (!has_statement) throw InputError("holds no statement");
   } catch (const InputError& error) {
     messages.error(std::string("standard input: ") + error.what());

@@ -11,6 +11,7 @@ namespace rk::cli {
 enum class Split { kStatements, kLines, kNone };
 
 // Gives each query as soon as it is complete. How the input is divided into pieces makes no difference.
-void for_each_query(Source& source, Split split, const std::function<void(std::string_view)>& take);
+// False if the input ends within the rows of a COPY.
+bool for_each_query(Source& source, Split split, const std::function<void(std::string_view)>& take);
 
 }  // namespace rk::cli

@@ -4,6 +4,7 @@
 
 #include "core/base/errors.h"
 #include "core/log/formats/query_text.h"
+#include "core/log/values.h"
 
 namespace rk::log {
 namespace {
@@ -24,7 +25,9 @@ Stream::Stream(const Options& options)
       recorder_(options.max_entry_bytes, options.find_causes),
       router_(recorder_, settings_of(options, pattern_)),
       probe_(std::make_unique<OrderProbe>(options.max_entry_bytes, settings_of(options, pattern_))),
-      calls_(recorder_.queue()) {}
+      calls_(recorder_.queue()) {
+  if (options.keep_parameters) recorder_.keep_parameters();
+}
 
 void Stream::feed(std::string_view piece) {
   if (splitter_.is_finished()) throw InvalidArgument("the log's end has been announced");
@@ -49,7 +52,10 @@ EntryPointer Stream::next_call(Interrupt& interrupt) {
       continue;
     }
     if (options_.find_causes) causes_.observe(*entry, interrupt);
-    if (entry->note == Entry::kLoneFatal) return entry;
+    if (entry->note != Entry::kNoNote) {
+      calls_.doubt_last_start(*entry);
+      return entry;
+    }
     if (cursors_.observe(*entry, interrupt)) calls_.add(std::move(entry), interrupt);
   }
   if (is_drained_) {
@@ -99,12 +105,12 @@ bool Stream::complete(Entry& entry, Interrupt& interrupt) {
   const Finding finding = entry.lost ? Finding::kMalformed : find_query(entry, interrupt);
   if (finding == Finding::kMalformed) recorder_.not_understood(entry.line, entry.text.view());
   recorder_.summary().truncated_entries += entry.truncated;
-  if (finding == Finding::kNoQuery && entry.is_fatal && options_.find_causes) {
-    entry.note = Entry::kLoneFatal;
-    entry.is_call = false;
+  if (entry.failed && options_.find_causes) {
+    entry.validity = validity_after(entry, interrupt);
+    if (finding == Finding::kNoQuery) entry.note = entry.is_fatal ? Entry::kLoneFatal : Entry::kLoneError;
+    entry.is_call = !entry.is_lone();
   }
-  return (finding == Finding::kQuery || entry.note == Entry::kLoneFatal) &&
-         !recorder_.workers().is_echo(entry);
+  return (finding == Finding::kQuery || entry.is_lone()) && !recorder_.workers().is_echo(entry);
 }
 
 // The oldest entry, if any, still waits.

@@ -27,6 +27,7 @@ namespace rk::log {
 struct Options {
   bool join_calls = false;
   bool find_causes = false;  // Notes come among the calls.
+  bool keep_parameters = false;
   std::optional<std::string_view> prefix{};
   std::string_view line_field{};
   size_t max_entry_bytes = size_t{8} << 20;
@@ -70,7 +71,7 @@ class Stream {
   size_t turned_bytes_ = 0;
   Cursors cursors_;
   Calls calls_;
-  Causes causes_{calls_};
+  Causes causes_{calls_, cursors_};
   EntryPointer cursor_time_;
   EntryPointer current_;
   bool is_drained_ = false;

@@ -3,7 +3,9 @@
 #include <cstring>
 #include <utility>
 
+#include "core/log/calls/clock.h"
 #include "core/log/lines/text.h"
+#include "core/log/messages/wordings.h"
 
 namespace rk::log {
 namespace {
@@ -43,6 +45,17 @@ bool starts_soon_after(const Timestamp& earlier, const Entry& entry) {
   return !earlier.is_before(entry.time, running + kMaxPauseMicroseconds);
 }
 
+// The server logs no duration for a call that fails. With the extended protocol, an error that comes before
+// the run is that of a later call.
+void time_failure(Entry& error, const Entry& start, const Timestamp& started) {
+  constexpr int64_t kLeastMicroseconds = 10'000;
+  if (error.session_is_shared ||
+      (start.phase != kStatement && !is_run_error(bare_message(error.error.view()))))
+    return;
+  if (started.is_before(error.time, std::max(kLeastMicroseconds, clock_step(started, error.time))))
+    error.duration_ms = ms_between(started, error.time);
+}
+
 }  // namespace
 
 bool Calls::can_follow_audit(const Call& call, const Entry& audit) {
@@ -66,12 +79,14 @@ bool Calls::can_follow(const Call& call, const Entry& entry) {
     case kExecute:
       return call.has_only(kParse, kBind, kAudit, kPlan) && starts_soon_after(call.last_time, entry);
     case kStatement:
-      return call.has_only(kAudit, kPlan) && starts_soon_after(call.last_time, entry);
+      return call.has_only(kAudit, kPlan) && callers_of(*call.entry).empty() &&
+             starts_soon_after(call.last_time, entry);
     case kFetch:
       return call.has(kExecute, kFetch) && !call.has(kError);
     case kError:
       return !call.has_ended;
     case kPlan:
+      if (!call.has_only(kAudit) && !callers_of(entry).empty()) return false;
       return !call.has(kError) && (!call.has(kPlan) || call.is_open_statement()) && !call.has_only(kParse);
     case kAudit:
       return can_follow_audit(call, entry);
@@ -104,13 +119,27 @@ void Calls::note(Call& call, const Entry& entry) {
   if (entry.phase == kPlan) call.plan_ms = call.plan_ms.value_or(0) + entry.duration_ms.value_or(0);
 }
 
+void Calls::join_extras(Call& call, Entry& entry) {
+  Entry& first = *call.entry;
+  first.has_extras = true;
+  first.repeated_ms += entry.repeated_ms;
+  if (entry.is_cursor_fetch || (first.detail.empty() && !entry.failed)) std::swap(first.detail, entry.detail);
+  first.is_cursor_fetch |= entry.is_cursor_fetch;
+  if (!entry.failed) return;
+  first.failed = true;
+  first.syntax_error = entry.syntax_error;
+  if (!call.has(kParse, kBind, kExecute)) first.validity = entry.validity;
+  first.set_sqlstate(entry.sqlstate);
+  std::swap(first.error, entry.error);
+  std::swap(first.context, entry.context);
+}
+
 void Calls::join(Call& call, Entry& entry) {
+  if (entry.has_extras) join_extras(call, entry);
   note(call, entry);
   Entry& first = *call.entry;
   if (entry.duration_ms && entry.phase != kPlan)
     first.duration_ms = first.duration_ms.value_or(0) + *entry.duration_ms;
-  if (entry.is_cursor_fetch) std::swap(first.detail, entry.detail);
-  first.is_cursor_fetch |= entry.is_cursor_fetch;
   first.ends_at_its_time = false;
   if (first.query_id == 0) first.query_id = entry.query_id;
   if (entry.phase == kAudit && first.audit_statement != entry.audit_statement) {
@@ -118,19 +147,30 @@ void Calls::join(Call& call, Entry& entry) {
     first.audit_substatement = entry.audit_substatement;
     first.audit_object = entry.audit_object;
   }
-  if (entry.failed) {
-    first.failed = true;
-    first.syntax_error = entry.syntax_error;
-    first.set_sqlstate(entry.sqlstate);
-    std::swap(first.error, entry.error);
-  }
   if (!is_any(entry.phase, kStatement, kExecute)) return;
   first.phase = entry.phase;
   first.logged_at_start = entry.logged_at_start;
+  first.end_place = entry.end_place;
   first.query = entry.query;
   first.truncated = entry.truncated;
   std::swap(first.text, entry.text);
   std::swap(first.part, entry.part);
+}
+
+// `call` is the one that the entry is about to join, if any.
+void Calls::find_repeated_time(Session& session, const Call* call, Entry& entry) {
+  const bool is_plan = entry.phase == kPlan;
+  if (is_plan && call != nullptr && call->has_run_time) return;
+  const auto surrounds = [&](const Call& other) { return other.entry->end_place > entry.place; };
+  open_bytes_ -= session.inner_plans.bytes();
+  // A statement that is logged at its start comes first, with its duration.
+  entry.repeated_ms = is_plan && !entry.session_is_shared && std::ranges::any_of(session.calls, surrounds)
+                          ? entry.duration_ms.value_or(0)
+                          : session.inner_plans.take_those_within(entry);
+  if (is_plan && entry.repeated_ms != entry.duration_ms && (call == nullptr || call->has_only(kAudit)))
+    session.inner_plans.add(entry);
+  open_bytes_ += session.inner_plans.bytes();
+  entry.has_extras |= entry.repeated_ms > 0;
 }
 
 void Calls::add(EntryPointer entry, Interrupt& interrupt) {
@@ -142,7 +182,14 @@ void Calls::add(EntryPointer entry, Interrupt& interrupt) {
   if (session.last_use == 0) open_bytes_ += kSessionBytes;
   session.last_use = ++uses_;
 
-  if (const std::optional<size_t> index = find_call(session.calls, *entry, interrupt)) {
+  const std::optional<size_t> index = find_call(session.calls, *entry, interrupt);
+  if (entry->has_extras || !session.inner_plans.empty()) {
+    const Call* call = index ? &session.calls[*index] : nullptr;
+    if (entry->failed && call != nullptr && call->entry->logged_at_start)
+      time_failure(*entry, *call->entry, call->last_time);
+    find_repeated_time(session, call, *entry);
+  }
+  if (index) {
     Call& call = session.calls[*index];
     join(call, *entry);
     open_bytes_ -= std::exchange(call.bytes, call.entry->bytes() + sizeof(Call));
@@ -164,6 +211,7 @@ void Calls::open(Session& session, EntryPointer entry) {
   open_bytes_ += call.bytes;
   note(call, *entry);
   if (entry->phase == kPlan) entry->duration_ms.reset();
+  if (entry->failed) entry->ends_at_its_time = entry->duration_ms.has_value();
   call.entry = std::move(entry);
 }
 
@@ -216,7 +264,7 @@ void Calls::close_oldest(size_t bytes_to_keep, Interrupt& interrupt) {
     const size_t kept = bytes_to_keep > 0 && last_use == uses_;
     while (session.calls.size() > kept) close(session, 0);
     if (kept != 0) break;
-    open_bytes_ -= kSessionBytes;
+    open_bytes_ -= kSessionBytes + session.inner_plans.bytes();
     sessions_.erase(key);
   }
 }
@@ -228,6 +276,15 @@ Calls::Run Calls::last_run(uint64_t session) const {
   const auto last = std::find_if(calls.rbegin(), calls.rend(),
                                  [](const Call& call) { return call.has(kStatement, kExecute, kError); });
   return last != calls.rend() ? Run{last->entry.get(), last->last_time} : Run{};
+}
+
+void Calls::doubt_last_start(const Entry& error) {
+  const auto found = sessions_.find(error.session);
+  if (found == sessions_.end() || found->second.calls.empty()) return;
+  const Call& call = found->second.calls.back();
+  if (!call.is_open_statement() || call.has_ended) return;
+  call.entry->has_extras = true;
+  call.entry->validity = std::max(error.validity, Validity::kParses);
 }
 
 EntryPointer Calls::take() {

@@ -17,6 +17,7 @@
 #include <vector>
 
 #include "core/log/calls/entry_queue.h"
+#include "core/log/calls/inner_plans.h"
 
 namespace rk::log {
 
@@ -43,6 +44,9 @@ class Calls {
   // The newest call of a session that has run and is still open, if any.
   Run last_run(uint64_t session) const;
 
+  // For an error that names no statement, since it may be that of the one which had started last.
+  void doubt_last_start(const Entry& error);
+
   // Null if no call has ended.
   EntryPointer take();
 
@@ -64,6 +68,7 @@ class Calls {
   struct Session {
     std::vector<Call> calls;  // Oldest first.
     uint64_t last_use = 0;
+    InnerPlans inner_plans;
   };
 
   static bool can_follow_audit(const Call& call, const Entry& audit);
@@ -72,6 +77,8 @@ class Calls {
                                          Interrupt& interrupt);
   static void note(Call& call, const Entry& entry);
   static void join(Call& call, Entry& entry);
+  static void join_extras(Call& call, Entry& entry);
+  void find_repeated_time(Session& session, const Call* call, Entry& entry);
   void open(Session& session, EntryPointer entry);
   void close_statement(Session& session, size_t index, Interrupt& interrupt);
   void close(Session& session, size_t index);

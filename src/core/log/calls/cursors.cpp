@@ -28,6 +28,10 @@ std::optional<Token> last_token(sql::Lexer& lexer) {
   return lexer.next().kind == Kind::kEnd ? std::optional(last) : std::nullopt;
 }
 
+std::optional<Token> cursor_named(Token command, sql::Lexer& lexer) {
+  return command.spells_any("fetch", "move", "close") ? last_token(lexer) : std::nullopt;
+}
+
 std::string query_in(std::string_view declaration, Interrupt& interrupt) {
   sql::Lexer lexer(declaration, interrupt);
   return std::string(last_token(lexer) ? sql::wrapped_query(declaration, interrupt) : "");
@@ -43,20 +47,49 @@ bool Cursors::observe_command(Entry& entry, Interrupt& interrupt) {
     const uint64_t key = key_of(entry.session, lexer.next());
     if (entry.phase == Phase::kPlan) return std::ranges::count(places_for(key), key, &Cursor::key) == 0;
     if (!is_any(entry.phase, Phase::kStatement, Phase::kExecute)) return true;
-    set_text(cursor_with(key), entry.query, true);
+    Cursor& cursor = cursor_with(key);
+    set_text(cursor, entry.query, true);
+    cursor.is_open = true;
+    cursor.session = entry.session;
+    cursor.place = entry.place;
+    cursor.ms = 0;
     return true;
   }
-  const std::optional<Token> name =
-      command.spells_any("fetch", "move", "close") ? last_token(lexer) : std::nullopt;
+  const std::optional<Token> name = cursor_named(command, lexer);
   if (!name) return true;
   Cursor& cursor = cursor_with(key_of(entry.session, *name));
-  if (command.spells("close")) set_text(cursor, "", false);
-  if (cursor.is_declaration) set_text(cursor, query_in(cursor.text, interrupt), false);
-  entry.is_cursor_fetch = !cursor.text.empty() && logs_quick_statements_;
-  if (!entry.is_cursor_fetch) return true;
+  cursor.is_open &= !command.spells("close");
+  cursor.place = entry.place;
+  cursor.ms += entry.duration_ms.value_or(0);
+  const std::string_view query = cursor.is_open ? query_of(cursor, interrupt) : "";
+  if (query.empty()) return true;
+  entry.has_extras = entry.is_cursor_fetch = true;
   entry.detail.clear();
-  entry.detail.append(cursor.text, SIZE_MAX, interrupt);
+  entry.detail.append(query, SIZE_MAX, interrupt);
   return true;
+}
+
+std::string_view Cursors::query_of(Cursor& cursor, Interrupt& interrupt) {
+  if (cursor.is_declaration) set_text(cursor, query_in(cursor.text, interrupt), false);
+  return logs_quick_statements_ ? cursor.text : std::string_view();
+}
+
+std::string_view Cursors::query_named_by(uint64_t session, std::string_view statement, Interrupt& interrupt) {
+  sql::Lexer lexer(statement, interrupt);
+  const std::optional<Token> name = cursor_named(lexer.next(), lexer);
+  if (!name) return {};
+  if (name->spells("all")) return slowest_query(session, INT64_MIN, interrupt);
+  return query_of(cursor_with(key_of(session, *name)), interrupt);
+}
+
+std::string_view Cursors::slowest_query(uint64_t session, int64_t place, Interrupt& interrupt) {
+  Cursor* slowest = nullptr;
+  for (Cursor& cursor : cursors_) {
+    if (!cursor.is_open || cursor.session != session || cursor.place < place) continue;
+    if (slowest == nullptr || std::pair(cursor.ms, cursor.place) > std::pair(slowest->ms, slowest->place))
+      slowest = &cursor;
+  }
+  return slowest != nullptr ? query_of(*slowest, interrupt) : "";
 }
 
 std::span<Cursors::Cursor> Cursors::places_for(uint64_t key) {
@@ -69,9 +102,10 @@ Cursors::Cursor& Cursors::cursor_with(uint64_t key) {
   auto place = std::ranges::find(places, key, &Cursor::key);
   if (place == places.end()) {
     // Closed ones go first.
-    place = std::ranges::min_element(
-        places, {}, [](const Cursor& one) { return std::pair(!one.text.empty(), one.last_use); });
+    place = std::ranges::min_element(places, {},
+                                     [](const Cursor& one) { return std::pair(one.is_open, one.last_use); });
     place->key = key;
+    place->is_open = false;
     set_text(*place, "", false);
   }
   place->last_use = ++uses_;
@@ -82,6 +116,12 @@ void Cursors::set_text(Cursor& cursor, std::string_view text, bool is_declaratio
   constexpr size_t kKeptBytes = 1024;
   bytes_ -= cursor.text.size();
   if (cursor.text.capacity() > kKeptBytes) std::string().swap(cursor.text);
+  cursor.text.clear();
+  if (text.size() > kMaxBytes - bytes_) {
+    for (Cursor& other : cursors_) {
+      if (!other.is_open) bytes_ -= std::exchange(other.text, {}).size();
+    }
+  }
   cursor.text = text.size() <= kMaxBytes - bytes_ ? text : "";
   cursor.is_declaration = is_declaration && !cursor.text.empty();
   bytes_ += cursor.text.size();
@@ -90,13 +130,15 @@ void Cursors::set_text(Cursor& cursor, std::string_view text, bool is_declaratio
 EntryPointer Cursors::split(Entry& fetch, Interrupt& interrupt) {
   if (fetch.failed) {
     fetch.is_cursor_fetch = false;
-    fetch.query = fetch.detail.view();
+    fetch.set_query(fetch.detail.view(), interrupt);
+    fetch.detail.clear();
   }
   if (fetch.failed || !fetch.duration_ms) return nullptr;
   EntryPointer time = fetch.companion();
   time->phase = Phase::kFetch;
   time->ends_at_its_time = fetch.ends_at_its_time;
   time->duration_ms = std::exchange(fetch.duration_ms, std::nullopt);
+  time->repeated_ms = std::exchange(fetch.repeated_ms, 0);
   time->set_query(fetch.detail.view(), interrupt);
   return time;
 }

@@ -28,6 +28,12 @@ class Cursors {
     return !may_name_cursor(entry.query) || entry.session_is_shared || observe_command(entry, interrupt);
   }
 
+  // A cursor keeps its temporary files until it is closed. For a FETCH, MOVE or CLOSE this gives its query,
+  // and else an empty text. Valid until the next call.
+  std::string_view query_named_by(uint64_t session, std::string_view statement, Interrupt& interrupt);
+  // Of the session's cursors that are open and were used after `place`, the one with the most time.
+  std::string_view slowest_query(uint64_t session, int64_t place, Interrupt& interrupt);
+
   // For a call that is marked so. Moves its time to the result, or if it failed, gives it to the cursor
   // whole.
   static EntryPointer split(Entry& fetch, Interrupt& interrupt);
@@ -48,13 +54,18 @@ class Cursors {
   struct Cursor {
     uint64_t key = 0;  // A hash of its session and name.
     uint64_t last_use = 0;
-    std::string text;             // Empty if it is closed, or only its fetches were logged.
+    std::string text;             // Empty if only its fetches were logged.
     bool is_declaration = false;  // Until the first fetch. Then it is the query.
+    bool is_open = false;
+    uint64_t session = 0;
+    int64_t place = 0;  // Of its last use.
+    double ms = 0;
   };
 
   bool observe_command(Entry& entry, Interrupt& interrupt);
   std::span<Cursor> places_for(uint64_t key);
   Cursor& cursor_with(uint64_t key);
+  std::string_view query_of(Cursor& cursor, Interrupt& interrupt);
   void set_text(Cursor& cursor, std::string_view text, bool is_declaration);
 
   std::vector<Cursor> cursors_;

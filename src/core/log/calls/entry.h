@@ -14,6 +14,9 @@
 
 namespace rk::log {
 
+// What the log proves of a statement's text. The values are those of rk_log_validity in the C header.
+enum class Validity : uint8_t { kMayNotParse, kParses, kLikelyValid, kValid };
+
 // What rk_log_entry in the C header says, and what it takes to get there. Empty and zero mean "not given".
 struct EntryFacts {
   // What an entry can wait for.
@@ -24,8 +27,9 @@ struct EntryFacts {
     kNoNote,
     kLockWait,
     kTempFiles,
-    kLoneFatal,  // It has no query.
-    kUnread,     // A message about a lock or a temporary file. It becomes part of a note on that.
+    kLoneFatal,  // These two have no query.
+    kLoneError,
+    kUnread,  // A message about a lock or a temporary file. It becomes part of a note on that.
   };
 
   uint64_t line = 0;
@@ -40,12 +44,16 @@ struct EntryFacts {
   bool syntax_error = false;
   bool truncated = false;
   bool is_call = true;
-
-  Note note = kNoNote;
-  bool is_fatal = false;
   bool is_from_worker = false;
-  bool is_cursor_fetch = false;  // Its time is given to the cursor's query.
   bool ends_at_its_time = false;
+
+  // Else the members up to temp_bytes are as in a blank one, and so is all after an Entry's `part`.
+  bool has_extras = false;
+  Note note = kNoNote;
+  Validity validity = Validity::kValid;
+  bool is_fatal = false;
+  bool is_cursor_fetch = false;  // Its time is given to the cursor's query.
+  double repeated_ms = 0;
   std::optional<double> waited_ms{};  // Nothing for a deadlock that is known only from its error.
   uint64_t temp_files = 0;
   uint64_t temp_bytes = 0;
@@ -73,6 +81,7 @@ struct EntryFacts {
 struct Blocker {
   std::string query;
   std::optional<bool> is_idle;  // In its transaction.
+  double ms = 0;                // Its part of the wait.
 };
 
 struct Entry : EntryFacts {
@@ -82,14 +91,17 @@ struct Entry : EntryFacts {
   BoundedText text;  // The message after its lead.
   BoundedText part;  // The statement of an error, or the text that an EXECUTE runs.
   BoundedText error;
-  BoundedText detail;  // Of a lock wait or a deadlock. For a FETCH, its cursor's query.
+  BoundedText detail;   // Of a lock wait, a deadlock, a bind or an execute. For a FETCH, its cursor's query.
+  BoundedText context;  // Of a plan or an error.
   std::vector<Blocker> blockers;
 
   size_t bytes() const {
-    return sizeof(Entry) + text.capacity() + part.capacity() + error.capacity() + detail.capacity() +
-           database.size() + user.size() + application.size();
+    return sizeof(Entry) + text.capacity() + part.capacity() +
+           (has_extras ? error.capacity() + detail.capacity() + context.capacity() : 0) + database.size() +
+           user.size() + application.size();
   }
 
+  bool is_lone() const { return note == kLoneFatal || note == kLoneError; }
   bool needs_statement() const { return failed || note == kUnread; }
 
   // What the client sent, where an EXECUTE has been given its prepared text.
@@ -113,6 +125,7 @@ struct Entry : EntryFacts {
     other->origin = origin;
     other->session = session;
     other->is_call = false;
+    other->has_extras = true;
     other->database = database;
     other->user = user;
     other->application = application;

@@ -46,9 +46,10 @@ void EntryQueue::recycle(EntryPointer entry) {
   entry->text.clear();
   entry->part.clear();
   // These are in other lines of the processor's cache, and few entries have them.
-  if (entry->failed || entry->is_cursor_fetch || entry->note != Entry::kNoNote) {
+  if (entry->has_extras) {
     entry->error.clear();
     entry->detail.clear();
+    entry->context.clear();
     entry->blockers.clear();
   }
   spares_.push_back(std::move(entry));

@@ -11,6 +11,8 @@ constexpr size_t kShownBytes = 200;
 // The server's names have up to 63.
 constexpr size_t kMaxNameBytes = 256;
 
+bool has_parameters(Phase phase) { return is_any(phase, Phase::kBind, Phase::kExecute, Phase::kFetch); }
+
 void set_name(std::string& target, std::string_view name) {
   if (name == "[unknown]" || name.size() > kMaxNameBytes) name = {};
   if (!(name.empty() && target.empty()) && target != name) target = name;
@@ -41,9 +43,14 @@ Message Recorder::parse(Label::Kind label, std::string_view line) {
 }
 
 bool Recorder::needs_detail(const Entry& entry) const {
-  return entry.note == Entry::kUnread ||
+  return entry.note == Entry::kUnread || (entry.has_extras && has_parameters(entry.phase)) ||
          (finds_causes_ && entry.failed &&
           parse_cause(bare_message(entry.text.view()), Cause::kDeadlock, Cause::kDeadlock));
+}
+
+void Recorder::add_extras(Entry& entry, const Record& record) const {
+  if (needs_detail(entry)) append(entry.detail, record.detail);
+  if (needs_context(entry)) append(entry.context, record.context);
 }
 
 size_t Recorder::max_line_bytes() const { return max_entry_bytes_ + 2 * kMaxHeadBytes; }
@@ -73,13 +80,18 @@ Entry* Recorder::start(const Message& message, const Fields& fields, std::string
     entry->query_id = fields.query_id;
     entry->phase = message.phase;
     entry->duration_ms = message.duration_ms;
-    entry->failed = message.phase == Phase::kError;
-    entry->is_fatal = message.is_fatal;
-    entry->audit_statement = message.audit_statement;
     entry->ends_at_its_time = message.duration_ms.has_value();
     entry->logged_at_start =
         !message.duration_ms && message.phase <= Phase::kFetch && message.kind != Message::kNote;
-    if (entry->failed) entry->set_sqlstate(fields.sqlstate);
+    if (message.phase > Phase::kFetch) {
+      entry->failed = message.phase == Phase::kError;
+      entry->is_fatal = message.is_fatal;
+      entry->audit_statement = message.audit_statement;
+      entry->has_extras = entry->failed || (message.phase == Phase::kPlan && finds_causes_);
+      if (entry->failed) entry->set_sqlstate(fields.sqlstate);
+    } else if (keeps_parameters_) {
+      entry->has_extras = has_parameters(message.phase);
+    }
     if (entry->logged_at_start) event = Event::kStart;
     set_name(entry->database, fields.database);
     set_name(entry->user, fields.user);
@@ -88,6 +100,7 @@ Entry* Recorder::start(const Message& message, const Fields& fields, std::string
   }
   if (entry != nullptr && message.kind == Message::kNote) {
     entry->note = Entry::kUnread;
+    entry->has_extras = true;
     entry->session = mixed(line.origin, pid);
     entry->session_is_shared = pid == 0;
     return entry;
@@ -115,8 +128,8 @@ void Recorder::add(const Record& record, const Line& line) {
   if (entry == nullptr) return;
 
   append(entry->text, {text.substr(message.text_start), record.message.truncated});
+  if (entry->has_extras) add_extras(*entry, record);
   if (entry->needs_statement()) {
-    if (needs_detail(*entry)) append(entry->detail, record.detail);
     entry->has_part = !record.statement.text.empty();
     append(entry->part, record.statement);
   } else if (entry->phase == Phase::kStatement) {

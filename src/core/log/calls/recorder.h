@@ -45,6 +45,7 @@ struct Record {
   Excerpt message{};
   Excerpt detail{};
   Excerpt statement{};
+  Excerpt context{};
 };
 
 class Recorder {
@@ -52,6 +53,8 @@ class Recorder {
   Recorder(size_t max_entry_bytes, bool finds_causes);
 
   bool finds_causes() const { return finds_causes_; }
+
+  void keep_parameters() { keeps_parameters_ = true; }
 
   size_t max_entry_bytes() const { return max_entry_bytes_; }
   // The most to keep of a line or a string that holds a message.
@@ -74,8 +77,14 @@ class Recorder {
   // Counts a message, by its first line.
   Message parse(Label::Kind label, std::string_view line);
 
-  // Whether the detail of an entry, whose text is complete, tells who blocked it.
+  // Whether the detail of an entry, whose text is complete, tells who blocked it or has its parameters.
   bool needs_detail(const Entry& entry) const;
+  // Whether its context tells what called it or has its parameters.
+  bool needs_context(const Entry& entry) const {
+    return entry.has_extras && (entry.phase == Phase::kPlan || (entry.failed && keeps_parameters_));
+  }
+  // Keeps what is needed of the two.
+  void add_extras(Entry& entry, const Record& record) const;
 
   // For a message that is not kOther. Gives its entry, if it has one, which waits for its text.
   Entry* start(const Message& message, const Fields& fields, std::string_view prefix, const Line& line);
@@ -93,6 +102,7 @@ class Recorder {
  private:
   size_t max_entry_bytes_;
   bool finds_causes_;
+  bool keeps_parameters_ = false;
   Interrupt* interrupt_ = nullptr;
   Summary summary_;
   EntryQueue queue_;

@@ -1,5 +1,6 @@
 #include "core/log/causes/evidence.h"
 
+#include "core/log/calls/clock.h"
 #include "core/log/lines/text.h"
 
 namespace rk::log {
@@ -24,9 +25,8 @@ std::optional<Blocker> by_starts(Moment moment, const HolderEvidence& holder) {
 
 std::optional<bool> had_begun(Moment moment, const Timestamp& end, double ms) {
   if (!end || end.clock != moment.time.clock) return ms < kQuickMs ? std::optional(false) : std::nullopt;
-  const bool has_whole_seconds = end.microseconds % kSecond == 0 && moment.time.microseconds % kSecond == 0;
-  const double error_ms = has_whole_seconds ? 1000 : 1;
-  const double lead_ms = ms - static_cast<double>(end.microseconds - moment.time.microseconds) / 1000;
+  const double error_ms = static_cast<double>(clock_step(moment.time, end)) / 1000;
+  const double lead_ms = ms - ms_between(moment.time, end);
   if (lead_ms >= error_ms) return true;
   return lead_ms <= -error_ms || ms < kQuickMs ? std::optional(false) : std::nullopt;
 }
@@ -47,14 +47,15 @@ std::optional<Blocker> blocker_at(Moment moment, const HolderEvidence& holder) {
   if (next == nullptr) {
     if (in_transaction && !holder.was_released) return Blocker{last->query, std::nullopt};
     was_running = false;
-  } else if (next->logged_at_start || next->note == Entry::kLoneFatal || next->syntax_error) {
+  } else if (next->logged_at_start || next->is_lone() || next->syntax_error) {
     was_running = false;
   } else if (next->duration_ms) {
     was_running = had_begun(moment, next->time, *next->duration_ms);
   }
   // Outside a transaction, only a statement that runs holds a lock.
   if (!was_running && !in_transaction && holder.logs_quick_statements) was_running = true;
-  if (next != nullptr && was_running == true) return running(next->query);
+  if (next != nullptr && was_running == true)
+    return next->validity >= Validity::kLikelyValid ? running(next->query) : std::nullopt;
   if (was_running == false && in_transaction) return Blocker{last->query, true};
   return std::nullopt;
 }

@@ -21,7 +21,8 @@ bool begins_transaction(std::string_view query) {
   return take_word(query).spells_any("begin", "start");
 }
 
-// By the last of the statements that were sent together.
+}  // namespace
+
 bool ends_transaction(std::string_view query) {
   constexpr size_t kLongest = 40;
   const bool is_whole = query.size() <= kLongest;
@@ -37,13 +38,11 @@ bool ends_transaction(std::string_view query) {
   return next.text.empty();
 }
 
-}  // namespace
-
 void Sessions::observe(const Entry& entry) {
   if (entry.session_is_shared || entry.syntax_error ||
       !is_any(entry.phase, Phase::kStatement, Phase::kExecute, Phase::kError))
     return;
-  logs_quick_statements_ |= entry.duration_ms.value_or(1) < 1 && !entry.logged_at_start;
+  if (entry.ends_at_its_time) shortest_ms_ = std::min(shortest_ms_, *entry.duration_ms);
   const bool begins = begins_transaction(entry.query);
   // A statement that has ended outside a transaction holds no lock.
   const bool may_matter = begins || entry.logged_at_start;
@@ -59,7 +58,13 @@ void Sessions::observe(const Entry& entry) {
   bytes_ -= bytes_of(last);
   last.in_transaction = (last.in_transaction || begins) && !entry.is_fatal && !ends_transaction(entry.query);
   if (!may_matter && !last.in_transaction) return static_cast<void>(sessions_.erase(slot));
-  last.query = entry.query;
+  if (begins) last.begin_place = entry.place;
+  // What failed before it ran took no lock, and may hold a value in place of a name.
+  if (entry.validity >= Validity::kLikelyValid && !entry.is_lone()) {
+    last.query = entry.query;
+  } else {
+    last.query.clear();
+  }
   last.place = entry.place;
   last.end_place = entry.end_place;
   last.logged_at_start = entry.logged_at_start;

@@ -24,6 +24,7 @@ constexpr auto kKeys = [] {
       {"error_severity", kSeverity},
       {"message", kMessage},
       {"detail", kDetail},
+      {"context", kContext},
       {"statement", kStatement},
       {"user", kUser},
       {"dbname", kDatabase},
@@ -209,7 +210,8 @@ class Interpreter {
               .severity = kind_of_severity(text(has(kSeverity) ? kSeverity : kAzureLevel)),
               .message = excerpt(kMessage),
               .detail = excerpt(kDetail),
-              .statement = excerpt(kStatement)};
+              .statement = excerpt(kStatement),
+              .context = excerpt(kContext)};
   }
 
   void read_lines(const FieldValue* carrier) {

@@ -18,6 +18,7 @@ enum class RecordField : uint8_t {
   kAzureLevel,
   kMessage,
   kDetail,
+  kContext,
   kStatement,
   kUser,
   kDatabase,

@@ -44,7 +44,7 @@ bool CsvFormat::starts_record(std::string_view line) {
 }
 
 CsvFormat::Kept CsvFormat::kept_as(size_t column) {
-  constexpr std::array<size_t, kKeptCount> kColumns = {0, 1, 2, 3, 11, 12, 13, 14, 19, 22, 23, 25};
+  constexpr std::array<size_t, kKeptCount> kColumns = {0, 1, 2, 3, 11, 12, 13, 14, 18, 19, 22, 23, 25};
   return static_cast<Kept>(std::ranges::find(kColumns, column) - kColumns.begin());
 }
 
@@ -95,7 +95,8 @@ void CsvFormat::end_record(bool crlf) {
                  .severity = kind_of_severity(values_[kSeverity].view()),
                  .message = excerpt(kMessage),
                  .detail = excerpt(kDetail),
-                 .statement = excerpt(kStatement)},
+                 .statement = excerpt(kStatement),
+                 .context = excerpt(kContext)},
                 first_line_);
   clear();
 }

@@ -37,6 +37,7 @@ class CsvFormat {
     kSqlState,
     kMessage,
     kDetail,
+    kContext,
     kStatement,
     kApplication,
     kBackendType,

@@ -193,7 +193,7 @@ void StderrFormat::start_message(const Line& line, const Head& head, std::string
   }
   Entry* entry = recorder_.start(message, fields, head.prefix, line);
   if (entry == nullptr) return;
-  if (entry->needs_statement() || (entry->phase == Phase::kStatement && may_be_execute(first_line))) {
+  if (entry->has_extras || (entry->phase == Phase::kStatement && may_be_execute(first_line))) {
     entry->holds |= Entry::kPart;
     awaiting_.push_back({entry, fields.pid, messages_});
   }
@@ -218,6 +218,9 @@ void StderrFormat::start_further_part(const Head& head, std::string_view text, c
   }
   if (head.label.kind == Label::kDetail && recorder_.needs_detail(entry) && entry.detail.empty())
     return collect(entry, entry.detail, text, line);
+  if (head.label.kind == Label::kContext && recorder_.needs_context(entry) && entry.context.empty())
+    return collect(entry, entry.context, text, line);
+  if (!entry.needs_statement() && entry.phase != Phase::kStatement) return;
   if (head.label.kind != (entry.needs_statement() ? Label::kStatement : Label::kDetail)) return;
   const std::optional<std::string_view> part = entry.needs_statement() ? text : after_prepare_lead(text);
   if (!part) return;
@@ -288,7 +291,7 @@ bool StderrFormat::read_whole(const Line& line, const Record& record) {
     Entry& entry = *entry_;
     recorder_.append(*target_, {text.substr(first.text.size()), record.message.truncated});
     if (entry.failed) entry.set_sqlstate(record.fields.sqlstate);
-    if (recorder_.needs_detail(entry)) recorder_.append(entry.detail, record.detail);
+    recorder_.add_extras(entry, record);
     const std::optional<std::string_view> part =
         entry.needs_statement() ? record.statement.text : after_prepare_lead(record.detail.text);
     if ((entry.holds & Entry::kPart) != 0 && part && !part->empty()) {

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 LABELS = {
     "kLog": ["LOG"], "kDetail": ["DETAIL:  "], "kFailure": ["ERROR"], "kFatal": ["FATAL", "PANIC"],
     "kStatement": ["STATEMENT:  "], "kLocation": ["LOCATION:  %s:%d\n", "LOCATION:  %s, %s:%d\n"],
-    "kOtherPart": ["HINT:  ", "QUERY:  ", "CONTEXT:  ", "BACKTRACE:  "],
+    "kContext": ["CONTEXT:  "], "kOtherPart": ["HINT:  ", "QUERY:  ", "BACKTRACE:  "],
     "kNotice": ["WARNING", "NOTICE", "INFO", "DEBUG"],
 }
 FASTPATH = 'fastpath function call: "%s" (OID %u)'

@@ -28,6 +28,7 @@ struct Label {
     kDetail,
     kStatement,
     kLocation,
+    kContext,
     kOtherPart,
   };
 

@@ -1,5 +1,7 @@
 #include "core/log/messages/wordings.h"
 
+#include <span>
+
 #include "core/log/lines/text.h"
 #include "core/log/messages/message.h"
 
@@ -51,29 +53,38 @@ bool may_match(const char* wording, std::string_view text) {
 
 // `shown` gives what {s}, a message within the message, is to become.
 template <class Shown>
-std::optional<std::string> filled(std::string_view wording, std::string_view text, Shown&& shown) {
+std::optional<std::string> filled(std::string_view wording, std::string_view text, const NameTest& is_name,
+                                  Shown&& shown) {
   if (!match(wording, text, [](char letter, std::string_view argument, std::string_view) {
-        return letter != 'n' || can_be_name(argument);
+        return !is_any(letter, 'n', 'q') || can_be_name(argument);
       })) {
     return std::nullopt;
   }
   std::string result(wording.substr(0, wording.find('{')));
   const bool fits = match(wording, text, [&](char letter, std::string_view argument, std::string_view words) {
+    const bool is_hidden = letter == 'v' || (letter == 'q' && !is_name(argument));
     const std::optional<std::string> inner =
-        letter == 's' ? shown(argument) : std::string(letter == 'v' ? "..." : argument);
+        letter == 's' ? shown(argument) : std::string(is_hidden ? "..." : argument);
     result.append(inner.value_or("")).append(words);
     return inner.has_value();
   });
   return fits ? std::optional(result) : std::nullopt;
 }
 
-std::optional<std::string> known_error(std::string_view text) {
+std::optional<std::string> among(std::span<const char* const> wordings, std::string_view text,
+                                 const NameTest& is_name) {
   const auto none = [](std::string_view) { return std::optional<std::string>(); };
-  for (const char* wording : kErrorWordings) {
+  for (const char* wording : wordings) {
     if (!may_match(wording, text)) continue;
-    if (std::optional<std::string> result = filled(wording, text, none)) return result;
+    if (std::optional<std::string> result = filled(wording, text, is_name, none)) return result;
   }
   return std::nullopt;
+}
+
+// `(0,3)`, in any language.
+bool names_tuple(std::string_view lock) {
+  take(lock, lock.find('('));
+  return skip(lock, "(") && take_number(lock) && skip(lock, ",");
 }
 
 }  // namespace
@@ -88,6 +99,7 @@ std::optional<Cause> parse_cause(std::string_view text, Cause::Kind first, Cause
       if (letter == 'm') cause.ms += static_cast<double>(integer_of(argument));
       if (letter == 'f') cause.ms += static_cast<double>(integer_of(argument)) / 1000;
       if (letter == 'v') cause.subject += mixed(0, argument);
+      if (letter == 'v') cause.is_of_row |= names_tuple(argument);
       if (is_any(letter, 'v', 'h') && cause.text.data() == nullptr) cause.text = argument;
       return true;
     };
@@ -121,11 +133,20 @@ std::string_view bare_message(std::string_view text) {
   return text;
 }
 
-std::optional<std::string> without_values(std::string_view bare_message) {
+std::optional<std::string> without_values(std::string_view bare_message, const NameTest& is_name) {
+  const auto known_error = [&](std::string_view text) {
+    std::optional<std::string> result = among(kRunErrorWordings, text, is_name);
+    return result ? result : among(kOtherErrorWordings, text, is_name);
+  };
   for (const std::string_view wording : kScannerWordings) {
-    if (std::optional<std::string> result = filled(wording, bare_message, known_error)) return result;
+    if (std::optional<std::string> result = filled(wording, bare_message, is_name, known_error))
+      return result;
   }
   return known_error(bare_message);
+}
+
+bool is_run_error(std::string_view bare_message) {
+  return among(kRunErrorWordings, bare_message, {}).has_value();
 }
 
 }  // namespace rk::log

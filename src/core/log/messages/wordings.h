@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -30,6 +31,7 @@ struct Cause {
   uint64_t number = 0;  // A file's size, or the process that blocks this one.
   double ms = 0;
   uint64_t subject = 0;     // A hash of the other arguments: the lock, for a wait.
+  bool is_of_row = false;   // The lock is that of a tuple, which only orders those who wait for the row.
   std::string_view text{};  // The holders, or the query.
 };
 
@@ -43,6 +45,11 @@ bool starts_wait_or_temp_file(std::string_view line);
 std::string_view bare_message(std::string_view text);
 
 // With "..." for each value. Nothing unless the message is known, since any part of another can be a value.
-std::optional<std::string> without_values(std::string_view bare_message);
+// `is_name` is asked about each name that the server did not find.
+using NameTest = std::function<bool(std::string_view)>;
+std::optional<std::string> without_values(std::string_view bare_message, const NameTest& is_name);
+
+// Whether it is known as the message of a statement that runs.
+bool is_run_error(std::string_view bare_message);
 
 }  // namespace rk::log
