@@ -7,7 +7,7 @@ import pytest
 
 from conftest import Session
 from program_runs import call, failure, message, report, run, shapes
-from server_logs import LANGUAGES, captured_logs, multilingual_cluster, wait_for
+from server_logs import LANGUAGES, captured_logs, multilingual_cluster, pgbench, wait_for
 from shapes import in_background, sqlstate_of
 from wire import Wire
 
@@ -273,3 +273,119 @@ def test_sources_are_bounded_and_find_a_late_heavy_one():
         assert (sum(one["calls"] for one in sources), sum(one["total_ms"] for one in sources)) == (509, 950)
     assert "canary" not in json.dumps(shape) and "/export" not in json.dumps(report(log))
     assert [one["sources"][-1]["name"] for query, one in shapes(log).items() if "shops" in query] == ["t77"]
+
+
+def test_a_queue_for_a_row_has_one_root(server, stage):
+    def act(open_session):
+        holder = open_session()
+        holder.rows("BEGIN")
+        holder.rows("UPDATE pots SET n = 0 WHERE id IN (1, 2)")
+        threads = []
+        for waits in range(1, 4):
+            waiter = open_session()
+            threads.append(in_background(waiter.rows, "UPDATE pots SET n = n + 1 WHERE id = 1 RETURNING pg_sleep(0.08)"))
+            wait_until_logged(server, waits)
+        holder.rows("COMMIT")
+        for thread in threads:
+            thread.join()
+
+    for mode in ("at end", "at start"):
+        for log in stage(MODES[mode], act).values():
+            waiter = shapes(log)["update pots set n = n + $1 where id = $2 returning pg_sleep($3)"]
+            assert waiter["lock_waits"] == 3 and waiter["lock_wait_ms"] <= waiter["total_ms"]
+            assert blockers(waiter)[0] == ("update pots set n = $1 where id in (...)", True, 3)
+
+
+def test_a_chain_of_tables_has_one_root_and_timeouts_have_their_time(server, stage):
+    def act(open_session):
+        root, middle, last = (open_session() for _ in range(3))
+        for session, statement in ((root, "LOCK pots"), (middle, "LOCK kilns")):
+            session.rows("BEGIN")
+            session.rows(statement)
+        thread = in_background(middle.rows, "TABLE pots")
+        wait_until_logged(server, 1)
+        last.rows("SET statement_timeout = 300")
+        assert sqlstate_of(last, "SELECT max(id) FROM kilns") == "57014"
+        root.rows("COMMIT")
+        thread.join()
+        middle.rows("COMMIT")
+
+    for mode in ("at end", "at start"):
+        for log in stage(MODES[mode], act).values():
+            last = shapes(log)["select max(id) from kilns"]
+            assert blockers(last) == [("lock pots", True, 1)]
+            assert 250 < last["lock_wait_ms"] < 2000 and 250 < last["total_ms"] < 2000
+
+
+@pytest.mark.parametrize("settings", [AT_END, MODES["at start"], {}, AT_END | {"log_error_verbosity": "terse"}])
+def test_time_within_functions_counts_once(stage, settings):
+    def act(open_session):
+        session = open_session()
+        session.rows("CREATE OR REPLACE FUNCTION fire(n int) RETURNS void LANGUAGE plpgsql AS $$BEGIN FOR i IN 1..2 LOOP "
+                     "IF n > 0 THEN PERFORM fire(n - 1); ELSE PERFORM pg_sleep(0.05); END IF; END LOOP; END$$")
+        session.rows("LOAD 'auto_explain'; SET auto_explain.log_min_duration = 0;"
+                     "SET auto_explain.log_nested_statements = on")
+        session.rows("SELECT fire(1)")
+
+    for log in stage(settings, act).values():
+        found = report(log)
+        times = {shape["query"]: shape["total_ms"] or 0 for shape in found["shapes"]}
+        inner = times.pop("select pg_sleep($1)"), times.pop("select fire(n - $1)")
+        assert min(inner) >= 200 and found["totals"]["total_ms"] == pytest.approx(sum(times.values()), abs=0.01)
+
+
+@pytest.mark.parametrize("mode", ["at end", "at start"])
+@pytest.mark.parametrize("end", ["COMMIT", "CLOSE c", "ROLLBACK"])
+def test_a_cursors_files_are_its_querys(stage, mode, end):
+    def act(open_session):
+        session = open_session()
+        for statement in ("BEGIN", "DECLARE c CURSOR FOR " + SORT, "FETCH 9 FROM c", "SELECT 1", end, "SELECT 2"):
+            session.rows(statement)
+
+    for log in stage(MODES[mode], act).values():
+        assert [query for query, shape in shapes(log).items() if shape["temp_files"]] == [
+            "select n from generate_series($1, $2) n order by - n"]
+
+
+@pytest.mark.parametrize("language", ["C", *LANGUAGES[:5:2]])
+def test_failures_show_no_value_and_examples_have_parameters(server, stage, language):
+    def act(open_session):
+        session = open_session()
+        for statement in ('UPDATE pots SET n = "Canary!"', "DELETE FROM pots WHERE n = canary.smith",
+                          'CREATE USER bob IDENTIFIED BY "Canary"', "SELECT nextval('canary')", "SET ROLE 'canary'",
+                          "SELECT current_setting('canary.x')", "SELECT 1 / 0; UPDATE pots SET n = canary",
+                          "SELECT glaze FROM pots", "TABLE public.lids", "BEGIN", "SELECT 1 / n FROM (SELECT 0 n) z",
+                          "INSERT INTO pots VALUES (canary)"):
+            sqlstate_of(session, statement)
+        pgbench(server, "\\set n 4242\nSELECT :n::int + 1", "extended")
+
+    for log in stage(AT_END | {"lc_messages": f"{language}.utf8"}, act).values():
+        for kind in ("json", "text", "html", "csv"):
+            text = run("report", "--format", kind, "-", input=log).stdout
+            assert "canary" not in text.lower() and "'4242'" not in text
+        found = shapes(log)
+        assert "glaze" in str(errors(found["select glaze from pots"]))
+        assert "public.lids" in str(errors(found["table public.lids"]))
+        assert {"update pots set n = ?", "select $1 / n from (select $2 n) z"} <= set(found)
+        assert shapes(log, "--examples")["select $1::int + $2"]["example"].endswith("\n-- $1 = '4242'")
+
+
+def test_errors_without_a_statement():
+    lost = "".join(message(f'prepared statement "s{number}" does not exist', "ERROR") for number in range(40))
+    found = report(call("SELECT 1") + lost + call('UPDATE t SET a = "Canary"', None)
+                   + message('column "Canary" does not exist', "ERROR"))
+    assert [(cause["message"], cause["errors"]) for cause in found["error_messages"]] == [
+        ('prepared statement "..." does not exist', 40), ('column "..." does not exist', 1)]
+    assert "41 errors had no statement, 40 of them: prepared" in str(found["findings"]) and "Canary" not in str(found)
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n"])
+def test_a_dump_shows_no_rows(line_end):
+    dump = ("--\n-- a dump\n\\restrict canary\n\nSET a = 1;\n\\connect -reuse-previous=on \"dbname='canary\"\n"
+            "COPY t (a) FROM stdin;\n" + "it's; canary\\\\.\n" * 20_000 + "\\.\n\nCOPY u FROM stdin;\n\\.\n"
+            "\\copy v from stdin\ncanary;\n\\.\nSELECT 'a\n\\b';\n\\unrestrict canary\n")
+    done = run("normalize", input=dump.replace("\n", line_end))
+    assert ([line.split("\t")[1] for line in done.stdout.splitlines()], done.stderr) == (
+        ["set a = $1", "copy t (a) from stdin", "copy u from stdin", "select $1"], "")
+    cut = run("normalize", input="COPY t FROM stdin;\ncanary;\n")
+    assert "canary" not in cut.stdout and "taken for its rows" in cut.stderr

@@ -17,7 +17,7 @@ void run_report(const Options& options, Output& out, Messages& messages) {
   Totals totals(options);
   FromLog from_log(options, folds, totals);
   LogConsumer consumer;
-  consumer.unit = RK_LOG_CALLS_AND_NOTES;
+  consumer.unit = options.examples ? RK_LOG_WITH_PARAMETERS : RK_LOG_CALLS_AND_NOTES;
   consumer.may_quote = options.examples;
   consumer.take = [&](const std::string&, const rk_log_entry& entry) {
     if (const std::optional<Window> window = filter.window_for(entry)) from_log.add(entry, *window);

@@ -280,7 +280,8 @@ void write_json(const Report& report, Output& out) {
   json.texts("warnings", report.reading.warnings);
   json.texts("notes", report.notes());
   write_findings(json, report);
-  write_error_causes(json, "fatal_messages", totals.fatal_causes());
+  write_error_causes(json, "fatal_messages", totals.fatal_messages.list());
+  write_error_causes(json, "error_messages", totals.error_messages.list());
   const bool has_unlisted = totals.has_dropped() || totals.dropped().calls > totals.dropped().errors;
   json.flag("lists_every_shape", !has_unlisted && report.rows.size() == totals.shapes().size());
   json.open("totals", "{");

@@ -186,10 +186,14 @@ class TextWriter {
       write_wrapped("* of " + counted(shape.figures.latencies.calls(), "timed call") + " only", kIndent);
     }
     if (report_.options.examples) {
-      std::string example = "example: " + shape.example;
-      std::ranges::replace_if(
-          example, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
-      write_wrapped(example, kIndent, kMaxLinesOfQuery);
+      // A long query must not crowd out its parameters.
+      const size_t parameters = std::min(shape.example.rfind("\n-- $1 = "), shape.example.size());
+      for (std::string part :
+           {"example: " + shape.example.substr(0, parameters), shape.example.substr(parameters)}) {
+        std::ranges::replace_if(
+            part, [](char c) { return c == '\n' || c == '\r' || c == '\t'; }, ' ');
+        if (!part.empty()) write_wrapped(part.substr(part.starts_with(' ')), kIndent, kMaxLinesOfQuery);
+      }
     }
   }
 

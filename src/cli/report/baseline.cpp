@@ -77,6 +77,9 @@ EarlierShape get_shape(const Value& object) {
   shape.errors = get_count(object, "errors");
   shape.timed_calls = get_count(object, "timed_calls");
   shape.total_ms = get_number(object, "total_ms");
+  // It may be of an earlier release, or have been made with --examples.
+  if (shape.text && shape.errors > 0 && shape.errors >= shape.calls)
+    shape.text = without_possible_values(*shape.text, RK_LOG_PARSES);
   shape.mean_ms = get_number(object, "mean_ms");
   return shape;
 }

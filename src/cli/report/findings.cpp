@@ -30,7 +30,8 @@ class Finder {
     add_errors();
     add_heaviest();
     add_temp_files();
-    add_fatal_messages();
+    add_lone_errors("errors", "error", report_.totals.error_messages);
+    add_lone_errors("fatal", "FATAL message", report_.totals.fatal_messages);
     if (!report_.is_of_servers()) add_advice();
     return findings_;
   }
@@ -178,6 +179,7 @@ class Finder {
     if (shapes_.size() < 2 || figures.calls == 0) return;
     double all_ms = own_ms(report_.totals.dropped());
     for (const Shape* other : shapes_) all_ms += own_ms(other->figures);
+    all_ms = std::max(all_ms - report_.totals.repeated_ms(), own_ms(figures));
     const std::string aside = report_.overall.lock_wait_ms == 0 ? ""
                               : report_.is_of_servers()         ? ", not counting waits for locks"
                                                                 : ", not counting logged waits for locks";
@@ -214,13 +216,13 @@ class Finder {
              ", for: " + label_of(*shape)});
   }
 
-  void add_fatal_messages() {
-    const std::vector<ErrorCause> causes = report_.totals.fatal_causes();
+  void add_lone_errors(const char* kind, const char* noun, const Totals::LoneErrors& errors) {
+    const std::vector<ErrorCause> causes = errors.list();
     if (causes.empty()) return;
     Seen seen;
     for (const ErrorCause& cause : causes) seen.add(cause.seen);
-    add({"fatal", 0, seen, std::nullopt,
-         counted(report_.totals.fatal_count(), "FATAL message") + " had no statement" +
+    add({kind, 0, seen, std::nullopt,
+         counted(errors.count, noun) + " had no statement" +
              (causes.size() > 1 ? ", " + grouped(static_cast<double>(causes[0].errors)) + " of them" : "") +
              ": " + error_words(causes[0])});
   }

@@ -41,8 +41,12 @@ bool has_slow_calls_alone(const Figures& all) {
 void add_example(Shape& shape, const rk_log_entry& call) {
   const std::optional<double> ms = call.has_duration ? std::optional(call.duration_ms) : std::nullopt;
   if (!shape.example.empty() && ms <= shape.example_ms) return;
-  std::string example(cut_to(view(call.query), FromLog::kMaxExampleBytes));
-  if (example.size() < call.query.size) example += "...";
+  const auto cut = [](rk_bytes text) {
+    return std::string(cut_to(view(text), FromLog::kMaxExampleBytes)) +
+           (text.size > FromLog::kMaxExampleBytes ? "..." : "");
+  };
+  std::string example = cut(call.query);
+  if (call.parameters.size > 0) example += "\n-- " + cut(call.parameters);
   shape.example.swap(example);
   shape.example_ms = ms;
 }
@@ -91,20 +95,31 @@ void FromLog::add(const rk_log_entry& entry, Window window) {
     totals_.cover({event->end, offset});
   }
   const std::string_view query = view(entry.query);
-  if (entry.note == RK_LOG_LONE_FATAL) return totals_.add_fatal(cause_of(entry), moment_of(event));
+  if (entry.note >= RK_LOG_LONE_FATAL) {
+    Totals::LoneErrors& errors =
+        entry.note == RK_LOG_LONE_FATAL ? totals_.fatal_messages : totals_.error_messages;
+    ++errors.count;
+    return errors.causes.add(cause_of(entry), 1, moment_of(event), totals_.most_causes());
+  }
   if (entry.note != RK_LOG_NO_NOTE && query.empty()) {
     add_note(totals_.unlisted(), entry, event);
   } else {
     const auto text = [&] { return normalized(query, folds_); };
     totals_.update(statement_id(query, folds_), text, [&](Shape& shape) {
       if (event) event->fingerprint = shape.fingerprint;
+      if (shape.validity != RK_LOG_VALID) {
+        shape.validity = std::max<uint8_t>(shape.validity, entry.validity);
+        shape.has_syntax_error |= entry.validity == RK_LOG_MAY_NOT_PARSE;
+      }
       if (entry.note != RK_LOG_NO_NOTE) {
         add_note(shape.figures, entry, event);
         return add_blockers(shape, entry, event);
       }
+      if (entry.repeated_ms > 0 && event)
+        event->start += static_cast<int64_t>(static_cast<double>(event->end - event->start) *
+                                             std::min(1.0, entry.repeated_ms / entry.duration_ms));
       shape.figures.busy_ms += event ? ms_in(*event) : entry.has_duration ? entry.duration_ms : 0;
       if (is_inside) return add_call(shape, entry, event);
-      shape.has_syntax_error |= entry.syntax_error;
       if (event) event->amount = 0;
     });
   }
@@ -120,10 +135,9 @@ void FromLog::add_call(Shape& shape, const rk_log_entry& call, std::optional<Eve
   if (call.has_duration) figures.total_ms = figures.total_ms.value_or(0) + call.duration_ms;
   if (is_latency) figures.latencies.add(call.duration_ms);
   if (call.failed) shape.error_causes.add(cause_of(call), 1, moment_of(event), totals_.most_causes());
-  if (call.syntax_error) shape.has_syntax_error = true;
+  if (call.repeated_ms > 0) totals_.add_repeated(call.repeated_ms);
   const uint32_t senders = add_sources(shape, call);
   if (options_.examples) add_example(shape, call);
-  may_have_nested_calls_ |= call.phase == RK_LOG_PLAN || call.phase == RK_LOG_AUDIT;
   calls_without_time_ += call.is_call && !event;
   if (!event) return;
   totals_.cover(time_of(call).value_or(Time()));
@@ -145,25 +159,42 @@ void FromLog::add_note(Figures& figures, const rk_log_entry& note, std::optional
 }
 
 void FromLog::add_blockers(Shape& shape, const rk_log_entry& wait, std::optional<Event>& event) const {
-  std::vector<uint64_t> added;
-  for (const rk_log_blocker& holder : std::span(wait.blockers, wait.blocker_count)) {
-    Blocker named{statement_id(view(holder.query), folds_),
-                  holder.knows_idle ? std::optional(holder.is_idle) : std::nullopt};
-    if (std::ranges::count(added, named.key()) > 0) continue;
-    added.push_back(named.key());
-    Blocker& blocker = shape.blockers.at(named.key(), totals_.most_causes(), [&] {
-      named.label = abbreviated(normalized(view(holder.query), folds_), kLabelCharacters);
-      return named;
-    });
-    ++blocker.waits;
-    blocker.wait_ms += waited_ms(wait, event);
-    blocker.longest_ms = std::max(blocker.longest_ms, waited_ms(wait, event));
-    blocker.seen.add(seen_in(event));
-    // The periods count each wait once, so they blame the first.
-    if (!event || added.size() > 1) continue;
-    event->kind = Event::kBlames;
-    event->blocker = blocker.fingerprint;
+  struct Holder {
+    Blocker named;
+    std::string_view query;
+    double ms = 0;
+  };
+  std::vector<Holder> holders;
+  for (size_t index = 0; index < wait.blocker_count; ++index) {
+    const rk_log_blocker& one = wait.blockers[index];
+    const Blocker named{statement_id(view(one.query), folds_),
+                        one.knows_idle ? std::optional(one.is_idle) : std::nullopt};
+    auto same =
+        std::ranges::find(holders, named.key(), [](const Holder& other) { return other.named.key(); });
+    if (same == holders.end()) same = holders.insert(same, {named, view(one.query)});
+    same->ms += wait.blocker_ms[index];
   }
+  for (Holder& holder : holders) {
+    Blocker& blocker = shape.blockers.at(holder.named.key(), totals_.most_causes(), [&] {
+      // One that still ran may yet fail.
+      const Shape* own = totals_.find(holder.named.fingerprint);
+      const bool is_valid = holder.named.is_idle == true ||
+                            (own != nullptr && own->validity == RK_LOG_VALID) || options_.examples;
+      holder.named.label = abbreviated(without_possible_values(normalized(holder.query, folds_),
+                                                               is_valid ? RK_LOG_VALID : RK_LOG_LIKELY_VALID),
+                                       kLabelCharacters);
+      return holder.named;
+    });
+    const double ms = std::min(holder.ms, waited_ms(wait, event));
+    ++blocker.waits;
+    blocker.wait_ms += ms;
+    blocker.longest_ms = std::max(blocker.longest_ms, ms);
+    blocker.seen.add(seen_in(event));
+  }
+  if (!event || holders.empty()) return;
+  // The periods count each wait once, so they blame one.
+  event->kind = Event::kBlames;
+  event->blocker = std::ranges::max_element(holders, {}, &Holder::ms)->named.fingerprint;
 }
 
 // Gives their number in the periods.
@@ -181,7 +212,8 @@ uint32_t FromLog::add_sources(Shape& shape, const rk_log_entry& call) {
   if (add(Totals::kApplication, view(call.application))) shape.applications.add(view(call.application));
   shape.databases.add(view(call.database));
   // Invalid SQL can have a value where a name would be.
-  if (merges_schemas_ && !call.syntax_error) add(Totals::kSchema, schema_in(view(call.query)));
+  if (merges_schemas_ && call.validity != RK_LOG_MAY_NOT_PARSE)
+    add(Totals::kSchema, schema_in(view(call.query)));
   const Tags tags = options_.tags.empty() ? Tags() : tags_of(view(call.query));
   for (const auto& [key, value] : tags) {
     if (std::ranges::count(options_.tags, key) > 0) add(totals_.kind_named("tag:" + key), value);
@@ -191,9 +223,13 @@ uint32_t FromLog::add_sources(Shape& shape, const rk_log_entry& call) {
 
 std::vector<Finding> FromLog::finish() {
   periods_.finish();
+  totals_.update_all([&](Shape& shape) {
+    if (shape.validity != RK_LOG_VALID && !options_.examples)
+      shape.text = without_possible_values(shape.text, static_cast<rk_log_validity>(shape.validity));
+  });
   totals_.periods.find_texts = [&](stats::Period& period) {
     for (auto& [key, account] : period.accounts) {
-      if (const Shape* shape = totals_.find(key.fingerprint))
+      if (const Shape* shape = totals_.find(key.fingerprint); shape != nullptr && !shape->may_hold_values())
         account.text.bytes = cut_to(shape->text, kMaxMessageBytes);
     }
   };
@@ -219,9 +255,12 @@ std::vector<Finding> FromLog::finish() {
 const ErrorCause& FromLog::cause_of(const rk_log_entry& entry) {
   const std::string_view error = view(entry.error);
   last_cause_.sqlstate = entry.sqlstate;
-  if (error == last_error_ && !last_cause_.message.empty()) return last_cause_;
+  if (error == last_error_ && view(entry.query) == last_failed_query_ && entry.note == RK_LOG_NO_NOTE &&
+      !last_cause_.message.empty())
+    return last_cause_;
   last_error_ = error;
-  const std::string known = without_values(error);
+  last_failed_query_ = view(entry.query);
+  const std::string known = without_values(entry);
   const std::string_view whole = cut_to(error, kMaxMessageBytes);
   last_cause_.message = options_.examples ? whole : known.empty() ? kWithheld : known;
   last_cause_.group = known.empty() ? last_cause_.message : known;
@@ -249,11 +288,6 @@ std::vector<std::string> FromLog::notes() const {
     notes.push_back(
         "No call is much faster than " + grouped(all.latencies.percentile_ms(0).value_or(0)) +
         " ms, so the log probably holds slow statements only. The figures leave faster calls out.");
-  }
-  if (may_have_nested_calls_) {
-    notes.emplace_back(
-        "Some calls are known only from auto_explain or pgaudit. If these log statements inside functions, "
-        "such a statement counts beside its caller.");
   }
   if (options_.format == "html" && totals_.first_time() && calls_without_time_ > 0)
     notes.push_back("The chart leaves out " + counted(calls_without_time_, "call") + " without a time.");

@@ -47,10 +47,9 @@ class FromLog {
   std::vector<LogPeriods::NamedSource> sources_;       // Of the present call.
   std::unordered_map<uint64_t, std::string> schemas_;  // By the fingerprint without folds.
   std::string last_error_;
+  std::string last_failed_query_;
   ErrorCause last_cause_;
   uint64_t calls_without_time_ = 0;
-  // Some calls are known only from auto_explain or pgaudit, which also log those inside functions.
-  bool may_have_nested_calls_ = false;
 };
 
 }  // namespace rk::cli

@@ -32,7 +32,7 @@ struct Figures {
   uint64_t untimed_calls() const {
     return calls - std::min(calls, errors + latencies.calls() + cursor_fetches);
   }
-  // A log has no time for a call that failed, but it has its waits.
+  // A log can have the waits of calls that it does not time.
   double load_ms() const { return std::max(busy_ms, lock_wait_ms); }
   bool is_partly_timed() const { return latencies.calls() > 0 && untimed_calls() > 0; }
 
@@ -69,6 +69,7 @@ struct Shape {
   // Earlier calls may have been counted among the shapes that did not fit.
   bool is_partial = false;
   bool has_syntax_error = false;
+  uint8_t validity = 0;  // The highest rk_log_validity of its calls in a log.
   // Whether the periods have it under its own fingerprint, since a log's follow only so many shapes at a
   // time.
   enum class Course : uint8_t { kWhole, kSkipped, kJoinedLate };

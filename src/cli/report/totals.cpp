@@ -43,11 +43,6 @@ Shape& Totals::add_shape(uint64_t fingerprint, std::string_view text) {
   return shape;
 }
 
-void Totals::add_fatal(const ErrorCause& cause, Seen seen) {
-  ++fatal_count_;
-  fatal_causes_.add(cause, 1, seen, most_causes_);
-}
-
 void Totals::cover(Time time) {
   zone_.learn(time);
   if (!first_time_ || time.microseconds < first_time_->microseconds) first_time_ = time;
@@ -115,6 +110,7 @@ bool Totals::may_have_dropped(uint64_t fingerprint) const {
 Figures Totals::overall() const {
   Figures sum = dropped_;
   for (const auto& [fingerprint, shape] : shapes_) sum.merge(shape.figures);
+  if (sum.total_ms) sum.total_ms = std::max(*sum.total_ms - repeated_ms_, 0.0);
   return sum;
 }
 

@@ -41,7 +41,14 @@ class Totals {
 
   // What counts in the totals alone.
   Figures& unlisted() { return dropped_; }
-  void add_fatal(const ErrorCause& cause, Seen seen);
+  // Time that two shapes have, as a function and a statement in it do.
+  void add_repeated(double ms) { repeated_ms_ += ms; }
+  double repeated_ms() const { return repeated_ms_; }
+  // Calls change(Shape&) for each.
+  template <class Change>
+  void update_all(Change&& change) {
+    for (auto& [fingerprint, shape] : shapes_) change(shape);
+  }
   // How many items a list of causes may hold.
   size_t most_causes() const { return most_causes_; }
 
@@ -65,9 +72,16 @@ class Totals {
   bool may_have_dropped(uint64_t fingerprint) const;
   const Figures& dropped() const { return dropped_; }
   Figures overall() const;
-  // FATAL messages that have no statement.
-  uint64_t fatal_count() const { return fatal_count_; }
-  std::vector<ErrorCause> fatal_causes() const { return fatal_causes_.list(fatal_count_); }
+
+  // Messages of one severity that have no statement.
+  struct LoneErrors {
+    ErrorCauses causes;
+    uint64_t count = 0;
+
+    std::vector<ErrorCause> list() const { return causes.list(count); }
+  };
+  LoneErrors fatal_messages;
+  LoneErrors error_messages;
 
   const std::optional<Time>& first_time() const { return first_time_; }
   const std::optional<Time>& last_time() const { return last_time_; }
@@ -92,8 +106,7 @@ class Totals {
   std::optional<Time> last_time_;
   Zone zone_;
   std::vector<std::string> kinds_ = {"user", "application", "schema"};
-  ErrorCauses fatal_causes_;
-  uint64_t fatal_count_ = 0;
+  double repeated_ms_ = 0;
 };
 
 }  // namespace rk::cli
