@@ -97,7 +97,7 @@ def test_a_pile_up_behind_an_idle_transaction(server, stage, mode):
     for log in logs.values():
         check_pile_up(log)
     assert 280 < shapes(logs["csv"])["select min(n) from pots"]["lock_wait_ms"] < 2000
-    assert report(logs["csv"])["findings"][0].startswith("3 calls waited ")
+    assert ", 3 calls waited " in report(logs["csv"])["findings"][0]
     assert "canary" in json.dumps(report(logs["csv"], "--examples")["shapes"][:99])
 
 
@@ -258,7 +258,8 @@ def test_fatal_messages_without_a_statement():
     log = call("SELECT 1") + message('password authentication failed for user "bob"', "FATAL", pid=9) * 3
     found = report(log + message("canceling autovacuum task", "ERROR", pid=10))
     assert found["fatal_messages"] == [
-        {"sqlstate": None, "message": 'password authentication failed for user "bob"', "errors": 3}]
+        {"sqlstate": None, "message": 'password authentication failed for user "bob"', "errors": 3,
+         "partial": False}]
     assert found["totals"]["errors"] == 0
 
 
@@ -344,7 +345,7 @@ def test_a_cursors_files_are_its_querys(stage, mode, end):
 
     for log in stage(MODES[mode], act).values():
         assert [query for query, shape in shapes(log).items() if shape["temp_files"]] == [
-            "select n from generate_series($1, $2) n order by - n"]
+            "select n from generate_series($1, $2) n order by -n"]
 
 
 @pytest.mark.parametrize("language", ["C", *LANGUAGES[:5:2]])
@@ -386,6 +387,6 @@ def test_a_dump_shows_no_rows(line_end):
             "\\copy v from stdin\ncanary;\n\\.\nSELECT 'a\n\\b';\n\\unrestrict canary\n")
     done = run("normalize", input=dump.replace("\n", line_end))
     assert ([line.split("\t")[1] for line in done.stdout.splitlines()], done.stderr) == (
-        ["set a = $1", "copy t (a) from stdin", "copy u from stdin", "select $1"], "")
+        ["set a = $1", "copy t(a) from stdin", "copy u from stdin", "select $1"], "")
     cut = run("normalize", input="COPY t FROM stdin;\ncanary;\n")
     assert "canary" not in cut.stdout and "taken for its rows" in cut.stderr

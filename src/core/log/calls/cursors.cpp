@@ -61,7 +61,7 @@ bool Cursors::observe_command(Entry& entry, Interrupt& interrupt) {
   cursor.is_open &= !command.spells("close");
   cursor.place = entry.place;
   cursor.ms += entry.duration_ms.value_or(0);
-  const std::string_view query = cursor.is_open ? query_of(cursor, interrupt) : "";
+  const std::string_view query = cursor.is_open && logs_quick_statements_ ? query_of(cursor, interrupt) : "";
   if (query.empty()) return true;
   entry.has_extras = entry.is_cursor_fetch = true;
   entry.detail.clear();
@@ -71,7 +71,7 @@ bool Cursors::observe_command(Entry& entry, Interrupt& interrupt) {
 
 std::string_view Cursors::query_of(Cursor& cursor, Interrupt& interrupt) {
   if (cursor.is_declaration) set_text(cursor, query_in(cursor.text, interrupt), false);
-  return logs_quick_statements_ ? cursor.text : std::string_view();
+  return cursor.text;
 }
 
 std::string_view Cursors::query_named_by(uint64_t session, std::string_view statement, Interrupt& interrupt) {
