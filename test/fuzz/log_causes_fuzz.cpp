@@ -61,7 +61,8 @@ size_t count_calls(std::string_view log, rk_log_unit unit) {
        require_ok(rk_log_stream_next(stream, nullptr, &entry)), entry != nullptr;) {
     assert(entry->waited_ms >= 0 && (entry->note == RK_LOG_NO_NOTE || !entry->is_call));
     for (size_t i = 0; i < entry->blocker_count; ++i)
-      assert(text_of(entry->blockers[i].query).size() <= log.size());
+      assert(text_of(entry->blockers[i].query).size() <= log.size() && entry->blocker_ms[i] >= 0 &&
+             entry->blocker_ms[i] <= entry->waited_ms);
     assert(text_of(entry->query).size() + text_of(entry->error).size() <= log.size());
     calls += entry->is_call;
   }
@@ -74,11 +75,15 @@ size_t count_calls(std::string_view log, rk_log_unit unit) {
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string_view bytes(reinterpret_cast<const char*>(data), size);
   const std::string log = expanded(bytes);
-  assert(count_calls(log, RK_LOG_CALLS_AND_NOTES) <= log.size() &&
+  assert(count_calls(log, RK_LOG_WITH_PARAMETERS) <= log.size() &&
          count_calls(log, RK_LOG_CALLS) <= log.size());
 
   rk_bytes message{};
-  require_ok(rk_without_values({bytes.data(), bytes.size()}, nullptr, &message));
+  rk_log_entry failure{};
+  failure.error = {bytes.data(), bytes.size() / 2};
+  failure.query = {bytes.data() + failure.error.size, bytes.size() - failure.error.size};
+  failure.validity = RK_LOG_PARSES;
+  require_ok(rk_without_values(&failure, nullptr, &message));
   std::free(const_cast<char*>(message.data));
   return 0;
 }

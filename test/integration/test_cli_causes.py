@@ -283,8 +283,8 @@ def test_a_queue_for_a_row_has_one_root(server, stage):
         holder.rows("UPDATE pots SET n = 0 WHERE id IN (1, 2)")
         threads = []
         for waits in range(1, 4):
-            waiter = open_session()
-            threads.append(in_background(waiter.rows, "UPDATE pots SET n = n + 1 WHERE id = 1 RETURNING pg_sleep(0.08)"))
+            update = "UPDATE pots SET n = n + 1 WHERE id = 1 RETURNING pg_sleep(0.08)"
+            threads.append(in_background(open_session().rows, update))
             wait_until_logged(server, waits)
         holder.rows("COMMIT")
         for thread in threads:
@@ -294,7 +294,7 @@ def test_a_queue_for_a_row_has_one_root(server, stage):
         for log in stage(MODES[mode], act).values():
             waiter = shapes(log)["update pots set n = n + $1 where id = $2 returning pg_sleep($3)"]
             assert waiter["lock_waits"] == 3 and waiter["lock_wait_ms"] <= waiter["total_ms"]
-            assert blockers(waiter)[0] == ("update pots set n = $1 where id in (...)", True, 3)
+            assert blockers(waiter)[0] == ("update pots set n = $1 where id in ($2)", True, 3)
 
 
 def test_a_chain_of_tables_has_one_root_and_timeouts_have_their_time(server, stage):
@@ -322,7 +322,8 @@ def test_a_chain_of_tables_has_one_root_and_timeouts_have_their_time(server, sta
 def test_time_within_functions_counts_once(stage, settings):
     def act(open_session):
         session = open_session()
-        session.rows("CREATE OR REPLACE FUNCTION fire(n int) RETURNS void LANGUAGE plpgsql AS $$BEGIN FOR i IN 1..2 LOOP "
+        session.rows("CREATE OR REPLACE FUNCTION fire(n int) RETURNS void LANGUAGE plpgsql AS $$BEGIN "
+                     "FOR i IN 1..2 LOOP "
                      "IF n > 0 THEN PERFORM fire(n - 1); ELSE PERFORM pg_sleep(0.05); END IF; END LOOP; END$$")
         session.rows("LOAD 'auto_explain'; SET auto_explain.log_min_duration = 0;"
                      "SET auto_explain.log_nested_statements = on")

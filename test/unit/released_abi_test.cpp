@@ -239,6 +239,10 @@ static_assert(RK_LOG_NO_NOTE == 0 && RK_LOG_LOCK_WAIT == 1 && RK_LOG_TEMP_FILES 
 static_assert(RK_LOG_NO_OBSTACLE == 0 && RK_LOG_YAML == 1 && RK_LOG_JOURNAL_LEFT_OUT == 2 &&
               RK_LOG_NO_LINE_FIELD == 3 && RK_LOG_SEVERAL_LINE_FIELDS == 4);
 
+static_assert(RK_LOG_WITH_PARAMETERS == 3 && RK_LOG_LONE_ERROR == 4);
+static_assert(RK_LOG_MAY_NOT_PARSE == 0 && RK_LOG_PARSES == 1 && RK_LOG_LIKELY_VALID == 2 &&
+              RK_LOG_VALID == 3);
+
 STRUCT(rk_log_blocker, 24);
 MEMBER(rk_log_blocker, query, 0, rk_bytes);
 MEMBER(rk_log_blocker, knows_idle, 16, bool);
@@ -254,6 +258,10 @@ MEMBER(rk_log_entry, blockers, 168, const rk_log_blocker*);
 MEMBER(rk_log_entry, blocker_count, 176, size_t);
 MEMBER(rk_log_entry, temp_files, 184, uint64_t);
 MEMBER(rk_log_entry, temp_bytes, 192, uint64_t);
+MEMBER(rk_log_entry, blocker_ms, 200, const double*);
+MEMBER(rk_log_entry, repeated_ms, 208, double);
+MEMBER(rk_log_entry, validity, 216, rk_log_validity);
+MEMBER(rk_log_entry, parameters, 224, rk_bytes);
 MEMBER(rk_log_summary, obstacle, 60, rk_log_obstacle);
 
 FUNCTION(rk_matcher_compile_except, rk_status(const rk_bytes*, size_t, const rk_bytes*, size_t,

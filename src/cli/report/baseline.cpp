@@ -78,7 +78,7 @@ EarlierShape get_shape(const Value& object) {
   shape.timed_calls = get_count(object, "timed_calls");
   shape.total_ms = get_number(object, "total_ms");
   // It may be of an earlier release, or have been made with --examples.
-  if (shape.text && shape.errors > 0 && shape.errors >= shape.calls)
+  if (shape.text && !shape.may_hold_values && shape.errors > 0 && shape.errors >= shape.calls)
     shape.text = without_possible_values(*shape.text, RK_LOG_PARSES);
   shape.mean_ms = get_number(object, "mean_ms");
   return shape;
