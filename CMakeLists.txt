@@ -41,8 +41,8 @@ add_library(rk_core OBJECT ${core_sources})
 target_include_directories(rk_core PUBLIC src src/abi)
 target_include_directories(rk_core SYSTEM PUBLIC ${HWY_INCLUDE_DIRS})
 
-# Paired loads of fields that were just stored one by one stall the normalizer.
-list(FILTER core_sources INCLUDE REGEX "/src/core/sql/")
+# Paired loads of fields that were just stored one by one stall the normalizer and the log reader.
+list(FILTER core_sources INCLUDE REGEX "/src/(core/sql/|core/log/|abi/log)")
 set_source_files_properties(${core_sources} PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
 
 include(GNUInstallDirs)

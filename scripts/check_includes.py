@@ -36,6 +36,7 @@ MAY_USE: dict[str, list[str]] = {
     "core/log/prefix": log("lines"),
     "core/log/calls": [*log("lines", "messages", "prefix"), "core/sql/lex", "core/sql/facts"],
     "core/log/causes": log("lines", "messages", "calls"),
+    "core/log/overlaps": log("lines", "messages", "calls"),
     "core/log/envelopes": log("lines", "messages", "calls"),
     "core/log/formats": [*log("lines", "messages", "prefix", "calls", "envelopes"), "core/sql"],
     "core/log": [*sql("lex", "texts", "facts"), "core/sql/folds/folds.h"],

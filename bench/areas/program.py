@@ -1,4 +1,7 @@
-"""rk-fingerprint report against pgBadger in CPU time, and its memory on a 2 GB log. LOG_MB shrinks the logs."""
+"""rk-fingerprint report against pgBadger in CPU time, and its memory on a 2 GB log.
+
+LOG_MB shrinks the logs. MORE_LOGS names further logs to compare on, with colons between them.
+"""
 import json
 import os
 import random
@@ -70,6 +73,16 @@ def many_shapes(shapes: int, size: int) -> Iterator[bytes]:
                         zip(generator.choices(durations, k=count), generator.choices(ends, k=count))])
 
 
+def on_given_log(program: Path, log: Path, folder: Path) -> Comparison:
+    """pgBadger finds the format and the prefix by itself. Small logs take several runs to show on the clock."""
+    runs = 20
+    ours = sum(usage_of([program, "report", log], folder / "ours").seconds for _ in range(runs)) / runs
+    peer = usage_of(["pgbadger", "--quiet", "--jobs", "1", "--pid-dir", folder, "--extension", "text",
+                     "--outfile", "-", log], folder / "theirs")
+    return Comparison(TABLE, f"{log.name}, {log.stat().st_size / 1e6:.0f} MB, text report", "pgBadger", "CPU s", ours,
+                      peer.seconds, 100)
+
+
 def run(cluster: Cluster) -> Iterator[Result]:
     program = build_program()
     with tempfile.TemporaryDirectory() as folder:
@@ -108,6 +121,9 @@ def run(cluster: Cluster) -> Iterator[Result]:
         report("--format", "json")
         if our_counts(ours) != pgbadger_counts(theirs):
             raise RuntimeError(f"the counts differ: {our_counts(ours)} and {pgbadger_counts(theirs)}")
+
+        for given in filter(None, os.environ.get("MORE_LOGS", "").split(":")):
+            yield on_given_log(program, Path(given), Path(folder))
 
         long_logs: dict[str, Iterable[bytes]] = {
             "600 shapes": [log.read_bytes()] * TIMES_LONGER,

@@ -16,10 +16,12 @@
 using rk::Interrupt;
 using namespace rk::abi;
 
+struct rk_log_overlaps : rk::log::Overlaps {};
+
 namespace {
 
-rk::log::Options options_of(const rk_log_options* given, rk_bytes field) {
-  rk::log::Options options{.line_field = view(field)};
+rk::log::Options options_of(const rk_log_options* given, rk_bytes field, rk_log_overlaps* overlaps) {
+  rk::log::Options options{.line_field = view(field), .overlaps = overlaps};
   if (given == nullptr) return options;
   if (static_cast<unsigned>(given->unit) > RK_LOG_WITH_PARAMETERS) {
     throw rk::InvalidArgument("unknown log unit " + std::to_string(given->unit));
@@ -109,12 +111,24 @@ const char* rk_log_phase_name(rk_log_phase phase) noexcept {
   return static_cast<unsigned>(phase) < std::size(kNames) ? kNames[phase] : nullptr;
 }
 
+rk_status rk_log_overlaps_open(rk_log_overlaps** overlaps) noexcept {
+  return guarded(nullptr, [&](Interrupt&) { *overlaps = std::make_unique<rk_log_overlaps>().release(); });
+}
+
+void rk_log_overlaps_finish(rk_log_overlaps* overlaps) noexcept { overlaps->edges().finish(); }
+
+int rk_log_overlaps_failure(const rk_log_overlaps* overlaps) noexcept { return overlaps->failure(); }
+
+void rk_log_overlaps_close(rk_log_overlaps* overlaps) noexcept { delete overlaps; }
+
 struct rk_log_stream {
-  rk_log_stream(const rk_log_options* options, rk_bytes field)
-      : core(options_of(options, field)),
+  rk_log_stream(const rk_log_options* options, rk_bytes field, rk_log_overlaps* overlaps)
+      : core(options_of(options, field, overlaps)),
         gives_parameters(options != nullptr && options->unit == RK_LOG_WITH_PARAMETERS) {}
 
   rk::log::Stream core;
+  const rk::log::Entry* current = nullptr;
+  std::string zone;
   rk_log_entry entry{};
   bool gives_parameters;
   bool has_extras = true;  // Few entries do, so those members are set only when they change.
@@ -123,13 +137,14 @@ struct rk_log_stream {
 };
 
 rk_status rk_log_stream_open(const rk_log_options* options, rk_log_stream** stream) noexcept {
-  return rk_log_stream_open_with_field(options, {}, stream);
+  return rk_log_stream_open_with(options, {}, nullptr, stream);
 }
 
-rk_status rk_log_stream_open_with_field(const rk_log_options* options, rk_bytes field,
-                                        rk_log_stream** stream) noexcept {
-  return guarded(nullptr,
-                 [&](Interrupt&) { *stream = std::make_unique<rk_log_stream>(options, field).release(); });
+rk_status rk_log_stream_open_with(const rk_log_options* options, rk_bytes field, rk_log_overlaps* overlaps,
+                                  rk_log_stream** stream) noexcept {
+  return guarded(nullptr, [&](Interrupt&) {
+    *stream = std::make_unique<rk_log_stream>(options, field, overlaps).release();
+  });
 }
 
 rk_status rk_log_stream_feed(rk_log_stream* stream, rk_bytes piece) noexcept {
@@ -144,7 +159,7 @@ rk_status rk_log_stream_finish(rk_log_stream* stream) noexcept {
 rk_status rk_log_stream_next(rk_log_stream* stream, const rk_host* host,
                              const rk_log_entry** entry) noexcept {
   return guarded(host, [&](Interrupt& interrupt) {
-    const rk::log::Entry* next = stream->core.next(interrupt);
+    const rk::log::Entry* next = stream->current = stream->core.next(interrupt);
     *entry = next != nullptr ? &stream->entry : nullptr;
     if (next == nullptr) return;
     describe(*next, stream->entry);
@@ -154,6 +169,15 @@ rk_status rk_log_stream_next(rk_log_stream* stream, const rk_host* host,
     const std::string_view parameters = rk::log::parameters_of(*next);
     stream->entry.parameters = parameters.empty() ? rk_bytes{} : bytes_of(parameters);
   });
+}
+
+uint64_t rk_log_stream_queries(const rk_log_stream* stream) noexcept {
+  return stream->core.entries_with_query();
+}
+
+const char* rk_log_stream_zone(rk_log_stream* stream) noexcept {
+  stream->zone = stream->current->time.zone_name();
+  return stream->zone.c_str();
 }
 
 const rk_log_summary* rk_log_stream_summary(rk_log_stream* stream) noexcept {

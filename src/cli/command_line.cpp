@@ -3,7 +3,6 @@
 
 #include <CLI/CLI.hpp>
 #include <charconv>
-#include <filesystem>
 
 #include "cli/embedded.h"
 #include "cli/errors.h"
@@ -63,12 +62,6 @@ void add_choice(CLI::App& command, const char* name, std::string& value,
 void settle_output(Options& options, const std::vector<std::string>& formats) {
   if (options.output == "-") options.output.reset();
   if (!options.output) return;
-  for (const std::string& input : options.files) {
-    std::error_code missing;
-    if (std::filesystem::equivalent(input == "-" ? "/dev/stdin" : input, *options.output, missing) &&
-        std::filesystem::is_regular_file(*options.output, missing))
-      throw UsageError("-o " + *options.output + " would overwrite an input");
-  }
   for (const std::string& format : formats) {
     if (options.format.empty() && options.output->ends_with("." + format)) options.format = format;
   }
@@ -115,6 +108,8 @@ void add_log_options(CLI::App& command, Options& options) {
   command
       .add_option("--field", options.line_field, "Of a JSON or CSV export: the field with the server's line")
       ->type_name("NAME");
+  add_text(command, "--zone", "NAME", options.zone,
+           "The server's log_timezone, such as Asia/Kolkata, if in doubt");
   FilterOptions& filter = options.filter;
   add_text(command, "--since", "TIME", filter.since, "From this time, such as '2026-03-01 14:00', or 1h ago")
       ->group("Filters");

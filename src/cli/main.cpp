@@ -5,6 +5,7 @@
 #include "cli/command_line.h"
 #include "cli/commands/commands.h"
 #include "cli/errors.h"
+#include "cli/input/own_output.h"
 
 using namespace rk::cli;
 
@@ -15,6 +16,7 @@ int main(int count, char** arguments) {
   try {
     const std::optional<Options> options = parse_command_line(count, arguments);
     if (!options) return 0;
+    protect_inputs(*options);
     Output out(options->output);
     if (options->command == "live" || !options->connections.empty()) {
 #ifdef RK_WITHOUT_LIBPQ

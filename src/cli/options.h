@@ -36,6 +36,7 @@ struct Options {
   std::optional<std::string> prefix;
   std::string line_field;
   std::string encoding;
+  std::optional<std::string> zone;
   std::vector<std::string> folds;
   FilterOptions filter;
   std::string format;  // Empty for the command's default.

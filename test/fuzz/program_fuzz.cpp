@@ -47,7 +47,7 @@ class Pieces final : public Source {
 std::string decoded(std::string_view bytes, size_t size, const std::string& charset) {
   Pieces pieces(bytes, size);
   Decoded text(pieces, charset);
-  CleanLines lines(text);
+  WithoutZeros lines(text);
   std::string all;
   try {
     for (std::string_view piece; !(piece = lines.read()).empty();) all += piece;

@@ -109,7 +109,7 @@ def test_a_envelope_is_no_header():
 
 def test_a_title_above_the_header_and_a_last_separator():
     done = run("entries", "-", input="Export of Monday\n\ntime;message;\n1;LOG:  statement: A;\n")
-    assert [entry["query"] for entry in json_lines(done.stdout)] == ["A"] and "1 line not understood" in done.stderr
+    assert [entry["query"] for entry in json_lines(done.stdout)] == ["A"] and done.stderr == ""
 
 
 def test_a_damaged_row_is_counted():

@@ -10,6 +10,8 @@ import subprocess
 import tarfile
 import time
 import zipfile
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -170,8 +172,58 @@ def test_folders(tmp_path):
     assert "holds no statement" in run("report", tmp_path / "none", status=1).stderr
 
 
-def test_the_same_traffic_in_two_formats_is_noticed():
-    assert "count twice" in run("report", SAMPLES / "csvlog.log", SAMPLES / "bzip2.log").stderr
+def test_the_output_never_replaces_a_log(tmp_path):
+    (logs := tmp_path / "logs/old").mkdir(parents=True)
+    (logs / "a.csv").write_bytes(LOG)
+    (logs / "just_rotated.log").touch()
+    (tmp_path / "elsewhere.gz").write_bytes(packed := gzip.compress(LOG))
+    (tmp_path / "soft").symlink_to(logs / "a.csv")
+    os.link(logs / "a.csv", tmp_path / "hard")
+    for output in "logs/old/a.csv", "logs/old/just_rotated.log", "soft", "hard", "elsewhere.gz":
+        for command in "report", "entries":
+            assert "would overwrite" in run(command, "-o", tmp_path / output, tmp_path / "logs", status=2).stderr
+    assert [path.read_bytes() for path in (logs / "a.csv", tmp_path / "elsewhere.gz")] == [LOG, packed]
+
+
+def test_reports_among_the_logs(tmp_path):
+    (tmp_path / "a.log").write_bytes(LOG)
+    outputs = [("report", "r.html"), ("report", "r.json"), ("report", "r.csv"), ("report", "r.txt"),
+               ("entries", "e.json"), ("entries", "e.csv")]
+    for command, name in outputs * 2:
+        assert run(command, "-o", tmp_path / name, tmp_path).stderr == ""
+    baseline = ["--baseline", tmp_path / "r.json", "-o", tmp_path / "r.json"]
+    assert "overwrite the baseline" in run("report", *baseline, "--format", "html", tmp_path, status=2).stderr
+    assert run("report", *baseline, tmp_path).stderr == ""
+    assert json.loads((tmp_path / "r.json").read_text())["totals"]["calls"] == 2
+
+
+@pytest.mark.parametrize("zone, needs_name", [("America/Los_Angeles", False), ("Asia/Kolkata", True), ("Asia/Shanghai", True)])
+def test_the_last_hour_in_another_zone(zone, needs_name, monkeypatch):
+    monkeypatch.setenv("TZ", "UTC")
+    log = "".join(f"{datetime.now(ZoneInfo(zone)) - timedelta(minutes=ago):%F %T %Z} LOG:  statement: m{ago}\n"
+                  for ago in (300, 70, 5))
+    assert queries(run("entries", "--since", "1h", "--zone", zone, "-", input=log)) == ["m5"]
+    assert len(entries("--since", "2020-01-01", "-", input=log)) == 3
+    if needs_name:
+        assert "--zone" in run("entries", "--since", "1h", "-", input=log, status=2).stderr
+    else:
+        assert queries(run("entries", "--since", "1h", "-", input=log)) == ["m5"]
+
+
+@pytest.mark.parametrize("written, zone, offset", [
+    ("2026-03-01 10:00:00 PST", "Asia/Manila", "+08:00"), ("2026-03-01 10:00:00 PST", "Asia/Tokyo", "-08:00"),
+    ("2026-10-25 01:30:00 IST", "Europe/Dublin", "+01:00"), ("2026-11-01 01:30:00 CST", "America/Chicago", "-06:00"),
+    ("2026-07-01 10:00:00", "Europe/Berlin", "+02:00"), ("2026-03-01 10:00:00 IST", "+05:30", "+05:30"),
+    ("2026-03-01 10:00:00 +03", "Europe/Berlin", "+03:00")])
+def test_a_stated_zone(written, zone, offset):
+    [entry] = entries("--zone", zone, "-", input=f"{written} [7] LOG:  statement: END\n")
+    assert entry["log_time"] == f"{written[:10]}T{written[11:19]}.000{offset}"
+
+
+def test_a_zone_that_does_not_fit():
+    log = call("END", at="10:00:00 IST")
+    assert "does not fit" in run("entries", "--zone", "Asia/Tokyo", "-", input=log, status=2).stderr
+    assert "not a time zone" in run("entries", "--zone", "Asia/Kolkatta", "-", input=log, status=2).stderr
 
 
 def test_syslog_takes_its_year_from_the_file(tmp_path):
@@ -179,7 +231,7 @@ def test_syslog_takes_its_year_from_the_file(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr(zipfile.ZipInfo("dated", (2019, 12, 25, 0, 0, 0)), log)
         archive.writestr(zipfile.ZipInfo("undated"), log)
-    (tmp_path / "b.xz").write_bytes(lzma.compress(log))
+    (tmp_path / "b.xz").write_bytes(lzma.compress(log.replace(b"[7]", b"[8]")))
     for path in tmp_path.iterdir():
         os.utime(path, (0, time.mktime((2023, 2, 1, 0, 0, 0, 0, 0, 0))))
     assert [entry["log_time"] for entry in entries(tmp_path)] == [

@@ -25,10 +25,13 @@ db-1  | {"log":"\tWHERE id \u003e 1\n","stream":"stderr"}$$ AS log;
 SELECT line, pid, duration_ms, to_json(query) AS query FROM wrapped, rk_log_entries(log);
 SELECT line, duration_ms, to_json(query) AS query FROM wrapped, rk_log_statements(log);
 
--- A zone whose name has several meanings is the session's.
+-- A zone whose name has several meanings is the session's if that has the name, and else as in a literal.
 SET TimeZone = 'Asia/Shanghai';
 SELECT log_time FROM rk_log_entries('2026-03-01 10:00:00 CST LOG:  statement: END');
 SET TimeZone = 'UTC';
+SELECT name, log_time, log_time = ('2026-03-01 10:00:00 ' || name)::timestamptz AS as_literal
+  FROM unnest(ARRAY['CST', 'IST', 'PST', 'PDT']) name,
+       rk_log_entries('2026-03-01 10:00:00 ' || name || ' LOG:  statement: END');
 
 -- A prefix that custom does not explain.
 SELECT prefix, pid, database, "user", application

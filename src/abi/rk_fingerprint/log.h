@@ -41,8 +41,8 @@ typedef enum rk_log_unit {
 
 typedef enum rk_log_clock {
   RK_LOG_NO_TIME = 0,
-  RK_LOG_UTC = 1,       /* The log gives an offset, or a zone name that has only one meaning. */
-  RK_LOG_WALL_CLOCK = 2 /* It gives no zone, or a name such as CST. The time is counted as if it were UTC. */
+  RK_LOG_UTC = 1,       /* The log gives an offset, or a zone name such as CET or PST. */
+  RK_LOG_WALL_CLOCK = 2 /* It gives no zone, or CST or IST. The time is counted as if it were UTC. */
 } rk_log_clock;
 
 /* A note is no call. Its query is empty if the log does not tell it. */

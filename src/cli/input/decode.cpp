@@ -16,7 +16,6 @@ using namespace std::string_view_literals;
 using Pair = std::pair<std::string_view, std::string_view>;
 
 constexpr size_t kCharsetSampleBytes = 16;
-constexpr size_t kLineEndSampleBytes = 64 << 10;
 
 // Those of PostgreSQL's names, without underscores, that iconv lacks or takes for something else.
 constexpr Pair kCharsets[] = {
@@ -68,16 +67,6 @@ std::string take_charset(Lookahead& source, std::string stated) {
   if (has_zeros_only_at(1, source.start())) return "UTF-16LE";
   if (has_zeros_only_at(0, source.start())) return "UTF-16BE";
   return stated;
-}
-
-bool shows_line_end(std::string_view start) {
-  return start.size() >= kLineEndSampleBytes || start.find('\n') != std::string_view::npos;
-}
-
-bool ends_lines_in_cr(std::string_view start) {
-  start = start.substr(0, kLineEndSampleBytes);
-  // A CR in the last place may be half of a CRLF.
-  return start.find('\n') == std::string_view::npos && start.find('\r') < kLineEndSampleBytes - 1;
 }
 
 }  // namespace
@@ -174,24 +163,13 @@ void Utf8Check::add(std::string_view piece, uint64_t lines_before) {
 
 void Utf8Check::finish() { is_invalid_ = !doubtful_.empty(); }
 
-std::string_view CleanLines::WithoutZeros::read() {
+std::string_view WithoutZeros::read() {
   for (;;) {
     const std::string_view piece = text_.read();
     if (piece.find('\0') == std::string_view::npos) return piece;
     std::erase(copy_.assign(piece), '\0');
     if (!copy_.empty()) return copy_;
   }
-}
-
-CleanLines::CleanLines(Source& text)
-    : without_zeros_(text),
-      text_(without_zeros_, shows_line_end),
-      ends_lines_in_cr_(ends_lines_in_cr(text_.start())) {}
-
-std::string_view CleanLines::read() {
-  if (!ends_lines_in_cr_) return text_.read();
-  std::ranges::replace(copy_.assign(text_.read()), '\r', '\n');
-  return copy_;
 }
 
 }  // namespace rk::cli

@@ -53,27 +53,15 @@ class Utf8Check {
   bool is_invalid_ = false;
 };
 
-// Drops zero bytes, which rotation by truncating leaves. If lines end in CR alone, they get LF instead.
-class CleanLines final : public Source {
+// Drops zero bytes, which rotation by truncating leaves.
+class WithoutZeros final : public Source {
  public:
-  explicit CleanLines(Source& text);
+  explicit WithoutZeros(Source& text) : text_(text) {}
 
   std::string_view read() override;
 
  private:
-  class WithoutZeros final : public Source {
-   public:
-    explicit WithoutZeros(Source& text) : text_(text) {}
-    std::string_view read() override;
-
-   private:
-    Source& text_;
-    std::string copy_;
-  };
-
-  WithoutZeros without_zeros_;
-  Lookahead text_;
-  bool ends_lines_in_cr_;
+  Source& text_;
   std::string copy_;
 };
 

@@ -8,6 +8,8 @@
 #include <filesystem>
 #include <set>
 
+#include "cli/input/own_output.h"
+
 namespace rk::cli {
 namespace {
 
@@ -34,6 +36,7 @@ class Walk {
     if (lstat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode)) return add_folder(path);
     if (stat(path.c_str(), &status) != 0) return fail(path, std::strerror(errno));
     if (!S_ISREG(status.st_mode) || !seen_.emplace(status.st_dev, status.st_ino).second) return;
+    if (is_same_file(path, "/dev/stdout") || is_own_output(path)) return;
     argument_.paths.push_back(path);
     argument_.bytes += status.st_size;
   }

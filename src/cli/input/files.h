@@ -18,7 +18,8 @@ struct Argument {
 
 inline std::string name_of(const std::string& path) { return path == "-" ? "standard input" : path; }
 
-// Links to folders are not followed, and a file that has several names is listed once.
+// Links to folders are not followed, and a file that has several names is listed once. The program's own
+// reports in a folder are left out.
 Argument list_files(const std::string& path, Messages& messages);
 
 }  // namespace rk::cli

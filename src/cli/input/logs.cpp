@@ -1,14 +1,14 @@
 #include "cli/input/logs.h"
 
 #include <algorithm>
-#include <map>
+#include <cstring>
 #include <memory>
-#include <tuple>
 
 #include "abi/internal/log.h"
 #include "cli/errors.h"
 #include "cli/input/decode.h"
 #include "cli/input/files.h"
+#include "cli/input/log_zone.h"
 #include "cli/input/unpack.h"
 #include "cli/library.h"
 #include "cli/output/words.h"
@@ -47,7 +47,6 @@ using Stream = std::unique_ptr<rk_log_stream, void (*)(rk_log_stream*)>;
 struct Log {
   std::string name;
   Stream stream;
-  uint64_t entries = 0;
 };
 
 class Reader {
@@ -56,7 +55,8 @@ class Reader {
       : options_(options),
         consumer_(consumer),
         messages_(messages),
-        charset_(charset_named(options.encoding)) {}
+        charset_(charset_named(options.encoding)),
+        zone_(options) {}
 
   uint64_t read_all() {
     open_stream(0);  // A wrong --prefix is said once, before anything is read.
@@ -65,7 +65,9 @@ class Reader {
       arguments.push_back(list_files(path, messages_));
       total_bytes_ += arguments.back().bytes;
     }
+    if (arguments.size() > 1 || (!arguments.empty() && arguments[0].paths.size() > 1)) expect_overlaps();
     for (Argument& argument : arguments) read_argument(argument);
+    if (overlaps_) finish_overlaps();
     messages_.clear_progress();
     if (logs_ == 0 && lacks_statements_ && !has_named_obstacle_)
       messages_.advise(is_all_understood_ ? kHowToLog : kHowToRead);
@@ -73,6 +75,25 @@ class Reader {
   }
 
  private:
+  // One log alone pays nothing for this.
+  void expect_overlaps() {
+    if (overlaps_) return;
+    rk_log_overlaps* overlaps = nullptr;
+    check(rk_log_overlaps_open(&overlaps));
+    overlaps_.reset(overlaps);
+  }
+
+  void finish_overlaps() {
+    rk_log_overlaps_finish(overlaps_.get());
+    Log held{"", open_stream(0)};
+    check(rk_log_stream_finish(held.stream.get()));
+    drain(held);
+    if (const int failure = rk_log_overlaps_failure(overlaps_.get())) {
+      messages_.error("what several logs hold may count twice, since a temporary file failed: " +
+                      std::string(std::strerror(failure)) + "; set TMPDIR to a folder with room");
+    }
+  }
+
   Stream open_stream(time_t modified) const {
     rk_log_options settings{};
     settings.unit = consumer_.unit;
@@ -80,7 +101,7 @@ class Reader {
     settings.written_by = std::clamp<int64_t>(modified, 0, UINT32_MAX) * kSecond;
     if (options_.prefix) settings.prefix = bytes_of(*options_.prefix);
     rk_log_stream* stream = nullptr;
-    check(rk_log_stream_open_with_field(&settings, bytes_of(options_.line_field), &stream));
+    check(rk_log_stream_open_with(&settings, bytes_of(options_.line_field), overlaps_.get(), &stream));
     return {stream, rk_log_stream_close};
   }
 
@@ -90,6 +111,7 @@ class Reader {
     const uint64_t logs_before = logs_;
     std::string why_empty;
     const Visitor visitor{[&](const Origin& origin, Source& contents) {
+                            if (origin.name != argument.name) expect_overlaps();
                             const std::string why = read_log(origin, contents);
                             if (origin.name == argument.name) {
                               why_empty = why;
@@ -121,7 +143,7 @@ class Reader {
   std::string read_log(const Origin& origin, Source& contents) {
     Log log{origin.name, open_stream(origin.modified)};
     Decoded decoded(contents, charset_);
-    CleanLines text(decoded);
+    WithoutZeros text(decoded);
     Utf8Check utf8;
     std::string failure;
     try {
@@ -144,14 +166,15 @@ class Reader {
       warn(log, "line " + std::to_string(utf8.first_invalid_line()) +
                     " is the first that is not UTF-8; name the encoding, as in --encoding LATIN1");
     }
-    if (log.entries > 0) {
+    const bool has_statements = rk_log_stream_queries(log.stream.get()) > 0;
+    if (has_statements) {
       ++logs_;
       warn_of_gaps(log, summary);
     }
     if (!failure.empty()) throw InputError(failure);
     if (summary.cut_short)
       throw InputError("cut short: it ends inside a record, in line " + std::to_string(summary.lines));
-    if (log.entries == 0) {
+    if (!has_statements) {
       // Other programs write a few lines to a container's log, and to the server's own when it starts.
       is_all_understood_ &= summary.unknown_lines <= summary.messages;
       has_named_obstacle_ |= summary.obstacle != RK_LOG_NO_OBSTACLE;
@@ -165,23 +188,10 @@ class Reader {
     for (const rk_log_entry* entry = nullptr;;) {
       check(rk_log_stream_next(log.stream.get(), nullptr, &entry));
       if (entry == nullptr) break;
-      if (entry->note == RK_LOG_NO_NOTE || entry->query.size > 0) {
-        if (log.entries++ == 0) look_for_copy(log, *entry);
-        ++entries_;
-      }
-      consumer_.take(log.name, *entry);
+      entries_ += entry->note == RK_LOG_NO_NOTE;
+      consumer_.take(log.name, zone_.settled(*entry, *log.stream));
     }
     consumer_.pause();
-  }
-
-  // With log_destination = 'stderr,csvlog', a folder holds everything twice.
-  void look_for_copy(const Log& log, const rk_log_entry& first) {
-    if (first.clock == RK_LOG_NO_TIME) return;
-    // A prefix may give whole seconds only.
-    const auto [earlier, is_new] = beginnings_.try_emplace(
-        {first.time / kSecond, first.pid, fingerprint_of(view(first.query), 0)}, log.name);
-    if (!is_new)
-      warn(log, "starts like " + earlier->second + "; if it is a copy, its statements count twice");
   }
 
   std::string unknown_lines(const rk_log_summary& summary) const {
@@ -224,8 +234,9 @@ class Reader {
   const LogConsumer& consumer_;
   Messages& messages_;
   std::string charset_;
+  LogZone zone_;
   std::optional<File> file_;
-  std::map<std::tuple<int64_t, int32_t, uint64_t>, std::string> beginnings_;
+  std::unique_ptr<rk_log_overlaps, void (*)(rk_log_overlaps*)> overlaps_{nullptr, rk_log_overlaps_close};
   uint64_t total_bytes_ = 0;
   uint64_t bytes_done_ = 0;
   uint64_t logs_ = 0;

@@ -21,7 +21,7 @@ struct LogConsumer {
   bool wants_progress = true;
 };
 
-// Gives the number of files that held statements.
+// What several of the logs hold is taken once. Gives the number of files that held statements.
 uint64_t read_logs(const Options& options, const LogConsumer& consumer, Messages& messages);
 
 }  // namespace rk::cli

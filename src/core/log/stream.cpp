@@ -27,6 +27,7 @@ Stream::Stream(const Options& options)
       probe_(std::make_unique<OrderProbe>(options.max_entry_bytes, settings_of(options, pattern_))),
       calls_(recorder_.queue()) {
   if (options.keep_parameters) recorder_.keep_parameters();
+  if (options.overlaps != nullptr) options.overlaps->start_log();
 }
 
 void Stream::feed(std::string_view piece) {
@@ -38,22 +39,23 @@ void Stream::feed(std::string_view piece) {
 const Entry* Stream::next(Interrupt& interrupt) {
   recorder_.use(interrupt);
   if (current_) recorder_.queue().recycle(std::move(current_));
-  current_ = options_.join_calls ? next_call(interrupt) : next_entry(interrupt);
+  current_ = options_.join_calls ? next_call(interrupt) : next_new_entry(interrupt);
   return current_.get();
 }
 
 EntryPointer Stream::next_call(Interrupt& interrupt) {
   while (true) {
     if (EntryPointer result = take_result(interrupt)) return result;
-    EntryPointer entry = next_as_written(interrupt);
+    EntryPointer entry = next_numbered(interrupt);
     if (!entry) break;
     if (entry->note == Entry::kUnread) {
-      causes_.add_note(std::move(entry), interrupt);
+      if (!is_repeated_temp_file(*entry)) causes_.add_note(std::move(entry), interrupt);
       continue;
     }
     if (options_.find_causes) causes_.observe(*entry, interrupt);
     if (entry->note != Entry::kNoNote) {
       calls_.doubt_last_start(*entry);
+      if (options_.overlaps != nullptr && options_.overlaps->is_repeat(*entry)) continue;
       return entry;
     }
     if (cursors_.observe(*entry, interrupt)) calls_.add(std::move(entry), interrupt);
@@ -65,11 +67,48 @@ EntryPointer Stream::next_call(Interrupt& interrupt) {
   return take_result(interrupt);
 }
 
+// The files of one statement make one note, so they are told apart before that.
+bool Stream::is_repeated_temp_file(const Entry& entry) const {
+  return options_.overlaps != nullptr && options_.overlaps->is_repeat(entry) &&
+         parse_cause(bare_message(entry.text.view()), Cause::kTempFile, Cause::kTempFile);
+}
+
 EntryPointer Stream::take_result(Interrupt& interrupt) {
   if (cursor_time_) return std::move(cursor_time_);
-  EntryPointer call = calls_.take();
-  if (call && call->is_cursor_fetch) cursor_time_ = Cursors::split(*call, interrupt);
-  return call ? std::move(call) : causes_.take();
+  Edges* edges = options_.overlaps != nullptr ? &options_.overlaps->edges() : nullptr;
+  EntryPointer result;
+  while (!result) {
+    if (edges != nullptr) result = edges->take();
+    if (result) break;
+    result = calls_.take();
+    if (!result) result = causes_.take();
+    if (!result) return nullptr;
+    if (edges != nullptr) result = edges->pass(std::move(result), is_drained_);
+  }
+  if (result->is_cursor_fetch) cursor_time_ = Cursors::split(*result, interrupt);
+  return result;
+}
+
+EntryPointer Stream::next_new_entry(Interrupt& interrupt) {
+  while (EntryPointer entry = next_numbered(interrupt)) {
+    if (options_.overlaps == nullptr || !options_.overlaps->is_repeat(*entry)) return entry;
+    recorder_.queue().recycle(std::move(entry));
+  }
+  return nullptr;
+}
+
+EntryPointer Stream::next_numbered(Interrupt& interrupt) {
+  const auto next = [&] { return options_.join_calls ? next_as_written(interrupt) : next_entry(interrupt); };
+  Overlaps* overlaps = options_.overlaps;
+  if (overlaps == nullptr) return next();
+  while (true) {
+    if (EntryPointer entry = overlaps->take()) return entry;
+    EntryPointer entry = next();
+    if (!entry) break;
+    overlaps->add(std::move(entry), interrupt);
+  }
+  if (is_drained_) overlaps->end_entries(summary().missing_line_end, interrupt);
+  return overlaps->take();
 }
 
 EntryPointer Stream::next_as_written(Interrupt& interrupt) {
@@ -105,6 +144,7 @@ bool Stream::complete(Entry& entry, Interrupt& interrupt) {
   const Finding finding = entry.lost ? Finding::kMalformed : find_query(entry, interrupt);
   if (finding == Finding::kMalformed) recorder_.not_understood(entry.line, entry.text.view());
   recorder_.summary().truncated_entries += entry.truncated;
+  entries_with_query_ += finding == Finding::kQuery;
   if (entry.failed && options_.find_causes) {
     entry.validity = validity_after(entry, interrupt);
     if (finding == Finding::kNoQuery) entry.note = entry.is_fatal ? Entry::kLoneFatal : Entry::kLoneError;

@@ -2,6 +2,7 @@
 //
 //   pieces -> LineSplitter -> OrderProbe -> Router -> StderrFormat, CsvFormat, JsonFramer, Table -> Recorder
 //          -> EntryQueue, with LateDurations and Workers -> find_query
+//          -> Overlaps, if there are several logs
 //          -> Causes, Cursors and Calls, if asked for
 //
 // Time is linear, and memory is bounded by max_entry_bytes and the constants of those steps.
@@ -20,6 +21,7 @@
 #include "core/log/formats/router.h"
 #include "core/log/lines/line_splitter.h"
 #include "core/log/order_probe.h"
+#include "core/log/overlaps/overlaps.h"
 #include "core/log/prefix/prefix_pattern.h"
 
 namespace rk::log {
@@ -31,7 +33,8 @@ struct Options {
   std::optional<std::string_view> prefix{};
   std::string_view line_field{};
   size_t max_entry_bytes = size_t{8} << 20;
-  int64_t written_by = 0;  // As in rk_log_options.
+  int64_t written_by = 0;        // As in rk_log_options.
+  Overlaps* overlaps = nullptr;  // Shared with the streams of earlier logs.
 };
 
 class Stream {
@@ -52,10 +55,16 @@ class Stream {
 
   const Summary& summary() const { return recorder_.summary(); }
 
+  // Those that the log holds, even if an earlier log has given them.
+  uint64_t entries_with_query() const { return entries_with_query_; }
+
  private:
   EntryPointer next_call(Interrupt& interrupt);
   EntryPointer take_result(Interrupt& interrupt);
+  EntryPointer next_new_entry(Interrupt& interrupt);
+  EntryPointer next_numbered(Interrupt& interrupt);
   EntryPointer next_as_written(Interrupt& interrupt);
+  bool is_repeated_temp_file(const Entry& entry) const;
   EntryPointer next_entry(Interrupt& interrupt);
   bool complete(Entry& entry, Interrupt& interrupt);
   bool make_progress(Interrupt& interrupt);
@@ -74,6 +83,7 @@ class Stream {
   Causes causes_{calls_, cursors_};
   EntryPointer cursor_time_;
   EntryPointer current_;
+  uint64_t entries_with_query_ = 0;
   bool is_drained_ = false;
 };
 

@@ -3,11 +3,12 @@
 
 #include "access/htup_details.h"
 #include "mb/pg_wchar.h"
+#include "pgtime.h"
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
+#include "abi/internal/log.h"
 #include "pg/encoding.h"
-#include "rk_fingerprint/log.h"
 
 enum {
   LINE_COLUMN,
@@ -71,14 +72,43 @@ static void* open_stream(FunctionCallInfo fcinfo) {
   return stream;
 }
 
-/* A time whose zone is not known is taken to be in the session's, as in a literal. */
-static Datum time_of(const rk_log_entry* entry) {
-  Datum time = TimestampGetDatum(entry->time - (POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * USECS_PER_DAY);
+/* Whether `zone` was called `name` when its clocks showed `wall`. If so, sets its seconds east of UTC. */
+static bool had_name(const pg_tz* zone, const char* name, pg_time_t wall, long* offset) {
+  const struct pg_tm* local;
+  int is_summer;
 
-  return entry->clock == RK_LOG_WALL_CLOCK ? DirectFunctionCall1(timestamp_timestamptz, time) : time;
+  if (!pg_interpret_timezone_abbrev(name, &wall, offset, &is_summer, zone)) return false;
+  wall -= *offset;
+  local = pg_localtime(&wall, zone);
+  return local != NULL && local->tm_gmtoff == *offset;
 }
 
-static Datum row_of(const rk_log_entry* entry, TupleDesc columns) {
+static bool has_several_meanings(const char* name) {
+  return strcmp(name, "CST") == 0 || strcmp(name, "CDT") == 0 || strcmp(name, "IST") == 0 ||
+         strcmp(name, "PST") == 0;
+}
+
+/*
+ * As in a literal, a time without a zone is in the session's, and timezone_abbreviations explains a name.
+ * But where TimeZone or log_timezone has that name, the log is most likely from there.
+ */
+static Datum time_of(const rk_log_entry* entry, const char* zone) {
+  const Timestamp time = entry->time - (POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * USECS_PER_DAY;
+  const Timestamp wall = time + entry->utc_offset * USECS_PER_SEC;
+  const pg_time_t seconds = entry->time / USECS_PER_SEC + entry->utc_offset;
+  long offset;
+
+  if (!has_several_meanings(zone)) {
+    return entry->clock == RK_LOG_WALL_CLOCK
+               ? DirectFunctionCall1(timestamp_timestamptz, TimestampGetDatum(time))
+               : TimestampTzGetDatum(time);
+  }
+  if (had_name(session_timezone, zone, seconds, &offset) || had_name(log_timezone, zone, seconds, &offset))
+    return TimestampTzGetDatum(wall - offset * USECS_PER_SEC);
+  return DirectFunctionCall2(timestamp_zone, CStringGetTextDatum(zone), TimestampGetDatum(wall));
+}
+
+static Datum row_of(const rk_log_entry* entry, const char* zone, TupleDesc columns) {
   const struct {
     int column;
     rk_bytes text;
@@ -87,7 +117,7 @@ static Datum row_of(const rk_log_entry* entry, TupleDesc columns) {
                {APPLICATION_COLUMN, entry->application},
                {QUERY_COLUMN, entry->query}};
   Datum values[COLUMN_COUNT] = {[LINE_COLUMN] = Int32GetDatum((int32)entry->line),
-                                [TIME_COLUMN] = time_of(entry),
+                                [TIME_COLUMN] = time_of(entry, zone),
                                 [PID_COLUMN] = Int32GetDatum(entry->pid),
                                 [QUERY_ID_COLUMN] = Int64GetDatum(entry->query_id),
                                 [PHASE_COLUMN] = CStringGetTextDatum(rk_log_phase_name(entry->phase)),
@@ -125,7 +155,8 @@ Datum pg_rk_log_entries(PG_FUNCTION_ARGS) {
   const rk_log_entry* entry;
 
   rk_check(rk_log_stream_next(rows->user_fctx, &rk_server, &entry));
-  if (entry != NULL) SRF_RETURN_NEXT(rows, row_of(entry, rows->tuple_desc));
+  if (entry != NULL)
+    SRF_RETURN_NEXT(rows, row_of(entry, rk_log_stream_zone(rows->user_fctx), rows->tuple_desc));
   report_unknown_lines(rows->user_fctx);
   SRF_RETURN_DONE(rows);
 }

@@ -1,4 +1,6 @@
 // What the server and its modules write: the stderr format, csvlog, jsonlog, plans and audit records.
+#include <algorithm>
+
 #include "log_cases.h"
 
 namespace rk::testing {
@@ -131,6 +133,50 @@ TEST(LogCsv, ReadsRecords) {
             "71|ann|shop|web|-5|22012");
   EXPECT_TRUE(read_stream(lines.substr(0, lines.find('\n') + 1)).cut_short);
   EXPECT_FALSE(read_stream(lines).cut_short);
+}
+
+TEST(LogCsv, ReadsWhatASpreadsheetSaved) {
+  const auto with = [](char separator) {
+    std::string record = csv("LOG,00000", "\"statement: A@ B\"");
+    std::ranges::replace(record, ',', separator);
+    std::ranges::replace(record, '@', ',');
+    return record;
+  };
+  const std::string rows =
+      "2026-03-01 10:00:02,\"LOG:  statement: B\"\n,\n2026-03-01 10:00:01,\"LOG:  statement: A\"\n";
+  std::string mac = "@timestamp,@message\n" + rows;
+  std::ranges::replace(mac, '\n', '\r');
+  std::string mac_record = csv("LOG,00000", "\"statement: A\nb\"");
+  mac_record.back() = '\r';
+  const Briefs both = {"statement: B", "statement: A"};
+  check_logs({
+      {"semicolons", with(';') + ";;;;\n" + with(';'), {"statement: A, B", "statement: A, B"}},
+      {"tabs", with('\t'), {"statement: A, B"}},
+      {"title above a csvlog", "Monday,,,\n,,,\n" + with(','), {"statement: A, B"}},
+      {"blank above a header", "\n@timestamp,@message\n" + rows, both},
+      {"title above a header", "Export of Monday,\n,\n@timestamp,@message\n\n" + rows, both},
+      {"CR", mac, both},
+      {"CR with LF in a field", mac_record + mac_record, {"statement: A\nb", "statement: A\nb"}},
+  });
+}
+
+TEST(LogStderr, JoinsWhatSyslogAndJournaldDivided) {
+  const std::string lead = "LOG:  statement: ", head = "Mar  1 10:00:00 db1 postgres[7]: ";
+  const std::string full(48 * 1024 - lead.size(), 'a'), stripped = full.substr(1);
+  const auto records = [&](const std::string& first) {
+    return R"({"_LINE_BREAK":"line-max","MESSAGE":")" + lead + first + "\"}\n{\"MESSAGE\":\"b\"}\n";
+  };
+  check_logs({
+      {"text", head + lead + full + "\n" + head + "b\n", {"statement: " + full + "b"}},
+      {"at a space", lead + stripped + "\nb\n", {"statement: " + stripped + " b"}},
+      {"just fits", lead + full + "\n" + lead + "B\n", {"statement: " + full, "statement: B"}},
+      {"JSON", records(full), {"statement: " + full + "b"}},
+      {"JSON at a space", records(stripped), {"statement: " + stripped + " b"}},
+      {"part without a prefix",
+       head + "[4-1] [7] ann@shop ERROR:  no\n" + head + "[4-2] STATEMENT:  A\n" + head +
+           "[5-1] [7] ann@shop LOG:  statement: B\n" + head + "[5-2] DETAIL:  parameters: $1 = 'x'\n",
+       {"error: A", "statement: B"}},
+  });
 }
 
 TEST(LogJson, ReadsTheServersRecords) {

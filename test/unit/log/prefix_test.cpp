@@ -36,6 +36,11 @@ TEST(LogPrefix, GuessesTheUsualOnes) {
        "71|ann|shop|a b||42P01"},
   };
   for (const auto& [prefix, fields] : cases) {
+    // Later lines are read through a cache.
+    std::string log;
+    for (int i = 0; i < 300; ++i) log += prefix + "LOG:  duration: 1.000 ms  statement: A\n";
+    const std::vector<StreamEntry> all = read_stream(log).entries;
+    EXPECT_EQ(all.at(299).fields + all.at(299).time, all.at(0).fields + all.at(0).time) << prefix;
     const StreamEntry entry = entry_after(prefix);
     EXPECT_EQ(entry.fields, fields) << prefix;
     EXPECT_EQ(entry.time, prefix.find(time) != std::string::npos ? "1772359200000000Z" : "") << prefix;
@@ -48,6 +53,8 @@ TEST(LogPrefix, ReadsTimes) {
       {"2026-03-01 13:00:00 +03:10.0.0.1:", "1772359200000000Z"},
       {"2026-03-01 15:45:00 +0545 ", "1772359200000000Z"},
       {"2026-03-01 07:00:00 -03-69a40e20.47-", "1772359200000000Z"},
+      {"2026-03-01 02:00:00 PST ", "1772359200000000Z"},
+      {"2026-03-01 20:00:00 ChST ", "1772359200000000Z"},
       {"2026-03-01 10:00:00 IST ", "1772359200000000"},
       {"2026-03-01 10:00:00 ", "1772359200000000"},
       {"1772359200.123 ", "1772359200123000Z"},

@@ -141,6 +141,7 @@ void Calls::join(Call& call, Entry& entry) {
   if (entry.duration_ms && entry.phase != kPlan)
     first.duration_ms = first.duration_ms.value_or(0) + *entry.duration_ms;
   first.ends_at_its_time = false;
+  first.last_serial = entry.last_serial;
   if (first.query_id == 0) first.query_id = entry.query_id;
   if (entry.phase == kAudit && first.audit_statement != entry.audit_statement) {
     first.audit_statement = entry.audit_statement;

@@ -62,6 +62,9 @@ struct EntryFacts {
   int64_t place = 0;
   int64_t end_place = 0;
   uint64_t ordinal = 0;
+  // Among several logs: the serial numbers of the first and the last entry that it was made of.
+  uint64_t first_serial = 0;
+  uint64_t last_serial = 0;
   uint64_t origin = 0;
   uint64_t session = 0;
   bool session_is_shared = false;  // The log does not tell this session from others.
@@ -122,6 +125,8 @@ struct Entry : EntryFacts {
     other->time = time;
     other->pid = pid;
     other->place = place;
+    other->first_serial = first_serial;
+    other->last_serial = last_serial;
     other->origin = origin;
     other->session = session;
     other->is_call = false;

@@ -65,6 +65,7 @@ void Causes::add_wait(EntryPointer note, const Cause& cause) {
   const uint64_t origin = note->origin;
   const uint64_t session = note->session = mixed(origin, cause.pid);
   const Moment moment{note->time, note->place};
+  const uint64_t serial = note->last_serial;
   std::vector<uint64_t> holders;
   if (const auto detail = parse_cause(note->detail.view(), Cause::kHolders, Cause::kHolders)) {
     for (std::string_view rest = detail->text; holders.size() < kMaxHolders; skip(rest, ", ")) {
@@ -91,6 +92,7 @@ void Causes::add_wait(EntryPointer note, const Cause& cause) {
   }
   wait->lock = cause.subject;
   wait->note->time = moment.time;
+  wait->note->last_serial = serial;
   wait->note->waited_ms = wait->earlier_ms + cause.ms;
   wait->has_ended = cause.kind != Cause::kStillWaiting;
   wait->was_acquired = cause.kind == Cause::kAcquired;

@@ -52,7 +52,7 @@ Stream end_syslog_header(Line& line, std::string_view rest, std::string_view hos
     }
   }
   line.text = rest;
-  line.origin = mixed(line.origin, host);
+  if (!host.empty()) line.origin = mixed(line.origin, host);
   line.pid = as_pid(pid);
   line.from_syslog = true;
   take_chunk_mark(line);
@@ -182,7 +182,8 @@ Stream take_bare_chunk_mark(Line& line, std::string_view rest, const EnvelopeHin
     std::string_view pid = chunk.text.substr(0, label->start);
     take(pid, pid.find('['));
     const bool has_pid = skip(pid, "[") && take_number(pid) > 0U && pid.starts_with(']');
-    if (!has_pid || (chunk.chunk == 1) != label->starts_message()) return std::nullopt;
+    const bool is_bare_part = chunk.chunk > 1 && label->start == 0;
+    if (!(has_pid || is_bare_part) || (chunk.chunk == 1) != label->starts_message()) return std::nullopt;
   }
   if (chunk.chunk == 1 ? !label : !hints.has_bare_chunks) return std::nullopt;
   line.text = chunk.text;

@@ -35,7 +35,7 @@ constexpr auto kKeys = [] {
       {"timestamp", kTime},
       {"backend_type", kBackendType},
       // The columns of a csvlog, as CloudNativePG and Supabase name them
-      {"query", kStatement},
+      {"query", kQuery},
       {"user_name", kUser},
       {"database_name", kDatabase},
       {"process_id", kPid},
@@ -60,6 +60,20 @@ constexpr auto kKeys = [] {
       {"Detail", kDetail},
       {"ProcessId", kPid},
       {"SqlErrorCode", kSqlState},
+      {"Context", kContext},
+      {"DetailLog", kDetailLog},
+      {"detail_log", kDetailLog},
+      {"detail_log_s", kDetailLog},
+      {"detail_s", kDetail},
+      {"statement_s", kStatement},
+      {"processId_d", kPid},
+      {"sqlerrcode_s", kSqlState},
+      {"BackendType", kBackendType},
+      {"TimeGenerated [UTC]", kTime},
+      {"LogicalServerName", kOrigin},
+      {"LogicalServerName_s", kOrigin},
+      {"ResourceId", kOrigin},
+      {"_ResourceId", kOrigin},
       // Cloud Logging
       {"textPayload", kPayload},
       {"database_id", kOrigin},
@@ -88,6 +102,7 @@ constexpr auto kKeys = [] {
       // journald
       {"MESSAGE", kJournalMessage},
       {"_PID", kWriterPid},
+      {"_LINE_BREAK", kPartialTag},
       {"_HOSTNAME", kOrigin},
       {"CONTAINER_NAME", kOrigin},
       {"__REALTIME_TIMESTAMP", kTime},
@@ -118,7 +133,8 @@ class Interpreter {
     if (anchor == nullptr) return;
     for (const RecordField field : {kUser, kDatabase, kPid}) chosen(field) = nullptr;
     for (const FieldValue& value : values) {
-      if (value.object == anchor->object) chosen(value.field) = &value;
+      const bool adds_nothing = value.value.text.empty() && has(value.field);
+      if (value.object == anchor->object && !adds_nothing) chosen(value.field) = &value;
     }
   }
 
@@ -209,8 +225,8 @@ class Interpreter {
                          text(kSqlState), integer_of(text(kQueryId)), text(kBackendType)},
               .severity = kind_of_severity(text(has(kSeverity) ? kSeverity : kAzureLevel)),
               .message = excerpt(kMessage),
-              .detail = excerpt(kDetail),
-              .statement = excerpt(kStatement),
+              .detail = excerpt(text(kDetailLog).empty() ? kDetail : kDetailLog),
+              .statement = excerpt(has(kStatement) || has(kAzureLevel) ? kStatement : kQuery),
               .context = excerpt(kContext)};
   }
 
@@ -229,10 +245,13 @@ class Interpreter {
     result_.record.fields.pid = as_pid(integer_of(text(kWriterPid)));
     // Docker marks a part only by its lack of a line end, which collectors take off whole lines too.
     const std::string_view lines = carrier->value.text;
-    result_.partial = has(kPartialTag) ? is_any(char_at(text(kPartialTag), 0), 'P', 't')
-                                       : carrier->field == kDockerLog && !lines.ends_with('\n') &&
-                                             (is_dockers_own() || lines.size() == kDockerPartBytes);
+    result_.partial = has(kPartialTag)
+                          ? is_any(char_at(text(kPartialTag), 0), 'P', 't') || text(kPartialTag) == "line-max"
+                          : carrier->field == kDockerLog && !lines.ends_with('\n') &&
+                                (is_dockers_own() || lines.size() == kDockerPartBytes);
     result_.partial &= !carrier->value.truncated;
+    // journald divides a line at a round size, and strips the spaces at the end of each piece.
+    result_.has_lost_space = result_.partial && text(kPartialTag) == "line-max" && lines.size() % 1024 != 0;
   }
 
   bool is_dockers_own() {

@@ -19,7 +19,9 @@ enum class RecordField : uint8_t {
   kMessage,
   kDetail,
   kContext,
+  kDetailLog,  // What the server writes to its log in place of the detail.
   kStatement,
+  kQuery,  // The statement, but in Azure's records a query within a function.
   kUser,
   kDatabase,
   kPid,
@@ -77,6 +79,7 @@ struct ExportRecord {
   Record record{};  // For lines, the text is in `message`, and the writer's process id in `fields`.
   std::string_view prefix{};
   bool partial = false;
+  bool has_lost_space = false;  // At the end of a partial line.
   uint64_t origin = 0;
   uint64_t stream = 0;
   uint64_t audit_statement = 0;

@@ -53,11 +53,9 @@ Table::Table(Recorder& recorder, const LineField& line_field, const Line& header
     : recorder_(recorder),
       line_field_(line_field),
       header_(header.text),
-      header_line_(header),
       names_(std::move(names)),
       scanner_(separator),
       cells_(names_.size()) {
-  header_line_.text = header_;
   for (const std::string& name : names_) values_.push_back({field_named(name), name, {}, {}});
 }
 
@@ -79,10 +77,10 @@ bool Table::is_confirmed_by(const Line& line) {
   const bool is_quoted = at != kNotFound && at > 0 && line.text[at - 1] == '"';
   const bool starts_with_time =
       carrier != cells_.end() && carrier != cells_.begin() && has_time_layout(carrier->view());
-  is_confirmed_ =
+  const bool is_confirmed =
       fits && (has_known_name || is_quoted || (names_.size() > 1 && (has_time || starts_with_time)));
   clear();
-  return is_confirmed_;
+  return is_confirmed;
 }
 
 bool Table::scan(const Line& line) {
@@ -100,7 +98,7 @@ bool Table::scan(const Line& line) {
 Table::Step Table::read(const Line& line) {
   if (!in_row_) {
     // Files that were joined have a header each.
-    if (!line.partial && (without_indent(line.text).empty() || line.text == header_)) return kLineUsed;
+    if (!line.partial && (is_empty_row(line.text) || line.text == header_)) return kLineUsed;
     clear();
     in_row_ = true;
     row_line_ = line.number;

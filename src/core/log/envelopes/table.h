@@ -17,7 +17,7 @@ class Table {
  public:
   enum Step : uint8_t { kRow, kLineUsed };
 
-  // Null unless the line, the first of an input, can be a header.
+  // Null unless the line can be a header.
   static std::unique_ptr<Table> with_header(Recorder& recorder, const LineField& line_field,
                                             const Line& line);
 
@@ -26,9 +26,6 @@ class Table {
 
   // A log that is cut at the front can start with `id,name`, so the next line must agree.
   bool is_confirmed_by(const Line& line);
-  bool is_confirmed() const { return is_confirmed_; }
-
-  const Line& header() const { return header_line_; }
 
   // The line may be partial.
   Step read(const Line& line);
@@ -48,7 +45,6 @@ class Table {
   Recorder& recorder_;
   const LineField& line_field_;
   std::string header_;
-  Line header_line_;
   std::vector<std::string> names_;
   CsvScanner scanner_;
   std::vector<BoundedText> cells_;
@@ -57,7 +53,6 @@ class Table {
   uint64_t row_line_ = 0;
   std::string row_start_;
   bool in_row_ = false;
-  bool is_confirmed_ = false;
 };
 
 }  // namespace rk::log

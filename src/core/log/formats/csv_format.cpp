@@ -10,34 +10,46 @@ constexpr size_t kMinColumns = 22;
 constexpr size_t kMaxColumns = 64;
 constexpr size_t kShownBytes = 256;
 
-// Takes a column and its comma. Quotes within a name are doubled, so they come in pairs.
-std::optional<std::string_view> take_column(std::string_view& text) {
+// A spreadsheet may have saved the file with another than the server's comma. NUL if the first column, which
+// is a time, is followed by none.
+char separator_in(std::string_view line) {
+  constexpr size_t kLongestTime = 36;
+  for (size_t at = kTimeBytes; at < std::min(line.size(), kLongestTime); ++at) {
+    if (is_any(line[at], ',', ';', '\t', '|')) return line[at];
+    // Most prefixes go on with one of these, and no time does.
+    if (line[at] == '[' || (line[at] == ':' && is_upper(line[at - 1]))) break;
+  }
+  return '\0';
+}
+
+// Takes a column and its separator. Quotes within a name are doubled, so they come in pairs.
+std::optional<std::string_view> take_column(std::string_view& text, char separator) {
   bool in_quotes = false;
   std::string_view value = take_while(text, [&](char c) {
     in_quotes ^= c == '"';
-    return in_quotes || c != ',';
+    return in_quotes || c != separator;
   });
-  if (!skip(text, ",")) return std::nullopt;
+  if (!skip(text, {&separator, 1})) return std::nullopt;
   if (skip(value, "\"") && !value.empty()) value.remove_suffix(1);
   return value;
 }
 
 // Within a statement, this quote would be doubled.
 bool has_quoted_user(std::string_view line) {
-  take_column(line);
+  take_column(line, separator_in(line));
   return line.starts_with('"') && char_at(line, 1) != '"';
 }
 
 }  // namespace
 
 bool CsvFormat::starts_record(std::string_view line) {
-  constexpr size_t kLongestTime = 36;
-  if (line.size() < kLongestTime || line.substr(0, kLongestTime).find(',', 19) == kNotFound) return false;
-  std::string_view time = take_column(line).value_or("");
+  const char separator = separator_in(line);
+  if (separator == '\0') return false;
+  std::string_view time = take_column(line, separator).value_or("");
   if (!take_time(time) || !time.empty()) return false;
-  const bool name_is_quoted = is_any(char_at(line, 0), '"', ',');
-  for (int column = 1; column < 5; ++column) take_column(line);
-  std::string_view session = take_column(line).value_or("");
+  const bool name_is_quoted = line.starts_with('"') || (separator == ',' && line.starts_with(','));
+  for (int column = 1; column < 5; ++column) take_column(line, separator);
+  std::string_view session = take_column(line, separator).value_or("");
   // A log_line_prefix could have the same columns, but is followed by a label.
   return take_session_id(session) != 0 && session.empty() &&
          (name_is_quoted || !find_label(line.substr(0, line.find('"'))));
@@ -48,21 +60,30 @@ CsvFormat::Kept CsvFormat::kept_as(size_t column) {
   return static_cast<Kept>(std::ranges::find(kColumns, column) - kColumns.begin());
 }
 
+// A spreadsheet for the Mac ends records with a carriage return, and lines within a field with a line feed.
 void CsvFormat::read(const Line& line) {
+  for (Line rest = line; read_record(rest) && !scanner_.unread().empty();) rest.text = scanner_.unread();
+}
+
+// True at its end.
+bool CsvFormat::read_record(const Line& line) {
   if (in_record_ && !in_line_ && starts_record(line.text) && has_quoted_user(line.text)) abandon();
   if (!in_record_) {
     in_record_ = true;
+    scanner_ = CsvScanner(separator_in(line.text), true);
     first_line_ = line;
     first_line_.text = {};
     first_text_ = line.text.substr(0, kShownBytes);
   }
   in_line_ = line.partial;
-  if (!scanner_.scan(line, recorder_.interrupt(), [&](std::string_view text) { append(text); })) return;
+  if (!scanner_.scan(line, recorder_.interrupt(), [&](std::string_view text) { append(text); })) return false;
   if (scanner_.is_malformed() || scanner_.column() + 1 < kMinColumns || scanner_.column() >= kMaxColumns) {
     recorder_.summary().cut_short |= line.unterminated;
-    return abandon();
+    abandon();
+  } else {
+    end_record(line.crlf && scanner_.unread().empty());
   }
-  end_record(line.crlf);
+  return true;
 }
 
 void CsvFormat::append(std::string_view text) {
@@ -109,7 +130,6 @@ void CsvFormat::abandon() {
 
 void CsvFormat::clear() {
   for (BoundedText& value : values_) value.clear();
-  scanner_.start_record();
   in_record_ = in_line_ = false;
 }
 

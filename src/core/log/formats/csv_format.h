@@ -46,6 +46,7 @@ class CsvFormat {
   };
 
   static Kept kept_as(size_t column);
+  bool read_record(const Line& line);
   void append(std::string_view text);
   void end_record(bool crlf);
   void clear();

@@ -12,6 +12,9 @@ namespace {
 // The server's PG_SYSLOG_LIMIT. A chunk ends before the first word, or character, that would pass it.
 constexpr size_t kChunkBytes = 900;
 constexpr size_t kMaxCharacterBytes = 4;
+// journald's LineMax. It divides a longer line, and strips the spaces at the end of each piece.
+constexpr size_t kJournalLineBytes = size_t{48} << 10;
+constexpr size_t kMaxStrippedSpaces = 16;
 constexpr std::string_view kExpandedTab = "        ";
 // Amazon RDS ends a download with this line.
 constexpr std::string_view kTruncationMark = " [Your log message was truncated]";
@@ -40,24 +43,17 @@ bool may_be_execute(std::string_view first_line) {
 
 std::optional<StderrFormat::Head> StderrFormat::find_head(const Line& line) const {
   constexpr int kMaxLabelsTried = 4;
-  if (line.number == 1 && !line.enclosed && line.origin == 0 && !line.time &&
+  if (line.number == 1 && !line.enclosed && !line.from_record && line.origin == 0 && !line.time &&
       ends_like_json(line.text, recorder_.interrupt()))
     return std::nullopt;
   std::optional<Label> label = find_label(line.text);
   for (int tries = 0; label && tries < kMaxLabelsTried; ++tries, label = find_label(line.text, label->end)) {
     const std::string_view prefix = line.text.substr(0, label->start);
-    if (pattern_ == nullptr) return opens_quote(prefix) ? std::nullopt : std::optional(Head{*label, prefix});
-    if (pattern_->match(prefix)) return Head{*label, prefix};
+    if (prefixes_.pattern() == nullptr)
+      return opens_quote(prefix) ? std::nullopt : std::optional(Head{*label, prefix});
+    if (prefixes_.pattern()->match(prefix)) return Head{*label, prefix};
   }
   return std::nullopt;
-}
-
-const Fields& StderrFormat::fields_of(std::string_view prefix) {
-  if (prefix == last_prefix_) return last_fields_;
-  last_prefix_ = prefix;
-  last_fields_ =
-      pattern_ == nullptr ? guess_fields(last_prefix_) : pattern_->match(last_prefix_).value_or(Fields{});
-  return last_fields_;
 }
 
 void StderrFormat::read(const Line& line) {
@@ -93,7 +89,10 @@ void StderrFormat::interpret(const Line& line) {
 
 bool StderrFormat::go_on_without_tab(const Line& line) {
   const std::string_view text = line.text;
-  if (!text.empty() && may_follow_split(line)) {
+  if (may_follow_journal_split()) {
+    if (last_size_ < kJournalLineBytes) go_on(line, " ", false);
+    go_on(line, text, false);
+  } else if (!text.empty() && may_follow_split(line)) {
     go_on(line, text, false);
   } else if (line.enclosed) {
     go_on(line, text, true);
@@ -106,7 +105,7 @@ bool StderrFormat::go_on_without_tab(const Line& line) {
     // The syslog header was left out, as by `journalctl -o cat`.
     const bool after_line_break = skip(bare.text, "\t") || !may_follow_split(bare);
     go_on(line, bare.text, after_line_break);
-  } else if (const auto rest = after_unknown_envelope(text, prefix_start()); rest && in_part_) {
+  } else if (const auto rest = after_unknown_envelope(text, prefix_); rest && in_part_) {
     go_on(line, *rest, true);
   } else if (target_ != nullptr && !has_seen_tab_ &&
              (has_lost_tab_ || belong_together(target_->view(), text.substr(text.starts_with(' '))))) {
@@ -146,19 +145,26 @@ bool StderrFormat::may_follow_split(const Line& line) const {
   return last_size_ + word + kMaxCharacterBytes > kChunkBytes;
 }
 
+bool StderrFormat::may_follow_journal_split() const {
+  return in_part_ && last_size_ <= kJournalLineBytes && last_size_ + kMaxStrippedSpaces >= kJournalLineBytes;
+}
+
 // Without its tab, a line of a statement can look like the start of a message.
 bool StderrFormat::starts_part(const Line& line, const Head& head) const {
   if (line.chunk > 1) {
-    return !head.label.starts_message() && (!in_part_ || shape_of(head.prefix) == prefix_shape_);
+    // Some services write the prefix only before the first part.
+    const bool is_bare = head.label.start <= 1 && !may_follow_split(line);
+    return !head.label.starts_message() && (!in_part_ || is_bare || shape_of(head.prefix) == prefix_shape_);
   }
   if (!in_part_) return true;
   const char first_byte = class_of_first_byte(head.prefix);
-  const char usual_first_byte = class_of_first_byte(prefix_start());
-  if (line.enclosed || may_follow_split(line)) return first_byte == usual_first_byte;
+  const char usual_first_byte = class_of_first_byte(prefix_);
+  if (line.enclosed || may_follow_split(line) || may_follow_journal_split())
+    return first_byte == usual_first_byte;
   // A prefix with padding starts with spaces too.
   if (first_byte == ' ' && usual_first_byte != ' ')
     return !head.prefix.starts_with(kExpandedTab.substr(0, has_seen_tab_ ? 8 : 4));
-  return head.prefix.find('\t') == kNotFound || !after_unknown_envelope(line.text, prefix_start());
+  return head.prefix.find('\t') == kNotFound || !after_unknown_envelope(line.text, prefix_);
 }
 
 void StderrFormat::start_part(const Line& line, const Head& head) {
@@ -174,12 +180,12 @@ void StderrFormat::start_part(const Line& line, const Head& head) {
 
 void StderrFormat::start_message(const Line& line, const Head& head, std::string_view text) {
   ++messages_;
-  prefix_start_size_ = head.prefix.copy(prefix_start_, sizeof prefix_start_);
+  prefix_.assign(head.prefix.data(), head.prefix.size());
   if (line.chunk != 0) prefix_shape_ = shape_of(head.prefix);
   const Message message = recorder_.parse(head.label.kind, text);
   if (message.kind == Message::kOther && awaiting_.empty()) return;
 
-  const Fields& fields = fields_of(head.prefix);
+  const Fields& fields = prefixes_.read(head.prefix);
   for (size_t i = awaiting_.size(); i-- > 0;) {
     if (awaiting_[i].pid == fields.pid ||
         messages_ - awaiting_[i].message_number > kMaxMessagesBetweenParts) {
@@ -202,13 +208,14 @@ void StderrFormat::start_message(const Line& line, const Head& head, std::string
 
 void StderrFormat::start_further_part(const Head& head, std::string_view text, const Line& line) {
   if (head.label.kind == Label::kOtherPart) return;
-  const Fields& fields = fields_of(head.prefix);
+  const Fields& fields = prefixes_.read(head.prefix);
   auto found = std::ranges::find(awaiting_, fields.pid, &Awaiting::pid);
   if (found == awaiting_.end()) {
     // What was taken for a process id may be a line counter.
     constexpr int64_t kMaxParts = 8;
     const int64_t step = int64_t{fields.pid} - (--found)->pid;
-    if (fields.pid_is_certain || found->message_number != messages_ || step < 0 || step > kMaxParts) return;
+    const bool may_be_its = without_indent(head.prefix).empty() || (step >= 0 && step <= kMaxParts);
+    if (fields.pid_is_certain || found->message_number != messages_ || !may_be_its) return;
   }
   Entry& entry = *found->entry;
   if (entry.failed && head.label.kind == Label::kLocation) {

@@ -16,14 +16,13 @@
 #include <vector>
 
 #include "core/log/calls/recorder.h"
-#include "core/log/prefix/prefix_pattern.h"
+#include "core/log/prefix/prefix_cache.h"
 
 namespace rk::log {
 
 class StderrFormat {
  public:
-  // `pattern` may be null.
-  StderrFormat(Recorder& recorder, const PrefixPattern* pattern) : recorder_(recorder), pattern_(pattern) {}
+  StderrFormat(Recorder& recorder, PrefixCache& prefixes) : recorder_(recorder), prefixes_(prefixes) {}
 
   // Takes whole lines.
   void read(const Line& line);
@@ -54,12 +53,10 @@ class StderrFormat {
   };
 
   std::optional<Head> find_head(const Line& line) const;
-  // Valid until the next call.
-  const Fields& fields_of(std::string_view prefix);
-  std::string_view prefix_start() const { return {prefix_start_, prefix_start_size_}; }
 
   bool is_next_chunk(const Line& line) const;
   bool may_follow_split(const Line& line) const;
+  bool may_follow_journal_split() const;
   bool starts_part(const Line& line, const Head& head) const;
 
   void interpret(const Line& line);
@@ -73,7 +70,7 @@ class StderrFormat {
   void stop_awaiting(size_t index);
 
   Recorder& recorder_;
-  const PrefixPattern* pattern_;
+  PrefixCache& prefixes_;
 
   bool in_part_ = false;
   Entry* entry_ = nullptr;  // Null while the part is of no interest.
@@ -87,13 +84,8 @@ class StderrFormat {
   uint64_t messages_ = 0;
 
   // Of the line that started the message.
-  char prefix_start_[160];
-  size_t prefix_start_size_ = 0;
+  std::string prefix_;
   uint64_t prefix_shape_ = 0;
-
-  // The steps of a call, and the parts of a message, often have the very same prefix.
-  std::string last_prefix_;
-  Fields last_fields_;
 
   // Of the line before.
   bool last_crlf_ = true;

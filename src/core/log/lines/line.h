@@ -19,6 +19,7 @@ struct Line {
   bool truncated = false;
   bool unterminated = false;     // The input ends here, without a line end.
   bool enclosed = false;         // It came in one piece with the line before, as in a JSON string.
+  bool from_record = false;      // Of an export in JSON or CSV.
   bool may_end_in_time = false;  // Its envelope writes a column after the last line of a message.
 
   uint64_t origin = 0;  // Tells servers apart: a hash of host and container names.

@@ -8,12 +8,16 @@ namespace {
 // A part is cut only when two more bytes are known, so a CRLF is never divided.
 constexpr size_t kWindowBytes = LineSplitter::kPartBytes + 2;
 
-// For the start of an input that has no line feed. A lone one can also be a client's, within a statement.
+// For the start of an input that has no line feed. A carriage return can also be a client's, within a
+// statement, but is then seldom followed by a prefix, a record or a tab.
 bool has_carriage_return_line_ends(std::string_view text) {
   for (size_t at = text.find('\r'); at != kNotFound; at = text.find('\r', at + 1)) {
-    if (at + 1 < text.size() && text[at + 1] == text[0]) return true;
+    const char next = char_at(text, at + 1);
+    if (next == text[0] || is_digit(next) || is_any(next, '\t', '"', '{', '[', '<')) return true;
   }
-  return text.size() < kWindowBytes && text.ends_with('\r');
+  const size_t first = text.find('\r');
+  if (text.size() < kWindowBytes) return text.ends_with('\r') || first == 0;
+  return first < kMaxHeadBytes;
 }
 
 }  // namespace

@@ -11,28 +11,31 @@ constexpr int64_t kMicrosecondsPerSecond = 1'000'000;
 
 constexpr int kUnknownZone = INT32_MIN;
 
-constexpr uint64_t code_of(std::string_view name) {
-  uint64_t code = 0;
-  for (const char c : name) code = code << 8 | c;
+constexpr uint32_t code_of(std::string_view name) {
+  uint32_t code = 0;
+  for (const char c : name) code = code << 5 | (c & 31);
   return code;
 }
 
 struct Zone {
   constexpr Zone(std::string_view name, int minutes) : code(code_of(name)), minutes(minutes) {}
 
-  uint64_t code;
+  uint32_t code;
   int minutes;
 };
 
-// The names of today's time zone database that have one meaning. CST, CDT, IST and PST have several, and PDT
-// stays with PST so that one log keeps to one clock.
+// The names of today's time zone database, and common ones of earlier years. CDT and PST are America's, as in
+// the server's default abbreviations. CST and IST are left out: too many servers have their other meanings.
 constexpr Zone kZones[] = {
     {"UTC", 0},    {"GMT", 0},     {"CET", 60},    {"CEST", 120}, {"EST", -300}, {"EDT", -240}, {"MSK", 180},
     {"JST", 540},  {"KST", 540},   {"BST", 60},    {"EET", 120},  {"EEST", 180}, {"WET", 0},    {"WEST", 60},
     {"MET", 60},   {"MEST", 120},  {"MST", -420},  {"MDT", -360}, {"AST", -240}, {"ADT", -180}, {"NST", -210},
     {"NDT", -150}, {"AKST", -540}, {"AKDT", -480}, {"HST", -600}, {"HDT", -540}, {"HKT", 480},  {"PKT", 300},
     {"WIB", 420},  {"WITA", 480},  {"WIT", 540},   {"AWST", 480}, {"ACST", 570}, {"ACDT", 630}, {"AEST", 600},
-    {"AEDT", 660}, {"NZST", 720},  {"NZDT", 780},  {"SAST", 120}, {"CAT", 120},  {"EAT", 180},  {"WAT", 60}};
+    {"AEDT", 660}, {"NZST", 720},  {"NZDT", 780},  {"SAST", 120}, {"CAT", 120},  {"EAT", 180},  {"WAT", 60},
+    {"PST", -480}, {"PDT", -420},  {"CDT", -300},  {"IDT", 180},  {"SST", -660}, {"ChST", 600}, {"UCT", 0},
+    {"MSD", 240},  {"BRT", -180},  {"BRST", -120}, {"ART", -180}, {"COT", -300}, {"PET", -300}, {"SGT", 480},
+    {"MYT", 480},  {"PHT", 480},   {"ICT", 420},   {"NPT", 345}};
 
 // Negative unless both are digits.
 int two_digits(std::string_view text, size_t at) {
@@ -64,24 +67,37 @@ int take_offset(std::string_view& text, bool allow_colon) {
   return (sign == '-' ? -1 : 1) * (hours * 60 + (has_minutes ? minutes : 0));
 }
 
-int zone_named(std::string_view name) {
-  const auto* zone = std::ranges::find(kZones, code_of(name), &Zone::code);
-  return zone != std::end(kZones) ? zone->minutes : kUnknownZone;
+Timestamp in_zone(Timestamp time, int minutes) {
+  if (minutes == kUnknownZone) return time;
+  time.microseconds -= kMicrosecondsPerSecond * 60 * minutes;
+  time.utc_offset = minutes * 60;
+  time.clock = Timestamp::kUtc;
+  return time;
 }
 
-// In minutes east of UTC. A name of unknown meaning is taken too.
-int take_zone(std::string_view& text, bool from_server) {
+bool can_be_zone_name(std::string_view name) { return name.size() >= 3 && name.size() <= 5; }
+
+Timestamp in_zone_named(Timestamp time, std::string_view name) {
+  const uint32_t code = code_of(name);
+  time.zone = code;
+  const auto* zone = std::ranges::find(kZones, code, &Zone::code);
+  return in_zone(time, zone != std::end(kZones) ? zone->minutes : kUnknownZone);
+}
+
+// A name of unknown meaning is taken too.
+Timestamp take_zone(Timestamp time, std::string_view& text, bool from_server) {
   std::string_view rest = text;
-  if (!from_server || !skip(rest, " ")) return skip(text, "Z") ? 0 : take_offset(text, true);
-  const std::string_view name = take_while(rest, [](char c) { return is_upper(c); });
+  if (!from_server || !skip(rest, " ")) return in_zone(time, skip(text, "Z") ? 0 : take_offset(text, true));
+  const std::string_view name =
+      rest.starts_with("ChST") ? take(rest, 4) : take_while(rest, [](char c) { return is_upper(c); });
   if (name.empty()) {
     const int offset = take_offset(rest, false);
     if (offset != kUnknownZone) text = rest;
-    return offset;
+    return in_zone(time, offset);
   }
-  if (name.size() < 3 || name.size() > 5) return kUnknownZone;
+  if (!can_be_zone_name(name)) return time;
   text = rest;
-  return zone_named(name);
+  return in_zone_named(time, name);
 }
 
 // `2026-03-01 10:00:00.123`
@@ -102,20 +118,22 @@ Timestamp take_wall_clock(std::string_view& text) {
   text.remove_prefix(kTimeBytes);
   const int64_t days = std::chrono::sys_days(date).time_since_epoch().count();
   const int64_t seconds = ((days * 24 + hour) * 60 + minute) * 60 + second;
-  return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kWall};
-}
-
-Timestamp in_zone(Timestamp wall_clock, int zone) {
-  if (zone == kUnknownZone) return wall_clock;
-  return {wall_clock.microseconds - kMicrosecondsPerSecond * 60 * zone, zone * 60, Timestamp::kUtc};
+  const bool has_fraction = char_at(text, 0) == '.';
+  return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kWall, has_fraction};
 }
 
 }  // namespace
 
+std::string Timestamp::zone_name() const {
+  std::string name;
+  for (uint32_t code = zone; code != 0; code >>= 5) name.insert(0, 1, static_cast<char>('@' + code % 32));
+  return name;
+}
+
 Timestamp take_time(std::string_view& text) {
   const bool from_server = char_at(text, 10) == ' ';
   const Timestamp time = take_wall_clock(text);
-  return time ? in_zone(time, take_zone(text, from_server)) : time;
+  return time ? take_zone(time, text, from_server) : time;
 }
 
 Timestamp typed_time(std::string_view text) {
@@ -138,13 +156,13 @@ Timestamp typed_time(std::string_view text) {
     take_while(text, [](char c) { return is_digit(c); });
   }
   skip(text, " ");
-  if (text.empty() || is_any(text, "CST", "CDT", "IST", "PST", "PDT")) return time;
-  int zone = zone_named(text);
-  if (zone == kUnknownZone) {
-    zone = take_zone(text, false);
-    if (!text.empty()) return {};
+  if (text.empty() || is_any(text, "CST", "IST")) return time;
+  if (can_be_zone_name(text) && std::ranges::all_of(text, is_upper)) {
+    time = in_zone_named(time, text);
+    return time.clock == Timestamp::kUtc ? time : Timestamp{};
   }
-  return in_zone(time, zone);
+  time = take_zone(time, text, false);
+  return text.empty() ? time : Timestamp{};
 }
 
 Timestamp take_epoch(std::string_view& text) {
@@ -153,7 +171,7 @@ Timestamp take_epoch(std::string_view& text) {
   const int64_t seconds = integer_of(text.substr(0, kDigits));
   if (seconds <= 0) return {};
   text.remove_prefix(kDigits);
-  return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kUtc};
+  return {seconds * kMicrosecondsPerSecond + take_fraction(text), 0, Timestamp::kUtc, true};
 }
 
 Timestamp syslog_time(std::string_view text, int64_t written_by) {
@@ -178,7 +196,8 @@ Timestamp syslog_time(std::string_view text, int64_t written_by) {
   for (int back = 0; back <= kLongestLeapGap; ++back) {
     const year_month_day date = (last_year - years(back)) / static_cast<int>(name_at / 3 + 1) / day;
     if (date.ok() && sys_days(date) + in_day <= latest)
-      return {(sys_days(date) + in_day).time_since_epoch().count(), 0, Timestamp::kWall};
+      return {(sys_days(date) + in_day).time_since_epoch().count(), 0, Timestamp::kWall,
+              char_at(text, 15) == '.'};
   }
   return {};
 }
@@ -189,7 +208,7 @@ Timestamp time_of(std::string_view text) {
   if (text.size() == 19) text.remove_suffix(3);
   const int64_t scale = text.size() == 13 ? 1000 : text.size() == 16 ? 1 : 0;
   const int64_t microseconds = integer_of(text) * scale;
-  return microseconds > 0 ? Timestamp{microseconds, 0, Timestamp::kUtc} : Timestamp{};
+  return microseconds > 0 ? Timestamp{microseconds, 0, Timestamp::kUtc, true} : Timestamp{};
 }
 
 }  // namespace rk::log

@@ -2,17 +2,23 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string>
 #include <string_view>
 
 namespace rk::log {
 
 struct Timestamp {
-  // The values are those of rk_log_clock in the C header. As wide as its room, so that copies do not stall.
+  // The values are those of rk_log_clock in the C header.
   enum Clock : uint32_t { kNone, kUtc, kWall };
 
   int64_t microseconds = 0;  // Since 1970.
   int32_t utc_offset = 0;    // In seconds.
-  Clock clock = kNone;
+  Clock clock : 2 = kNone;
+  uint32_t has_fraction : 1 = 0;
+  uint32_t zone : 29 = 0;  // Its abbreviation, with five bits for each letter.
+
+  // Such as CST. Empty if the time has an offset, or no zone.
+  std::string zone_name() const;
 
   explicit operator bool() const { return clock != kNone; }
 

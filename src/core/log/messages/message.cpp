@@ -1,5 +1,7 @@
 #include "core/log/messages/message.h"
 
+#include <bit>
+#include <cstring>
 #include <iterator>
 #include <utility>
 
@@ -28,6 +30,26 @@ struct Form {
 
 // Few enough that the digits are exact in a double, so one division rounds correctly.
 constexpr size_t kMaxDurationDigits = 15;
+
+// The next colon that a space or the end follows. RDS's prefix has five others, and a call to memchr for each
+// costs more than this whole search.
+size_t next_label_end(std::string_view line, size_t at) {
+  constexpr uint64_t kOnes = 0x0101010101010101;
+  const size_t end = std::min(line.size(), kMaxHeadBytes);
+  for (uint64_t here = 0, next = 0; at + sizeof here < end; at += sizeof here) {
+    std::memcpy(&here, line.data() + at, sizeof here);
+    std::memcpy(&next, line.data() + at + 1, sizeof next);
+    const uint64_t misses = (here ^ kOnes * ':') | (next ^ kOnes * ' ');
+    const uint64_t zeros = (misses - kOnes) & ~misses & kOnes << 7;
+    if (zeros == 0) continue;
+    if (std::endian::native == std::endian::little) return at + std::countr_zero(zeros) / 8;
+    break;
+  }
+  for (; at < end; ++at) {
+    if (line[at] == ':' && (at + 1 == line.size() || line[at + 1] == ' ')) return at;
+  }
+  return kNotFound;
+}
 
 // An English label with both its spaces needs no word border, since a prefix can end in a name.
 std::optional<Label> label_at(std::string_view line, size_t colon) {
@@ -190,10 +212,8 @@ Message parse_audit(std::string_view line, std::string_view record) {
 }  // namespace
 
 std::optional<Label> find_label(std::string_view line, size_t from) {
-  const std::string_view head = line.substr(0, kMaxHeadBytes);
-  if (has_time_layout(head)) from = std::max(from, kTimeBytes - 1);
-  for (size_t colon = head.find(':', from + 1); colon != kNotFound; colon = head.find(':', colon + 1)) {
-    if (colon + 1 < line.size() && line[colon + 1] != ' ') continue;
+  if (has_time_layout(line)) from = std::max(from, kTimeBytes - 1);
+  for (size_t colon = from; (colon = next_label_end(line, colon + 1)) != kNotFound;) {
     if (const std::optional<Label> label = label_at(line, colon)) return label;
   }
   return std::nullopt;
