@@ -1,4 +1,4 @@
-"""What the worker costs, and what a month of history takes to keep and to read. All times are CPU time."""
+"""What the worker costs, and what a month of history takes to keep and to read. The server's times are CPU time."""
 import shutil
 import statistics
 import subprocess
@@ -14,6 +14,7 @@ import psycopg2.extensions
 from bench.results import Figure, Result
 from devtools.build import cmake_build
 from devtools.cluster import Cluster
+from devtools.program import build_program
 
 Cursor = psycopg2.extensions.cursor
 SESSIONS, SECONDS = 500, 10
@@ -92,6 +93,12 @@ def reading(cluster: Cluster, shapes: int) -> Iterator[Result]:
                 seconds.append(cpu_seconds(connection.get_backend_pid()) - before)
             yield Figure(table, f"{case}, ms | {column}", "", 1000 * statistics.median(seconds),
                          limit if has_limits else None)
+    program = build_program()
+    for case, since in (("an hour", "1h"), ("a day", "1d"), ("30 days", "30d")):
+        start = time.monotonic()
+        subprocess.run([program, "report", "--server", "", "--since", since, "--format", "html"], check=True,
+                       env=cluster.environment(), stdout=subprocess.DEVNULL)
+        yield Figure(table, f"`report --server`, {case}, ms | {column}", "", 1000 * (time.monotonic() - start), None)
 
 
 def run(cluster: Cluster) -> Iterator[Result]:
