@@ -52,7 +52,7 @@ MAY_USE: dict[str, list[str]] = {
     "core/stats/sampler": stats("model", "session"),
     "core/stats/findings": [*stats("model", "period"), "core/sql/texts"],
     "core/stats/rows": stats("model", "period", "table", "history", "session"),
-    "core/stats/server": stats("model", "history", "session", "findings", "rows"),
+    "core/stats/server": stats("model", "period", "history", "session", "findings", "rows"),
     "core/matcher": [*COMMON, "core/search"],
     "core/similarity": COMMON,
     PUBLIC: [],

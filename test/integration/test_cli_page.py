@@ -22,10 +22,10 @@ from program_runs import call, failure, message, report, run
 LOG = (call("SELECT * FROM pots WHERE id = 1", 1) * 9 + call("SELECT * FROM pots WHERE id = 2", 100)
        + call("DELETE FROM kilns", 900, at="10:30:00.000 UTC", who="bob@mill") + failure("UPDATE glazes SET n = 1/0"))
 WAIT = (call("BEGIN", 0) + call("DELETE FROM kilns", 0)
-        + message("process 8 still waiting for ShareLock on transaction 5 after 3000.000 ms", pid=8,
-                  at="10:00:04.000 UTC")
-        + message("Process holding the lock: 7. Wait queue: 8.", "DETAIL", pid=8, at="10:00:04.000 UTC")
-        + message("LOCK kilns", "STATEMENT", pid=8, at="10:00:04.000 UTC")
+        + message("process 8 still waiting for ShareLock on transaction 5 after 1000.000 ms", pid=8,
+                  at="10:00:02.000 UTC")
+        + message("Process holding the lock: 7. Wait queue: 8.", "DETAIL", pid=8, at="10:00:02.000 UTC")
+        + message("LOCK kilns", "STATEMENT", pid=8, at="10:00:02.000 UTC")
         + failure("LOCK kilns", "canceling statement due to lock timeout", pid=8, at="10:00:04.000 UTC")
         + call("END", 0, at="10:00:09.000 UTC"))
 

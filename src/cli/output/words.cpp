@@ -4,6 +4,8 @@
 #include <array>
 #include <charconv>
 
+#include "core/stats/findings/words.h"
+
 namespace rk::cli {
 namespace {
 
@@ -32,10 +34,7 @@ std::string counted(uint64_t count, std::string_view noun) {
   return grouped(static_cast<double>(count)).append(" ").append(noun).append(count == 1 ? "" : "s");
 }
 
-std::string duration(double ms) {
-  if (ms < 1000) return grouped(ms, ms < 10 ? 2 : 0) + " ms";
-  return grouped(ms / 1000, ms < 10'000 ? 1 : 0) + " s";
-}
+std::string duration(double ms) { return stats::in_time(ms * 1000); }
 
 std::string size_words(uint64_t bytes) {
   const auto size = static_cast<double>(bytes);

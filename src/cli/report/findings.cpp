@@ -1,6 +1,7 @@
 #include "cli/report/findings.h"
 
 #include <algorithm>
+#include <cctype>
 #include <map>
 
 #include "cli/library.h"
@@ -14,6 +15,14 @@ namespace {
 constexpr size_t kLabelCharacters = 110;
 // Below this, no call is worth asking why it was slow.
 constexpr double kSlowMs = 1000;
+
+std::string waits_behind(const Blocker& blocker) {
+  const std::string who = blocker.waits > 0 ? counted(blocker.waits, "call") : "calls";
+  const std::string longest = blocker.waits > 1 ? ", the longest " + duration(blocker.longest_ms) + "," : "";
+  return at_least(blocker.is_partial) + who + " waited " + duration(blocker.wait_ms) +
+         (blocker.waits != 1 ? " in all" : "") + longest + " behind " + holder_words(blocker) + ": " +
+         abbreviated(blocker.label, kLabelCharacters);
+}
 
 class Finder {
  public:
@@ -73,7 +82,7 @@ class Finder {
       finding.message.insert(0,
                              first == last ? "At " + first + ", " : "From " + first + " to " + last + ", ");
     }
-    if (finding.message.starts_with("at least")) finding.message[0] = 'A';
+    finding.message[0] = static_cast<char>(std::toupper(finding.message[0]));
     findings_.push_back(std::move(finding));
   }
 
@@ -125,14 +134,8 @@ class Finder {
     double explained_ms = 0;
     for (const Blocker& blocker : blockers) explained_ms += blocker.wait_ms;
     for (const Blocker& blocker : first_few(blockers)) {
-      const std::string who = blocker.waits > 0 ? counted(blocker.waits, "call") : "Calls";
-      const std::string longest =
-          blocker.waits > 1 ? ", the longest " + duration(blocker.longest_ms) + "," : "";
       add({"lock", blocker.fingerprint, time_of(blocker.seen, blocker.fingerprint, stats::kBlockingTime),
-           blocker.wait_ms,
-           at_least(blocker.is_partial) + who + " waited " + duration(blocker.wait_ms) +
-               (blocker.waits != 1 ? " in all" : "") + longest + " behind " + holder_words(blocker) + ": " +
-               abbreviated(blocker.label, kLabelCharacters)});
+           blocker.wait_ms, waits_behind(blocker)});
     }
     lacks_holders_ = explained_ms < report_.overall.lock_wait_ms / 2;
     const Shape* shape = with_most([](const Figures& f) { return f.lock_waits > 0 ? f.lock_wait_ms : 0; });

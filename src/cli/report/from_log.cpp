@@ -1,6 +1,7 @@
 #include "cli/report/from_log.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "cli/library.h"
 #include "cli/output/safe_text.h"
@@ -66,7 +67,7 @@ std::optional<FromLog::Event> FromLog::event_of(const rk_log_entry& entry, Windo
   if (!time) return std::nullopt;
   const bool is_wait = entry.note == RK_LOG_LOCK_WAIT;
   const double ms = is_wait ? entry.waited_ms : entry.has_duration ? entry.duration_ms : 0;
-  const auto length = static_cast<int64_t>(std::clamp(ms, 0.0, kMaxChartedMs) * 1000 + 0.5);
+  const auto length = static_cast<int64_t>(std::llrint(std::clamp(ms, 0.0, kMaxChartedMs) * 1000));
   const int64_t start = entry.time - (entry.ends_at_its_time || is_wait ? length : 0);
   const int64_t shift = totals_.zone().moment_of(*time) - entry.time;
   const auto cut = [&](int64_t moment) {
