@@ -63,6 +63,15 @@ def test_downloads_that_overlap_in_any_order(tmp_path):
         assert figures(*saved(tmp_path, *parts)) == right
 
 
+@pytest.mark.parametrize("shared", [0, 1, 40, 1500, 6000])
+def test_a_busy_log_of_whole_seconds_that_is_divided_within_one(shared, tmp_path):
+    chance = random.Random(2)
+    log = [call(chance.choice(["BEGIN", "END", f"SELECT {n}"]), chance.randrange(8, 30) / 1000,
+                at=f"10:00:0{n // 4000} UTC", pid=chance.randrange(70, 74)) for n in range(16_000)]
+    paths = saved(tmp_path, log[:10_500], log[10_500 - shared:])
+    assert calls(*paths) == calls(*paths[::-1]) == 16_000
+
+
 EDGES = [
     call("SELECT first", at=at(0)),
     message("duration: 0.500 ms  parse <unnamed>: SELECT $1", at=at(100)),
@@ -105,7 +114,8 @@ def test_a_download_that_ends_within_a_call(tmp_path):
 
 def test_one_log_in_several_formats(tmp_path):
     assert calls(SAMPLES / "csvlog.log", SAMPLES / "jsonlog.log", SAMPLES / "bzip2.log") == 5
-    rows, text = [(f"2026-03-01 {at(n * 97)}", 70 + n % 2, f"statement: SELECT {n % 3}") for n in range(2500)], io.StringIO()
+    rows = [(f"2026-03-01 {at(n * 97)}", 70 + n % 2, f"statement: SELECT {n % 3}") for n in range(2500)]
+    text = io.StringIO()
     csv.writer(text).writerows([time, "ann", "shop", pid, "", "69a40e20.47", *[""] * 5, "LOG", "00000", said, *[""] * 9]
                                for time, pid, said in rows)
     paths = saved(tmp_path, text.getvalue(), [f"{time[:19]} UTC LOG:  {said}\n" for time, pid, said in rows])

@@ -29,7 +29,9 @@ struct Comparison::Spans {
 
   bool should_be_theirs(int64_t time) const { return lies_within(time, theirs, ours); }
   bool should_be_ours(int64_t time) const { return lies_within(time, ours, theirs); }
-  bool only_touch() const { return std::max(ours.first, theirs.first) >= std::min(ours.last, theirs.last); }
+  bool share_one_second() const {
+    return unit != 1 && std::max(ours.first, theirs.first) >= std::min(ours.last, theirs.last);
+  }
 
   // A log that starts later than the other may start in the middle of an instant, and likewise end.
   bool lies_within(int64_t time, const TimeSpan& span, const TimeSpan& other) const {
@@ -139,14 +141,49 @@ bool Comparison::is_seam(const Evidence& evidence, const Ledger::Log& log) const
   return expected.index == keys_.size() || expected.serial == log.end;
 }
 
+size_t Comparison::telling_run(const Ledger::Log& log) const {
+  return std::min<size_t>({kTellingRun, keys_.size(), log.end - log.start});
+}
+
+// The longest run with which one side ends and the other starts, if it is unlikely to be chance.
+std::vector<Comparison::Pair> Comparison::run_at_border(const Ledger::Log& log) {
+  const size_t most = std::min<size_t>(keys_.size(), log.end - log.start);
+  const std::vector<EntryKey> head = ledger_.keys_from(log.start, most);
+  const std::vector<EntryKey> tail = ledger_.keys_from(log.end - most, most);
+  const auto are_same = [](std::span<const EntryKey> one, std::span<const EntryKey> other) {
+    return std::ranges::equal(one, other, &EntryKey::is_same_as);
+  };
+  std::vector<Pair> pairs;
+  for (size_t size = std::min(head.size(), tail.size()); size > 0; --size) {
+    const bool follows = are_same(keys_.first(size), std::span(tail).last(size));
+    if (!follows && !are_same(keys_.last(size), std::span(head).first(size))) continue;
+    const size_t start = follows ? 0 : keys_.size() - size;
+    if (size < telling_run(log) && !keys_[start].is_timed) break;
+    for (size_t at = 0; at < size; ++at) {
+      if (serials_[start + at] == 0)
+        pairs.push_back({static_cast<uint32_t>(start + at), (follows ? log.end - size : log.start) + at});
+    }
+    break;
+  }
+  return pairs;
+}
+
 bool Comparison::is_same_server(const Evidence& evidence, const Ledger::Log& log, const Spans& spans) const {
   const size_t pairs = evidence.pairs.size();
   if (evidence.whole_pairs == 0) return false;
-  if (std::ranges::count(of_same_server_, &log) > 0) return true;
-  // A log that is rotated within a second has `[7] statement: COMMIT` on both sides.
-  if (spans.only_touch() && spans.unit != 1 && !evidence.has_durations)
-    return is_seam(evidence, log) &&
-           pairs >= std::min<size_t>({kTellingRun, keys_.size(), log.end - log.start});
+  const bool is_known = std::ranges::count(of_same_server_, &log) > 0;
+  if (spans.share_one_second()) {
+    // A busy session writes `BEGIN` many times a second, even with one duration, so some pairs prove nothing.
+    const int64_t second = std::max(spans.ours.first, spans.theirs.first);
+    if (is_known && spans.theirs.first < second && second < spans.theirs.last) return true;
+    size_t alone = 0;
+    for (size_t index = 0; index < keys_.size(); ++index)
+      alone += serials_[index] == 0 && keys_[index].second() == second;
+    const bool is_long = pairs >= telling_run(log);
+    return (is_long && alone * kPairsPerDifference <= pairs) ||
+           ((is_long || evidence.has_durations) && is_seam(evidence, log));
+  }
+  if (is_known) return true;
   size_t ours_alone = 0;
   for (size_t index = 0; index < keys_.size(); ++index)
     ours_alone += serials_[index] == 0 && spans.should_be_theirs(keys_[index].time);
@@ -168,12 +205,14 @@ std::span<const uint64_t> Comparison::match(std::span<const EntryKey> keys, bool
   for (const Ledger::Log& log : ledger_.earlier_logs()) {
     if (!log.span.meets(near_)) continue;
     const Spans spans(span, log.span, has_fractions && log.has_fractions);
-    const Evidence evidence = gather(log, spans, interrupt);
+    Evidence evidence = gather(log, spans, interrupt);
     if (evidence.pairs.empty()) continue;
     if (!is_same_server(evidence, log, spans)) {
       for (const Pair& pair : evidence.pairs) serials_[pair.index] = 0;
+      evidence.pairs = spans.share_one_second() ? run_at_border(log) : std::vector<Pair>();
+      for (const Pair& pair : evidence.pairs) serials_[pair.index] = pair.serial;
       index_keys();
-      continue;
+      if (evidence.pairs.empty()) continue;
     }
     if (std::ranges::count(of_same_server_, &log) == 0) of_same_server_.push_back(&log);
     if (taken_.size() < log.end) taken_.resize(log.end);

@@ -56,6 +56,8 @@ class Comparison {
   uint32_t find_cut(const EntryKey& theirs, uint64_t serial, const Ledger::Log& log) const;
   Evidence gather(const Ledger::Log& log, const Spans& spans, Interrupt& interrupt);
   bool is_seam(const Evidence& evidence, const Ledger::Log& log) const;
+  size_t telling_run(const Ledger::Log& log) const;
+  std::vector<Pair> run_at_border(const Ledger::Log& log);
   bool is_same_server(const Evidence& evidence, const Ledger::Log& log, const Spans& spans) const;
   bool is_taken(uint64_t serial) const { return serial < taken_.size() && taken_[serial]; }
 

@@ -75,4 +75,18 @@ std::span<const EntryKey> Ledger::keys_of(const Page& page) {
   return {};
 }
 
+std::vector<EntryKey> Ledger::keys_from(uint64_t serial, size_t count) {
+  const Log& log = log_of(serial);
+  std::vector<EntryKey> keys;
+  for (size_t index = (serial - log.start) / kPageKeys; keys.size() < count; ++index) {
+    const Page& page = log.pages[index];
+    std::span<const EntryKey> more = keys_of(page);
+    if (more.empty()) return {};
+    more = more.subspan(serial + keys.size() - page.start);
+    more = more.first(std::min(more.size(), count - keys.size()));
+    keys.insert(keys.end(), more.begin(), more.end());
+  }
+  return keys;
+}
+
 }  // namespace rk::log

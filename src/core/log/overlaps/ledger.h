@@ -58,6 +58,9 @@ class Ledger {
   // Of an earlier log. Valid until the next call, and empty if the page is lost.
   std::span<const EntryKey> keys_of(const Page& page);
 
+  // A copy of some, from one earlier log.
+  std::vector<EntryKey> keys_from(uint64_t serial, size_t count);
+
   // The errno of the first failure of the temporary file, or 0.
   int failure() const { return failure_; }
 
