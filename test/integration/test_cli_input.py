@@ -197,7 +197,8 @@ def test_reports_among_the_logs(tmp_path):
     assert json.loads((tmp_path / "r.json").read_text())["totals"]["calls"] == 2
 
 
-@pytest.mark.parametrize("zone, needs_name", [("America/Los_Angeles", False), ("Asia/Kolkata", True), ("Asia/Shanghai", True)])
+@pytest.mark.parametrize("zone, needs_name", [("America/Los_Angeles", False), ("Asia/Kolkata", True),
+                                              ("Asia/Shanghai", True)])
 def test_the_last_hour_in_another_zone(zone, needs_name, monkeypatch):
     monkeypatch.setenv("TZ", "UTC")
     log = "".join(f"{datetime.now(ZoneInfo(zone)) - timedelta(minutes=ago):%F %T %Z} LOG:  statement: m{ago}\n"
