@@ -156,7 +156,7 @@ void add_report(CLI::App& program, Options& options) {
                "Read its history instead of logs, by default the last hour; repeat it for several");
   server->type_name("CONNINFO");
   command.get_option("FILE")->required(false);
-  for (const char* for_logs : {"FILE", "--examples", "--encoding", "--prefix", "--field"})
+  for (const char* for_logs : {"FILE", "--examples", "--encoding", "--prefix", "--field", "--zone"})
     server->excludes(command.get_option(for_logs));
 }
 

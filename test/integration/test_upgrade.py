@@ -16,7 +16,8 @@ from stale_objects import check_migration, make_stale_objects
 RELEASED_SCRIPTS = {
     "test/data/released/rk_fingerprint--0.1.0.sql": "74c54c0badaf74ddb6e6c21d78c6efd4dab64206f98a30fdb5dd7b9b1d4207e4",
     "sql/rk_fingerprint--0.1.0--0.2.0.sql": "59d1764769da608b54ac0f59e612ac2e5b29d9bca67843777574aa4e16840157",
-    "sql/rk_fingerprint--0.2.0--0.3.0.sql": "3c52f48f93715a01b96950b75bd2a43b04a39ad710f7b9474b03e7aa03299741"}
+    "sql/rk_fingerprint--0.2.0--0.3.0.sql": "3c52f48f93715a01b96950b75bd2a43b04a39ad710f7b9474b03e7aa03299741",
+    "sql/rk_fingerprint--0.3.0--0.4.0.sql": "ce3528cb42d73743771ead08a3169fd6069ccd061bc595f47eda26971a617354"}
 COMMITS = {"0.1.0": "d4d6cae", "0.2.0": "6546ce4", "0.3.0": "2eafa0e"}
 
 HASH = "function public.rk_hash(text)"

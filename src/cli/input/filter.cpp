@@ -42,11 +42,8 @@ Filter::Filter(FilterOptions options)
 std::optional<Window> Filter::bounds_for(const rk_log_entry& entry) {
   if (!since_ && !until_) return Window();
   const std::optional<Time> time = time_of(entry);
-  const auto needs_zone = [](const std::optional<Bound>& bound) {
-    return bound && bound->time.offset && !bound->ago;
-  };
-  if (!time || ((needs_zone(since_) || needs_zone(until_)) && !time->offset)) {
-    (time ? zone_ : time_).missing += is_statement_;
+  if (!time) {
+    time_.missing += is_statement_;
     return std::nullopt;
   }
   return Window{since_ ? on_clock_of(*time, since_->time) : INT64_MIN,
@@ -81,7 +78,7 @@ bool Filter::accepts(const rk_log_entry& entry) {
 }
 
 void Filter::warn(Messages& messages, bool has_results) const {
-  for (const Field& field : {time_, zone_, database_, user_, application_}) {
+  for (const Field& field : {time_, database_, user_, application_}) {
     if (field.not_excluded > 0) {
       messages.warning("kept " + counted(field.not_excluded, "statement") + " for which the log gives no " +
                        field.name);

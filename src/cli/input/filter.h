@@ -62,7 +62,6 @@ class Filter {
   bool lets_all_pass_ = false;
   bool is_statement_ = true;
   Field time_{"time"};
-  Field zone_{"time zone that is certain (write the time without one)"};
   Field database_{"database"};
   Field user_{"user"};
   Field application_{"application"};

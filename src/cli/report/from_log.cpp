@@ -1,7 +1,6 @@
 #include "cli/report/from_log.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include "cli/library.h"
 #include "cli/output/safe_text.h"
@@ -63,25 +62,25 @@ FromLog::FromLog(const Options& options, uint32_t folds, Totals& totals)
 
 // Nothing if the entry has no time. Its start and end are cut to the window.
 std::optional<FromLog::Event> FromLog::event_of(const rk_log_entry& entry, Window window) {
-  const std::optional<Time> time = time_of(entry);
-  if (!time) return std::nullopt;
+  // It is filled in place, since a copy right after would stall on each field.
+  std::optional<Event> event;
+  if (entry.clock == RK_LOG_NO_TIME) return event;
   const bool is_wait = entry.note == RK_LOG_LOCK_WAIT;
   const double ms = is_wait ? entry.waited_ms : entry.has_duration ? entry.duration_ms : 0;
-  const auto length = static_cast<int64_t>(std::llrint(std::clamp(ms, 0.0, kMaxChartedMs) * 1000));
+  // Durations have three decimals, which a double can miss by a little.
+  const auto length = static_cast<int64_t>(std::clamp(ms, 0.0, kMaxChartedMs) * 1000 + 0.01);
   const int64_t start = entry.time - (entry.ends_at_its_time || is_wait ? length : 0);
-  const int64_t shift = totals_.zone().moment_of(*time) - entry.time;
+  const int64_t shift = entry.clock == RK_LOG_UTC ? 0 : totals_.zone().moment_of({0, std::nullopt});
   const auto cut = [&](int64_t moment) {
     return std::min(std::max(moment, window.since), window.until) + shift;
   };
-  return Event{.fingerprint = 0,
-               .time = cut(std::min(entry.time, window.until - 1)),
-               .start = cut(start),
-               .end = cut(start + length),
-               .amount = length,
-               .blocker = 0,
-               .kind = is_wait                           ? Event::kWait
-                       : entry.note == RK_LOG_TEMP_FILES ? Event::kFiles
-                                                         : Event::kCall};
+  event.emplace();
+  event->time = cut(std::min(entry.time, window.until - 1));
+  event->start = cut(start);
+  event->end = cut(start + length);
+  event->amount = length;
+  event->kind = is_wait ? Event::kWait : entry.note == RK_LOG_TEMP_FILES ? Event::kFiles : Event::kCall;
+  return event;
 }
 
 void FromLog::add(const rk_log_entry& entry, Window window) {
@@ -198,12 +197,20 @@ void FromLog::add_blockers(Shape& shape, const rk_log_entry& wait, std::optional
   event->blocker = std::ranges::max_element(holders, {}, &Holder::ms)->named.fingerprint;
 }
 
+// Most calls have the sender of the call before.
+Sources::Id FromLog::id_of(size_t kind, std::string_view name) {
+  if (kind >= last_sources_.size()) return Sources::id_of(kind, name);
+  auto& [last_name, id] = last_sources_[kind];
+  if (name != last_name) id = Sources::id_of(kind, last_name = name);
+  return id;
+}
+
 // Gives their number in the periods.
 uint32_t FromLog::add_sources(Shape& shape, const rk_log_entry& call) {
   sources_.clear();
   const auto add = [&](size_t kind, std::string_view name) {
     if (name.empty()) return false;
-    const Sources::Id id = Sources::id_of(kind, name);
+    const Sources::Id id = id_of(kind, name);
     sources_.push_back({id, name});
     const bool is_new = shape.sources.add(id, name, call.is_call, call.failed,
                                           call.has_duration ? call.duration_ms : 0, totals_.most_causes());

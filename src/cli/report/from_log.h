@@ -1,6 +1,7 @@
 // Adds a log's calls and notes to the totals.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 #include <unordered_map>
@@ -35,6 +36,7 @@ class FromLog {
   void add_call(Shape& shape, const rk_log_entry& call, std::optional<Event>& event);
   static void add_note(Figures& figures, const rk_log_entry& note, std::optional<Event>& event);
   void add_blockers(Shape& shape, const rk_log_entry& wait, std::optional<Event>& event) const;
+  Sources::Id id_of(size_t kind, std::string_view name);
   uint32_t add_sources(Shape& shape, const rk_log_entry& call);
   const ErrorCause& cause_of(const rk_log_entry& entry);
   const std::string& schema_in(std::string_view query);
@@ -44,8 +46,9 @@ class FromLog {
   bool merges_schemas_;
   Totals& totals_;
   LogPeriods periods_;
-  std::vector<LogPeriods::NamedSource> sources_;       // Of the present call.
-  std::unordered_map<uint64_t, std::string> schemas_;  // By the fingerprint without folds.
+  std::vector<LogPeriods::NamedSource> sources_;                       // Of the present call.
+  std::unordered_map<uint64_t, std::string> schemas_;                  // By the fingerprint without folds.
+  std::array<std::pair<std::string, Sources::Id>, 2> last_sources_{};  // The user and the application.
   std::string last_error_;
   std::string last_failed_query_;
   ErrorCause last_cause_;

@@ -10,9 +10,13 @@ namespace {
 // The exponent, and 6 of the mantissa's 23 bits.
 uint32_t key_of(const Latencies::Bucket& bucket) { return std::bit_cast<uint32_t>(bucket.longest_ms) >> 17; }
 
-// As lower_bound, but without a branch on the comparison, which goes either way.
-size_t count_below(std::span<const Latencies::Bucket> buckets, uint32_t key) {
+// The place of a bucket with that key, or else as lower_bound, but without a branch on the comparison, which
+// goes either way.
+size_t place_of(std::span<const Latencies::Bucket> buckets, uint32_t key) {
   if (buckets.empty()) return 0;
+  // A busy shape has no empty bucket around its middle, so there the key tells the place.
+  const size_t middle = buckets.size() / 2, guess = middle + key - key_of(buckets[middle]);
+  if (guess < buckets.size() && key_of(buckets[guess]) == key) return guess;
   size_t first = 0;
   for (size_t size = buckets.size(); size > 1; size -= size / 2) {
     first += (key_of(buckets[first + size / 2]) < key) * (size / 2);
@@ -23,7 +27,7 @@ size_t count_below(std::span<const Latencies::Bucket> buckets, uint32_t key) {
 }  // namespace
 
 void Latencies::add_bucket(Bucket bucket) const {
-  const auto place = buckets_.begin() + count_below(buckets_, key_of(bucket));
+  const auto place = buckets_.begin() + place_of(buckets_, key_of(bucket));
   if (place != buckets_.end() && key_of(*place) == key_of(bucket) &&
       place->calls <= UINT32_MAX - bucket.calls) {
     place->longest_ms = std::max(place->longest_ms, bucket.longest_ms);
