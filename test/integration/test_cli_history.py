@@ -117,6 +117,11 @@ def test_a_fleet_with_a_baseline(past, tmp_path):
     assert [row["changes"] for row in rows if row["query"] in (DELETE, LOOKUP)] == ["slower", "new"]
 
 
+def test_a_server_that_is_down_does_not_hide_the_others(past, tmp_path):
+    found = history(past, "--server", f"host={tmp_path}", status=1)
+    assert found["by_query"][LOOKUP]["calls"] == 34 and found["read_errors"][0].startswith("server 2: ")
+
+
 def test_filters(past):
     assert list(history(past, "--database", "old")["by_query"]) == ["table cafés"]
     found = history(past, "--application", "batch")

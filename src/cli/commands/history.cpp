@@ -3,6 +3,7 @@
 #include <cctype>
 
 #include "cli/commands/commands.h"
+#include "cli/errors.h"
 #include "cli/output/words.h"
 #include "cli/server/fleet.h"
 
@@ -32,25 +33,33 @@ std::string missing_time(const Server& server, Range range, const stats::Span& r
          " of that time, as when it is down.";
 }
 
+void read_server(Fleet& fleet, Server& server, Range range, int64_t step) {
+  stats::Span recorded;
+  server.read_history(range, step, [&](stats::Period period, int32_t offset) {
+    if (&server == &fleet.servers.front()) fleet.totals.cover({period.span.start, offset});
+    recorded.add(period.span);
+    fleet.add(fleet.from_servers.translated(std::move(period), server));
+  });
+  fleet.add_incidents(server, server.read_findings(range, fleet.options.filter.databases));
+  if (std::string note = missing_time(server, range, recorded, fleet.totals.zone()); !note.empty()) {
+    note[0] = static_cast<char>(std::toupper(note[0]));
+    fleet.reading.notes.push_back(std::move(note));
+  }
+}
+
 }  // namespace
 
 void run_history(const Options& options, Output& out, Messages& messages) {
   Fleet fleet(options, messages);
-  Server& first = fleet.servers.front();
-  const Range range = first.range_of(fleet.filter);
+  const Range range = fleet.servers.front().range_of(fleet.filter);
   const int64_t step = step_for(fleet, range);
   fleet.totals.periods.widen(step);
   for (Server& server : fleet.servers) {
-    stats::Span recorded;
-    server.read_history(range, step, [&](stats::Period period, int32_t offset) {
-      if (&server == &first) fleet.totals.cover({period.span.start, offset});
-      recorded.add(period.span);
-      fleet.add(fleet.from_servers.translated(std::move(period), server));
-    });
-    fleet.add_incidents(server, server.read_findings(range, first.zone(), options.filter.databases));
-    if (std::string note = missing_time(server, range, recorded, fleet.totals.zone()); !note.empty()) {
-      note[0] = static_cast<char>(std::toupper(note[0]));
-      fleet.reading.notes.push_back(std::move(note));
+    try {
+      read_server(fleet, server, range, step);
+    } catch (const InputError& error) {
+      if (fleet.servers.size() == 1) throw;
+      messages.error(error.what());
     }
   }
   fleet.write(out);

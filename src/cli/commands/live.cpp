@@ -134,7 +134,7 @@ class Watch {
     } catch (const InputError& error) {
       messages_.warning(std::string(error.what()) + "; its findings are made without its history");
     }
-    fleet_.add_incidents(watched.server, incidents_in(watched.periods, start_, fleet_.totals));
+    fleet_.add_incidents(watched.server, incidents_in(watched.periods, start_));
   }
 
   void add_notes(const Watched& watched) {

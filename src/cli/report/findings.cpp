@@ -75,7 +75,10 @@ class Finder {
     const auto is_same = [&](const Finding& other) {
       return other.kind == finding.kind && other.fingerprint == finding.fingerprint;
     };
-    if (std::ranges::any_of(report_.reading.incidents, is_same)) return;
+    if (std::ranges::none_of(report_.reading.incidents, is_same)) tell(std::move(finding));
+  }
+
+  void tell(Finding finding) {
     if (finding.seen.is_known()) {
       const std::string first = report_.totals.time_of_day(finding.seen.first);
       const std::string last = report_.totals.time_of_day(finding.seen.last);
@@ -92,7 +95,7 @@ class Finder {
       const std::string label =
           shape != nullptr ? label_of(*shape) : abbreviated(finding.text, kLabelCharacters);
       if (!label.empty()) finding.message += " The statement: " + label;
-      findings_.push_back(std::move(finding));
+      tell(std::move(finding));
     }
   }
 
@@ -254,16 +257,21 @@ class Finder {
 
 }  // namespace
 
-std::vector<Finding> incidents_in(Periods& periods, int64_t since, const Totals& totals) {
+std::string without_times(std::string_view message) {
+  const size_t comma = message.find(", ");
+  return std::string(comma != message.npos ? message.substr(comma + 2) : message);
+}
+
+std::vector<Finding> incidents_in(Periods& periods, int64_t since) {
   Interrupt never;
   std::vector<Finding> findings;
   for (stats::Finding& found : stats::find_findings(
-           periods, since, [&](int64_t moment) { return totals.time_of_day(moment); }, never)) {
+           periods, since, [](int64_t) { return ""; }, never)) {
     findings.push_back({std::string(found.kind),
                         found.shape.fingerprint,
                         {found.started, found.ended},
                         found.lost / stats::kMillisecond,
-                        std::move(found.message),
+                        without_times(found.message),
                         std::move(found.text.bytes)});
   }
   return findings;

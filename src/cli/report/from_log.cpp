@@ -241,7 +241,7 @@ std::vector<Finding> FromLog::finish() {
         account.text.bytes = cut_to(shape->text, kMaxMessageBytes);
     }
   };
-  std::vector<Finding> found = incidents_in(totals_.periods, INT64_MIN, totals_);
+  std::vector<Finding> found = incidents_in(totals_.periods, INT64_MIN);
   totals_.periods.find_texts = nullptr;
   if (found.empty()) return found;
   // A call that became slow would look like a new one, where quick ones are not logged or not timed.

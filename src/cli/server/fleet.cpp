@@ -24,7 +24,15 @@ Fleet::Fleet(Options given, Messages& messages)
   if (options.connections.empty()) options.connections.emplace_back();
   for (const std::string& conninfo : options.connections) servers.emplace_back(conninfo, servers.size() + 1);
   for (auto server = servers.begin(); server != servers.end();) {
-    server->prepare();
+    try {
+      server->prepare();
+    } catch (const InputError& error) {
+      // One that is down must not keep the past of the others from being told.
+      if (options.command == "live" || servers.size() == 1) throw;
+      messages.error(error.what());
+      server = servers.erase(server);
+      continue;
+    }
     const auto same = std::ranges::find(servers.begin(), server, server->started(), &Server::started);
     if (same != server) messages.warning(server->name() + " is " + same->name() + " again, and counts once");
     server = same != server ? servers.erase(server) : std::next(server);

@@ -56,16 +56,14 @@ std::string literal(int64_t moment) { return iso_time({moment, 0}); }
 void Server::prepare() {
   find_extension();
   const Rows status = connection_.run(
-      "SELECT pg_catalog.pg_postmaster_start_time(), pg_catalog.current_setting('TimeZone'), "
-      "max_history_bytes,"
-      " pg_catalog.now(), extract(timezone FROM pg_catalog.now())::bigint,"
+      "SELECT pg_catalog.pg_postmaster_start_time(), max_history_bytes, pg_catalog.now(),"
+      " extract(timezone FROM pg_catalog.now())::bigint,"
       " coalesce(history_start, pg_catalog.pg_postmaster_start_time()) FROM " +
       schema_ + ".rk_status");
   started_ = status.moment(0, 0);
-  zone_ = status.text(0, 1);
-  keeps_history_ = status.integer(0, 2) > 0;
-  now_ = {status.moment(0, 3), static_cast<int32_t>(status.integer(0, 4))};
-  history_start_ = status.moment(0, 5);
+  keeps_history_ = status.integer(0, 1) > 0;
+  now_ = {status.moment(0, 2), static_cast<int32_t>(status.integer(0, 3))};
+  history_start_ = status.moment(0, 4);
   find_folds();
   for (const char* query : {kExtensionQuery, kFoldsQuery, kDatabasesQuery, kRangeQuery})
     own_fingerprints_.push_back(fingerprint_of(query, folds_named(folds_)));
@@ -159,15 +157,13 @@ std::vector<stats::Period> Server::read_latest(const std::map<int64_t, int64_t>&
   return periods;
 }
 
-std::vector<Finding> Server::read_findings(Range range, const std::string& zone,
-                                           const NameFilter& databases) {
-  // The zone is set for this statement alone, and before the function runs, since an argument needs it.
+std::vector<Finding> Server::read_findings(Range range, const NameFilter& databases) {
   const Rows rows = connection_.run(
       "SELECT kind, fingerprint, started, ended, (lost_ms OPERATOR(pg_catalog.*) "
-      "1000::pg_catalog.float8)::bigint, message, query, datname"
-      " FROM pg_catalog.set_config('TimeZone', $3, true) zone, " +
-          schema_ + ".rk_findings(CASE WHEN zone IS NOT NULL THEN $1::pg_catalog.timestamptz END, $2)",
-      {literal(range.since), literal(range.until), zone}, kHistorySeconds);
+      "1000::pg_catalog.float8)::bigint,"
+      " message, query, datname FROM " +
+          schema_ + ".rk_findings($1, $2)",
+      {literal(range.since), literal(range.until)}, kHistorySeconds);
   std::vector<Finding> findings;
   for (int row = 0; row < rows.count(); ++row) {
     if (!databases.passes(rows.text(row, 7))) continue;
@@ -175,7 +171,7 @@ std::vector<Finding> Server::read_findings(Range range, const std::string& zone,
                         static_cast<uint64_t>(rows.integer(row, 1)),
                         {rows.moment(row, 2), rows.moment(row, 3)},
                         static_cast<double>(rows.integer(row, 4)) / 1000,
-                        std::string(rows.text(row, 5)),
+                        without_times(rows.text(row, 5)),
                         std::string(rows.text(row, 6))});
   }
   return findings;

@@ -34,7 +34,6 @@ class Server {
   const std::string& name() const { return connection_.name(); }
   const std::set<std::string>& warnings() const { return connection_.warnings(); }
   int64_t started() const { return started_; }
-  const std::string& zone() const { return zone_; }
   const std::vector<std::string>& folds() const { return folds_; }
   // Whether some of its databases or roles have other ones.
   bool has_other_folds() const { return has_other_folds_; }
@@ -54,8 +53,8 @@ class Server {
   std::vector<stats::Period> read_latest(const std::map<int64_t, int64_t>& starts,
                                          std::optional<int64_t> otherwise, Identity& identity);
 
-  // In the databases that pass, with the times of day of that zone.
-  std::vector<Finding> read_findings(Range range, const std::string& zone, const NameFilter& databases);
+  // In the databases that pass.
+  std::vector<Finding> read_findings(Range range, const NameFilter& databases);
 
   // Empty if it has been dropped.
   const std::string& database_name(uint32_t id);
@@ -71,7 +70,6 @@ class Server {
   Connection connection_;
   std::string schema_;
   int64_t started_ = 0;
-  std::string zone_;
   std::vector<std::string> folds_;
   bool has_other_folds_ = false;
   bool keeps_history_ = true;
