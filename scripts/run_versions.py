@@ -1,7 +1,7 @@
 """Tests on fetched builds of the named PostgreSQL versions, by default all, and ends with "N passed, N failed".
 
 Every version runs the regression tests and those of the query id, the statistics and upgrades.
-The newest runs the other integration tests too, unless --brief is given.
+The newest runs the other integration tests too. With --brief, each runs only those that lean most on the server.
 """
 import os
 import re
@@ -14,11 +14,11 @@ from devtools.build import JOBS, ROOT, Server
 from devtools.versions import MAJORS, NEXT_MAJOR, NotServed, fetched_server
 from run_tests import Tally, total
 
-ON_EVERY_VERSION = ["test_query_id.py", "test_query_id_traffic.py", "test_shape_calls.py",
-                    "test_shape_functions.py", "test_shape_limits.py", "test_search_joined_lists.py",
-                    "test_pg_upgrade.py", "test_migration.py", "test_monitoring.py", "test_sessions.py",
-                    "test_wide_workload.py", "test_history.py", "test_waits.py", "test_plans.py",
-                    "test_transactions.py", "test_loops.py"]
+BRIEF = ["test_query_id.py", "test_shape_calls.py", "test_shape_limits.py", "test_sessions.py", "test_wide_workload.py",
+         "test_waits.py", "test_plans.py", "test_migration.py"]
+ON_EVERY_VERSION = [*BRIEF, "test_query_id_traffic.py", "test_shape_functions.py", "test_search_joined_lists.py",
+                    "test_pg_upgrade.py", "test_monitoring.py", "test_history.py", "test_transactions.py",
+                    "test_loops.py"]
 # These test the builds, the program or the core, which are the same for every server, or need Debian's extensions.
 ON_NO_VERSION = ["test_install.py", "test_toolchains.py", "test_cli*.py", "test_demo.py", "test_parentheses.py",
                  "test_query_id_consumers.py", "test_includes.py", "test_prometheus.py", "test_matcher_lists.py",
@@ -40,10 +40,14 @@ def is_among(file: Path, patterns: list[str]) -> bool:
     return any(file.match(pattern) for pattern in patterns)
 
 
-def suites_for(in_full: bool) -> list[str]:
+def suites_for(is_newest: bool, is_brief: bool) -> list[str]:
+    def is_run(file: Path) -> bool:
+        if is_brief:
+            return is_among(file, BRIEF)
+        return is_among(file, ON_EVERY_VERSION) or (is_newest and not is_among(file, ON_NO_VERSION))
+
     files = sorted(file.relative_to(ROOT) for file in ROOT.glob("test/integration/test_*.py"))
-    return ["regress", *(str(file) for file in files
-                         if is_among(file, ON_EVERY_VERSION) or (in_full and not is_among(file, ON_NO_VERSION)))]
+    return ["regress", *map(str, filter(is_run, files))]
 
 
 def run_suite(server: Server, suite: str, other: Server) -> Tally:
@@ -71,7 +75,7 @@ def main(arguments: list[str]) -> int:
         return 1
     with ThreadPoolExecutor(int(JOBS)) as pool:
         runs = [pool.submit(run_suite, server, suite, servers[0])
-                for server in reversed(servers) for suite in suites_for(server == servers[-1] and not is_brief)]
+                for server in reversed(servers) for suite in suites_for(server == servers[-1], is_brief)]
     tally = total([run.result() for run in runs])
     print(tally)
     return int(tally.failed > 0)

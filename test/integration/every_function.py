@@ -41,7 +41,7 @@ CALLS = [
 
 TAKES_NO_TEXT = {"rk_rules_version", "rk_statements", "rk_shapes", "rk_shape_errors", "rk_shape_sources",
                  "rk_shapes_reset", "rk_percentile", "rk_merge_latencies", "rk_shape_waits", "rk_shape_plans",
-                 "rk_shape_loops", "rk_transactions", "rk_history", "rk_findings", "rk_periods"}
+                 "rk_shape_loops", "rk_transactions", "rk_history", "rk_findings"}
 
 # A log whose lines are also SQL, once the prefix is taken for a name.
 LINE = "LOG:  statement: SELECT id, heat FROM kiln_%s WHERE note = 'né' AND id IN (1, 2) /*job:fire*/;\n"

@@ -61,7 +61,7 @@ def sample_calls(session):
           FROM pg_proc JOIN ({MEMBERS}) members ON (classid, objid) = (tableoid, oid)
          WHERE prorettype <> 'cstring'::regtype
            -- These need a server that keeps the statistics, or latencies. The tests of those call them.
-           AND proname !~ '^rk_(shape|history|findings|transactions|status)|_latencies$|^rk_percentile$'
+           AND proname !~ '^rk_(shape|history|findings|transactions|status|periods)|_latencies$|^rk_percentile$'
          ORDER BY oid::regprocedure::text""")
     for schema, name, required, types, result, storable in functions:
         if all(kind in ARGUMENTS for kind in types):

@@ -34,7 +34,7 @@ def check(root, file, include):
     ("pg/sql/b.c", '"core/base/a.h"'),
     ("pg/sql/b.c", '"cli/a.h"'),
     ("cli/b.cpp", '"abi/boundary.h"'),
-    ("cli/b.cpp", '"core/base/a.h"')])
+    ("cli/b.cpp", '"core/sql/lex/a.h"')])
 def test_a_wrong_include_is_caught(tmp_path, file, include):
     done = check(tmp_path, file, include)
     assert done.returncode == 1

@@ -78,7 +78,7 @@ void Server::find_extension() {
       version == "0.1.0" || version == "0.2.0" || version == "0.3.0") {
     throw InputError(
         database + " still has version " + std::string(version) +
-        " of the extension, which keeps no history; install 0.4.0 or later, restart the server, and run "
+        " of the extension, which keeps no history; install this release, restart the server, and run "
         "ALTER EXTENSION rk_fingerprint UPDATE there");
   }
   schema_ = extension.text(0, 0);
