@@ -1,4 +1,5 @@
 """What the worker costs, and what a month of history takes to keep and to read. The server's times are CPU time."""
+import json
 import shutil
 import statistics
 import subprocess
@@ -99,6 +100,20 @@ def reading(cluster: Cluster, shapes: int) -> Iterator[Result]:
         subprocess.run([program, "report", "--server", "", "--since", since, "--format", "html"], check=True,
                        env=cluster.environment(), stdout=subprocess.DEVNULL)
         yield Figure(table, f"`report --server`, {case}, ms | {column}", "", 1000 * (time.monotonic() - start), None)
+    check_report(cluster, program)
+
+
+def check_report(cluster: Cluster, program: Path) -> None:
+    """However many shapes there are, the report has the calls that SQL has."""
+    with closing(cluster.connect()) as connection:
+        cursor = connection.cursor()
+        until = value(cursor, "SELECT date_trunc('minute', now() - interval '10 min')::text")
+        in_sql = value(cursor, f"""SELECT array_agg(calls ORDER BY calls)
+                                     FROM rk_shapes(timestamptz '{until}' - interval '1 h', '{until}')""")
+    report = json.loads(subprocess.check_output(
+        [program, "report", "--server", "", "--until", until, "--format", "json"], env=cluster.environment()))
+    if sorted(shape["calls"] for shape in report["shapes"]) != in_sql:
+        raise RuntimeError("the report's calls differ from those in SQL")
 
 
 def run(cluster: Cluster) -> Iterator[Result]:

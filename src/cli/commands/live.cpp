@@ -105,8 +105,8 @@ class Watch {
         period.span = round_;
         for (const auto& [key, account] : period.accounts)
           calls_ += key.is_transaction ? 0 : account.figures[stats::kCalls];
-        fleet_.add(period);
         watched.periods.add(period);
+        fleet_.add(std::move(period));
         watched.read_until = end;
         watched.failure.clear();
       } catch (const InputError& error) {

@@ -9,7 +9,7 @@ namespace rk::cli {
 namespace {
 
 // Few events stay in the processor's cache, but it takes many to tell which of many shapes matter.
-constexpr size_t kLeastEvents = 8000, kMostEvents = 100'000;
+constexpr size_t kLeastEvents = 8000, kMostEvents = 65'536;
 // Further shapes count in the rest, unless they stand out.
 constexpr size_t kMostShapesAtOnce = 1000;
 constexpr size_t kMostSenderLists = 20'000;

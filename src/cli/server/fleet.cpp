@@ -59,11 +59,11 @@ void Fleet::agree_on_folds() {
   options.folds = first.folds();
 }
 
-void Fleet::add(const stats::Period& period) {
+void Fleet::add(stats::Period period) {
   const bool knows_zone = !totals.zone().offsets().empty();
   for (const int64_t moment : {period.span.start, period.span.end})
     totals.cover(knows_zone ? totals.zone().at(moment) : Time{moment, servers.front().now().offset});
-  totals.periods.add(period);
+  from_servers.add(std::move(period));
 }
 
 void Fleet::add_incidents(const Server& server, std::vector<Finding> incidents) {

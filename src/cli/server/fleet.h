@@ -14,7 +14,7 @@ class Fleet {
   Fleet(Options given, Messages& messages);
 
   // Adds a period that `from_servers` has translated.
-  void add(const stats::Period& period);
+  void add(stats::Period period);
   void add_incidents(const Server& server, std::vector<Finding> incidents);
   void write(Output& out);
 

@@ -8,7 +8,6 @@
 #include "cli/input/decode.h"
 #include "cli/output/words.h"
 #include "cli/server/details.h"
-#include "cli/server/senders.h"
 
 namespace rk::cli {
 namespace {
@@ -39,7 +38,8 @@ bool has_part_in_report(const stats::Figures& figures) {
 }  // namespace
 
 stats::Period FromServers::translated(stats::Period period, Server& server) {
-  stats::Period result{period.span, {}};
+  // None is moved before all are judged, since a transaction is known by the texts of its shapes.
+  std::vector<std::pair<stats::Key, stats::Account*>> wanted;
   for (auto& [key, account] : period.accounts) {
     const std::string& database = server.database_name(key.database);
     if (!options_.filter.databases.passes(database)) continue;
@@ -52,37 +52,40 @@ stats::Period FromServers::translated(stats::Period period, Server& server) {
     if (!key.is_transaction) to_utf8(account.text.bytes, account.text.encoding);
     for (auto& [id, detail] : account.details) to_utf8(detail.label, account.text.encoding);
     if (!key.is_transaction && has_part_in_report(account.figures)) databases_[key.fingerprint].add(database);
-    result.accounts[{key.fingerprint, stats::kNoDatabase, key.is_transaction}].add(account);
+    wanted.emplace_back(stats::Key{key.fingerprint, stats::kNoDatabase, key.is_transaction}, &account);
+  }
+  stats::Period result{period.span, {}};
+  for (const auto& [key, account] : wanted) {
+    if (const auto same = result.accounts.find(key); same != result.accounts.end()) {
+      same->second.add(*account);
+    } else {
+      result.accounts.emplace(key, std::move(*account));
+    }
   }
   return result;
 }
 
-stats::Period FromServers::whole() const {
-  stats::Period sum;
-  for (size_t index = 0; index < totals_.periods.size(); ++index) {
-    totals_.periods.add_to(sum, index, stats::Parts::all());
-    if (sum.accounts.size() > 2 * options_.max_shapes) sum.shrink(options_.max_shapes);
+void FromServers::add(stats::Period period) {
+  whole_.add(period, stats::Parts::all());
+  if (whole_.accounts.size() > 2 * options_.max_shapes) whole_.shrink(options_.max_shapes);
+  // Over time, the page shows durations, waits and plans. The other formats only give their findings a time.
+  const bool is_page = options_.format == "html";
+  const stats::Parts needed{.detail_kinds = (is_page ? 1U << stats::kWait | 1U << stats::kPlan : 0) |
+                                            (filters_senders() ? 1U << stats::kSource : 0)};
+  std::erase_if(period.accounts, [](const auto& item) { return item.first.is_transaction; });
+  for (auto& [key, account] : period.accounts) {
+    account.text = {};
+    if (!is_page) account.latencies.clear();
+    std::erase_if(account.details, [&](const auto& item) { return !needed.has(item.second.kind); });
   }
-  return sum;
+  totals_.periods.add(period);
 }
 
-void FromServers::finish(Reading& reading) {
-  stats::Period sum = whole();
-  std::optional<SenderFilter> senders;
-  if (options_.filter.users.is_set() || options_.filter.applications.is_set()) {
-    senders.emplace(options_.filter, sum);
-    Periods all = std::exchange(totals_.periods, {});
-    for (size_t index = 0; index < all.size(); ++index)
-      totals_.periods.add(senders->apply(all.at(index, stats::Parts::all())));
-    sum = whole();
-  }
-  std::unordered_set<uint64_t> blockers;
-  uint64_t narrowed = 0;
-  for (const auto& [key, account] : sum.accounts) {
+void FromServers::add_shapes(const SenderFilter* senders) {
+  for (const auto& [key, account] : whole_.accounts) {
     if (key.is_transaction || !has_part_in_report(account.figures)) continue;
     const uint64_t fingerprint = key.fingerprint;
-    const bool is_narrowed = senders && senders->share_of(fingerprint) == SenderFilter::kSome;
-    narrowed += is_narrowed;
+    const bool is_narrowed = senders != nullptr && senders->share_of(fingerprint) == SenderFilter::kSome;
     if (key.is_rest()) {
       add_figures(totals_.unlisted(), account, is_narrowed);
       continue;
@@ -91,15 +94,26 @@ void FromServers::finish(Reading& reading) {
         fingerprint, [&, &account = account] { return account.text.bytes; },
         [&, &account = account](Shape& shape) {
           add_figures(shape.figures, account, is_narrowed);
-          add_details(shape, account, sum, options_, totals_);
+          add_details(shape, account, whole_, options_, totals_);
           shape.databases = databases_[fingerprint];
-          shape.is_partial |= senders && senders->has_doubts_about(fingerprint);
-          for (const Blocker& blocker : shape.blockers.top(SIZE_MAX)) blockers.insert(blocker.fingerprint);
+          shape.is_partial |= senders != nullptr && senders->has_doubts_about(fingerprint);
         });
   }
-  totals_.transactions = transactions_in(sum);
-  add_notes(reading);
-  if (!senders) return;
+  totals_.transactions = transactions_in(whole_);
+}
+
+void FromServers::filter_senders(Reading& reading) {
+  SenderFilter senders(options_.filter, whole_);
+  std::unordered_set<uint64_t> blockers;
+  uint64_t narrowed = 0;
+  for (const auto& [key, account] : whole_.accounts) {
+    if (key.is_transaction || senders.share_of(key.fingerprint) == SenderFilter::kNone) continue;
+    narrowed +=
+        senders.share_of(key.fingerprint) == SenderFilter::kSome && account.figures[stats::kCalls] > 0;
+    for (const stats::Detail* wait : account.details_of(stats::kWait)) blockers.insert(wait->subject);
+  }
+  whole_ = senders.apply(whole_);
+  add_shapes(&senders);
   std::erase_if(reading.incidents, [&](const Finding& finding) {
     return totals_.find(finding.fingerprint) == nullptr &&
            !(finding.kind == "lock" && blockers.contains(finding.fingerprint));
@@ -107,15 +121,23 @@ void FromServers::finish(Reading& reading) {
   if (narrowed > 0) {
     reading.notes.push_back(
         counted(narrowed, "shape") +
-        " also had calls that the filters leave out. Servers count only "
-        "calls, errors and time for each user and application, so percentiles are missing there, "
-        "waits and plans can be, and findings are about all calls.");
+        " also had calls that the filters leave out. Servers count only calls, errors and time for "
+        "each user and application, so percentiles, waits and plans are missing there, and findings "
+        "are about all calls.");
   }
-  if (senders->doubtful_calls() > 0) {
-    reading.notes.push_back("Up to " + counted(senders->doubtful_calls(), "call") +
-                            " are left out of the shapes marked partial, since the servers do not tell both "
-                            "their user and their application.");
+  if (senders.doubtful_calls() > 0) {
+    reading.notes.push_back(
+        "Up to " + counted(senders.doubtful_calls(), "call") +
+        " are left out, since the servers do not tell both their user and their application.");
   }
+  Periods all = std::exchange(totals_.periods, {});
+  for (size_t index = 0; index < all.size(); ++index)
+    totals_.periods.add(senders.apply(all.at(index, stats::Parts::all())));
+}
+
+void FromServers::finish(Reading& reading) {
+  filters_senders() ? filter_senders(reading) : add_shapes(nullptr);
+  add_notes(reading);
 }
 
 void FromServers::add_notes(Reading& reading) const {

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/report/report.h"
+#include "cli/server/senders.h"
 #include "cli/server/server.h"
 
 namespace rk::cli {
@@ -18,16 +19,23 @@ class FromServers {
   // databases that are not wanted.
   stats::Period translated(stats::Period period, Server& server);
 
-  // After the totals have got their periods. It drops the incidents that the filters leave out, and adds
-  // notes.
+  // One that was translated.
+  void add(stats::Period period);
+
+  // It drops the incidents that the filters leave out, and adds notes.
   void finish(Reading& reading);
 
  private:
-  stats::Period whole() const;
+  bool filters_senders() const {
+    return options_.filter.users.is_set() || options_.filter.applications.is_set();
+  }
+  void add_shapes(const SenderFilter* senders);
+  void filter_senders(Reading& reading);
   void add_notes(Reading& reading) const;
 
   const Options& options_;
   Totals& totals_;
+  stats::Period whole_;  // Apart from the periods, which blur their lesser shapes when room is short.
   std::unordered_map<uint64_t, Names> databases_;
 };
 

@@ -13,7 +13,7 @@ class SenderFilter {
  public:
   enum Share : uint8_t { kNone, kSome, kAll };
 
-  // `whole` is the sum of the periods that it will get.
+  // `whole` has all of the report's time.
   SenderFilter(const FilterOptions& options, const stats::Period& whole);
 
   // Which of a shape's calls pass.
