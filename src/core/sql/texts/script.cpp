@@ -8,6 +8,8 @@ namespace rk::sql {
 namespace {
 
 constexpr size_t kNotFound = std::string_view::npos;
+// So much of what follows decides how `\'` is read, however the script comes in pieces.
+constexpr size_t kLookaheadBytes = 1 << 20;
 constexpr std::string_view kLineEnds = "\r\n";
 
 bool starts_rows(std::string_view statement, Interrupt& interrupt) {
@@ -51,6 +53,7 @@ bool take_code(Script& script, const Script::Take& take, Interrupt& interrupt) {
     }
     const std::string_view statement = splitter.next();
     if (statement.empty() || !(splitter.was_terminated() || script.is_last)) return false;
+    if (splitter.has_chosen() && !script.is_last && rest.size() < kLookaheadBytes) return false;
     // Only comments and white space come before the semicolon, and those are the statement's.
     std::string_view after(statement.end(), rest.end());
     after.remove_prefix(splitter.was_terminated() ? after.find(';') + 1 : after.size());

@@ -27,6 +27,8 @@ class Splitter {
 
   // Whether a semicolon followed the statement that next() gave.
   bool was_terminated() const { return was_terminated_; }
+  // Whether it has met two readings, and so gone by all the text that follows.
+  bool has_chosen() const { return has_chosen_; }
 
  private:
   void skip_ordinary_text();
