@@ -153,9 +153,10 @@ def test_forty_sessions_behind_a_migration_and_every_panel(scene, connect):
         wait_for(lambda: [count for _, count in scene.panel("Sessions by query", BLOCKED)] == [40])
         assert scene.panel("Load by wait")[0][0] == {"wait": "Lock:relation"}
         for title, target in PANELS.items():
-            labels = scene.panel(title)[0][0]
+            # A series lacks a label that is empty, such as the name of an application that gave none.
+            labels = {label for each, _ in wait_for(lambda: scene.panel(title)) for label in each}
             assert "fingerprint" not in target["legendFormat"]
-            assert set(re.findall(r"{{(\w+)}}", target["legendFormat"])) - {"host"} <= set(labels), title
+            assert set(re.findall(r"{{(\w+)}}", target["legendFormat"])) - {"host"} <= labels, title
         [example] = (each for each in examples(ROOT / "docs/monitoring.md") if "blocker_pid" in each.sql)
         assert [row[1] for row in scene.shapes.session.rows(example.sql)] == [40]
     for thread in threads:
