@@ -48,10 +48,6 @@ bool Sources::add(Id id, std::string_view name, uint64_t calls, uint64_t errors,
   return is_new;
 }
 
-const Sender* Sources::find(Id id) const {
-  return id.kind < kinds_.size() ? kinds_[id.kind].find(id.hash) : nullptr;
-}
-
 void Sources::trim(size_t most) {
   for (Tally<Sender>& senders : kinds_) senders.trim(most);
 }

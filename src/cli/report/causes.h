@@ -110,7 +110,6 @@ class Sources {
 
   // True if the name was not there.
   bool add(Id id, std::string_view name, uint64_t calls, uint64_t errors, double ms, size_t most);
-  const Sender* find(Id id) const;
   void doubt(size_t kind) { of_kind(kind).doubt(); }
 
   // Each kind ends with what is left of `all`.

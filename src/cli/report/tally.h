@@ -27,11 +27,6 @@ class Tally {
     return place->item;
   }
 
-  const Item* find(uint64_t key) const {
-    const auto place = std::ranges::lower_bound(slots_, key, {}, &Slot::key);
-    return place != slots_.end() && place->key == key ? &place->item : nullptr;
-  }
-
   // Those that matter most by each measure in turn, sorted by the main one.
   std::vector<Item> top(size_t most) const {
     std::vector<Item> items;

@@ -6,6 +6,8 @@
 
 #include "core/log/lines/text.h"
 
+#include "core/log/calls/clock.h"
+
 namespace rk::log {
 namespace {
 
@@ -97,7 +99,7 @@ bool Edges::goes_on(const Entry& earlier, const Entry& later) const {
   if (&log == &ledger_.log_of(later.first_serial) || !later.time || later.time.microseconds < log.span.last ||
       earlier.origin != later.origin || earlier.query != later.query)
     return false;
-  const double pause_ms = static_cast<double>(later.time.microseconds - earlier.time.microseconds) / 1000;
+  const double pause_ms = ms_between(earlier.time, later.time);
   if (is_wait(later)) {
     const double longer_ms = later.waited_ms.value_or(0) - earlier.waited_ms.value_or(0);
     return longer_ms > 0 && std::abs(longer_ms - pause_ms) <= (later.time.has_fraction ? 50 : 1000);
