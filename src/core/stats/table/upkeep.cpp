@@ -1,6 +1,5 @@
 // What readers and the worker do with the table. Calls go on meanwhile.
 #include <algorithm>
-#include <optional>
 #include <vector>
 
 #include "core/stats/table/entry.h"
@@ -72,9 +71,8 @@ void Table::copy_to(Period& period, Side side, const Parts& parts, Time now) con
 }
 
 void Table::close_period(Period& period, Time now, const InUse* in_use) {
-  // Otherwise a displaced shape's figures only count in the next period.
-  std::optional<Standstill> standstill;
-  if (in_use != nullptr) standstill.emplace(*this);
+  // A shape that was displaced and came back would be met twice, and its first figures lost.
+  const Standstill standstill(*this);
   for (Link link = 1; link <= used_; ++link) {
     Entry& own = entry(link);
     std::unique_lock chains_guard(chains_lock_, std::defer_lock);
