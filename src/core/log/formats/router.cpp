@@ -132,6 +132,12 @@ bool Router::read_structured(Source& source, const Line& line) {
 }
 
 void Router::read_whole_line(Source& source, const Line& line) {
+  if (source.depth == 0 && no_break_spaces_.are_spaces(line)) [[unlikely]]
+    return read_clean_line(source, no_break_spaces_.with_plain_spaces(line, recorder_.interrupt()));
+  read_clean_line(source, line);
+}
+
+void Router::read_clean_line(Source& source, const Line& line) {
   const bool may_go_on = line.chunk > 1 || (line.enclosed && source.stderr_format.is_in_part());
   if (!may_go_on && may_be_wrapped(line.text) && source.depth < kMaxEnvelopes && read_wrapped(source, line))
     return;

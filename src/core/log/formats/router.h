@@ -15,6 +15,7 @@
 
 #include "core/log/envelopes/envelopes.h"
 #include "core/log/formats/export_file.h"
+#include "core/log/formats/no_break_spaces.h"
 #include "core/log/formats/sources.h"
 
 namespace rk::log {
@@ -42,6 +43,7 @@ class Router {
   void release_message();
   void read(Source& source, const Line& line);
   void read_whole_line(Source& source, const Line& line);
+  void read_clean_line(Source& source, const Line& line);
   void read_lines(Source& source, const Line& lines);
   bool read_wrapped(Source& source, const Line& line);
   bool read_after_wrapped(Source& source, const Line& line);
@@ -57,6 +59,7 @@ class Router {
   std::vector<FieldValue> values_;
   ExportFile export_;
   Sources sources_;
+  NoBreakSpaces no_break_spaces_;
   Source* with_message_ = nullptr;  // Newest first: its message may have further lines yet.
   bool is_in_line_ = false;
 };
