@@ -372,6 +372,24 @@ def test_failures_show_no_value_and_examples_have_parameters(server, stage, lang
         assert shapes(log, "--examples")["select $1::int + $2"]["example"].endswith("\n-- $1 = '4242'")
 
 
+@pytest.mark.parametrize("settings", [{}, {"log_lock_waits": "off"}, MODES["at start"]])
+def test_a_statement_that_is_stopped_before_its_names_are_looked_up_shows_no_value(stage, settings):
+    def act(open_session):
+        holder, waiter = open_session(), open_session()
+        holder.rows("BEGIN; LOCK pots")
+        waiter.rows("SET statement_timeout = 200")
+        assert sqlstate_of(waiter, "UPDATE pots SET n = canary") == "57014"
+        assert sqlstate_of(waiter, "SELECT sum(n) FROM pots") == "57014"
+        waiter.rows("SET statement_timeout = 0; SET lock_timeout = 200")
+        assert sqlstate_of(waiter, "UPDATE pots SET n = n + length(canary)") == "55P03"
+        holder.rows("COMMIT")
+
+    for log in stage(settings, act).values():
+        assert "canary" not in run("report", "--format", "html", "-", input=log).stdout
+        assert {"update pots set n = ?", "select sum(n) from pots",
+                "update pots set n = n + length(?)"} <= set(shapes(log))
+
+
 def test_errors_without_a_statement():
     lost = "".join(message(f'prepared statement "s{number}" does not exist', "ERROR") for number in range(40))
     found = report(call("SELECT 1") + lost + call('UPDATE t SET a = "Canary"', None)

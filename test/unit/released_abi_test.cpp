@@ -240,8 +240,8 @@ static_assert(RK_LOG_NO_OBSTACLE == 0 && RK_LOG_YAML == 1 && RK_LOG_JOURNAL_LEFT
               RK_LOG_NO_LINE_FIELD == 3 && RK_LOG_SEVERAL_LINE_FIELDS == 4);
 
 static_assert(RK_LOG_WITH_PARAMETERS == 3 && RK_LOG_LONE_ERROR == 4);
-static_assert(RK_LOG_MAY_NOT_PARSE == 0 && RK_LOG_PARSES == 1 && RK_LOG_LIKELY_VALID == 2 &&
-              RK_LOG_VALID == 3);
+static_assert(RK_LOG_MAY_NOT_PARSE == 0 && RK_LOG_PARSES == 1 && RK_LOG_HELD_UP == 2 &&
+              RK_LOG_LIKELY_VALID == 3 && RK_LOG_VALID == 4);
 
 STRUCT(rk_log_blocker, 24);
 MEMBER(rk_log_blocker, query, 0, rk_bytes);

@@ -58,8 +58,9 @@ typedef enum rk_log_note {
 typedef enum rk_log_validity {
   RK_LOG_MAY_NOT_PARSE = 0,
   RK_LOG_PARSES = 1,
-  RK_LOG_LIKELY_VALID = 2, /* It waited, or failed as a statement does that runs. */
-  RK_LOG_VALID = 3
+  RK_LOG_HELD_UP = 2,      /* It waited or was stopped, perhaps before its names were looked up. */
+  RK_LOG_LIKELY_VALID = 3, /* It got past its wait, or failed as a statement does that runs. */
+  RK_LOG_VALID = 4
 } rk_log_validity;
 
 /* The last statement of a session that held a lock, and did not itself wait for another. */

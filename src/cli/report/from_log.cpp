@@ -180,9 +180,9 @@ void FromLog::add_blockers(Shape& shape, const rk_log_entry& wait, std::optional
       const Shape* own = totals_.find(holder.named.fingerprint);
       const bool is_valid = holder.named.is_idle == true ||
                             (own != nullptr && own->validity == RK_LOG_VALID) || options_.examples;
-      holder.named.label = abbreviated(without_possible_values(normalized(holder.query, folds_),
-                                                               is_valid ? RK_LOG_VALID : RK_LOG_LIKELY_VALID),
-                                       kLabelCharacters);
+      holder.named.label = abbreviated(
+          without_possible_values(normalized(holder.query, folds_), is_valid ? RK_LOG_VALID : RK_LOG_HELD_UP),
+          kLabelCharacters);
       return holder.named;
     });
     const double ms = std::min(holder.ms, waited_ms(wait, event));

@@ -40,6 +40,7 @@ Validity validity_after(const Entry& error, Interrupt& interrupt) {
   sql::Splitter splitter(error.query, interrupt);
   const bool is_one_query = is_query(splitter.next(), interrupt) && splitter.next().empty();
   // Other commands look up their names as they run, and a later statement may not have been reached.
+  if (is_one_query && is_stop_error(message)) return Validity::kHeldUp;
   if (is_one_query) return is_run_error(message) ? Validity::kLikelyValid : Validity::kParses;
   // The grammar has messages of its own, such as `unrecognized role option`, and these have a position.
   const bool may_be_grammars = error.sqlstate[0] == '\0' && message.size() < whole.size() &&

@@ -12,8 +12,8 @@ namespace rk::log {
 // For the entry of an error.
 Validity validity_after(const Entry& error, Interrupt& interrupt);
 
-// With ? for each name that may be a value. A statement that waited or was cancelled may not have passed
-// analysis, so that vouches only for a text with no such name in double quotes.
+// With ? for each name that may be a value. Being likely valid vouches only for a text with no such name
+// in double quotes.
 std::string text_to_show(std::string_view normalized, Validity validity, Interrupt& interrupt);
 
 // As without_values. A name that the server did not find stays if it is still in the query's text to show.

@@ -33,11 +33,13 @@ TEST(PossibleValues, AreHiddenWhereverAValueCanStand) {
         "INSERT INTO t VALUES (1) ON CONFLICT (a) DO UPDATE SET b = @",
         "SELECT a FROM t WHERE b = @",
         "SELECT a FROM t WHERE @ = b",
+        "SELECT a FROM t WHERE @ = md5(b) OR @ = crypt('x', b)",
         "SELECT a FROM t WHERE b IN (@, @)",
         "SELECT a FROM t WHERE b LIKE @ ESCAPE @",
         "SELECT a FROM t WHERE b BETWEEN @ AND @",
         "SELECT a FROM t WHERE b = ANY (ARRAY[@])",
         "SELECT crypt(@, salt)",
+        "SELECT max(a = @), sum(length(@)) FROM t",
         "SELECT a || @ FROM t",
         "SELECT @ || a FROM t",
         "SELECT pw = @ FROM t",
@@ -87,6 +89,9 @@ TEST(PossibleValues, WhatCanOnlyBeANameStays) {
         "UPDATE pots SET heat = 1, glaze = 'x'::text WHERE pots.id = 3 RETURNING lid",
         ("INSERT INTO pots (heat, glaze) VALUES (1, now()) ON CONFLICT (id) DO UPDATE SET heat = "
          "excluded.heat"),
+        "UPDATE pots SET heat = heat - 1",
+        "DELETE FROM pots WHERE made < now() AND sold < current_date OR glaze = lower('x')",
+        "SELECT kiln, sum(heat), count(DISTINCT glaze) FROM pots GROUP BY kiln",
         "SELECT * FROM pots WHERE made IS NULL FOR UPDATE SKIP LOCKED",
         "CREATE INDEX by_heat ON pots (heat, glaze)", "ALTER TABLE pots ADD lid text", "DROP TABLE pots",
         "VACUUM ANALYZE pots", "BEGIN ISOLATION LEVEL SERIALIZABLE"})

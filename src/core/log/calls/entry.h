@@ -15,7 +15,7 @@
 namespace rk::log {
 
 // What the log proves of a statement's text. The values are those of rk_log_validity in the C header.
-enum class Validity : uint8_t { kMayNotParse, kParses, kLikelyValid, kValid };
+enum class Validity : uint8_t { kMayNotParse, kParses, kHeldUp, kLikelyValid, kValid };
 
 // What rk_log_entry in the C header says, and what it takes to get there. Empty and zero mean "not given".
 struct EntryFacts {

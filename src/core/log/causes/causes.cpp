@@ -27,7 +27,7 @@ void Causes::add_note(EntryPointer note, Interrupt& interrupt) {
       parse_cause(bare_message(note->text.view()), Cause::kStillWaiting, Cause::kTempFile);
   if (!cause) return;
   note->is_call = false;
-  if (cause->kind != Cause::kTempFile) note->validity = Validity::kLikelyValid;
+  if (cause->kind != Cause::kTempFile) note->validity = Validity::kHeldUp;
   cause->kind == Cause::kTempFile ? add_temp_file(std::move(note), *cause)
                                   : add_wait(std::move(note), *cause);
   if (bytes_ > kMaxPendingBytes) settle_oldest(kMaxPendingBytes / 2, interrupt);
@@ -226,7 +226,7 @@ void Causes::add_deadlock(const Entry& error, Interrupt& interrupt) {
       note->note = Entry::kLockWait;
       note->session = session;
       note->ends_at_its_time = true;
-      note->validity = Validity::kLikelyValid;
+      note->validity = Validity::kHeldUp;
       note->set_query(error.query, interrupt);
       wait = open(std::move(note));
     }
@@ -295,6 +295,7 @@ std::optional<double> Causes::end(Pending& pending, const Entry* next, Interrupt
       }
     }
   }
+  if (pending.was_acquired) note.validity = Validity::kLikelyValid;
   if (next != nullptr && next->failed && query == next->query) note.validity = next->validity;
   if (query != note.query) note.set_query(query, interrupt);
   return failed_after_ms;

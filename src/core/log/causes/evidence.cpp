@@ -55,7 +55,7 @@ std::optional<Blocker> blocker_at(Moment moment, const HolderEvidence& holder) {
   // Outside a transaction, only a statement that runs holds a lock.
   if (!was_running && !in_transaction && holder.logs_quick_statements) was_running = true;
   if (next != nullptr && was_running == true)
-    return next->validity >= Validity::kLikelyValid ? running(next->query) : std::nullopt;
+    return next->validity >= Validity::kHeldUp ? running(next->query) : std::nullopt;
   if (was_running == false && in_transaction) return Blocker{last->query, true};
   return std::nullopt;
 }

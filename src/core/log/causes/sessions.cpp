@@ -60,7 +60,7 @@ void Sessions::observe(const Entry& entry) {
   if (!may_matter && !last.in_transaction) return static_cast<void>(sessions_.erase(slot));
   if (begins) last.begin_place = entry.place;
   // What failed before it ran took no lock, and may hold a value in place of a name.
-  if (entry.validity >= Validity::kLikelyValid && !entry.is_lone()) {
+  if (entry.validity >= Validity::kHeldUp && !entry.is_lone()) {
     last.query = entry.query;
   } else {
     last.query.clear();

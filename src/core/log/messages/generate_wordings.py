@@ -46,10 +46,11 @@ def in_all_languages(wording: str, translations: Translations) -> Iterator[str]:
             yield ARGUMENT.sub("{}", text).format(*(letters[place] for place in places))
 
 
-def errors(translations: Translations, of_runs: bool) -> Iterator[str]:
-    lines = Path(__file__).with_name("known_errors.txt").read_text().splitlines()
-    for wording in (line for line in lines if line and line[0] != "#" and (line[0] == "+") == of_runs):
-        yield from in_all_languages(wording.removeprefix("+ "), translations)
+def errors(translations: Translations, mark: str) -> Iterator[str]:
+    lines = Path(__file__).with_name("known_errors.txt").read_text()
+    for its_mark, wording in re.findall(r"^(?:([~+]) )?([^#\n].*)", lines, re.MULTILINE):
+        if its_mark == mark:
+            yield from in_all_languages(wording, translations)
 
 
 def main() -> None:
@@ -63,8 +64,8 @@ def main() -> None:
     print_table("std::string_view kScannerWordings",
                 ((quoted(text),) for wording in ('{s} at or near "{v}"', "{s} at end of input")
                  for text in in_all_languages(wording, translations)))
-    for name, of_runs in (("kRunErrorWordings", True), ("kOtherErrorWordings", False)):
-        print_table(f"const char* {name}", ((quoted(text),) for text in errors(translations, of_runs)))
+    for name, mark in (("kStopErrorWordings", "~"), ("kRunErrorWordings", "+"), ("kOtherErrorWordings", "")):
+        print_table(f"const char* {name}", ((quoted(text),) for text in errors(translations, mark)))
 
 
 if __name__ == "__main__":

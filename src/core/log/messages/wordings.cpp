@@ -135,7 +135,8 @@ std::string_view bare_message(std::string_view text) {
 
 std::optional<std::string> without_values(std::string_view bare_message, const NameTest& is_name) {
   const auto known_error = [&](std::string_view text) {
-    std::optional<std::string> result = among(kRunErrorWordings, text, is_name);
+    std::optional<std::string> result = among(kStopErrorWordings, text, is_name);
+    if (!result) result = among(kRunErrorWordings, text, is_name);
     return result ? result : among(kOtherErrorWordings, text, is_name);
   };
   for (const std::string_view wording : kScannerWordings) {
@@ -143,6 +144,10 @@ std::optional<std::string> without_values(std::string_view bare_message, const N
       return result;
   }
   return known_error(bare_message);
+}
+
+bool is_stop_error(std::string_view bare_message) {
+  return among(kStopErrorWordings, bare_message, {}).has_value();
 }
 
 bool is_run_error(std::string_view bare_message) {

@@ -49,6 +49,9 @@ std::string_view bare_message(std::string_view text);
 using NameTest = std::function<bool(std::string_view)>;
 std::optional<std::string> without_values(std::string_view bare_message, const NameTest& is_name);
 
+// Whether it can end a statement at any point, as a cancel does.
+bool is_stop_error(std::string_view bare_message);
+
 // Whether it is known as the message of a statement that runs.
 bool is_run_error(std::string_view bare_message);
 

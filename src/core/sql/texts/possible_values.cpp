@@ -17,6 +17,7 @@ struct Level {
   Zone clause;  // What a comma goes back to.
   Zone zone;
   bool is_query = false;  // In extract(year from x), FROM starts no clause.
+  bool is_aggregate = false;
 };
 
 // A name with its dotted parts.
@@ -50,17 +51,20 @@ class Finder {
   template <class Take>
   void each_possible_value(Take take) {
     std::sort(tables_.begin(), tables_.end());
+    std::sort(shown_.begin(), shown_.end());
     for (const Name& name : suspects_) {
       interrupt_.advance();
-      if (name.qualifier.empty() || !(is_any(name.qualifier, "excluded", "new", "old") ||
-                                      std::binary_search(tables_.begin(), tables_.end(), name.qualifier)))
-        take(name.text);
+      const bool stays = name.qualifier.empty()
+                             ? std::binary_search(shown_.begin(), shown_.end(), name.text)
+                             : is_any(name.qualifier, "excluded", "new", "old") ||
+                                   std::binary_search(tables_.begin(), tables_.end(), name.qualifier);
+      if (!stays) take(name.text);
     }
   }
 
  private:
-  // Few statements name more. Columns of further tables are hidden.
-  static constexpr size_t kMostTables = 4096;
+  // Few statements have more tables or columns. What only the further ones would vouch for is hidden.
+  static constexpr size_t kMostNames = 4096;
 
   void start_clause(Zone zone) { levels_.back().clause = levels_.back().zone = zone; }
 
@@ -68,6 +72,7 @@ class Finder {
     const Zone outer = levels_.back().zone;
     const bool stays = outer == Zone::kNames || (outer == Zone::kTables && !follows_function_);
     levels_.push_back({stays ? outer : Zone::kValues, stays ? outer : Zone::kValues});
+    levels_.back().is_aggregate = previous_.spells_any("count", "sum", "avg", "min", "max");
   }
 
   bool follow_keyword(const Token& token) {
@@ -129,7 +134,11 @@ class Finder {
     Token other = ahead.next();
     for (int skipped = 0; skipped < 2 && is_any(other.kind, kOpen, kAny, kNot); ++skipped)
       other = ahead.next();
-    return is_literal(other.kind) || other.kind == kNull;
+    if (is_literal(other.kind) || is_any(other.kind, kNull, kNiladic, kNiladicTime)) return true;
+    // now(), or lower($1)
+    if (!can_be_name(other.kind) || ahead.next().kind != kOpen) return false;
+    other = ahead.next();
+    return (is_literal(other.kind) ? ahead.next() : other).kind == kClose;
   }
 
   // False if the word is no operand, as in `a at time zone` and `a nulls last`.
@@ -140,19 +149,22 @@ class Finder {
     const bool is_listed = is_any(previous_.kind, kComma, kSelect, kDistinct, kBy, kSet, kClause);
     follows_function_ = !after_operand_ && previous_.kind != kAs;
     if (is_any(zone, Zone::kNames, Zone::kTables) && !is_operator(previous_.kind)) {
-      if (tables_.size() < kMostTables) tables_.push_back(name.last);
+      if (tables_.size() < kMostNames) tables_.push_back(name.last);
       return true;
     }
     if (after_operand_ ||
         (after_other_word_ && (!is_any(token.kind, kName, kQuotedName) || token.spells("last"))))
       return false;
-    const bool stays = next.kind == kOpen || is_literal(next.kind) ||
-                       is_any(previous_.kind, kDoubleColon, kAs, kIs, kOver) || previous_.spells("collate") ||
-                       (zone == Zone::kTargets && is_listed) ||
-                       (zone == Zone::kItems && is_listed && !is_operator(next.kind) &&
-                        next.kind != kDoubleColon && !is_comparison(next)) ||
-                       is_compared_with_constant();
+    const bool stays =
+        next.kind == kOpen || is_literal(next.kind) ||
+        is_any(previous_.kind, kDoubleColon, kAs, kIs, kOver) || previous_.spells("collate") ||
+        (zone == Zone::kTargets && is_listed) ||
+        (zone == Zone::kItems && is_listed && !is_operator(next.kind) && next.kind != kDoubleColon &&
+         !is_comparison(next)) ||
+        (levels_.back().is_aggregate && is_any(previous_.kind, kOpen, kDistinct) && next.kind == kClose) ||
+        is_compared_with_constant();
     if (!stays) suspects_.push_back(name);
+    if (stays && shown_.size() < kMostNames) shown_.push_back(name.text);
     return true;
   }
 
@@ -160,6 +172,7 @@ class Finder {
   Interrupt& interrupt_;
   Buffer<Level, 16> levels_;
   Buffer<std::string_view, 32> tables_;  // And their aliases.
+  Buffer<std::string_view, 32> shown_;
   Buffer<Name, 32> suspects_;
   Token previous_{kEnd, {}};
   bool after_operand_ = false;

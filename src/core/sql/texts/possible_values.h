@@ -13,8 +13,8 @@
 namespace rk::sql {
 
 // `normalized` is a normalized text that the server could parse. Puts a ? for each name that stands where a
-// value could. Tables, functions, types, whole items of a select list, columns after their table's name and
-// what is compared with a constant stay.
+// value could. Tables, functions, types, whole items of a select list, columns after their table's name, what
+// is summed or counted and what is compared with a constant stay, also where the same name comes again.
 std::string without_possible_values(std::string_view normalized, Interrupt& interrupt);
 
 }  // namespace rk::sql
