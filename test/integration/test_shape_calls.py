@@ -206,7 +206,7 @@ def test_a_value_that_reads_as_a_name_is_not_shown(server, wire, shapes, stateme
 def test_a_shape_shows_its_names_once_it_has_passed_analysis(app, shapes):
     query = "SELECT lid FROM jars WHERE lid = spare"
     sqlstate_of(app, query)
-    assert shapes.of(query, "query") == [("select lid from jars where ? = ?",)]
+    assert shapes.of(query, "query") == [("select lid from jars where lid = ?",)]
     app.rows(f"CREATE TEMP TABLE jars (lid int, spare int); {query}")
     assert shapes.of(query, "query, calls, errors") == [("select lid from jars where lid = spare", 2, 1)]
 
