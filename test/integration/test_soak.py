@@ -127,11 +127,12 @@ def test_memory_stays_flat_over_ten_million_calls(db, call):
 
     def run(share):
         # Within one statement, so that nothing can count on its end.
+        rounds = int(10_000 * share)
         return db.value(f"""
-            SELECT max(CASE WHEN n = %(rounds)s THEN
+            SELECT max(CASE WHEN n = {rounds} THEN
                        substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\\s*(\\d+)')::bigint * 1024 END)
-              FROM generate_series(1, %(rounds)s) n, LATERAL (SELECT count({call}) FROM input WHERE n > 0) calls
-             WHERE count >= 0""", {"rounds": int(10_000 * share)})
+              FROM generate_series(1, {rounds}) n, LATERAL (SELECT count({call}) FROM input WHERE n > 0) calls
+             WHERE count >= 0""")
 
     early = run(0.01)
     assert run(1) - early < MEMORY_SLACK
