@@ -213,6 +213,16 @@ TEST(Findings, ALoopReplacesItsCallsAlsoIfItEndsLater) {
   EXPECT_EQ(story.names(9), Names{"loop read"});
 }
 
+TEST(Findings, ALoopThatWasAlwaysThereIsNotNewForBeingHeldUpOnce) {
+  for (const int held_up : {8, 100, 400}) {
+    Story story(600, kSecond, [&](Step& step) {
+      step.send({.count = 25});
+      step.loop(kRead, kOther, 25, step.number == held_up ? kSecond / 2 : kSecond / 80);
+    });
+    EXPECT_EQ(story.names(0), Names{}) << held_up;
+  }
+}
+
 TEST(Findings, Pauses) {
   expect_incident({"idle read"}, [](Step& step) {
     step.send({});

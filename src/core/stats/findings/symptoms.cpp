@@ -169,7 +169,9 @@ class Examiner {
       add(Symptom::kFails, *episode);
   }
 
+  // A usual loop that is held up takes more time too, but has no more calls.
   void check_loops() {
+    if (!episode_of(&Point::loop_calls, reference_, Steady::kIfAtEnd)) return;
     const auto episode = episode_of(&Point::loop_time, reference_, Steady::kIfAtEnd);
     if (episode && (episode->excess >= slices_.least_loss / 2 || sum_in(*episode, &Point::loop_calls) >= 500))
       add(Symptom::kLoops, *episode);
