@@ -23,7 +23,8 @@ def test_a_matcher_of_a_million_needles_can_be_cancelled(db, connect):
                ALTER TABLE input ALTER needles SET STORAGE EXTERNAL, ALTER written SET STORAGE EXTERNAL;
                INSERT INTO input SELECT list, rk_compile(list, true, 'word'), rk_compile(list)::text
                FROM (SELECT array_agg(repeat('É' || md5(n::text), 3)) FROM generate_series(1, 1000000) n) v (list)""")
-    calls = ["rk_compile(needles)", "rk_match('text', matcher)", "matcher::text", "written::rk_matcher",
+    # A cast to text would add the server's own copy of 100 MB, which checks for no cancel.
+    calls = ["rk_compile(needles)", "rk_match('text', matcher)", "rk_matcher_out(matcher)", "written::rk_matcher",
              "rk_matcher_send(matcher)"]
     assert slow_calls(db, connect(db.cluster, db.database), calls) == {}
 
