@@ -59,6 +59,7 @@ size_t gram_for(size_t shorter, size_t longer) {
 // Pairs each gram of the second text with an equal one of the first, as long as one is left.
 template <class Symbol>
 size_t count_pairs(std::span<const Symbol> symbols, uint32_t border, size_t gram, Interrupt& interrupt) {
+  constexpr size_t kLookAhead = 32;
   const Range texts[] = {{0, border}, {border, uint32_t(symbols.size())}};
   LargeArray<uint32_t> links(symbols.size());
   link_windows(symbols.data(), texts, gram, links.data(), interrupt);
@@ -66,6 +67,8 @@ size_t count_pairs(std::span<const Symbol> symbols, uint32_t border, size_t gram
   size_t pairs = 0;
   for (const Range& text : texts) {
     for (size_t start = text.begin; start + gram <= text.end; ++start, interrupt.advance()) {
+      if (start + kLookAhead < links.size() && links[start + kLookAhead] != kNoLink)
+        __builtin_prefetch(&links[links[start + kLookAhead]]);
       const uint32_t unpaired = links[start] == kNoLink ? 0 : links[links[start]];
       const bool is_paired = start >= border && unpaired > 0;
       links[start] = unpaired + (start < border) - is_paired;

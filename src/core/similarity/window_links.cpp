@@ -34,6 +34,9 @@ constexpr size_t kSmallPartition = 2048;
 constexpr size_t kQuickStreams = 256;
 constexpr size_t kLargePartition = size_t{1} << 16;
 
+// The entries and symbols of so many stay in the last cache.
+constexpr size_t kCachedWindows = size_t{4} << 20;
+
 size_t partitions_for(size_t windows) {
   return std::max(std::min(windows / kSmallPartition + 1, kQuickStreams), windows / kLargePartition);
 }
@@ -166,9 +169,11 @@ class Linker {
   // start, for the entry that points to it.
   void collect_links(uint32_t* links) {
     uint32_t *const next = next_entry_.data(), *const entries = entries_.data();
+    const bool is_large = entries_.size() > kCachedWindows;
     for_each_range([&](uint32_t first, size_t count) {
       interrupt_.in_slices(count, [&](size_t from, size_t to) {
         for (uint32_t start = first + from; start < first + to; ++start) {
+          if (is_large && start + 2 * kLookAhead < first + count) prefetch_earlier_windows(links + start);
           uint32_t* entry = entries + next[links[start]]++;
           __builtin_prefetch(entry + kLookAhead);
           uint32_t link = std::exchange(*entry, start);
@@ -184,6 +189,16 @@ class Linker {
         }
       });
     });
+  }
+
+  // A short window comes again by chance, anywhere in the text. It takes two fetches to find where, so each
+  // starts some windows ahead. The guess is wrong if a window between is of the same partition.
+  // GCC would drop a call to it, as having no effect.
+  [[gnu::always_inline]] void prefetch_earlier_windows(const uint32_t* partitions) const {
+    const auto link_of = [&](size_t ahead) { return entries_[next_entry_[partitions[ahead]]]; };
+    if (const uint32_t link = link_of(2 * kLookAhead); link != kNoLink) __builtin_prefetch(&entries_[link]);
+    if (const uint32_t link = link_of(kLookAhead); link != kNoLink && entries_[link] < ranges_.back().end)
+      __builtin_prefetch(symbols_ + entries_[link]);
   }
 
   // `last` is the window before `start` with the same hash. Its rivals pass on to `start`.

@@ -8,6 +8,24 @@
 namespace rk::testing {
 namespace {
 
+// So long a text is read ahead. Eight letters of four fit a number, which needs no hash.
+TEST(WindowLinks, OfALongTextAreThoseOfATable) {
+  constexpr uint32_t kSize = 4'300'000, kLength = 8;
+  std::mt19937 random(1);
+  std::vector<uint8_t> text(kSize);
+  std::vector<uint32_t> last(1 << 2 * kLength, similarity::kNoLink), expected;
+  for (uint32_t end = 0, window = 0; end < kSize; ++end) {
+    text[end] = random() % 4;
+    window = (window << 2 | text[end]) % last.size();
+    if (end + 1 >= kLength) expected.push_back(std::exchange(last[window], end + 1 - kLength));
+  }
+  Interrupt never;
+  const similarity::Range whole{0, kSize};
+  std::vector<uint32_t> links(expected.size());
+  similarity::link_windows(text.data(), {&whole, 1}, kLength, links.data(), never);
+  EXPECT_TRUE(links == expected);
+}
+
 // Under base 0 all windows collide, and under base 1 all anagrams.
 TEST(WindowLinks, ForcedCollisionsAreRejected) {
   std::mt19937 random(1);
