@@ -14,11 +14,12 @@ constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 
 bool NoBreakSpaces::follows_label(std::string_view line) {
   line = line.substr(0, kMaxHeadBytes);
-  if (is_blank(char_at(line, 0))) return false;
+  if (is_blank(char_at(line, 0)) || line.find(kNoBreakSpace) == kNotFound) return false;
+  const std::optional<Label> first = find_label(line);
   for (size_t at = 0; (at = line.find(kNoBreakSpace, at + 1)) != kNotFound;) {
     const std::string_view head = line.substr(0, at - (line[at - 1] == ' '));
-    if (head.ends_with(':') && !find_label(head.substr(0, head.size() - 1)) &&
-        find_label(std::string(head) + "  ."))
+    if (first && first->end < head.size()) break;
+    if (head.size() > 1 && head.ends_with(':') && find_label(std::string(head) + "  .", head.size() - 2))
       return true;
   }
   return false;
